@@ -1,0 +1,225 @@
+//! The scanner under every parser of the workspace.
+
+use std::marker::PhantomData;
+
+use crate::text::{is_name_char, name_length};
+use crate::{Diagnostic, Limit, Limits, Span, SyntaxErrorKind};
+
+/// The result of a parser whose errors have kind `K`.
+pub type Parsed<T, K> = Result<T, Diagnostic<K>>;
+
+/// A position in a source text. It always rests on a token: blanks and comments are skipped.
+#[derive(Debug)]
+pub struct Cursor<'a, K> {
+    source: &'a str,
+    offset: usize,
+    token_end: usize,
+    depth: usize,
+    /// False inside the label of an action, where `#` and `%` are ordinary and errors are unread.
+    is_source: bool,
+    limits: Limits,
+    kind: PhantomData<K>,
+}
+
+impl<'a, K: From<SyntaxErrorKind>> Cursor<'a, K> {
+    /// A cursor on the first token of `source`.
+    pub fn new(source: &'a str, limits: &Limits) -> Self {
+        let mut cursor = Cursor { is_source: true, ..Self::for_label(source, limits) };
+        cursor.advance(if source.starts_with('\u{feff}') { 3 } else { 0 });
+        cursor
+    }
+
+    pub(crate) fn for_label(source: &'a str, limits: &Limits) -> Self {
+        Cursor {
+            source,
+            offset: 0,
+            token_end: 0,
+            depth: 0,
+            is_source: false,
+            limits: *limits,
+            kind: PhantomData,
+        }
+    }
+
+    /// The whole text.
+    pub fn source(&self) -> &'a str {
+        self.source
+    }
+
+    /// The limits in force.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// Where the next token starts.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// Goes back to an earlier [`offset`](Self::offset).
+    pub fn rewind(&mut self, offset: usize) {
+        self.offset = offset;
+    }
+
+    /// The text from the next token on.
+    pub fn rest(&self) -> &'a str {
+        &self.source[self.offset..]
+    }
+
+    /// From `start` to the end of the last token read.
+    pub fn span_from(&self, start: usize) -> Span {
+        Span::new(start, self.token_end)
+    }
+
+    /// Moves past a token of `length` bytes.
+    pub fn advance(&mut self, length: usize) {
+        self.token_end = self.offset + length;
+        let mut rest = self.source[self.token_end..].trim_start();
+        while self.is_source && rest.starts_with(['#', '%']) {
+            rest = rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..].trim_start();
+        }
+        // DOS tools end a text file with Ctrl-Z.
+        if self.is_source && rest == "\u{1a}" {
+            rest = "";
+        }
+        self.offset = self.source.len() - rest.len();
+    }
+
+    /// Whether `token` is next. A token that ends like a name must not run on.
+    pub fn at(&self, token: &str) -> bool {
+        let is_word = token.ends_with(|c: char| c.is_ascii_alphanumeric() || c == '_');
+        self.rest()
+            .strip_prefix(token)
+            .is_some_and(|rest| !(is_word && rest.starts_with(is_name_char)))
+    }
+
+    /// Reads `token` if it is next.
+    pub fn eat(&mut self, token: &str) -> bool {
+        let found = self.at(token);
+        if found {
+            self.advance(token.len());
+        }
+        found
+    }
+
+    /// Reads the first of `tokens` that is next.
+    pub fn eat_any(&mut self, tokens: &[&str]) -> bool {
+        tokens.iter().any(|token| self.eat(token))
+    }
+
+    /// Reads `token`, or fails.
+    pub fn expect(&mut self, token: &'static str) -> Parsed<(), K> {
+        if self.eat(token) {
+            return Ok(());
+        }
+        let (found, span) = self.found();
+        Err(self.error(SyntaxErrorKind::Missing(token, found), span))
+    }
+
+    /// Fails unless everything has been read.
+    pub fn expect_end(&self) -> Parsed<(), K> {
+        if self.rest().is_empty() { Ok(()) } else { Err(self.expected("the end of the input")) }
+    }
+
+    /// The next token, if it is a name.
+    pub fn peek_name(&self) -> Option<&'a str> {
+        Some(&self.rest()[..name_length(self.rest())]).filter(|name| !name.is_empty())
+    }
+
+    /// Reads a name, or fails saying that `what` was expected.
+    pub fn name(&mut self, what: &'static str) -> Parsed<&'a str, K> {
+        let name = self.peek_name().ok_or_else(|| self.expected(what))?;
+        self.advance(name.len());
+        Ok(name)
+    }
+
+    /// Reads digits, with an optional minus before them.
+    pub fn integer(&mut self) -> Option<&'a str> {
+        let rest = self.rest();
+        let sign = usize::from(rest.starts_with('-'));
+        let digits = rest[sign..].bytes().take_while(u8::is_ascii_digit).count();
+        (digits > 0).then(|| {
+            self.advance(sign + digits);
+            &rest[..sign + digits]
+        })
+    }
+
+    /// Reads a quoted text if one is next. A backslash that starts no escape stands for itself.
+    /// Typographic quotes, as word processors write them, are accepted in source text.
+    pub fn quoted(&mut self) -> Parsed<Option<String>, K> {
+        let (mut rest, close) = match self.rest().strip_prefix('“') {
+            Some(rest) if self.is_source => (rest, '”'),
+            _ => match self.rest().strip_prefix('"') {
+                Some(rest) => (rest, '"'),
+                None => return Ok(None),
+            },
+        };
+        let mut text = String::new();
+        while let Some(c) = rest.chars().next().filter(|c| !matches!(c, '\n' | '\r')) {
+            rest = &rest[c.len_utf8()..];
+            if c == close {
+                self.advance(self.rest().len() - rest.len());
+                return Ok(Some(text));
+            }
+            let (c, after) = Some(rest).filter(|_| c == '\\').and_then(escape).unwrap_or((c, rest));
+            text.push(c);
+            rest = after;
+        }
+        Err(self.error(SyntaxErrorKind::UnclosedQuote, Span::new(self.offset, self.offset + 1)))
+    }
+
+    /// Goes one level deeper, or fails at the limit.
+    pub fn descend(&mut self) -> Parsed<(), K> {
+        self.depth += 1;
+        self.check(Limit::Nesting, self.depth)
+    }
+
+    /// Comes back from [`descend`](Self::descend).
+    pub fn ascend(&mut self) {
+        self.depth -= 1;
+    }
+
+    /// Fails here if `amount` is above `limit`.
+    pub fn check(&self, limit: Limit, amount: usize) -> Parsed<(), K> {
+        self.limits
+            .check(limit, amount)
+            .map_err(|error| self.error(SyntaxErrorKind::Limit(error), self.found().1))
+    }
+
+    /// An error at `span`.
+    pub fn error(&self, kind: impl Into<K>, span: Span) -> Diagnostic<K> {
+        Diagnostic::new(kind.into()).at(if self.is_source { self.source } else { "" }, span)
+    }
+
+    /// An error that says that `what` should be next.
+    pub fn expected(&self, what: &'static str) -> Diagnostic<K> {
+        let (found, span) = self.found();
+        self.error(SyntaxErrorKind::Expected(what, found), span)
+    }
+
+    fn found(&self) -> (String, Span) {
+        let rest = self.rest();
+        let Some(first) = rest.chars().next() else {
+            return ("the end of the input".to_owned(), Span::new(self.token_end, self.token_end));
+        };
+        let token = self.peek_name().unwrap_or(&rest[..first.len_utf8()]);
+        (format!("`{token:.40}`"), Span::new(self.offset, self.offset + token.len()))
+    }
+}
+
+/// The character that an escape stands for, and the text after it. `text` follows a backslash.
+fn escape(text: &str) -> Option<(char, &str)> {
+    let c = match text.chars().next()? {
+        c @ ('"' | '\\') => c,
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        _ => {
+            let body = text.strip_prefix("u{")?;
+            let digits = body.bytes().take(6).take_while(u8::is_ascii_hexdigit).count();
+            let code = u32::from_str_radix(&body[..digits], 16).ok()?;
+            return Some((char::from_u32(code)?, body[digits..].strip_prefix('}')?));
+        }
+    };
+    Some((c, &text[1..]))
+}

@@ -1,0 +1,126 @@
+//! A set of traces.
+
+use std::borrow::Borrow;
+use std::fmt;
+
+use crate::Action;
+use crate::alphabet::ActionId;
+use crate::engine::IndexSet;
+use crate::text::write_joined;
+use crate::trie::{NodeId, Path, Trie};
+
+/// A finite set of traces, stored so that common prefixes are shared.
+///
+/// It prints as a `.runs` file, and serialises as a list of lists of actions.
+///
+/// ```
+/// use polyrun_core::History;
+/// let mut history = History::from_iter([["r", "s"]]);
+/// history.merge(&History::from_iter([["r", "s"], ["r", "a"]]));
+/// assert_eq!(history.to_string(), "r s\nr a\n");
+/// ```
+#[derive(Clone, Default)]
+pub struct History {
+    actions: IndexSet<Action>,
+    trie: Trie,
+}
+
+impl History {
+    /// The history without traces.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a trace, and says whether it is new.
+    pub fn insert(&mut self, trace: impl IntoIterator<Item = impl Borrow<Action>>) -> bool {
+        let intern = |action: &Action, actions: &mut IndexSet<Action>| {
+            ActionId::new(
+                actions
+                    .get_index_of(action)
+                    .unwrap_or_else(|| actions.insert_full(action.clone()).0),
+            )
+        };
+        let trace: Vec<ActionId> =
+            trace.into_iter().map(|action| intern(action.borrow(), &mut self.actions)).collect();
+        self.trie.insert(&trace, &mut Path::default())
+    }
+
+    /// Whether `trace` is one of the traces. A mere prefix of one is not.
+    pub fn contains(&self, trace: &[Action]) -> bool {
+        let ids: Option<Vec<ActionId>> = trace
+            .iter()
+            .map(|action| self.actions.get_index_of(action).map(ActionId::new))
+            .collect();
+        ids.and_then(|ids| self.trie.descend(NodeId::ROOT, &ids))
+            .is_some_and(|node| self.trie.is_end(node))
+    }
+
+    /// Adds the traces of `other`: set union.
+    pub fn merge(&mut self, other: &History) {
+        for trace in other.traces() {
+            self.insert(trace);
+        }
+    }
+
+    /// The number of traces.
+    pub fn len(&self) -> usize {
+        self.trie.len()
+    }
+
+    /// Whether there is no trace, not even the empty one.
+    pub fn is_empty(&self) -> bool {
+        self.trie.is_empty()
+    }
+
+    /// The traces. Their order depends only on the order in which they were added.
+    pub fn traces(&self) -> impl Iterator<Item = Vec<Action>> + '_ {
+        self.trie.ends().map(|end| {
+            self.trie.trace(end).iter().map(|id| self.actions[id.index()].clone()).collect()
+        })
+    }
+}
+
+impl<T: IntoIterator<Item: Into<Action>>> FromIterator<T> for History {
+    fn from_iter<I: IntoIterator<Item = T>>(traces: I) -> Self {
+        let mut history = History::new();
+        for trace in traces {
+            history.insert(trace.into_iter().map(Into::<Action>::into));
+        }
+        history
+    }
+}
+
+impl PartialEq for History {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len() && self.traces().all(|trace| other.contains(&trace))
+    }
+}
+
+impl Eq for History {}
+
+impl fmt::Display for History {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.traces().try_for_each(|trace| {
+            write_joined(f, &trace, " ", |f, action| action.quoted().fmt(f))?;
+            f.write_str(if trace.is_empty() { "ε\n" } else { "\n" })
+        })
+    }
+}
+
+impl fmt::Debug for History {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.traces()).finish()
+    }
+}
+
+impl serde::Serialize for History {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.traces())
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for History {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Vec::<Vec<Action>>::deserialize(deserializer).map(History::from_iter)
+    }
+}

@@ -1,0 +1,138 @@
+//! Hard limits on input, and budgets for searches.
+
+use std::fmt;
+
+/// A quantity that polyrun bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// Depth of nested operators in a formula, a guard or a model.
+    Nesting,
+    /// Operators in one formula, once its regular modalities are expanded.
+    FormulaSize,
+    /// Bytes in one line, row or XML element of a log.
+    LineLength,
+    /// Bytes in one action.
+    ActionLength,
+    /// Distinct actions in one verifier or log.
+    Actions,
+    /// Events in one run.
+    RunLength,
+    /// States that an exploration visits.
+    States,
+    /// The size of one state of a model, roughly in operators.
+    StateSize,
+    /// Elementary steps of one search: an exploration, a model check or a bound.
+    Work,
+    /// Obligations that one run of a property with data keeps open at once.
+    Obligations,
+    /// Bytes of one file after decompression, or of a specification or model.
+    InputSize,
+    /// Bytes in each cache of a compiled monitor. A full cache is emptied, never refused.
+    Cache,
+}
+
+/// Name, what is counted, default and highest setting, in the order of [`Limit::ALL`].
+const TABLE: [(&str, &str, u64, u64); 12] = [
+    ("nesting", "levels of nesting", 256, 20_000),
+    ("formula-size", "operators in a formula", 1_000_000, 1 << 30),
+    ("line-length", "bytes in a line", 256 << 20, u64::MAX),
+    ("action-length", "bytes in an action", 64 << 10, u64::MAX),
+    ("actions", "distinct actions", 10_000_000, 1 << 31),
+    ("run-length", "events in a run", 100_000_000, 1 << 31),
+    ("states", "states", 2_000_000, 1 << 31),
+    ("state-size", "operators in a state", 10_000, 1 << 31),
+    ("work", "steps of search", 100_000_000, u64::MAX),
+    ("obligations", "open obligations", 5_000_000, 1 << 31),
+    ("input-size", "bytes of input", 4 << 30, u64::MAX),
+    ("cache", "bytes of cache", 16 << 20, 1 << 30),
+];
+
+impl Limit {
+    /// Every limit.
+    pub const ALL: &[Limit] = &[
+        Limit::Nesting,
+        Limit::FormulaSize,
+        Limit::LineLength,
+        Limit::ActionLength,
+        Limit::Actions,
+        Limit::RunLength,
+        Limit::States,
+        Limit::StateSize,
+        Limit::Work,
+        Limit::Obligations,
+        Limit::InputSize,
+        Limit::Cache,
+    ];
+
+    /// The name used in messages and on the command line, such as `formula-size`.
+    pub fn name(self) -> &'static str {
+        TABLE[self as usize].0
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// A value for each [`Limit`].
+///
+/// ```
+/// use polyrun_core::{Limit, Limits};
+/// let limits = Limits::default().with(Limit::States, 1_000);
+/// assert!(limits.check(Limit::States, 1_001).is_err());
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits([u64; TABLE.len()]);
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits(TABLE.map(|row| row.2))
+    }
+}
+
+impl Limits {
+    /// Sets one limit. A value above what the implementation can index is lowered to that.
+    ///
+    /// Parsers and printers recurse on nesting. The default fits a 2 MiB stack; allow 8 KiB of
+    /// stack a level if you raise it.
+    #[must_use]
+    pub fn with(mut self, limit: Limit, max: u64) -> Self {
+        self.0[limit as usize] = max.min(TABLE[limit as usize].3);
+        self
+    }
+
+    /// The largest amount that is allowed.
+    #[inline]
+    pub fn get(&self, limit: Limit) -> usize {
+        usize::try_from(self.0[limit as usize]).unwrap_or(usize::MAX)
+    }
+
+    /// Fails if `amount` is above the limit.
+    #[inline]
+    pub fn check(&self, limit: Limit, amount: usize) -> Result<(), LimitError> {
+        if amount > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
+    }
+
+    /// The error that says that `limit` was passed.
+    pub fn exceeded(&self, limit: Limit) -> LimitError {
+        LimitError { limit, max: self.0[limit as usize] }
+    }
+}
+
+/// A limit was passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("more than {max} {} (the limit `{limit}`)", TABLE[*.limit as usize].1)]
+pub struct LimitError {
+    limit: Limit,
+    max: u64,
+}
+
+impl LimitError {
+    /// Which limit.
+    pub fn limit(&self) -> Limit {
+        self.limit
+    }
+}

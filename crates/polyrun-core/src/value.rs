@@ -1,0 +1,138 @@
+//! The data that actions carry.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::text::{Style, write_joined};
+
+/// An argument of an action.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Value {
+    /// A 64-bit integer.
+    Int(i64),
+    /// `true` or `false`.
+    Bool(bool),
+    /// Text. The constant `ok` and the text `"ok"` are the same value.
+    Text(Arc<str>),
+    /// A tuple, a list or a constructor term. Build it with [`Value::compound`].
+    #[non_exhaustive]
+    Compound(Constructor, Arc<[Value]>),
+    /// A `fresh` argument after renaming: the n-th distinct one of its run, counted from 0.
+    #[non_exhaustive]
+    Name(u32),
+}
+
+/// What holds the parts of a compound value together.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Constructor {
+    /// `{a, b}`
+    Tuple,
+    /// `[a, b]`
+    List,
+    /// `name(a, b)`
+    Term(Arc<str>),
+}
+
+impl Value {
+    /// A compound value. A term without arguments is its name.
+    pub fn compound(constructor: Constructor, parts: impl IntoIterator<Item = Value>) -> Self {
+        let parts: Arc<[Value]> = parts.into_iter().collect();
+        match constructor {
+            Constructor::Term(name) if parts.is_empty() => Value::Text(name),
+            constructor => Value::Compound(constructor, parts),
+        }
+    }
+
+    /// The value of an untyped cell: an integer, a boolean or else text.
+    ///
+    /// Only the usual spelling of an integer counts, so `007` and `7` stay different.
+    pub fn from_cell(text: &str) -> Self {
+        match (text, text.parse::<i64>()) {
+            ("true", _) => Value::Bool(true),
+            ("false", _) => Value::Bool(false),
+            ("0", _) => Value::Int(0),
+            (_, Ok(number)) if !text.trim_start_matches('-').starts_with(['0', '+']) => {
+                Value::Int(number)
+            }
+            _ => Value::Text(text.into()),
+        }
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        if let Value::Compound(_, parts) = self {
+            1 + parts.iter().map(Value::depth).max().unwrap_or(0)
+        } else {
+            0
+        }
+    }
+
+    /// Calls `visit` on this value and on each value inside it.
+    pub(crate) fn walk(&self, visit: &mut impl FnMut(&Value)) {
+        visit(self);
+        if let Value::Compound(_, parts) = self {
+            parts.iter().for_each(|part| part.walk(visit));
+        }
+    }
+
+    pub(crate) fn write(&self, f: &mut fmt::Formatter<'_>, style: Style<'_>) -> fmt::Result {
+        match self {
+            Value::Int(number) => write!(f, "{number}"),
+            Value::Bool(truth) => write!(f, "{truth}"),
+            Value::Text(text) => style.write_word(f, text),
+            Value::Compound(constructor, parts) => constructor.write_around(f, |f| {
+                write_joined(f, parts.iter(), ",", |f, part| part.write(f, style))
+            }),
+            Value::Name(number) => write!(f, "#{}", u64::from(*number) + 1),
+        }
+    }
+}
+
+impl Constructor {
+    pub(crate) fn write_around(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        parts: impl FnOnce(&mut fmt::Formatter<'_>) -> fmt::Result,
+    ) -> fmt::Result {
+        if let Constructor::Term(name) = self {
+            Style::default().write_word(f, name)?;
+        }
+        let (open, close) = self.brackets();
+        f.write_str(open)?;
+        parts(f)?;
+        f.write_str(close)
+    }
+
+    pub(crate) fn brackets(&self) -> (&'static str, &'static str) {
+        match self {
+            Constructor::Tuple => ("{", "}"),
+            Constructor::List => ("[", "]"),
+            Constructor::Term(_) => ("(", ")"),
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, Style::default())
+    }
+}
+
+impl From<i64> for Value {
+    fn from(number: i64) -> Self {
+        Value::Int(number)
+    }
+}
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Self {
+        Value::Bool(truth)
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Self {
+        Value::Text(text.into())
+    }
+}

@@ -1,0 +1,175 @@
+//! The trait that a system implements.
+
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use polyrun_core::{Action, Declarations, History, Kind, Limit, LimitError, Limits};
+
+use crate::weak::Weak;
+use crate::{AxiomError, Exploration};
+
+/// A system whose runs can be monitored: states, and steps labelled with actions.
+///
+/// Three methods are required. States are generated on demand, so there may be infinitely many.
+/// Every method must give the same answer, in the same order, each time that it is asked.
+///
+/// ```
+/// use polyrun_ilts::{Action, Ilts, Limits};
+///
+/// struct Clock;
+///
+/// impl Ilts for Clock {
+///     type State = u8;
+///     type Step = &'static str;
+///
+///     fn initial(&self) -> u8 {
+///         0
+///     }
+///     fn successors(&self, hour: &u8, out: &mut Vec<(&'static str, u8)>) {
+///         out.push(("tick", (hour + 1) % 12));
+///     }
+///     fn action(&self, step: &&'static str) -> Action {
+///         Action::from(*step)
+///     }
+/// }
+///
+/// assert_eq!(Clock.explore(&Limits::default()).lts().state_count(), 12);
+/// Clock.check_axioms(&Limits::default()).unwrap();
+/// ```
+pub trait Ilts {
+    /// A state. States are compared exactly, never by their hash alone.
+    type State: Clone + Eq + Hash + Debug;
+    /// What labels a transition. It may be [`Action`] itself, or something cheaper.
+    type Step: Clone + Eq + Hash;
+
+    /// The state in which every run starts.
+    fn initial(&self) -> Self::State;
+
+    /// Appends the transitions of `state` to `out`.
+    fn successors(&self, state: &Self::State, out: &mut Vec<(Self::Step, Self::State)>);
+
+    /// The action that a step shows. [`Action::tau`] is silent.
+    fn action(&self, step: &Self::Step) -> Action;
+
+    /// Which actions are internal or silent, and which the system promises to be deterministic.
+    /// By default all but `tau` are external, and nothing is promised.
+    fn declarations(&self) -> Declarations {
+        Declarations::new()
+    }
+
+    /// Whether the system promises that its silent steps are confluent. This and the promised
+    /// determinism are trusted only where the system is too large to check them.
+    fn promises_confluence(&self) -> bool {
+        false
+    }
+
+    /// The size of `state`, if states can grow. Searches count it against [`Limit::Work`], and do
+    /// not enter a state that is above [`Limit::StateSize`].
+    fn size(&self, _state: &Self::State) -> usize {
+        1
+    }
+
+    /// `state` as messages and pictures show it.
+    fn describe(&self, state: &Self::State) -> String {
+        format!("{state:?}")
+    }
+
+    /// The states that can be reached, as far as `limits` allow.
+    fn explore(&self, limits: &Limits) -> Exploration<Self::State> {
+        Exploration::of(self, limits)
+    }
+
+    /// Checks that silent steps are confluent and that the promised actions are deterministic.
+    /// It fails too if the system is too large to check within `limits`.
+    fn check_axioms(&self, limits: &Limits) -> Result<(), AxiomError> {
+        let exploration = self.explore(limits);
+        let axioms = exploration.lts().axioms();
+        let describe = |state| self.describe(exploration.state(state));
+        axioms.check_determinism(&self.declarations(), describe)?;
+        axioms.check_confluence(describe)
+    }
+
+    /// The states that `state` reaches by `action` with any silent and internal steps around it;
+    /// without an action, by those steps alone. These are the transitions that formulas see.
+    fn weak_successors(
+        &self,
+        state: &Self::State,
+        action: Option<&Action>,
+        limits: &Limits,
+    ) -> Result<Vec<Self::State>, LimitError> {
+        Weak::new(self, &[Kind::Silent, Kind::Internal], limits).after(state, action)
+    }
+
+    /// Like [`weak_successors`](Self::weak_successors), but with silent steps alone around the
+    /// action. These are the transitions that traces show.
+    fn traceable_successors(
+        &self,
+        state: &Self::State,
+        action: Option<&Action>,
+        limits: &Limits,
+    ) -> Result<Vec<Self::State>, LimitError> {
+        Weak::new(self, &[Kind::Silent], limits).after(state, action)
+    }
+
+    /// Whether some run shows `trace`, internal actions included.
+    fn produces(&self, trace: &[Action], limits: &Limits) -> Result<bool, LimitError> {
+        Ok(!Weak::new(self, &[Kind::Silent], limits).after(&self.initial(), trace)?.is_empty())
+    }
+
+    /// Every trace of at most `length` actions.
+    fn traces(&self, length: usize, limits: &Limits) -> Result<History, LimitError> {
+        Weak::new(self, &[Kind::Silent], limits).traces(length)
+    }
+}
+
+/// How a system with these declarations observes `action`: `tau` is silent unless declared internal.
+pub fn kind_in(declarations: &Declarations, action: &Action) -> Kind {
+    match declarations.kind(action) {
+        Kind::External if action.name() == Some("tau") && action.args().is_empty() => Kind::Silent,
+        kind => kind,
+    }
+}
+
+/// Generates successors, and counts them against the limits.
+#[derive(Debug)]
+pub struct Stepper<'a, S: ?Sized> {
+    system: &'a S,
+    limits: Limits,
+    work: usize,
+}
+
+impl<'a, S: Ilts + ?Sized> Stepper<'a, S> {
+    /// A stepper that has done no work.
+    pub fn new(system: &'a S, limits: &Limits) -> Self {
+        Stepper { system, limits: *limits, work: 0 }
+    }
+
+    /// Counts `amount` more steps of work.
+    #[inline]
+    pub fn spend(&mut self, amount: usize) -> Result<(), LimitError> {
+        self.work = self.work.saturating_add(amount);
+        self.limits.check(Limit::Work, self.work)
+    }
+
+    /// Replaces `out` with the transitions of `state`. After an error it must not be used.
+    #[inline]
+    pub fn successors(
+        &mut self,
+        state: &S::State,
+        out: &mut Vec<(S::Step, S::State)>,
+    ) -> Result<(), LimitError> {
+        out.clear();
+        self.system.successors(state, out);
+        let (total, largest) = out.iter().map(|(_, next)| self.system.size(next)).fold(
+            (0_usize, 0),
+            |(total, largest), size| {
+                (
+                    total.saturating_add(size.min(self.limits.get(Limit::StateSize))),
+                    size.max(largest),
+                )
+            },
+        );
+        self.spend(total)?;
+        self.limits.check(Limit::StateSize, largest)
+    }
+}

@@ -1,0 +1,80 @@
+//! The syntactic lower bound `lb`, and the normal form in which it is one.
+
+use polyrun_core::ActionSet;
+use polyrun_core::engine::samples;
+
+use crate::Formula;
+use crate::graph::{Graph, LabelIx, Node, NodeIx};
+use crate::syntax::{Fixpoint, Modality};
+
+impl Graph {
+    fn lb(&self) -> Option<u64> {
+        // A variable is an edge to a node that is not finished yet, so it counts as infinite.
+        let mut bounds: Vec<Option<u64>> = vec![None; self.nodes().len()];
+        for node in self.depth_first().1 {
+            let of = |node: &NodeIx| bounds[node.index()];
+            bounds[node.index()] = match self.node(node) {
+                Node::Constant(truth) => (!truth).then_some(0),
+                Node::And(left, right) => of(left).into_iter().chain(of(right)).min(),
+                Node::Or(left, right) => of(left)
+                    .zip(of(right))
+                    .map(|(left, right)| left.saturating_add(right).saturating_add(1)),
+                Node::Modal(_, _, next) | Node::Fix(_, next) | Node::Call(next, _) => of(next),
+            };
+        }
+        bounds[self.root().index()]
+    }
+
+    fn is_normal_form(&self) -> bool {
+        let mut is_inner = vec![false; self.nodes().len()];
+        for (_, node) in self.nodes().filter(|(_, node)| matches!(node, Node::Or(..))) {
+            node.successors().iter().for_each(|side| is_inner[side.index()] = true);
+        }
+        self.nodes().all(|(ix, node)| match node {
+            Node::Modal(Modality::Possibly, ..) | Node::Fix(Fixpoint::Least, _) => false,
+            Node::Or(..) => {
+                is_inner[ix.index()]
+                    || self.disjuncts(ix).is_some_and(|labels| self.are_disjoint(&labels))
+            }
+            _ => true,
+        })
+    }
+
+    /// The labels of a disjunction of modalities; `None` if it has another operand.
+    fn disjuncts(&self, node: NodeIx) -> Option<Vec<LabelIx>> {
+        let (mut labels, mut pending) = (Vec::new(), vec![node]);
+        while let Some(node) = pending.pop() {
+            match self.node(node) {
+                Node::Or(left, right) => pending.extend([left, right]),
+                Node::Modal(_, label, _) => labels.push(*label),
+                _ => return None,
+            }
+        }
+        Some(labels)
+    }
+
+    fn are_disjoint(&self, labels: &[LabelIx]) -> bool {
+        let sets: Vec<&ActionSet> = labels.iter().map(|label| self.label(*label)).collect();
+        let Some(actions) = samples(sets.iter().flat_map(|set| set.atoms())) else { return false };
+        if sets.iter().all(|set| set.as_atom().is_some_and(|atom| atom.to_action().is_some())) {
+            return actions.len() == sets.len() + 1;
+        }
+        actions.iter().all(|action| sets.iter().filter(|set| set.may_contain(action)).count() <= 1)
+    }
+}
+
+impl Formula {
+    /// The paper's `lb`; `None` is infinite, as it is for a formula that is not closed.
+    ///
+    /// In [normal form](Self::is_normal_form), a violation needs at least `lb + 1` traces. Outside
+    /// it this is no bound: see [`min_traces`](Self::min_traces).
+    pub fn lb(&self) -> Option<u64> {
+        Graph::of(&self.weakened()).ok()?.lb()
+    }
+
+    /// Whether the formula is closed, has no `<…>` and no `min`, and each disjunction is one of
+    /// modalities that share no action.
+    pub fn is_normal_form(&self) -> bool {
+        Graph::of(self).is_ok_and(|graph| graph.is_normal_form())
+    }
+}

@@ -1,0 +1,61 @@
+//! What can be wrong with a formula or a specification.
+
+use polyrun_core::{DataError, Diagnostic, LimitError, SyntaxErrorKind};
+
+/// An error in a formula or a specification.
+pub type LogicError = Diagnostic<LogicErrorKind>;
+
+/// What can be wrong with a formula or a specification.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LogicErrorKind {
+    /// The text is not a formula.
+    #[error(transparent)]
+    Syntax(#[from] SyntaxErrorKind),
+    /// No `max`, `min` or `rec` binds this variable.
+    #[error(
+        "the variable `{0}` is not bound by a `max` or a `min` (an action stands in brackets, as in `[{0}]ff`)"
+    )]
+    FreeVariable(String),
+    /// This variable stands under an odd number of negations.
+    #[error(
+        "`{0}` stands under an odd number of negations (the left of `=>` is one), so its fixed point has no meaning"
+    )]
+    NegatedVariable(String),
+    /// This variable takes the first number of arguments and was given the second.
+    #[error("`{0}` takes {1} argument(s), but is given {2}")]
+    Arity(String, usize, usize),
+    /// A recursion changes its parameters without an action in between.
+    #[error(
+        "this recursion changes its parameters without an action in between, so it would never settle"
+    )]
+    UnguardedParameters,
+    /// Two properties, or two parameters, have this name.
+    #[error("`{0}` is defined twice")]
+    Redefined(String),
+    /// A specification holds declarations alone.
+    #[error("the specification has no property; write `property name = formula;`")]
+    NoProperty,
+    /// An existential modality is outside the monitorable fragment.
+    #[error(
+        "not monitorable: this asks that an action be possible, and no set of runs can show that it is not"
+    )]
+    Existential,
+    /// A least fixed point is outside the monitorable fragment.
+    #[error(
+        "not monitorable: this asks that something happen eventually, and no finite runs can show that it never does"
+    )]
+    LeastFixpoint,
+    /// A disjunction can be reached through these actions, which are not known to be deterministic.
+    #[error("not monitorable: this disjunction compares runs, so the actions that lead to it must be deterministic, and these are not known to be: {}", .0.join(", "))]
+    Disjunction(Vec<String>),
+    /// A guard or a parameter could not be evaluated.
+    #[error(transparent)]
+    Data(#[from] DataError),
+    /// A reference implementation was given a formula with guards, references or parameters.
+    #[error("the reference implementations take formulas without data")]
+    HasData,
+    /// A limit was passed.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+}

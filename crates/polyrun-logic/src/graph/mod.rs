@@ -1,0 +1,241 @@
+//! A closed formula as a flat graph, in which recursion is a back edge.
+//!
+//! Everything that runs or measures a formula works on this form. Nothing in it is substituted,
+//! and nothing that walks it recurses on its size.
+
+mod lower;
+mod obligations;
+mod raise;
+mod transform;
+
+use std::sync::Arc;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use polyrun_core::engine::{Env, Expr, HashMap, IndexSet, Slot, Var};
+use polyrun_core::{Action, ActionSet, DataError, Diagnostic, Span, index_type};
+use smallvec::{SmallVec, smallvec};
+
+use crate::syntax::{Fixpoint, Modality};
+use crate::{LogicError, LogicErrorKind};
+
+pub use obligations::{Obligation, Obligations, Shape};
+
+index_type!(
+    /// A node of a [`Graph`].
+    pub NodeIx
+);
+
+index_type!(
+    /// One of the distinct sets of actions in a [`Graph`].
+    pub LabelIx
+);
+
+/// One operator.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Node {
+    /// `tt` or `ff`; as a monitor, `end` or `no`.
+    Constant(bool),
+    /// A conjunction.
+    And(NodeIx, NodeIx),
+    /// A disjunction.
+    Or(NodeIx, NodeIx),
+    /// A modality over one set of actions.
+    Modal(Modality, LabelIx, NodeIx),
+    /// A fixed point and its body. A variable without parameters is an edge to this node.
+    Fix(Fixpoint, NodeIx),
+    /// Gives the parameters of a fixed point their values, and goes there.
+    Call(NodeIx, Arc<[(Var, Expr)]>),
+}
+
+impl Node {
+    /// The nodes that this one points to.
+    pub fn successors(&self) -> SmallVec<[NodeIx; 2]> {
+        match self {
+            Node::Constant(_) => smallvec![],
+            Node::And(left, right) | Node::Or(left, right) => smallvec![*left, *right],
+            Node::Modal(_, _, next) | Node::Fix(_, next) | Node::Call(next, _) => smallvec![*next],
+        }
+    }
+
+    /// The successors that are reached without an action.
+    pub fn unguarded(&self) -> SmallVec<[NodeIx; 2]> {
+        if matches!(self, Node::Modal(..)) { smallvec![] } else { self.successors() }
+    }
+}
+
+/// Where a node comes from.
+#[derive(Clone, Debug, Default)]
+struct Origin {
+    span: Span,
+    /// The variable of a fixed point that the user wrote.
+    name: Option<Arc<str>>,
+    /// Smaller for a fixed point than for those inside it.
+    rank: usize,
+}
+
+/// A compiled formula.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    nodes: Vec<Node>,
+    origins: Vec<Origin>,
+    root: NodeIx,
+    labels: IndexSet<ActionSet>,
+    /// The labels that are single actions, and the others.
+    literal_labels: HashMap<Action, LabelIx>,
+    other_labels: Vec<LabelIx>,
+    /// The slots that each node can still read, sorted; empty without data.
+    live: Vec<Vec<Slot>>,
+    source: Arc<str>,
+}
+
+impl Graph {
+    /// The node of the whole formula.
+    pub fn root(&self) -> NodeIx {
+        self.root
+    }
+
+    /// One node.
+    #[inline]
+    pub fn node(&self, node: NodeIx) -> &Node {
+        &self.nodes[node.index()]
+    }
+
+    /// Every node, with its number.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = (NodeIx, &Node)> {
+        self.nodes.iter().enumerate().map(|(position, node)| (NodeIx::new(position), node))
+    }
+
+    /// One set of actions.
+    pub fn label(&self, label: LabelIx) -> &ActionSet {
+        &self.labels[label.index()]
+    }
+
+    /// The distinct sets of actions, in the order of their numbers.
+    pub fn labels(&self) -> impl ExactSizeIterator<Item = &ActionSet> {
+        self.labels.iter()
+    }
+
+    /// Whether the formula has guards, references or parameters.
+    pub fn has_data(&self) -> bool {
+        !self.live.is_empty()
+    }
+
+    /// The labels that hold `action`, in order. The formula has no data.
+    pub fn labels_holding(&self, action: &Action) -> Vec<LabelIx> {
+        let others = self.other_labels.iter().filter(|label| self.label(**label).contains(action));
+        let mut labels: Vec<LabelIx> =
+            others.chain(self.literal_labels.get(action)).copied().collect();
+        labels.sort_unstable();
+        labels
+    }
+
+    /// Moves to `node`: evaluates a call, and forgets the variables that can no longer be read.
+    pub fn enter(&self, mut node: NodeIx, mut env: Env) -> Result<(NodeIx, Env), LogicError> {
+        if let Node::Call(target, arguments) = self.node(node) {
+            let values: Result<Vec<_>, DataError> =
+                arguments.iter().map(|(_, argument)| argument.evaluate(&env)).collect();
+            for ((parameter, _), value) in
+                arguments.iter().zip(values.map_err(|error| self.error(error, node))?)
+            {
+                env.set(parameter.slot, value);
+            }
+            node = *target;
+        }
+        env.retain(self.live.get(node.index()).map_or(&[], Vec::as_slice));
+        Ok((node, env))
+    }
+
+    /// Where the modality `node` goes on `action`: once for each way in which the action matches.
+    pub fn step(
+        &self,
+        node: NodeIx,
+        env: &Env,
+        action: &Action,
+    ) -> Result<SmallVec<[(NodeIx, Env); 1]>, LogicError> {
+        let Node::Modal(_, label, next) = self.node(node) else { return Ok(smallvec![]) };
+        let matches =
+            self.label(*label).bind(action, env).map_err(|error| self.error(error, node))?;
+        matches.into_iter().map(|env| self.enter(*next, env)).collect()
+    }
+
+    /// An error that marks the operator of `node`.
+    pub fn error(&self, kind: impl Into<LogicErrorKind>, node: NodeIx) -> LogicError {
+        Diagnostic::new(kind.into()).at(&self.source, self.span(node))
+    }
+
+    pub(crate) fn span(&self, node: NodeIx) -> Span {
+        self.origins[node.index()].span
+    }
+
+    pub(crate) fn rank(&self, node: NodeIx) -> usize {
+        self.origins[node.index()].rank
+    }
+
+    /// The nodes in depth-first order: when each is first reached, and when each is finished.
+    pub(crate) fn depth_first(&self) -> (Vec<NodeIx>, Vec<NodeIx>) {
+        let (mut reached, mut finished) = (Vec::new(), Vec::new());
+        let mut seen = vec![false; self.nodes.len()];
+        let mut stack = vec![(self.root, false)];
+        while let Some((node, is_finished)) = stack.pop() {
+            if is_finished {
+                finished.push(node);
+            } else if !std::mem::replace(&mut seen[node.index()], true) {
+                reached.push(node);
+                stack.push((node, true));
+                stack.extend(
+                    self.node(node).successors().into_iter().rev().map(|next| (next, false)),
+                );
+            }
+        }
+        (reached, finished)
+    }
+
+    /// The groups of nodes that reach each other without an action, successors first.
+    pub(crate) fn unguarded_components(&self) -> Vec<Vec<usize>> {
+        let edges = self.nodes().flat_map(|(from, node)| {
+            node.unguarded().into_iter().map(move |to| (from.index(), to.index()))
+        });
+        components(self.nodes.len(), edges)
+    }
+
+    /// For each node, the nodes that point to it.
+    pub fn predecessors(&self) -> Vec<SmallVec<[NodeIx; 2]>> {
+        let mut predecessors = vec![SmallVec::new(); self.nodes.len()];
+        for (from, node) in self.nodes() {
+            node.successors().iter().for_each(|to| predecessors[to.index()].push(from));
+        }
+        predecessors
+    }
+
+    /// For each node, whether a disjunction can be reached from it.
+    pub(crate) fn reaches_disjunction(&self) -> Vec<bool> {
+        let predecessors = self.predecessors();
+        let mut reaches = vec![false; self.nodes.len()];
+        let mut pending: Vec<NodeIx> = self
+            .nodes()
+            .filter(|(_, node)| matches!(node, Node::Or(..)))
+            .map(|(ix, _)| ix)
+            .collect();
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut reaches[node.index()], true) {
+                pending.extend(&predecessors[node.index()]);
+            }
+        }
+        reaches
+    }
+}
+
+/// The strongly connected components of a graph on `0..count`, successors first.
+pub(crate) fn components(
+    count: usize,
+    edges: impl Iterator<Item = (usize, usize)>,
+) -> Vec<Vec<usize>> {
+    let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(count, 0);
+    let nodes: Vec<NodeIndex> = (0..count).map(|_| graph.add_node(())).collect();
+    graph.extend_with_edges(edges.map(|(from, to)| (nodes[from], nodes[to])));
+    kosaraju_scc(&graph)
+        .into_iter()
+        .map(|component| component.into_iter().map(NodeIndex::index).collect())
+        .collect()
+}

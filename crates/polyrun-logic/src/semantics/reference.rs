@@ -1,0 +1,101 @@
+//! The denotation of recHML, clause by clause as the paper gives it.
+
+use std::collections::BTreeSet;
+
+use polyrun_core::{ActionSet, Diagnostic, Kind};
+use polyrun_ilts::{Label, Lts, StateId};
+
+use crate::graph::Graph;
+use crate::syntax::{Fixpoint, Form, Junction, Modality, Regex, Tree};
+use crate::{Formula, LogicError, LogicErrorKind};
+
+type States = BTreeSet<StateId>;
+
+impl Formula {
+    /// The states that satisfy the formula, by the definition. It is slow, has no budget and takes
+    /// no data: it is the reference for [`satisfying_states`](Self::satisfying_states).
+    pub fn denotation(&self, lts: &Lts) -> Result<Vec<StateId>, LogicError> {
+        if Graph::of(self)?.has_data() {
+            return Err(Diagnostic::new(LogicErrorKind::HasData));
+        }
+        Ok(denote(lts, &self.tree, &mut Vec::new()).into_iter().collect())
+    }
+}
+
+fn denote<'a>(lts: &Lts, tree: &'a Tree, environment: &mut Vec<(&'a str, States)>) -> States {
+    let all: States = lts.states().collect();
+    match &tree.form {
+        Form::Constant(true) => all,
+        Form::Constant(false) => States::new(),
+        Form::Variable(name, _) => environment
+            .iter()
+            .rfind(|entry| entry.0 == &**name)
+            .map(|entry| entry.1.clone())
+            .unwrap_or_default(),
+        Form::Junction(Junction::And, operands) => operands
+            .iter()
+            .fold(all, |states, operand| &states & &denote(lts, operand, environment)),
+        Form::Junction(Junction::Or, operands) => {
+            operands.iter().flat_map(|operand| denote(lts, operand, environment)).collect()
+        }
+        Form::Modal(Modality::Possibly, regex, body) => {
+            before(lts, regex, denote(lts, body, environment))
+        }
+        Form::Modal(Modality::Necessarily, regex, body) => {
+            &all - &before(lts, regex, &all - &denote(lts, body, environment))
+        }
+        Form::Fix(binder, body) => iterate(
+            if binder.fixpoint == Fixpoint::Greatest { all } else { States::new() },
+            |states| {
+                environment.push((&binder.name, states.clone()));
+                let next = denote(lts, body, environment);
+                environment.pop();
+                next
+            },
+        ),
+        Form::Not(body) => &all - &denote(lts, body, environment),
+    }
+}
+
+fn iterate(mut states: States, mut step: impl FnMut(&States) -> States) -> States {
+    loop {
+        let next = step(&states);
+        if next == states {
+            return states;
+        }
+        states = next;
+    }
+}
+
+/// The states from which weak transitions that spell a word of `regex` reach `targets`.
+fn before(lts: &Lts, regex: &Regex, targets: States) -> States {
+    let repeated = |body: &Regex, targets: States| {
+        iterate(targets, |states| states | &before(lts, body, states.clone()))
+    };
+    match regex {
+        Regex::Set(set) => weakly_before(lts, set, targets),
+        Regex::Sequence(parts) => {
+            parts.iter().rev().fold(targets, |targets, part| before(lts, part, targets))
+        }
+        Regex::Choice(parts) => {
+            parts.iter().flat_map(|part| before(lts, part, targets.clone())).collect()
+        }
+        Regex::Star(body) => repeated(body, targets),
+        Regex::Plus(body) => before(lts, body, repeated(body, targets)),
+    }
+}
+
+fn weakly_before(lts: &Lts, set: &ActionSet, targets: States) -> States {
+    let step = |targets: &States, wanted: &dyn Fn(&Label) -> bool| -> States {
+        lts.transitions()
+            .filter(|(_, label, to)| targets.contains(to) && wanted(lts.label(*label)))
+            .map(|(from, ..)| from)
+            .collect()
+    };
+    let hidden = |targets: States| {
+        iterate(targets, |states| states | &step(states, &|label| label.kind() != Kind::External))
+    };
+    hidden(step(&hidden(targets), &|label| {
+        label.kind() == Kind::External && set.contains(label.action())
+    }))
+}

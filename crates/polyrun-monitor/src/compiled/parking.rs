@@ -1,0 +1,210 @@
+//! Sets aside the obligations that most events leave as they are.
+//!
+//! An obligation can be *parked* if an action that matches none of its patterns leads back to it
+//! and nowhere else, as in `[(!close(x))*.open(x)]ff`. It is then filed under the values that its
+//! patterns refer to, and only an event with those values wakes it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use polyrun_core::Action;
+use polyrun_core::engine::{Atom, HashMap, HashSet, IndexMap, Key, Slot};
+use polyrun_logic::LogicError;
+use polyrun_logic::engine::{Graph, Obligation, Obligations, Shape};
+use smallvec::SmallVec;
+
+/// An atom's number, and a digest of values.
+type Bucket = (usize, u64);
+
+#[derive(Debug)]
+struct Pattern {
+    atom: Atom,
+    /// The slots that the atom's own label binds, which no environment holds yet.
+    local: Vec<Slot>,
+    /// Where the values filed under this atom have fresh names.
+    name_places: SmallVec<[u64; 1]>,
+}
+
+#[derive(Clone, Debug)]
+enum Habit {
+    Unknown,
+    Moves,
+    Waits(Arc<[(usize, Key)]>),
+}
+
+/// Which parked obligations an event concerns.
+pub(super) enum Concerned {
+    Listed,
+    /// A comparison with a fresh name may fail, so all must be asked.
+    All,
+}
+
+#[derive(Debug)]
+pub(super) struct Parking {
+    patterns: Vec<Pattern>,
+    of_label: Vec<Range<usize>>,
+    by_name: HashMap<Box<str>, Vec<usize>>,
+    habits: Vec<Habit>,
+    /// A bucket may list obligations that are no longer parked; waking those does nothing.
+    buckets: HashMap<Bucket, SmallVec<[Obligation; 2]>>,
+    filed: HashSet<(Bucket, Obligation)>,
+}
+
+/// The obligations that one unfolds to without an action, each with whether a disjunction lies on
+/// the way, and with the position of the one before it.
+type Closure = IndexMap<(Obligation, bool), usize>;
+
+fn closure(obligations: &mut Obligations, start: Obligation) -> Result<Closure, LogicError> {
+    let mut closure = Closure::from_iter([((start, false), 0)]);
+    let mut next = 0;
+    while let Some((&(obligation, under_or), _)) = closure.get_index(next) {
+        let (parts, under_or): (&[Obligation], bool) = match obligations.shape(obligation)? {
+            Shape::And(left, right) => (&[left, right], under_or),
+            Shape::Or(left, right) => (&[left, right], true),
+            Shape::Fix(_, body) => (&[body], under_or),
+            Shape::Constant(_) | Shape::Modal(..) => (&[], under_or),
+        };
+        for part in parts {
+            closure.entry((*part, under_or)).or_insert(next);
+        }
+        next += 1;
+    }
+    Ok(closure)
+}
+
+/// The position in `closure` of a prefix that leads back to the start, if the start can be parked.
+fn find_loop(obligations: &mut Obligations, closure: &Closure) -> Option<usize> {
+    let (graph, start) = (obligations.graph().clone(), closure.first()?.0.0);
+    let mut found = None;
+    for (position, (obligation, under_or)) in closure.keys().copied().enumerate() {
+        match obligations.known_shape(obligation)? {
+            Shape::Constant(false) => return None,
+            Shape::Modal(_, label)
+                if graph.label(label).matches_others(&obligations.parts(obligation).1).ok()? =>
+            {
+                let next = obligations
+                    .enter(graph.node(obligations.parts(obligation).0).successors()[0], obligation)
+                    .ok()?;
+                if under_or || next != start {
+                    return None;
+                }
+                found = Some(position);
+            }
+            _ => {}
+        }
+    }
+    found
+}
+
+/// The obligations from a parked one to the prefix that leads back to it.
+pub(super) fn loop_of(
+    obligations: &mut Obligations,
+    parked: Obligation,
+) -> Result<Vec<Obligation>, LogicError> {
+    let closure = closure(obligations, parked)?;
+    let positions = std::iter::successors(find_loop(obligations, &closure), |position| {
+        (*position > 0).then(|| closure[*position])
+    });
+    let mut path: Vec<Obligation> =
+        positions.filter_map(|position| Some(closure.get_index(position)?.0.0)).collect();
+    path.reverse();
+    Ok(path)
+}
+
+impl Parking {
+    pub(super) fn new(graph: &Graph) -> Parking {
+        let (mut patterns, mut of_label) = (Vec::new(), Vec::new());
+        let mut by_name: HashMap<Box<str>, Vec<usize>> = HashMap::default();
+        for label in graph.labels() {
+            let (first, mut local) = (patterns.len(), Vec::new());
+            label.map_vars(&mut |var| local.push(var.slot), &mut |_| {});
+            for atom in label.atoms() {
+                by_name.entry(atom.name().unwrap_or("").into()).or_default().push(patterns.len());
+                patterns.push(Pattern {
+                    atom: atom.clone(),
+                    local: local.clone(),
+                    name_places: SmallVec::new(),
+                });
+            }
+            of_label.push(first..patterns.len());
+        }
+        Parking {
+            patterns,
+            of_label,
+            by_name,
+            habits: Vec::new(),
+            buckets: HashMap::default(),
+            filed: HashSet::default(),
+        }
+    }
+
+    /// Forgets what is parked. Fresh tables keep a short run from paying for a long one.
+    pub(super) fn clear(&mut self) {
+        (self.buckets, self.filed) = Default::default();
+        self.patterns.iter_mut().for_each(|pattern| pattern.name_places.clear());
+    }
+
+    fn learn(
+        &self,
+        obligations: &mut Obligations,
+        obligation: Obligation,
+    ) -> Result<Habit, LogicError> {
+        let closure = closure(obligations, obligation)?;
+        if find_loop(obligations, &closure).is_none() {
+            return Ok(Habit::Moves);
+        }
+        let mut keys = Vec::new();
+        for (part, _) in closure.keys() {
+            if let Some(Shape::Modal(_, label)) = obligations.known_shape(*part) {
+                let env = &obligations.parts(*part).1;
+                let key = |number: usize| {
+                    (number, self.patterns[number].atom.key_in(env, &self.patterns[number].local))
+                };
+                keys.extend(self.of_label[label.index()].clone().map(key));
+            }
+        }
+        Ok(Habit::Waits(keys.into()))
+    }
+
+    /// Files `obligation` if it can be parked, and says whether it can.
+    pub(super) fn park(
+        &mut self,
+        obligations: &mut Obligations,
+        obligation: Obligation,
+    ) -> Result<bool, LogicError> {
+        self.habits.resize(self.habits.len().max(obligation.index() + 1), Habit::Unknown);
+        if matches!(self.habits[obligation.index()], Habit::Unknown) {
+            self.habits[obligation.index()] = self.learn(obligations, obligation)?;
+        }
+        let Habit::Waits(keys) = &self.habits[obligation.index()] else { return Ok(false) };
+        for (number, key) in keys.iter() {
+            if self.filed.insert(((*number, key.values), obligation)) {
+                self.buckets.entry((*number, key.values)).or_default().push(obligation);
+                let places = &mut self.patterns[*number].name_places;
+                places.extend((!places.contains(&key.names)).then_some(key.names));
+            }
+        }
+        Ok(true)
+    }
+
+    /// Moves the obligations that `action` may affect to `woken`.
+    pub(super) fn wake(&mut self, action: &Action, woken: &mut Vec<Obligation>) -> Concerned {
+        for number in self.by_name.get(action.name().unwrap_or("")).into_iter().flatten() {
+            let pattern = &self.patterns[*number];
+            match pattern.atom.key_for(action, &pattern.local) {
+                Ok(None) => {}
+                Ok(Some(key)) if pattern.name_places.iter().all(|places| *places == key.names) => {
+                    for obligation in
+                        self.buckets.remove(&(*number, key.values)).unwrap_or_default()
+                    {
+                        self.filed.remove(&((*number, key.values), obligation));
+                        woken.push(obligation);
+                    }
+                }
+                _ if pattern.name_places.is_empty() => {}
+                _ => return Concerned::All,
+            }
+        }
+        Concerned::Listed
+    }
+}

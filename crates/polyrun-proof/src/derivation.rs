@@ -1,0 +1,132 @@
+//! Derivations, stored flat.
+
+use std::fmt;
+
+use polyrun_core::Action;
+use polyrun_core::engine::IndexSet;
+
+/// A rule of the proof system. Its conclusion is that a monitor rejects a history under a flag,
+/// which says whether every action so far was deterministic.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum Rule {
+    /// `no` rejects a history that is not empty.
+    No,
+    /// `a.m` rejects if `m` rejects what follows the external action `a`.
+    Act,
+    /// `a.m` rejects if it rejects what follows an internal action.
+    ActI,
+    /// `m ⊗ n` rejects if `m` does.
+    ParAL,
+    /// `m ⊗ n` rejects if `n` does.
+    ParAR,
+    /// `m ⊕ n` rejects if both do, and the flag is set.
+    ParO,
+    /// `rec X. m` rejects if its unfolding does.
+    Rec,
+}
+
+impl Rule {
+    pub(crate) fn premises(self) -> usize {
+        match self {
+            Rule::No => 0,
+            Rule::ParO => 2,
+            _ => 1,
+        }
+    }
+
+    pub(crate) fn takes_action(self) -> bool {
+        matches!(self, Rule::Act | Rule::ActI)
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        serde::Serialize::serialize(self, f)
+    }
+}
+
+/// A step in twelve bytes. The second number is a premise, or else the number of an action.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Packed {
+    rule: Rule,
+    choice: u16,
+    numbers: [u32; 2],
+}
+
+/// Why a monitor rejects a history: a list of steps, of which step 0 is the conclusion.
+///
+/// A step comes before its premises, and steps may share a premise. The judgements are not stored:
+/// each follows from the one that it is a premise of.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Derivation {
+    steps: Vec<Packed>,
+    actions: IndexSet<Action>,
+}
+
+/// One use of a rule.
+#[derive(Clone, Copy, Debug)]
+pub struct Step<'a> {
+    packed: Packed,
+    derivation: &'a Derivation,
+}
+
+impl<'a> Step<'a> {
+    /// The rule.
+    pub fn rule(&self) -> Rule {
+        self.packed.rule
+    }
+
+    /// The action that `act` or `actI` passes. Fresh arguments are as the witness has them.
+    pub fn action(&self) -> Option<&'a Action> {
+        self.derivation
+            .actions
+            .get_index(self.packed.numbers[1] as usize)
+            .filter(|_| self.rule().takes_action())
+    }
+
+    /// The numbers of the steps that prove the premises.
+    pub fn premises(&self) -> impl ExactSizeIterator<Item = usize> + use<> {
+        self.packed.numbers.into_iter().take(self.rule().premises()).map(|number| number as usize)
+    }
+
+    /// Which of the ways in which the action matches overlapping patterns is meant.
+    pub(crate) fn choice(&self) -> u16 {
+        self.packed.choice
+    }
+}
+
+impl Derivation {
+    /// The steps, in order.
+    pub fn steps(&self) -> impl ExactSizeIterator<Item = Step<'_>> + DoubleEndedIterator {
+        self.steps.iter().map(|packed| Step { packed: *packed, derivation: self })
+    }
+
+    /// The step with this number.
+    pub fn step(&self, number: usize) -> Option<Step<'_>> {
+        self.steps.get(number).map(|packed| Step { packed: *packed, derivation: self })
+    }
+
+    /// Appends a step whose first premise is the step after it, and gives its number.
+    pub(crate) fn push(&mut self, rule: Rule, action: Option<&Action>, choice: u16) -> usize {
+        let number = self.steps.len();
+        let action = action.map_or(0, |action| {
+            self.actions
+                .get_index_of(action)
+                .unwrap_or_else(|| self.actions.insert_full(action.clone()).0)
+        });
+        self.steps.push(Packed {
+            rule,
+            choice,
+            numbers: [if rule == Rule::No { 0 } else { number as u32 + 1 }, action as u32],
+        });
+        number
+    }
+
+    pub(crate) fn set_premise(&mut self, step: usize, which: usize, premise: usize) {
+        self.steps[step].numbers[which] = u32::try_from(premise).unwrap_or(u32::MAX);
+    }
+}
