@@ -124,8 +124,8 @@ impl Checker<'_> {
             | (Rule::ParAR, Node::And(_, next), _) => Ok(smallvec![here(next)?]),
             (Rule::ParO, Node::Or(..), _) if !goal.flag => fault(Fault::NotDeterministic),
             (Rule::ParO, Node::Or(left, right), _) => Ok(smallvec![here(left)?, here(right)?]),
-            (rule @ (Rule::Act | Rule::ActI), Node::Modal(..), Some(shown)) => {
-                let Some((action, traces)) = self.after(goal, shown) else {
+            (rule @ (Rule::Act | Rule::ActI), Node::Modal(..), Some(named)) => {
+                let Some((action, traces)) = self.after(goal, named) else {
                     return fault(Fault::NoTrace);
                 };
                 let (node, env) = match (rule, self.declarations.kind(action)) {
@@ -149,12 +149,14 @@ impl Checker<'_> {
         }
     }
 
-    /// `sub(H, a)`, where some trace shows `a` as `shown`; and `a` itself.
-    fn after(&self, goal: &Judgement, shown: &Action) -> Option<(&Action, Range<usize>)> {
+    /// The action `a` that a step names, and `sub(H, a)`. A fresh name has no syntax of its own,
+    /// so an action that was read from a file is matched by how it prints.
+    fn after(&self, goal: &Judgement, named: &Action) -> Option<(&Action, Range<usize>)> {
         let traces = &self.traces[goal.traces.clone()];
-        let action =
-            &traces.iter().find(|trace| trace.shown.get(goal.depth) == Some(&shown))?.renamed
-                [goal.depth];
+        let next = || traces.iter().filter_map(|trace| trace.renamed.get(goal.depth));
+        let action = next()
+            .find(|action| *action == named)
+            .or_else(|| next().find(|action| action.to_string() == named.to_string()))?;
         let goes_on = |trace: &Trace<'_>| trace.renamed.get(goal.depth) == Some(action);
         let first = goal.traces.start + traces.iter().position(goes_on)?;
         Some((

@@ -80,7 +80,7 @@ impl<'a> Step<'a> {
         self.packed.rule
     }
 
-    /// The action that `act` or `actI` passes. Fresh arguments are as the witness has them.
+    /// The action that `act` or `actI` passes. The n-th fresh name of a run prints as `#n`.
     pub fn action(&self) -> Option<&'a Action> {
         self.derivation
             .actions

@@ -49,8 +49,9 @@ pub struct Table {
 
 impl Table {
     pub(super) fn new(graph: Arc<Graph>, limits: &Limits) -> Table {
+        let nodes = graph.nodes().len();
         Table {
-            marks: vec![0; graph.nodes().len()],
+            marks: vec![0; nodes],
             graph,
             class_of: Vec::new(),
             classes: IndexSet::from_iter([None]),

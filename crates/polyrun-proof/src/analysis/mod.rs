@@ -7,13 +7,13 @@ mod sets;
 use std::sync::Arc;
 
 use polyrun_core::engine::{ActionId, Alphabet, NodeId, Path, Trie};
-use polyrun_core::{Action, Declarations, Limits};
+use polyrun_core::{Declarations, Limits};
 use polyrun_logic::LogicError;
 use polyrun_logic::engine::Graph;
 use polyrun_monitor::engine::{CompiledMonitor, Engine};
 
 use crate::Derivation;
-use derive::{Steps, derive};
+use derive::derive;
 use marks::Marks;
 use sets::Sets;
 
@@ -60,7 +60,7 @@ impl Analysis {
         monitor: &mut CompiledMonitor,
         alphabet: &Alphabet,
         history: &Trie,
-    ) -> Result<Steps, LogicError> {
+    ) -> Result<(Vec<NodeId>, Derivation), LogicError> {
         match (&self.knowledge, monitor.engine()) {
             (Knowledge::Sets(sets), Engine::Table(table)) => {
                 derive(sets.reasons(table, alphabet, history), alphabet, history)
@@ -122,49 +122,37 @@ impl Prover {
         self.analysis.is_rejected
     }
 
-    /// For a rejected history: the ends of a witness from which no trace can be dropped, and a
-    /// derivation. `show` gives the action of a step, from the end of a trace that takes it.
+    /// For a rejected history: the ends of a witness from which no trace can be dropped, and a derivation.
     pub fn explain(
         &mut self,
         alphabet: &Alphabet,
         history: &Trie,
-        show: impl Fn(ActionId, NodeId) -> Action,
     ) -> Result<(Vec<NodeId>, Derivation), LogicError> {
-        let steps = self.analysis.derive(&mut self.monitor, alphabet, history)?;
-        if let [_] = steps.leaves[..] {
-            return Ok((steps.leaves.clone(), steps.finish(show)));
+        let (leaves, derivation) = self.analysis.derive(&mut self.monitor, alphabet, history)?;
+        if leaves.len() == 1 {
+            return Ok((leaves, derivation));
         }
         let candidates: Vec<Vec<ActionId>> =
-            steps.leaves.iter().map(|leaf| history.trace(*leaf)).collect();
+            leaves.iter().map(|leaf| history.trace(*leaf)).collect();
         let candidates: Vec<&[ActionId]> = candidates.iter().map(Vec::as_slice).collect();
         let empty = Trial { history: Trie::default(), analysis: self.blank.clone() };
         let needed = self.needed(alphabet, &empty, &candidates)?;
         if needed.len() == candidates.len() {
-            return Ok((steps.leaves.clone(), steps.finish(show)));
+            return Ok((leaves, derivation));
         }
-        drop(steps);
+        drop(derivation);
         let trial = self.extended(alphabet, &empty, &needed)?;
-        let steps = trial.analysis.derive(&mut self.monitor, alphabet, &trial.history)?;
-        // The new derivation may also end part of the way along a trace; such an end is no trace of the witness.
-        let traces: Vec<Vec<ActionId>> =
-            steps.leaves.iter().map(|leaf| trial.history.trace(*leaf)).collect();
-        let longest = |trace: &[ActionId]| {
-            traces.iter().filter(|other| other.starts_with(trace)).max_by_key(|other| other.len())
-        };
-        let ends: Vec<NodeId> = traces
-            .iter()
-            .filter_map(|trace| history.descend(NodeId::ROOT, longest(trace)?))
-            .collect();
-        let mut witness = ends.clone();
-        witness.sort_unstable();
-        witness.dedup();
-        let leaves = steps.leaves.clone();
-        Ok((
-            witness,
-            steps.finish(|action, leaf| {
-                show(action, ends[leaves.partition_point(|other| *other < leaf)])
-            }),
-        ))
+        let (leaves, derivation) =
+            trial.analysis.derive(&mut self.monitor, alphabet, &trial.history)?;
+        let mut traces: Vec<Vec<ActionId>> =
+            leaves.iter().map(|leaf| trial.history.trace(*leaf)).collect();
+        // A derivation may also end part of the way along a trace; that adds no trace to the witness.
+        traces.sort_unstable_by(|left, right| right.cmp(left));
+        traces.dedup_by(|shorter, longer| longer.starts_with(shorter));
+        let mut ends: Vec<NodeId> =
+            traces.iter().filter_map(|trace| history.descend(NodeId::ROOT, trace)).collect();
+        ends.sort_unstable();
+        Ok((ends, derivation))
     }
 
     fn extended(

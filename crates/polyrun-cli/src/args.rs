@@ -1,0 +1,343 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use polyrun::Limit;
+
+/// Catches the bugs that no single run can show.
+#[derive(Debug, Parser)]
+#[command(
+    name = "polyrun",
+    version,
+    after_help = "Exit status: 0 nothing violated, 1 a property violated (for `check`: monitorable neither way), 2 an error."
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+    /// Change a limit, as in --limit states=10000000
+    #[arg(long = "limit", global = true, value_name = "NAME=N", value_parser = limit)]
+    pub(crate) limits: Vec<(Limit, u64)>,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Say whether properties can be monitored, and how many runs a violation takes
+    Check(Check),
+    /// Check recorded runs
+    #[command(
+        alias = "analyze",
+        override_usage = "polyrun analyse [OPTIONS] <SPEC | -e TEXT> [LOG]..."
+    )]
+    Analyse(Analyse),
+    /// Run a program again and again; each line that it prints is an action
+    Run(Run),
+    /// Monitor runs of a model
+    #[command(override_usage = "polyrun simulate [OPTIONS] <SPEC | -e TEXT> <MODEL>")]
+    Simulate(Simulate),
+    /// Model check a model
+    #[command(override_usage = "polyrun verify [OPTIONS] <SPEC | -e TEXT> <MODEL>")]
+    Verify(Verify),
+    /// Show the size of a model, and check the axioms
+    Model(Model),
+    /// Show, export or merge stored histories
+    #[command(subcommand)]
+    History(History),
+    /// Validate a certificate with the independent checker alone
+    Recheck {
+        /// A file written by --certificate
+        file: PathBuf,
+    },
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Declarations")]
+pub(crate) struct Declare {
+    /// Declare actions deterministic. A false declaration can give a false alarm
+    #[arg(long, value_name = "ACTIONS")]
+    pub(crate) det: Vec<String>,
+    /// Declare actions internal: traced, but not seen by formulas
+    #[arg(long, value_name = "ACTIONS")]
+    pub(crate) internal: Vec<String>,
+    /// Declare actions silent: dropped
+    #[arg(long, value_name = "ACTIONS")]
+    pub(crate) silent: Vec<String>,
+    /// See every label as external, `tau` included, as for a .mcf file
+    #[arg(long)]
+    pub(crate) strong: bool,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Inputs {
+    /// The specification (.hml or .mcf), unless -e gives it; then any logs or the model
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// The specification as text
+    #[arg(short = 'e', long = "expression", value_name = "TEXT", allow_hyphen_values = true)]
+    pub(crate) expression: Option<String>,
+    #[command(flatten)]
+    pub(crate) declare: Declare,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Evidence")]
+pub(crate) struct Proofs {
+    /// Write the proof of a verdict as JSON; further ones go to FILE with the property's name added
+    #[arg(long, value_name = "FILE")]
+    pub(crate) certificate: Option<PathBuf>,
+    /// Print a picture of each proof instead of the report
+    #[arg(long, value_name = "PICTURE", conflicts_with_all = ["json", "mermaid"], num_args = 0..=1, require_equals = true, default_missing_value = "witness")]
+    pub(crate) dot: Option<Picture>,
+    /// Print each witness as a Mermaid sequence diagram instead of the report
+    #[arg(long, conflicts_with = "json")]
+    pub(crate) mermaid: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Picture {
+    Witness,
+    Derivation,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Monitoring")]
+pub(crate) struct Monitoring {
+    /// Load earlier runs from this file, and add the new ones to it
+    #[arg(long, value_name = "FILE")]
+    pub(crate) history: Option<PathBuf>,
+    /// The version of the system, such as a commit; a history refuses runs of another
+    #[arg(long, value_name = "ID")]
+    pub(crate) system: Option<String>,
+    /// Monitor a weaker formula where a property is not monitorable: sound, but incomplete
+    #[arg(long)]
+    pub(crate) approximate: bool,
+    /// Write the report as a self-contained HTML page
+    #[arg(long, value_name = "FILE.html")]
+    pub(crate) report: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) proofs: Proofs,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Actions")]
+pub(crate) struct Extraction {
+    /// The columns or dotted JSON paths that name the action
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    pub(crate) action: Vec<String>,
+    /// The columns that become the action's arguments
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub(crate) field: Vec<String>,
+    /// Pick events out of free text; the named groups (case, action, …) are the columns
+    #[arg(long = "match", value_name = "REGEX", allow_hyphen_values = true)]
+    pub(crate) pattern: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Check {
+    /// Describe the weaker formula that would be monitored
+    #[arg(long)]
+    pub(crate) approximate: bool,
+    /// Print each monitor in DOT instead
+    #[arg(long, conflicts_with = "json")]
+    pub(crate) dot: bool,
+    #[command(flatten)]
+    pub(crate) inputs: Inputs,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Format {
+    #[value(alias = "txt")]
+    Runs,
+    Jsonl,
+    #[value(alias = "tsv")]
+    Csv,
+    Xes,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Analyse {
+    /// The format of the logs, if their names do not tell it or one is `-`
+    #[arg(long)]
+    pub(crate) format: Option<Format>,
+    /// The columns or dotted JSON paths that name the run of an event
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    pub(crate) case: Vec<String>,
+    /// Sort each case by this column; `file` keeps the file's order whatever the timestamps say
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) order_by: Option<String>,
+    /// Add the lifecycle transition to each action, as in "review+start"
+    #[arg(long)]
+    pub(crate) lifecycle: bool,
+    /// Let a case continue from one file into the next
+    #[arg(long)]
+    pub(crate) join_files: bool,
+    /// The encoding of the logs, if it is not UTF-8, UTF-16 or Windows-1252
+    #[arg(long, value_name = "LABEL")]
+    pub(crate) encoding: Option<String>,
+    #[command(flatten)]
+    pub(crate) inputs: Inputs,
+    #[command(flatten)]
+    pub(crate) extraction: Extraction,
+    #[command(flatten)]
+    pub(crate) monitoring: Monitoring,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Policy {
+    /// Record the shortest new prefix that the monitor flags
+    First,
+    /// Record the whole run
+    All,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Run {
+    /// The most runs
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    pub(crate) runs: u64,
+    /// How many runs happen at once
+    #[arg(long, short, value_name = "N", default_value = "1")]
+    pub(crate) jobs: NonZeroUsize,
+    /// Kill a run after this long: seconds, or a number with ms, s, m or h
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    pub(crate) timeout: Option<Duration>,
+    /// How much of a run joins the history
+    #[arg(long, default_value = "all")]
+    pub(crate) policy: Policy,
+    #[command(flatten)]
+    pub(crate) inputs: Inputs,
+    #[command(flatten)]
+    pub(crate) extraction: Extraction,
+    #[command(flatten)]
+    pub(crate) monitoring: Monitoring,
+    /// The program and its arguments; no shell is involved
+    #[arg(last = true, required = true, value_name = "CMD", help_heading = None)]
+    pub(crate) command: Vec<OsString>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Scheduler {
+    /// Take each step with the same probability
+    Random,
+    /// Search the model and the monitor together for a rejected history
+    Guided,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Simulate {
+    /// The seed of the random scheduler
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub(crate) seed: u64,
+    /// The most runs [default: 1000]
+    #[arg(long, value_name = "N")]
+    pub(crate) runs: Option<u64>,
+    /// The most steps of all runs together [default: 10000000]
+    #[arg(long, value_name = "N")]
+    pub(crate) steps: Option<u64>,
+    /// The most steps of one random run [default: 1000]
+    #[arg(long, value_name = "N")]
+    pub(crate) steps_per_run: Option<u64>,
+    /// How steps are chosen
+    #[arg(long, default_value = "random")]
+    pub(crate) scheduler: Scheduler,
+    /// Do exactly the runs of this log
+    #[arg(long, value_name = "FILE", conflicts_with = "scheduler")]
+    pub(crate) script: Option<PathBuf>,
+    /// How much of a run joins the history
+    #[arg(long, default_value = "all")]
+    pub(crate) policy: Policy,
+    #[command(flatten)]
+    pub(crate) reduction: Reduction,
+    #[command(flatten)]
+    pub(crate) inputs: Inputs,
+    #[command(flatten)]
+    pub(crate) monitoring: Monitoring,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Reduction {
+    /// Interleave the silent steps of actors instead of taking them eagerly
+    #[arg(long)]
+    pub(crate) interleave: bool,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Verify {
+    #[command(flatten)]
+    pub(crate) reduction: Reduction,
+    #[command(flatten)]
+    pub(crate) inputs: Inputs,
+    #[command(flatten)]
+    pub(crate) proofs: Proofs,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Model {
+    /// A .ccs, .aut or .actors file
+    pub(crate) model: PathBuf,
+    /// Print the model in DOT instead
+    #[arg(long, conflicts_with_all = ["json", "aut"])]
+    pub(crate) dot: bool,
+    /// Print the model as an .aut file instead
+    #[arg(long, conflicts_with = "json")]
+    pub(crate) aut: bool,
+    #[command(flatten)]
+    pub(crate) reduction: Reduction,
+    #[command(flatten)]
+    pub(crate) declare: Declare,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum History {
+    /// Say what a history holds
+    Show {
+        /// The history
+        file: PathBuf,
+    },
+    /// Print the traces as a .runs file, or with --json as JSON Lines
+    Export {
+        /// The history
+        file: PathBuf,
+        /// Print them as a tree in DOT instead
+        #[arg(long, conflicts_with = "json")]
+        dot: bool,
+    },
+    /// Add the traces of other histories to one, which is created if need be
+    Merge {
+        /// The history that receives the traces
+        target: PathBuf,
+        /// The histories that are read
+        #[arg(required = true)]
+        sources: Vec<PathBuf>,
+    },
+}
+
+fn limit(text: &str) -> Result<(Limit, u64), String> {
+    let (name, max) = text.split_once('=').unwrap_or((text, ""));
+    let names = || Limit::ALL.iter().map(|limit| limit.name()).collect::<Vec<_>>().join(", ");
+    let limit = Limit::ALL
+        .iter()
+        .find(|limit| limit.name() == name)
+        .ok_or_else(|| format!("the limits are {}", names()))?;
+    Ok((
+        *limit,
+        max.replace('_', "").parse().map_err(|_| format!("write {name}=N, with a whole number"))?,
+    ))
+}
+
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let units = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+    let seconds = units
+        .into_iter()
+        .find_map(|(unit, factor)| Some(text.strip_suffix(unit)?.parse::<f64>().ok()? * factor));
+    seconds
+        .filter(|seconds| *seconds > 0.0)
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("write a time such as 30, 1.5s or 200ms")
+}

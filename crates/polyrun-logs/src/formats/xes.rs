@@ -1,0 +1,308 @@
+//! XES, the XML format of process mining. Entities other than XML's own are never expanded.
+
+use std::borrow::Cow;
+
+use polyrun_core::engine::IndexSet;
+use polyrun_core::{Limit, Value};
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+
+use super::{Context, Found, Source, time_of};
+use crate::LogErrorKind;
+use crate::actions::Cell;
+use crate::cases::Case;
+use crate::columns::{Role, Wanted};
+use crate::input::{Input, trim};
+use crate::text::normalise;
+
+/// The innermost element that matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Place {
+    Document,
+    Log,
+    /// The defaults of event attributes.
+    Globals,
+    Trace,
+    Event,
+    /// After the log has closed.
+    End,
+}
+
+fn invalid(cause: impl ToString) -> LogErrorKind {
+    LogErrorKind::Xes(cause.to_string())
+}
+
+fn attribute<'e>(
+    element: &'e BytesStart<'_>,
+    name: &str,
+) -> Result<Option<Cow<'e, str>>, LogErrorKind> {
+    for found in element.attributes().with_checks(false) {
+        let found = found.map_err(invalid)?;
+        if found.key.local_name().into_inner() == name {
+            return found.normalized_value(XmlVersion::Implicit1_0).map(Some).map_err(invalid);
+        }
+    }
+    Ok(None)
+}
+
+/// The key of an element that is written in the usual way, and what follows it.
+#[inline]
+fn usual_key<'e>(element: &'e BytesStart<'_>) -> Option<(&'e str, &'e str)> {
+    let rest = element.attributes_raw().strip_prefix(" key=\"")?;
+    let end = rest.bytes().position(|byte| byte == b'"' || byte == b'&')?;
+    Some((&rest[..end], rest[end..].strip_prefix('"')?))
+}
+
+/// The state of the document, apart from the XML reader.
+struct Document {
+    place: Place,
+    /// How deep we are inside elements that do not matter, such as nested attributes.
+    ignored: usize,
+    /// The key of each wanted column, and whether any event had it.
+    keys: Vec<(String, bool)>,
+    /// The keys of the first event, for a message.
+    first_keys: IndexSet<String>,
+    events: u64,
+    defaults: Vec<Cell<'static>>,
+    cells: Vec<Cell<'static>>,
+    name: String,
+    trace: Option<Case>,
+}
+
+pub(super) struct Xes<'a> {
+    reader: Reader<Input<'a>>,
+    buffer: Vec<u8>,
+    document: Document,
+}
+
+impl<'a> Xes<'a> {
+    pub(super) fn new(input: Input<'a>, context: &mut Context) -> Self {
+        let standard = ["concept:name", "lifecycle:transition", "time:timestamp"];
+        let key = |column: &Wanted| {
+            let usual = standard[column.find(&standard).ok().flatten().unwrap_or(0)];
+            (column.name.clone().unwrap_or_else(|| usual.to_owned()), false)
+        };
+        let keys: Vec<(String, bool)> = context.wanted.iter().map(key).collect();
+        context.time_column = keys.last().map(|key| key.0.clone()).unwrap_or_default();
+        let cells = vec![Cell::default(); keys.len()];
+        let mut reader = Reader::from_reader(input);
+        reader.config_mut().trim_text_start = true;
+        let (first_keys, defaults, name) = (IndexSet::default(), cells.clone(), String::new());
+        let document = Document {
+            place: Place::Document,
+            ignored: 0,
+            keys,
+            first_keys,
+            events: 0,
+            defaults,
+            cells,
+            name,
+            trace: None,
+        };
+        Xes { reader, buffer: Vec::new(), document }
+    }
+}
+
+impl Document {
+    /// Takes in an attribute of a trace, an event or the globals.
+    #[inline]
+    fn read_attribute(
+        &mut self,
+        element: &BytesStart<'_>,
+        wanted: &[Wanted],
+    ) -> Result<(), LogErrorKind> {
+        let (key, rest) = match usual_key(element) {
+            Some((key, rest)) => (Cow::Borrowed(key), rest),
+            None => (attribute(element, "key")?.unwrap_or_default(), ""),
+        };
+        if self.events == 0 && self.place == Place::Event && self.first_keys.len() < 100 {
+            self.first_keys.insert(key.to_string());
+        }
+        for (position, (column, (name, is_found))) in wanted.iter().zip(&mut self.keys).enumerate()
+        {
+            if !name.eq_ignore_ascii_case(&key)
+                || (column.role == Role::Case) != (self.place == Place::Trace)
+            {
+                continue;
+            }
+            *is_found = true;
+            let usual = rest
+                .strip_prefix(" value=\"")
+                .and_then(|rest| rest.trim_ascii_end().strip_suffix('"'));
+            let usual = usual.filter(|value| {
+                !value.bytes().fold(false, |special, byte| {
+                    special | (byte < b' ') | (byte == b'&') | (byte == b'"')
+                })
+            });
+            let value = usual.map_or_else(
+                || attribute(element, "value").map(Option::unwrap_or_default),
+                |value| Ok(value.into()),
+            )?;
+            let cell = match self.place {
+                Place::Trace => {
+                    self.name.push_str(if self.name.is_empty() { "" } else { ", " });
+                    self.name.push_str(&value);
+                    continue;
+                }
+                Place::Globals => &mut self.defaults[position],
+                _ => &mut self.cells[position],
+            };
+            trim(&value).clone_into(cell.text.to_mut());
+            let is_text = column.role == Role::Field
+                && matches!(element.local_name().into_inner(), "string" | "id")
+                && value.parse::<i64>().is_err();
+            cell.typed = is_text.then(|| Value::from(&*normalise(&value)));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn open(
+        &mut self,
+        element: &BytesStart<'_>,
+        input: &mut Input<'_>,
+        context: &mut Context,
+    ) -> Result<(), LogErrorKind> {
+        if self.ignored > 0 || self.place == Place::Event {
+            self.ignored += 1;
+            context.options.limits.check(Limit::Nesting, self.ignored)?;
+            return if self.ignored == 1 {
+                self.read_attribute(element, &context.wanted)
+            } else {
+                Ok(())
+            };
+        }
+        match (self.place, element.local_name().into_inner()) {
+            (Place::Document | Place::End, "log") => self.place = Place::Log,
+            (Place::Document | Place::End, other) => {
+                return Err(invalid(format!("expected <log>, found <{other:.40}>")));
+            }
+            (Place::Log, "global")
+                if attribute(element, "scope")?.is_none_or(|scope| scope == "event") =>
+            {
+                self.place = Place::Globals
+            }
+            (Place::Log, "trace") => {
+                (self.place, self.trace) =
+                    (Place::Trace, Some(Case::new(&context.file, input.line())))
+            }
+            (Place::Trace, "event") => {
+                self.place = Place::Event;
+                for (cell, default) in self.cells.iter_mut().zip(&self.defaults) {
+                    str::clone_into(&default.text, cell.text.to_mut());
+                    cell.typed.clone_from(&default.typed);
+                }
+            }
+            (place, name) => {
+                context.without_case += u64::from(place == Place::Log && name == "event");
+                self.ignored = 1;
+                if place != Place::Log {
+                    self.read_attribute(element, &context.wanted)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn close(&mut self, context: &mut Context) -> Result<Found, LogErrorKind> {
+        if self.ignored > 0 {
+            self.ignored -= 1;
+            return Ok(None);
+        }
+        match (self.place, &mut self.trace) {
+            (Place::Event, Some(trace)) => {
+                let Some(action) = context.actions.of_event(&context.wanted, &self.cells)? else {
+                    let named =
+                        |column: &Wanted| column.role == Role::Action && column.name.is_some();
+                    return Err(self.missing(context, named).unwrap_or(LogErrorKind::NoAction));
+                };
+                let time = time_of(&context.wanted, &self.cells, &context.time_column);
+                trace.push(
+                    &self.name,
+                    action,
+                    time,
+                    &mut context.clock,
+                    &context.options.limits,
+                )?;
+                (self.place, self.events) = (Place::Trace, self.events + 1);
+            }
+            (Place::Log, _) => self.place = Place::End,
+            _ => {
+                self.place = Place::Log;
+                return Ok(self
+                    .trace
+                    .take()
+                    .map(|trace| (std::mem::take(&mut self.name).into(), trace)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The error for the first column that `matters` and that no event had.
+    fn missing(
+        &self,
+        context: &Context,
+        matters: impl Fn(&Wanted) -> bool,
+    ) -> Option<LogErrorKind> {
+        let (column, _) = context
+            .wanted
+            .iter()
+            .zip(&self.keys)
+            .find(|(column, key)| !key.1 && matters(column))?;
+        Some(column.missing(&self.first_keys.iter().collect::<Vec<_>>()))
+    }
+}
+
+impl Source for Xes<'_> {
+    fn next_run(&mut self, context: &mut Context) -> Result<Found, LogErrorKind> {
+        let document = &mut self.document;
+        loop {
+            self.buffer.clear();
+            self.reader.get_mut().start_record();
+            let event =
+                self.reader.read_event_into(&mut self.buffer).map_err(|error| match error {
+                    quick_xml::Error::Io(shared) => {
+                        std::sync::Arc::try_unwrap(shared).map_or_else(invalid, LogErrorKind::from)
+                    }
+                    error => invalid(error),
+                })?;
+            if let Event::Start(element) | Event::Empty(element) = &event {
+                document.open(element, self.reader.get_mut(), context)?;
+            }
+            match event {
+                Event::Empty(_) | Event::End(_) => {
+                    if let Some(run) = document.close(context)? {
+                        return Ok(Some(run));
+                    }
+                }
+                Event::Text(text)
+                    if document.place == Place::Document && !trim(&text).is_empty() =>
+                {
+                    return Err(invalid("expected <log>, found text"));
+                }
+                Event::Eof if document.place == Place::Document => {
+                    return Err(invalid("there is no <log>"));
+                }
+                Event::Eof if document.place != Place::End => {
+                    return Err(invalid("the file ends before </log>; it may be cut short"));
+                }
+                Event::Eof => {
+                    let matters = |column: &Wanted| {
+                        document.events > 0 && matches!(column.role, Role::Action | Role::Field)
+                    };
+                    return document.missing(context, matters).map_or(Ok(None), Err);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn line(&mut self) -> u64 {
+        self.reader.get_mut().line()
+    }
+
+    fn saw_windows_1252(&self) -> bool {
+        self.reader.get_ref().saw_windows_1252
+    }
+}

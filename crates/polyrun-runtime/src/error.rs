@@ -1,0 +1,106 @@
+//! What can go wrong while verifying.
+
+use polyrun_core::engine::AlphabetError;
+use polyrun_core::{Action, DataError, LimitError, Printable};
+use polyrun_ilts::AxiomError;
+use polyrun_logic::LogicError;
+use polyrun_proof::CertificateError;
+
+use crate::Origin;
+
+/// An error of a [`Verifier`](crate::Verifier), or of something that feeds one.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A property cannot be monitored or checked.
+    #[error("property `{name}`: {cause}")]
+    #[non_exhaustive]
+    Property {
+        /// The property.
+        name: String,
+        /// Why, with the place in the specification.
+        cause: LogicError,
+    },
+    /// A property could not be evaluated on an event. The run was not recorded.
+    #[error("{origin}, event {number}, `{:.200}`: property `{property}`: {cause}", Printable(.action).to_string())]
+    #[non_exhaustive]
+    Event {
+        /// The property.
+        property: String,
+        /// The run.
+        origin: Box<Origin>,
+        /// The event's place among the run's traced events, counted from 1.
+        number: usize,
+        /// The event.
+        action: Action,
+        /// Why, with the place in the specification.
+        cause: LogicError,
+    },
+    /// A declaration looks at an argument that is `fresh`.
+    #[error("in a declaration: {0}")]
+    Declaration(DataError),
+    /// A limit was passed.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+    /// A [`Symbol`](crate::Symbol) was given to another verifier than the one that made it.
+    #[error("this symbol belongs to another verifier")]
+    ForeignSymbol,
+    /// An earlier event of this run was refused. Going on would leave a gap, which could be a false alarm.
+    #[error("an earlier event of this run was refused, so the run takes no more")]
+    RunBroken,
+    /// A model contradicts a declaration.
+    #[error(transparent)]
+    Axiom(#[from] AxiomError),
+    /// The model cannot do the run of a script that has this number, counted from 1.
+    #[error("the model cannot do run {0} of the script")]
+    ImpossibleRun(usize),
+    /// Determinism was inferred from a part of a model, so it may not hold for stored runs.
+    #[error(
+        "a history store cannot be used with a model that was only explored in part: it has {0}"
+    )]
+    PartialModel(LimitError),
+    /// The independent checker refused polyrun's own proof, so no verdict is given. Please report it.
+    #[error("internal error: the proof of a verdict did not pass the checker: {0}")]
+    Unproved(CertificateError),
+    /// The history store failed.
+    #[cfg(feature = "sqlite")]
+    #[error(transparent)]
+    Store(#[from] crate::StoreError),
+    /// A log cannot be read.
+    #[cfg(feature = "logs")]
+    #[error(transparent)]
+    Log(#[from] polyrun_logs::LogError),
+    /// This program cannot be started or waited for.
+    #[cfg(feature = "process")]
+    #[error("cannot run `{}`: {}", Printable(.0), .1)]
+    Program(String, #[source] std::io::Error),
+    /// A program's output cannot be read as actions.
+    #[cfg(feature = "process")]
+    #[error("output of run {run}, line {line}: {}", Printable(.cause))]
+    #[non_exhaustive]
+    Output {
+        /// The run, counted from 1.
+        run: u64,
+        /// The line, counted from 1.
+        line: u64,
+        /// Why.
+        cause: Box<polyrun_logs::LogErrorKind>,
+    },
+    /// The way to read a program's output is not valid.
+    #[cfg(feature = "process")]
+    #[error("{}", Printable(.0))]
+    OutputFormat(Box<polyrun_logs::LogErrorKind>),
+}
+
+impl Error {
+    pub(crate) fn in_property(name: &str) -> impl Fn(LogicError) -> Error + '_ {
+        move |cause| Error::Property { name: name.to_owned(), cause }
+    }
+
+    pub(crate) fn of_alphabet(error: AlphabetError) -> Error {
+        match error {
+            AlphabetError::Limit(error) => Error::Limit(error),
+            AlphabetError::Data(error) => Error::Declaration(error),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Decides what is monitored for a property, and holds its monitor.
+
+use std::sync::Arc;
+
+use polyrun_core::engine::{ActionId, IndexMap};
+use polyrun_core::{Declarations, Limits};
+use polyrun_logic::engine::Graph;
+use polyrun_logic::{Formula, LogicError, LogicErrorKind, Property};
+use polyrun_proof::Claim;
+use polyrun_proof::engine::Prover;
+
+use super::Options;
+
+/// The verdicts that runs can prove about a property.
+pub(crate) struct Plan {
+    pub(crate) claims: Vec<Claim>,
+    pub(crate) is_approximate: bool,
+}
+
+impl Plan {
+    pub(crate) fn new(
+        property: &Property,
+        declarations: &Declarations,
+        options: &Options,
+    ) -> Result<Plan, LogicError> {
+        let formula = property.formula();
+        // A monitor written by hand is run as it is: the proof system guards its disjunctions.
+        let violation =
+            if property.is_monitor() { Ok(()) } else { formula.check_monitorable(declarations) };
+        let satisfaction = formula.negation().check_monitorable(declarations);
+        let lacks_determinism =
+            |error: &LogicError| matches!(error.kind(), LogicErrorKind::Disjunction(_));
+        let (claims, is_approximate) = match (violation, satisfaction) {
+            (Ok(()), Ok(())) if !property.is_monitor() => {
+                (vec![Claim::Violated, Claim::Satisfied], false)
+            }
+            (Ok(()), _) => (vec![Claim::Violated], false),
+            (Err(_), Ok(())) if !options.approximate => (vec![Claim::Satisfied], false),
+            (Err(_), satisfaction) if options.approximate => {
+                let is_dual_sound = satisfaction.as_ref().map_or_else(lacks_determinism, |()| true);
+                (
+                    [Claim::Violated]
+                        .into_iter()
+                        .chain(is_dual_sound.then_some(Claim::Satisfied))
+                        .collect(),
+                    true,
+                )
+            }
+            // The complaint that a declaration would cure is the more useful one.
+            (Err(_), Err(dual)) if lacks_determinism(&dual) => return Err(dual),
+            (Err(error), _) => return Err(error),
+        };
+        Ok(Plan { claims, is_approximate })
+    }
+}
+
+/// The monitor of one claim about one property.
+#[derive(Debug)]
+pub(crate) struct Watcher {
+    pub(crate) property: usize,
+    pub(crate) claim: Claim,
+    pub(crate) graph: Arc<Graph>,
+    pub(super) prover: Prover,
+    /// How many runs ended the monitor at each action, without ever reaching `no`.
+    pub(super) left_at: IndexMap<ActionId, u64>,
+}
+
+impl Watcher {
+    pub(super) fn new(
+        property: usize,
+        claim: Claim,
+        formula: &Formula,
+        declarations: &Declarations,
+        limits: &Limits,
+    ) -> Result<Watcher, LogicError> {
+        let graph = Arc::new(Graph::new(&claim.monitored(formula), limits)?);
+        Ok(Watcher {
+            property,
+            claim,
+            prover: Prover::new(graph.clone(), declarations, limits)?,
+            graph,
+            left_at: IndexMap::default(),
+        })
+    }
+
+    pub(super) fn count_run(&mut self, trace: &[ActionId]) {
+        let monitor = self.prover.monitor();
+        if let (None, Some(length @ 1..)) = (monitor.last_no(), monitor.ended_at()) {
+            *self.left_at.entry(trace[length - 1]).or_default() += 1;
+        }
+    }
+}

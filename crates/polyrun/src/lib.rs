@@ -1,0 +1,97 @@
+//! Runtime verification over many runs.
+//!
+//! An ordinary monitor watches one execution, so it cannot check that "a state that can commit
+//! cannot also abort". polyrun collects the traces of many runs of a black-box system, and proves
+//! such a violation from the set. Properties are formulas of the modal mu-calculus.
+//!
+//! ```
+//! use polyrun::Verifier;
+//!
+//! let spec = "deterministic request; property decided = [request](<commit>tt => [abort]ff);";
+//! let mut verifier = Verifier::new(&spec.parse()?)?;
+//! assert!(verifier.add_run(["request", "commit"])?.is_inconclusive());
+//! let verdict = verifier.add_run(["request", "abort"])?;
+//! assert_eq!(verdict.evidence().unwrap().witness().len(), 2);
+//! println!("{}", verifier.report());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | to | start at |
+//! | --- | --- |
+//! | monitor your own code | [`Verifier`], [`assert_no_violation`] |
+//! | ask whether a property can be monitored | [`check`] |
+//! | model check or simulate a model | [`model`], and the [tutorial](tutorial) |
+//! | check a proof again | [`proof::Certificate`] |
+//!
+//! No feature is on by default.
+//!
+//! | feature | adds |
+//! | --- | --- |
+//! | `logs` | the module `logs`, and `Verifier::add_log` |
+//! | `process` | `Program`, which runs a command again and again |
+//! | `sqlite` | the module `store`, and `Verifier::attach` |
+//! | `tracing` | the module `tracing`, a layer for which a span is a run |
+
+pub mod tutorial;
+
+pub use polyrun_core::{
+    Action, ActionSet, Constructor, Declarations, History, Kind, Limit, Limits, Value,
+};
+pub use polyrun_logic::{Formula, Property, Spec};
+pub use polyrun_monitor::Policy;
+#[cfg(feature = "process")]
+pub use polyrun_runtime::Program;
+pub use polyrun_runtime::{
+    Error, Event, Evidence, Options, Origin, PropertyCheck, PropertyReport, Report, Run, Stop,
+    Symbol, Verdict, Verifier, Warning, assert_no_violation, check, history_to_dot,
+};
+
+/// The errors of parsers and limits, and how errors point at source text.
+pub mod errors {
+    pub use polyrun_core::{
+        DataError, Diagnostic, LimitError, Printable, Span, SyntaxError, SyntaxErrorKind,
+    };
+    pub use polyrun_logic::{LogicError, LogicErrorKind};
+}
+
+/// Monitors as terms, their bounds, and the paper's rules for running them.
+pub mod monitor {
+    pub use polyrun_logic::MinTraces;
+    pub use polyrun_monitor::{Monitor, monitor_to_dot, reference};
+}
+
+/// Derivations, certificates, and the paper's rules for rejecting a history.
+pub mod proof {
+    pub use polyrun_proof::{
+        Assumption, Certificate, CertificateError, Claim, Derivation, Fault, Rule, Step, reference,
+    };
+}
+
+/// Systems whose states are known: the trait to implement, model checking and simulation.
+pub mod model {
+    pub use polyrun_ilts::{
+        Aut, AutError, AutErrorKind, AxiomError, Axioms, Counterexample, Exploration, Ilts, Label,
+        LabelId, Lts, LtsBuilder, StateId, petgraph,
+    };
+    pub use polyrun_logic::{Reading, Truth};
+    pub use polyrun_runtime::{
+        Budget, ModelSummary, ModelVerdict, RandomScheduler, Replay, Scheduler, Simulation, verify,
+    };
+}
+
+pub use polyrun_actor as actor;
+pub use polyrun_ccs as ccs;
+#[cfg(feature = "logs")]
+pub use polyrun_logs as logs;
+
+/// Histories on disk, shared between processes and machines.
+#[cfg(feature = "sqlite")]
+pub mod store {
+    pub use polyrun_runtime::{Store, StoreError, StoreErrorKind, StoreSummary};
+}
+
+/// Runs from the spans and events of the `tracing` crate.
+#[cfg(feature = "tracing")]
+pub mod tracing {
+    pub use polyrun_runtime::{RunLayer, SharedVerifier};
+}

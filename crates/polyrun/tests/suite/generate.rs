@@ -1,0 +1,101 @@
+//! Random formulas, declarations, runs and systems.
+
+use polyrun::Action;
+use polyrun::model::Lts;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{select, subsequence};
+
+use crate::support::lts;
+
+#[derive(Clone, Debug)]
+enum Shape {
+    Constant(bool),
+    Variable(usize),
+    Junction(&'static str, Box<Shape>, Box<Shape>),
+    Modal(bool, &'static str, Box<Shape>),
+    Fix(&'static str, Box<Shape>),
+}
+
+impl Shape {
+    fn text(&self, depth: usize) -> String {
+        match self {
+            Shape::Variable(number) if depth > 0 => format!("X{}", number % depth),
+            Shape::Constant(true) => "tt".into(),
+            Shape::Constant(false) | Shape::Variable(_) => "ff".into(),
+            Shape::Junction(operator, left, right) => {
+                format!("({} {operator} {})", left.text(depth), right.text(depth))
+            }
+            Shape::Modal(true, regex, body) => format!("[{regex}]{}", body.text(depth)),
+            Shape::Modal(false, regex, body) => format!("<{regex}>{}", body.text(depth)),
+            Shape::Fix(keyword, body) => format!("({keyword} X{depth}. {})", body.text(depth + 1)),
+        }
+    }
+}
+
+pub const PLAIN: &[&str] = &["a", "b", "c"];
+pub const REGULAR: &[&str] = &[
+    "a", "b", "c", "a", "b", "c", "any", "!a", "a || b", "a*", "any*", "a.b", "a + b.c", "(a*)*.c",
+    "b+", "(a.b)*",
+];
+
+fn shapes(
+    regexes: &'static [&'static str],
+    modalities: &'static [bool],
+    fixpoints: &'static [&'static str],
+) -> impl Strategy<Value = String> {
+    let modal = move |body: BoxedStrategy<Shape>| {
+        (select(modalities), select(regexes), body)
+            .prop_map(|(all, regex, body)| Shape::Modal(all, regex, body.into()))
+    };
+    let truth = if modalities.len() > 1 { 0.5 } else { 0.1 };
+    let end = prop_oneof![3 => prop::bool::weighted(truth).prop_map(Shape::Constant), 1 => (0..4_usize).prop_map(Shape::Variable)].boxed();
+    let tree = prop_oneof![1 => end.clone(), 6 => modal(end)].prop_recursive(4, 24, 2, move |inner| {
+        prop_oneof![
+            4 => (select(&["||", "||", "&&"][..]), inner.clone(), inner.clone()).prop_map(|(op, left, right)| Shape::Junction(op, left.into(), right.into())),
+            2 => modal(inner.clone()),
+            2 => (select(fixpoints), inner).prop_map(|(keyword, body)| Shape::Fix(keyword, body.into())),
+        ]
+    });
+    tree.prop_map(|shape| shape.text(0))
+}
+
+/// Closed formulas without `<…>` and `min`. Their recursion may be unguarded.
+pub fn safety(regexes: &'static [&'static str]) -> impl Strategy<Value = String> {
+    shapes(regexes, &[true], &["max"])
+}
+
+/// Any closed formula.
+pub fn any_formula() -> impl Strategy<Value = String> {
+    shapes(REGULAR, &[true, false], &["max", "min"])
+}
+
+pub fn declarations() -> impl Strategy<Value = String> {
+    let some =
+        subsequence(&["a", "b", "c", "i", "j"][..], 1..=5).prop_map(|names| names.join(", "));
+    prop_oneof![Just("any".to_owned()), some]
+        .prop_map(|names| format!("deterministic {names}; internal i, j; "))
+}
+
+/// A specification of one safety formula, which need not be monitorable.
+pub fn specs() -> impl Strategy<Value = String> {
+    (declarations(), safety(REGULAR)).prop_map(|(declarations, formula)| declarations + &formula)
+}
+
+pub fn runs() -> impl Strategy<Value = Vec<Vec<Action>>> {
+    vec(
+        vec(
+            select(&["a", "b", "c", "a", "b", "c", "a", "i", "j"][..]).prop_map(Action::from),
+            0..6,
+        ),
+        0..8,
+    )
+}
+
+/// Small systems over `labels`.
+pub fn systems(labels: &'static [&'static str]) -> impl Strategy<Value = Lts> {
+    (1..7_usize).prop_flat_map(move |states| {
+        vec((0..states, select(labels), 0..states), 0..3 * states + 1)
+            .prop_map(move |edges| lts(states, edges))
+    })
+}
