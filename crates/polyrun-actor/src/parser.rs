@@ -183,7 +183,9 @@ impl Parser<'_> {
     }
 
     fn spawn(&mut self) -> Parsed<Behaviour> {
+        self.0.expect("(")?;
         let child = Box::new(self.behaviour()?);
+        self.0.expect(")")?;
         self.0.expect("as")?;
         self.binding(|variable, then| BehaviourForm::Spawn(child, variable, then))
     }

@@ -29,19 +29,28 @@ impl Head {
         f: &mut fmt::Formatter<'_>,
         args: &[T],
         open: bool,
-        write: impl Fn(&mut fmt::Formatter<'_>, &T) -> fmt::Result,
+        style: Style<'_>,
+        write: impl Fn(&T, &mut fmt::Formatter<'_>, Style<'_>) -> fmt::Result,
     ) -> fmt::Result {
+        let mut message = |direction: &str| {
+            write_joined(
+                f,
+                args.iter().zip([style, style.inner()]),
+                direction,
+                |f, (arg, style)| write(arg, f, style),
+            )
+        };
         match self {
-            Head::Input => write_joined(f, args, "?", write),
-            Head::Output => write_joined(f, args, "!", write),
-            Head::Extrusion => write_joined(f, args, "!^", write),
+            Head::Input => message("?"),
+            Head::Output => message("!"),
+            Head::Extrusion => message("!^"),
             Head::Name(name) => {
-                Style::default().write_word(f, name)?;
+                Style { variables: &[], ..style }.write_word(f, name)?;
                 if args.is_empty() {
                     return f.write_str(if open { "(..)" } else { "" });
                 }
                 f.write_str("(")?;
-                write_joined(f, args, ",", write)?;
+                write_joined(f, args, ",", |f, arg| write(arg, f, style.inner()))?;
                 f.write_str(if open { ",..)" } else { ")" })
             }
         }
@@ -143,9 +152,7 @@ impl Action {
 
     /// The action as a specification or a `.runs` file spells it, in quotes where it needs them.
     pub fn quoted(&self) -> impl fmt::Display + '_ {
-        fmt::from_fn(|f| {
-            self.head().write(f, self.args(), false, |f, arg| arg.write(f, Style::default()))
-        })
+        fmt::from_fn(|f| self.head().write(f, self.args(), false, Style::SOURCE, Value::write))
     }
 
     /// Fails if the action is too long, or too deep for its label to read back as the same action.
@@ -192,7 +199,7 @@ impl fmt::Display for Action {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.name() {
             Some(name) if self.args().is_empty() => f.write_str(name),
-            _ => self.quoted().fmt(f),
+            _ => self.head().write(f, self.args(), false, Style::PLAIN, Value::write),
         }
     }
 }

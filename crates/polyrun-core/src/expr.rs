@@ -181,7 +181,7 @@ impl Expr {
 
     /// Prints the expression as source.
     pub fn write(&self, f: &mut fmt::Formatter<'_>, style: Style<'_>) -> fmt::Result {
-        self.write_above(f, style, 0)
+        self.write_above(f, style.inner(), 0)
     }
 
     fn write_above(

@@ -275,12 +275,12 @@ impl Atom {
     }
 
     pub(crate) fn write(&self, f: &mut fmt::Formatter<'_>, style: Style<'_>) -> fmt::Result {
-        self.head.write(f, &self.args.items, self.args.open, |f, item| item.write(f, style))
+        self.head.write(f, &self.args.items, self.args.open, style, Pattern::write)
     }
 }
 
 impl fmt::Display for Atom {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(f, Style::default())
+        self.write(f, Style::SOURCE)
     }
 }

@@ -321,7 +321,7 @@ impl FromStr for ActionSet {
 
 impl fmt::Display for ActionSet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(f, Style::default())
+        self.write(f, Style::SOURCE)
     }
 }
 

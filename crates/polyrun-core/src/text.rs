@@ -46,21 +46,35 @@ pub fn is_name(text: &str) -> bool {
     !text.is_empty() && name_length(text) == text.len()
 }
 
-/// Words that mean something else somewhere an action or a value can stand.
-const RESERVED: &[&str] =
-    &["_", "any", "true", "false", "when", "mod", "div", "ε", "no", "end", "rec"];
+/// Words that mean something else wherever a value can stand.
+const RESERVED: &[&str] = &["_", "true", "false"];
 
 /// Decides which words are quoted when something is printed as source.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Style<'a> {
+    /// Words that mean something else at the start of an action.
+    pub keywords: &'static [&'static str],
     /// Names of variables: a constant spelled like one must be quoted.
     pub variables: &'a [std::sync::Arc<str>],
 }
 
 impl Style<'_> {
+    /// For a label or a value.
+    pub const PLAIN: Style<'static> = Style { keywords: &[], variables: &[] };
+    /// For a formula, a declaration or a `.runs` file.
+    pub const SOURCE: Style<'static> = Style { keywords: &["any", "ε"], variables: &[] };
+    /// For a monitor.
+    pub const MONITOR: Style<'static> =
+        Style { keywords: &["any", "no", "end", "rec"], variables: &[] };
+
+    /// For what stands inside an action.
+    pub(crate) fn inner(self) -> Self {
+        Style { keywords: &[], ..self }
+    }
     pub(crate) fn write_word(&self, f: &mut fmt::Formatter<'_>, word: &str) -> fmt::Result {
         if is_name(word)
             && !RESERVED.contains(&word)
+            && !self.keywords.contains(&word)
             && !self.variables.iter().any(|v| **v == *word)
         {
             return f.write_str(word);

@@ -96,7 +96,7 @@ impl Constructor {
         parts: impl FnOnce(&mut fmt::Formatter<'_>) -> fmt::Result,
     ) -> fmt::Result {
         if let Constructor::Term(name) = self {
-            Style::default().write_word(f, name)?;
+            Style::PLAIN.write_word(f, name)?;
         }
         let (open, close) = self.brackets();
         f.write_str(open)?;
@@ -115,7 +115,7 @@ impl Constructor {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(f, Style::default())
+        self.write(f, Style::PLAIN)
     }
 }
 

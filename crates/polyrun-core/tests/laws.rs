@@ -69,6 +69,14 @@ fn an_action_is_read_back_from_its_label() {
 }
 
 #[test]
+fn keywords_are_quoted_only_where_they_would_be_misread() {
+    for label in ["end(no)", "any!when", "rec?end"] {
+        assert_eq!(Action::from(label).to_string(), label);
+    }
+    assert_eq!(Action::from("any(any)").quoted().to_string(), "\"any\"(any)");
+}
+
+#[test]
 fn labels_that_differ_in_more_than_blanks_stay_different() {
     let labels = [
         "f(1)", "f(01)", "f(\"1\")", "f(1.0)", "f(-0)", "f(0)", "f", "f()", "F", "\"f\"", "f(_)",

@@ -30,7 +30,7 @@ pub fn monitor_to_dot(formula: &Formula, limits: &Limits) -> Result<String, Logi
                     let assignments = fmt::from_fn(|f| {
                         write_joined(f, arguments.iter(), ", ", |f, (var, value)| {
                             write!(f, "{} := ", var.name)
-                                .and_then(|()| value.write(f, Style::default()))
+                                .and_then(|()| value.write(f, Style::PLAIN))
                         })
                     });
                     ("point", "", assignments.to_string())

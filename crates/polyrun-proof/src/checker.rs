@@ -88,6 +88,8 @@ struct Judgement {
 
 /// A trace as the history has it, and as the run showed it.
 struct Trace<'a> {
+    /// Its place in the witness.
+    number: usize,
     renamed: Vec<Action>,
     shown: Vec<&'a Action>,
 }
@@ -172,20 +174,21 @@ impl Checker<'_> {
 }
 
 /// Checks that `derivation` rejects `witness` for the monitor `graph`, and lists what it assumes.
-pub(crate) fn check(
+pub(crate) fn check<'a>(
     graph: &Graph,
     declarations: &Declarations,
-    witness: &[Vec<Action>],
+    witness: &'a [Vec<Action>],
     derivation: &Derivation,
     limits: &Limits,
 ) -> Result<Vec<Assumption>, CertificateError> {
     graph.check_safety()?;
-    let shown = |run| {
-        <[Action]>::iter(run).filter(|action| declarations.kind(action) != Kind::Silent).collect()
+    let shown = |run: &'a Vec<Action>| {
+        run.iter().filter(|action| declarations.kind(action) != Kind::Silent).collect()
     };
     let mut traces: Vec<Trace<'_>> = witness
         .iter()
-        .map(|run| Trace { renamed: declarations.traced(run), shown: shown(run) })
+        .enumerate()
+        .map(|(number, run)| Trace { number, renamed: declarations.traced(run), shown: shown(run) })
         .collect();
     traces.sort_by(|left, right| left.renamed.cmp(&right.renamed));
     let checker = Checker { graph, declarations, traces };
@@ -215,10 +218,10 @@ pub(crate) fn check(
                     .map_err(|error| Diagnostic::new(error.into()))?;
                 wanted.extend((!wanted.contains(&judgement)).then_some(judgement));
             }
-            if let Some(depth) =
-                relied_on.get_mut(goal.traces.start).filter(|_| step.rule() == Rule::ParO)
+            if step.rule() == Rule::ParO
+                && let Some(first) = goal.traces.min_by_key(|trace| checker.traces[*trace].number)
             {
-                *depth = goal.depth.max(*depth);
+                relied_on[first] = goal.depth.max(relied_on[first]);
             }
         }
     }

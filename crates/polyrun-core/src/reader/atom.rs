@@ -27,7 +27,7 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         Ok(atom)
     }
 
-    fn at_direction(&self) -> bool {
+    pub(super) fn at_direction(&self) -> bool {
         self.cursor.at("?") || (self.cursor.at("!") && !self.cursor.at("!="))
     }
 

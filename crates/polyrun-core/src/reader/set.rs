@@ -83,12 +83,14 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     }
 
     fn leaf(&mut self) -> Parsed<Set, K> {
-        if self.cursor.eat("true") || (self.dialect != Dialect::Mcrl2 && self.cursor.eat("any")) {
-            return Ok(Set::Any);
+        let start = self.cursor.offset();
+        let is_any =
+            self.cursor.eat("true") || (self.dialect != Dialect::Mcrl2 && self.cursor.eat("any"));
+        // Before a `?` or a `!`, the word is an address.
+        if (is_any || self.cursor.eat("false")) && !self.at_direction() {
+            return Ok(if is_any { Set::Any } else { Set::None });
         }
-        if self.cursor.eat("false") {
-            return Ok(Set::None);
-        }
+        self.cursor.rewind(start);
         if self.dialect != Dialect::Mcrl2 {
             return self.atom().map(Set::Atom);
         }

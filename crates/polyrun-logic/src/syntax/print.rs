@@ -32,7 +32,14 @@ impl Formula {
         let mut names: IndexSet<Arc<str>> = IndexSet::default();
         Tree::clone(&self.tree).visit_data(&mut |var| names.extend([var.name.clone()]));
         let variables: Vec<Arc<str>> = names.into_iter().collect();
-        Printer { language, style: Style { variables: &variables } }.tree(f, &self.tree, Place::Top)
+        Printer {
+            language,
+            style: Style {
+                variables: &variables,
+                ..if language == Language::Monitor { Style::MONITOR } else { Style::SOURCE }
+            },
+        }
+        .tree(f, &self.tree, Place::Top)
     }
 
     /// Prints the formula, which has no regular or existential modality, as a monitor.

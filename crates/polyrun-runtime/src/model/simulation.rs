@@ -140,9 +140,9 @@ impl<'a, S: Ilts> Simulation<'a, S> {
                 Ok(found) => plans.extend(found),
                 Err(Failure::Limit(cause)) => cut_by = Some(cause),
                 Err(Failure::Logic(cause)) => {
-                    return Err(Error::in_property(verifier.properties()[watcher.property].name())(
-                        cause,
-                    ));
+                    return Err(
+                        Error::in_property(verifier.properties()[watcher.property].name())(cause),
+                    );
                 }
             }
         }

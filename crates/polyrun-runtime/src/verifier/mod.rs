@@ -108,6 +108,8 @@ pub struct Verifier {
     properties: Vec<PropertyReport>,
     /// The monitors of the properties that have no verdict yet.
     pub(crate) watchers: Vec<Watcher>,
+    /// Under `First`, the monitors that have given a verdict. They still say what is recorded.
+    retired: Vec<Watcher>,
     pub(crate) options: Options,
     runs: u64,
     events: u64,
@@ -162,6 +164,7 @@ impl Verifier {
             first: Provenance::default(),
             properties: reports,
             watchers,
+            retired: Vec::new(),
             options: options.clone(),
             runs: 0,
             events: 0,
@@ -355,6 +358,7 @@ impl Verifier {
         self.properties[watcher.property].verdict =
             Verdict::of(Evidence::new(certificate.map_err(Error::Unproved)?, origins));
         self.watchers.retain(|other| other.property != watcher.property);
+        self.retired.extend((self.options.policy == Policy::First).then_some(watcher));
         Ok(())
     }
 
@@ -368,6 +372,16 @@ impl Verifier {
         self.watchers.iter_mut().for_each(|watcher| watcher.count_run(&self.recorder.trace));
         if policy != Policy::First {
             self.record(length, run, origin, extent)?;
+        }
+        for monitor in self.retired.iter_mut().map(|watcher| watcher.prover.monitor()) {
+            monitor.restart();
+            // Its verdict stands, so a guard that fails now only means that it records nothing.
+            prefixes.extend(
+                monitor
+                    .read_first(&self.recorder.alphabet, &self.history, &self.recorder.trace)
+                    .ok()
+                    .flatten(),
+            );
         }
         // Every property analyses every recorded trace, since all judge by the one history what is new.
         prefixes.sort_unstable();

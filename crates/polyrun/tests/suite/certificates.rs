@@ -21,8 +21,8 @@ pub fn recheck(json: &Value) -> Result<Certificate, CertificateError> {
 #[test]
 fn certificates_of_version_1_still_open() {
     for (text, claim, steps) in [
-        (include_str!("../samples/certificate-v1-violated.json"), Claim::Violated, 0),
-        (include_str!("../samples/certificate-v1-satisfied.json"), Claim::Satisfied, 0),
+        (include_str!("../samples/certificate-v1-violated.json"), Claim::Violated, 20),
+        (include_str!("../samples/certificate-v1-satisfied.json"), Claim::Satisfied, 10),
     ] {
         let certificate = Certificate::from_json(text, &limits()).unwrap();
         assert_eq!(

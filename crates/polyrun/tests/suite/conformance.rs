@@ -101,6 +101,10 @@ fn aggregation_by_the_fast_engine() {
                     case["rejected"][number],
                     "{case}"
                 );
+                // A tautology such as `tt` is also watched for satisfaction, which the empty trace proves.
+                if verifier.verdict().is_satisfied() {
+                    expected.insert(trace(""));
+                }
                 assert_eq!(verifier.history(), expected, "{case}");
             }
         }

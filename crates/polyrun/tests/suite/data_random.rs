@@ -214,7 +214,7 @@ fn runs(random: &mut Rng) -> Vec<Vec<Action>> {
 #[test]
 fn verdicts_equal_those_of_the_expansion() {
     let (mut random, tally) = (Rng::with_seed(7), Tally::default());
-    for _ in 0..2500 {
+    for _ in 0..4000 {
         let (shape, runs) = (Shape::random(&mut random, 3, 0, false), runs(&mut random));
         let declarations = [
             "deterministic any;",

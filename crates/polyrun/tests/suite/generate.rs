@@ -62,7 +62,22 @@ fn shapes(
 
 /// Closed formulas without `<…>` and `min`. Their recursion may be unguarded.
 pub fn safety(regexes: &'static [&'static str]) -> impl Strategy<Value = String> {
-    shapes(regexes, &[true], &["max"])
+    prop_oneof![shapes(regexes, &[true], &["max"]), forks(regexes)]
+}
+
+/// Formulas in normal form, most of which take several traces to violate.
+fn forks(regexes: &'static [&'static str]) -> impl Strategy<Value = String> {
+    let next =
+        || select(&["ff", "ff", "ff", "ff", "ff", "ff", "[a]ff", "X", "([b]ff || [c]ff)"][..]);
+    let fork = (subsequence(PLAIN, 2), next(), next()).prop_map(|(names, left, right)| {
+        format!("([{}]{left} || [{}]{right})", names[0], names[1])
+    });
+    (vec(select(regexes), 0..2), fork, select(regexes)).prop_map(|(before, fork, again)| {
+        format!(
+            "(max X. {}{fork} && [{again}]X)",
+            before.iter().map(|regex| format!("[{regex}]")).collect::<String>()
+        )
+    })
 }
 
 /// Any closed formula.

@@ -103,7 +103,7 @@ fn verdicts_never_contradict_the_model_checker() {
         any_formula()
     ];
     let tally =
-        for_all(4000, (formulas, systems(LABELS), any::<u64>()), |(text, system, seed), tally| {
+        for_all(8000, (formulas, systems(LABELS), any::<u64>()), |(text, system, seed), tally| {
             let options = Options::new().approximate().policy(if seed % 2 == 0 {
                 Policy::All
             } else {

@@ -104,9 +104,9 @@ fn a_witness_as_a_sequence_diagram() {
         &["i?req com(k,go) j!yes", "i?req j!no"],
     );
     let expected = "sequenceDiagram participant p0 as environment participant p1 as system participant p2 as i participant p3 as k participant p4 as j \
-                    p0->>p2: req alt run 1 p1-->>p3: go p1->>p4: yes else run 2 p1->>p4: #34;no#34; end";
+                    p0->>p2: req alt run 1 p1-->>p3: go p1->>p4: yes else run 2 p1->>p4: no end";
     assert_eq!(
         verdict.evidence().unwrap().to_mermaid().split_whitespace().collect::<Vec<_>>().join(" "),
-        expected.replace("#34;", "")
+        expected
     );
 }

@@ -15,7 +15,7 @@ fn operators_bind_as_documented() {
         ("<a>tt || <b>tt => ff", "([a]ff && [b]ff) || ff"),
         ("[a]max X. [b]X && [c]ff", "[a](max X. [b]X && [c]ff)"),
         ("!mu X. [true]X && mu X. <false>X", "max X. <any>X || (max X. [false]X)"),
-        ("νX. ⟨a⟩X ∧ ¬⟨b⟩true ∨ false ⇒ μY.Y", "max X. (([a]!X || <b>tt) && tt) || min Y. Y"),
+        ("νX. ⟨a⟩X ∧ ¬⟨b⟩true ∨ (false ⇒ μY.Y)", "max X. <a>X && [b]ff || tt || min Y. Y"),
         ("[!a*.b + c+]ff", "[((!a)*.b) + (c+)]ff"),
         ("[a || b && !c*]ff", "[(a || (b && (!c)))*]ff"),
         ("[(a) || b]ff % comment\n# another", "[a || b]ff"),
@@ -26,20 +26,8 @@ fn operators_bind_as_documented() {
         ("<a(?x) when x>tt && <b>(tt)", "(<(a(?x) when x)>tt) && <b>tt"),
         ("[a(?x) when x > 0 || x < -1 . b]ff", "[(a(?x) when (x > 0) || (x < -1)).b]ff"),
     ] {
-        // A variable on the left of `=>` is negated, however it is spelled.
-        let (written, meant) = (written.parse::<Formula>(), meant.parse::<Formula>());
-        match (&written, &meant) {
-            (Ok(written), Ok(meant)) => assert_eq!(written, meant),
-            _ => assert_eq!(
-                [written, meant].map(|error| error.unwrap_err().kind().clone()),
-                [0, 1].map(|_| LogicErrorKind::NegatedVariable("X".into()))
-            ),
-        }
+        assert_eq!(formula(written), formula(meant));
     }
-    assert_eq!(
-        formula("νX. ⟨a⟩X ∧ ¬⟨b⟩true ∨ (false ⇒ μY.Y)"),
-        formula("max X. <a>X && [b]ff || tt || min Y. Y")
-    );
 }
 
 #[test]
