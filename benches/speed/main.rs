@@ -1,0 +1,92 @@
+//! Speed, as ratios to baselines that are measured in the same run. The table is printed at the end.
+
+mod events;
+mod files;
+mod models;
+mod two_phase;
+
+use std::collections::BTreeMap;
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use criterion::{Criterion, SamplingMode};
+
+/// How long `work` takes. Dropping its result is not counted.
+fn time<T>(work: impl FnOnce() -> T) -> Duration {
+    let start = Instant::now();
+    let result = black_box(work());
+    let elapsed = start.elapsed();
+    drop(result);
+    elapsed
+}
+
+struct Suite {
+    criterion: Criterion,
+    /// Nanoseconds for one unit of work, by benchmark.
+    medians: BTreeMap<String, f64>,
+    rows: Vec<String>,
+}
+
+impl Suite {
+    /// Measures `once`, which does `units` of work and says how long that took.
+    fn measure(&mut self, name: &str, units: usize, mut once: impl FnMut() -> Duration) {
+        let mut samples: Vec<f64> = Vec::new();
+        let (group, function) = name.split_once('/').unwrap_or((name, name));
+        let mut group = self.criterion.benchmark_group(group);
+        group.sampling_mode(SamplingMode::Flat).bench_function(function, |bencher| {
+            bencher.iter_custom(|iterations| {
+                let total: Duration = (0..iterations).map(|_| once()).sum();
+                samples.push(total.as_nanos() as f64 / iterations as f64 / units as f64);
+                total
+            });
+        });
+        group.finish();
+        samples.sort_by(f64::total_cmp);
+        self.medians
+            .extend(samples.get(samples.len() / 2).map(|median| (name.to_owned(), *median)));
+    }
+
+    /// Adds a row, unless a filter left out one of the two benchmarks.
+    fn compare(&mut self, name: &str, baseline: &str, target: &str) {
+        let show = |nanos: f64| match nanos {
+            ..1e3 => format!("{nanos:.1} ns"),
+            ..1e6 => format!("{:.1} µs", nanos / 1e3),
+            _ => format!("{:.1} ms", nanos / 1e6),
+        };
+        if let (Some(ours), Some(base)) = (self.medians.get(name), self.medians.get(baseline)) {
+            self.rows.push(format!(
+                "| {name} | {} | {baseline} | {} | {:.2} | {target} |",
+                show(*ours),
+                show(*base),
+                ours / base
+            ));
+        }
+    }
+}
+
+fn main() {
+    if !std::env::args().any(|argument| argument == "--bench") {
+        return;
+    }
+    let criterion = Criterion::default()
+        .sample_size(15)
+        .warm_up_time(Duration::from_millis(500))
+        .measurement_time(Duration::from_millis(1500));
+    let mut suite = Suite {
+        criterion: criterion.configure_from_args(),
+        medians: BTreeMap::new(),
+        rows: Vec::new(),
+    };
+    events::per_event(&mut suite);
+    events::growing_history(&mut suite);
+    events::open_ids(&mut suite);
+    files::csv(&mut suite);
+    files::xes(&mut suite);
+    files::store(&mut suite);
+    models::checking(&mut suite);
+    two_phase::exploration(&mut suite);
+    println!(
+        "\n| work | time | baseline | time | ratio | target |\n| --- | --- | --- | --- | --- | --- |\n{}",
+        suite.rows.join("\n")
+    );
+}

@@ -1,0 +1,66 @@
+//! Model checking, against parsing the model.
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+use polyrun::Limits;
+use polyrun::model::Aut;
+
+use crate::{Suite, time};
+
+/// Four transitions a state, to random states; one in ten is silent, and one in all is `goal`.
+fn random_aut(transitions: usize) -> String {
+    let (states, mut random) = (transitions / 4, Rng::with_seed(1));
+    (0..transitions).fold(format!("des (0,{transitions},{states})\n"), |mut text, number| {
+        let label = if number == transitions / 2 {
+            "goal"
+        } else {
+            ["tau", "a", "b", "c", "send(1)", "send(2)", "recv(1)", "recv(2)", "ack", "nack"]
+                [random.usize(..10)]
+        };
+        writeln!(text, "({},\"{label}\",{})", number / 4, random.usize(..states))
+            .map(|()| text)
+            .expect("a string takes any text")
+    })
+}
+
+fn chain_aut(transitions: usize) -> String {
+    (0..transitions).fold(
+        format!("des (0,{transitions},{})\n", transitions + 1),
+        |mut text, number| {
+            let label =
+                if number + 1 == transitions { "goal" } else { ["a", "b", "tau"][number % 3] };
+            writeln!(text, "({number},\"{label}\",{})", number + 1)
+                .map(|()| text)
+                .expect("a string takes any text")
+        },
+    )
+}
+
+pub(crate) fn checking(suite: &mut Suite) {
+    let formulas = [
+        ("no deadlock", "[any*]<any>tt"),
+        ("safety", "[any*.goal]ff"),
+        ("always reachable", "[any*]<any*.goal>tt"),
+    ];
+    for (shape, generate) in [("random", random_aut as fn(usize) -> String), ("chain", chain_aut)] {
+        for size in [100_000, 1_000_000] {
+            let text = generate(size);
+            let aut: Aut = text.parse().expect("a valid model");
+            suite.measure(&format!("check/{shape} {size}, parsing"), 1, || {
+                time(|| text.parse::<Aut>())
+            });
+            for (name, formula) in formulas {
+                let formula: polyrun::Formula = formula.parse().expect("a valid formula");
+                suite.measure(&format!("check/{shape} {size}, {name}"), 1, || {
+                    time(|| formula.truth_in(aut.lts(), &Limits::default()).expect("no data"))
+                });
+            }
+        }
+        for (name, _) in formulas {
+            let large = format!("check/{shape} 1000000, {name}");
+            suite.compare(&large, &format!("check/{shape} 1000000, parsing"), "≤ 1");
+            suite.compare(&large, &format!("check/{shape} 100000, {name}"), "≤ 15");
+        }
+    }
+}

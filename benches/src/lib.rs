@@ -1,0 +1,71 @@
+//! The workloads that the speed and memory benchmarks share. All are generated from fixed seeds.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use fastrand::Rng;
+use polyrun::{Symbol, Verifier};
+
+/// The actions of generated runs.
+pub const NAMES: [&str; 4] = ["r", "s", "a", "c"];
+/// One run is enough to violate it; generated runs never do.
+pub const NO_TWO_IN_A_ROW: &str = "[any*.r.r]ff";
+/// Every `a` is half a violation, so every run is analysed to its end; `z` never comes.
+pub const FORK: &str = "deterministic any; [any*]([a]ff || [z]ff)";
+
+/// A verifier, and its symbols for [`NAMES`].
+pub fn verifier(spec: &str) -> (Verifier, [Symbol; 4]) {
+    let mut verifier =
+        Verifier::new(&spec.parse().expect("a valid specification")).expect("a monitorable one");
+    let symbols = NAMES.map(|name| verifier.intern(name).expect("a short name"));
+    (verifier, symbols)
+}
+
+/// A random run, as positions in [`NAMES`], with no two `r` in a row.
+pub fn random_run(random: &mut Rng, length: usize) -> Vec<u8> {
+    let next = |previous: &mut u8, _| {
+        *previous = random.u8(u8::from(*previous == 0)..4);
+        Some(*previous)
+    };
+    (0..length).scan(1, next).collect()
+}
+
+/// A verifier for [`FORK`] that has seen this many random runs of 100 events.
+pub fn grown(random: &mut Rng, runs: usize) -> (Verifier, [Symbol; 4]) {
+    let (mut verifier, symbols) = verifier(FORK);
+    for _ in 0..runs {
+        verifier
+            .add_run(random_run(random, 100).iter().map(|name| symbols[usize::from(*name)]))
+            .expect("a plain run");
+    }
+    (verifier, symbols)
+}
+
+/// Writes an event log with eight columns, in which 16 cases of 25 events interleave at a time.
+/// `padding` widens an unused column.
+pub fn write_csv(path: &Path, rows: usize, padding: usize) -> std::io::Result<()> {
+    let (mut file, mut random, note) =
+        (BufWriter::new(File::create(path)?), Rng::with_seed(1), "x".repeat(padding));
+    writeln!(file, "case_id,activity,timestamp,resource,group,cost,channel,note")?;
+    for row in 0..rows {
+        let (case, second) = (row / 400 * 16 + random.usize(..16), row / 100);
+        let time = format!(
+            "2024-03-01T{:02}:{:02}:{:02}.{:02}0+01:00",
+            second / 3600,
+            second / 60 % 60,
+            second % 60,
+            row % 100
+        );
+        let (activity, resource, cost) = (random.u8(..20), random.u8(..50), random.u16(..5000));
+        writeln!(
+            file,
+            "case-{case},check step {activity},{time},Resource{resource},Group {},{cost},Internet,{note}",
+            resource % 5
+        )?;
+    }
+    file.flush()
+}
+
+/// The rows that make [`write_csv`] write 200 MB, with a padding of 8.
+pub const CSV_ROWS: usize = 2_075_000;
