@@ -1,6 +1,5 @@
 //! The cost of an event, and of a run.
 
-use std::cell::LazyCell;
 use std::hint::black_box;
 use std::time::Duration;
 
@@ -125,7 +124,7 @@ pub(crate) fn growing_history(suite: &mut Suite) {
         }
         add(&mut small)
     });
-    let mut large = LazyCell::new(|| grown(&mut Rng::with_seed(1), 1_000_000));
+    let mut large = grown(&mut Rng::with_seed(1), 1_000_000);
     suite.measure("run/history of 1000000", ADDED, || add(&mut large));
     suite.compare("run/history of 1000000", "run/history of 10000", "≤ 3");
 }

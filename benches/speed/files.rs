@@ -1,6 +1,5 @@
 //! Reading logs, and writing histories.
 
-use std::cell::LazyCell;
 use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
@@ -31,18 +30,15 @@ fn analyse(spec: &str, path: &Path, store: Option<&Path>) -> polyrun::Report {
 
 pub(crate) fn csv(suite: &mut Suite) {
     let folder = tempfile::tempdir().expect("a temporary folder");
-    let path = LazyCell::new(|| {
-        let path = folder.path().join("log.csv");
-        write_csv(&path, CSV_ROWS, 8).map(|()| path).expect("room for 200 MB")
-    });
+    let path = folder.path().join("log.csv");
+    write_csv(&path, CSV_ROWS, 8).expect("room for 200 MB");
     suite.measure("csv/bare reader", 1, || {
         let (mut reader, mut record) =
-            (csv::Reader::from_path(&*path).expect("the file"), csv::ByteRecord::new());
+            (csv::Reader::from_path(&path).expect("the file"), csv::ByteRecord::new());
         time(|| while reader.read_byte_record(&mut record).expect("a valid row") {})
     });
     suite.measure("csv/analyse", 1, || {
-        let path = &*path;
-        time(|| analyse("deterministic any; [any*]([\"check step 3\"]ff || [z]ff)", path, None))
+        time(|| analyse("deterministic any; [any*]([\"check step 3\"]ff || [z]ff)", &path, None))
     });
     suite.compare("csv/analyse", "csv/bare reader", "≤ 1.5");
 }

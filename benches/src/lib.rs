@@ -68,4 +68,4 @@ pub fn write_csv(path: &Path, rows: usize, padding: usize) -> std::io::Result<()
 }
 
 /// The rows that make [`write_csv`] write 200 MB, with a padding of 8.
-pub const CSV_ROWS: usize = 2_075_000;
+pub const CSV_ROWS: usize = 2_090_000;

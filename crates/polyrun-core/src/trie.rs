@@ -57,7 +57,9 @@ pub struct Trie {
     labels: Vec<ActionId>,
     /// The first node of each chain, and its parent.
     chains: Vec<(NodeId, NodeId)>,
-    branches: HashMap<(NodeId, ActionId), NodeId>,
+    /// The first node of each chain by its parent and its action, with the label after it. That
+    /// label spares most visits to the chain, each of which is a cache miss in a large history.
+    branches: HashMap<(NodeId, ActionId), (NodeId, ActionId)>,
     ends: FixedBitSet,
     len: usize,
 }
@@ -108,18 +110,20 @@ impl Trie {
         trace: &[ActionId],
         mut on_jump: impl FnMut(usize, NodeId),
     ) -> (usize, NodeId) {
-        let mut depth = 0;
+        let (mut depth, mut following) = (0, self.labels[node.index() + 1]);
         loop {
-            let shared = common_prefix(&self.labels[node.index() + 1..], &trace[depth..]);
-            depth += shared;
-            node = NodeId::new(node.index() + shared);
+            if trace.get(depth) == Some(&following) {
+                let shared = common_prefix(&self.labels[node.index() + 1..], &trace[depth..]);
+                depth += shared;
+                node = NodeId::new(node.index() + shared);
+            }
             let Some(next) =
                 trace.get(depth).and_then(|action| self.branches.get(&(node, *action)))
             else {
                 return (depth, node);
             };
             depth += 1;
-            node = *next;
+            (node, following) = *next;
             on_jump(depth, node);
         }
     }
@@ -138,7 +142,7 @@ impl Trie {
             self.follow(NodeId::ROOT, trace, |depth, node| path.stretches.push((depth, node)));
         if let suffix @ [action, ..] = &trace[depth..] {
             let first = NodeId::new(self.labels.len());
-            self.branches.insert((node, *action), first);
+            self.branches.insert((node, *action), (first, suffix.get(1).copied().unwrap_or(GAP)));
             self.chains.push((first, node));
             path.stretches.push((depth + 1, first));
             reserve_gently(&mut self.labels, suffix.len() + 1);

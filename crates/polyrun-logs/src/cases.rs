@@ -29,14 +29,18 @@ pub(crate) struct Clock {
     is_impossible: [bool; 2],
     went_backwards: [bool; 2],
     pub(crate) unreadable: u64,
+    parser: time::Parser,
 }
 
 /// The time of an event: what its column is for and is called, and its text.
 pub(crate) type Time<'a> = Option<(Role, &'a str, &'a str)>;
 
 impl Clock {
+    #[inline]
     fn read(&mut self, text: &str) -> Option<Stamp> {
-        let stamp = time::parse(text)
+        let stamp = self
+            .parser
+            .parse(text)
             .filter(|stamp| (0..2).any(|way| stamp[way].is_some() && !self.is_impossible[way]))?;
         (0..2).for_each(|way| self.is_impossible[way] |= stamp[way].is_none());
         Some(stamp)

@@ -10,7 +10,7 @@ use crate::text::decode_leniently;
 
 pub(crate) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
-const CHUNK: usize = 64 << 10;
+pub(crate) const CHUNK: usize = 64 << 10;
 
 /// A stream of valid UTF-8 in which every line ends in `\n`.
 pub(crate) struct Input<'a> {
@@ -150,10 +150,29 @@ impl<'a> Input<'a> {
         Ok(has_ended)
     }
 
-    /// At least the first `length` bytes, if there are that many, without consuming them.
-    pub(crate) fn look_ahead(&mut self, length: usize) -> Result<&[u8], LogErrorKind> {
-        while self.buffer.len() < length && !self.append()? {}
-        Ok(&self.buffer)
+    /// At least the next `length` bytes, without consuming them; and whether that is all, in which
+    /// case its last line gets an end.
+    pub(crate) fn look_ahead(&mut self, length: usize) -> Result<(&str, bool), LogErrorKind> {
+        self.discard_read();
+        let mut has_ended = false;
+        while self.buffer.len() < length && !has_ended {
+            has_ended = self.append()?;
+        }
+        self.buffer.extend((has_ended && !self.buffer.ends_with(b"\n")).then_some(b'\n'));
+        Ok((str::from_utf8(&self.buffer).map_err(|_| LogErrorKind::Binary)?, has_ended))
+    }
+
+    /// Consumes `length` bytes that [`look_ahead`](Self::look_ahead) gave.
+    pub(crate) fn skip(&mut self, length: usize) {
+        self.position += length;
+        self.start_record();
+    }
+
+    fn discard_read(&mut self) {
+        self.line();
+        self.passed += self.position;
+        self.buffer.drain(..self.position);
+        (self.position, self.counted) = (0, 0);
     }
 
     /// Reads the next line that is not blank, trimmed, and gives its number.
@@ -192,10 +211,7 @@ impl BufRead for Input<'_> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.position == self.buffer.len() {
-            self.line();
-            self.passed += self.position;
-            self.buffer.clear();
-            (self.position, self.counted) = (0, 0);
+            self.discard_read();
             self.append().map_err(io::Error::other)?;
         }
         Ok(&self.buffer[self.position..])

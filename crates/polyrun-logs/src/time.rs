@@ -109,9 +109,61 @@ impl Scanner<'_> {
     }
 }
 
-/// Reads a date with or without a time, a time of day, or a number. A time without a zone is UTC.
+/// Reads the timestamps of one log, in which most differ from the one before in their seconds alone.
+#[derive(Debug, Default)]
+pub(crate) struct Parser {
+    /// The last timestamp of the form `YYYY-MM-DD HH:MM:SS…`, and the start of its minute.
+    previous: Vec<u8>,
+    minute: i128,
+    /// Where its seconds end.
+    zone: usize,
+}
+
+/// Where the seconds start in that form.
+const SECONDS: usize = 17;
+
+/// The nanoseconds that `SS` or `SS.fff` stands for.
 #[inline]
-pub(crate) fn parse(text: &str) -> Option<Stamp> {
+fn seconds(text: &[u8]) -> Option<i128> {
+    let mut scanner = Scanner(text);
+    let nanos =
+        i128::from(scanner.digits(2).filter(|(value, count)| *count == 2 && *value <= 60)?.0)
+            * NANOS
+            + scanner.fraction()?;
+    scanner.0.is_empty().then_some(nanos)
+}
+
+impl Parser {
+    #[inline]
+    pub(crate) fn parse(&mut self, text: &str) -> Option<Stamp> {
+        let (bytes, previous) = (text.as_bytes(), &self.previous[..]);
+        let is_same_minute = bytes.len() == previous.len()
+            && bytes
+                .first_chunk::<SECONDS>()
+                .is_some_and(|start| Some(start) == previous.first_chunk())
+            && bytes[self.zone..].iter().eq(&previous[self.zone..]);
+        if let Some(nanos) = is_same_minute.then(|| seconds(&bytes[SECONDS..self.zone])).flatten() {
+            return Some([Some(self.minute + nanos); 2]);
+        }
+        let stamp = parse(text)?;
+        if let (
+            [Some(nanos), _],
+            [_, _, _, _, b'-', _, _, b'-', _, _, _, _, _, b':', _, _, b':', rest @ ..],
+        ) = (stamp, bytes)
+        {
+            let length =
+                rest.iter().take_while(|byte| byte.is_ascii_digit() || **byte == b'.').count();
+            if let Some(seconds) = seconds(&rest[..length]) {
+                bytes.clone_into(&mut self.previous);
+                (self.minute, self.zone) = (nanos - seconds, SECONDS + length);
+            }
+        }
+        Some(stamp)
+    }
+}
+
+/// Reads a date with or without a time, a time of day, or a number. A time without a zone is UTC.
+fn parse(text: &str) -> Option<Stamp> {
     let scanner = || Scanner(text.as_bytes());
     scanner().date_and_time().or_else(|| {
         let nanos = scanner().number().or_else(|| scanner().time());
@@ -150,6 +202,25 @@ mod tests {
             "1293715920",
         ] {
             assert_eq!(parse(text), instant, "{text}");
+        }
+    }
+
+    #[test]
+    fn remembering_the_minute_changes_nothing() {
+        let mut parser = Parser::default();
+        for end in [
+            "32:07.25+01:00",
+            "32:59.99+01:00",
+            "32:59.99-01:00",
+            "32:61.00-01:00",
+            "32:0x.00-01:00",
+            "33:07.25-01:00",
+            "33:07",
+            "33:08",
+            "33:0Z",
+        ] {
+            let text = format!("2010-12-30T14:{end}");
+            assert_eq!(parser.parse(&text), parse(&text), "{text}");
         }
     }
 

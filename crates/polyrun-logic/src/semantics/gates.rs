@@ -212,13 +212,18 @@ impl Circuit {
         };
         self.gates = (0..obligations.count()).map(Obligation::new).map(gate).collect();
         let truth = self.gates.len();
+        let meets = [Modality::Necessarily, Modality::Possibly]
+            .map(|modality| self.meeting(obligations, modality));
         self.gates.push(Gate::of(Needs::All, &[]));
         for (from, targets) in moves {
             let Some(Shape::Modal(modality, _)) = obligations.known_shape(from) else { continue };
             for (target, labels) in targets {
                 let mut target = target.map_or(truth, Obligation::index);
-                // A constant is the same after any hidden steps.
-                if hidden.is_some() && self.gates[target].inputs().next().is_some() {
+                // What boxes alone say of a state also holds after its hidden steps, and what
+                // diamonds alone say also holds before them. Only the other modality needs `Z`.
+                if hidden.is_some()
+                    && meets[usize::from(modality == Modality::Necessarily)].contains(target)
+                {
                     self.gates.push(closure(modality, self.gates.len(), smallvec![target]));
                     target = self.gates.len() - 1;
                 }
@@ -227,5 +232,40 @@ impl Circuit {
                     .push((self.label_sets.insert_full(labels).0, target));
             }
         }
+        // A fixed point does the work of its body, which saves a gate on every turn.
+        for fix in 0..truth {
+            if let (sign @ Some(_), [body]) = (self.gates[fix].sign, &self.gates[fix].here[..])
+                && self.gates[*body].sign.is_none()
+            {
+                self.gates[fix] = Gate { sign, ..self.gates[*body].clone() };
+            }
+        }
+    }
+
+    /// The gates that read a modality of this kind in the same state, directly or not.
+    fn meeting(&self, obligations: &Obligations, modality: Modality) -> FixedBitSet {
+        let mut readers: Vec<SmallVec<[usize; 2]>> = vec![SmallVec::new(); self.gates.len()];
+        self.gates.iter().enumerate().for_each(|(reader, gate)| {
+            gate.here.iter().for_each(|input| readers[*input].push(reader))
+        });
+        let is_wanted = |gate: &usize| matches!(obligations.known_shape(Obligation::new(*gate)), Some(Shape::Modal(found, _)) if found == modality);
+        let mut pending: Vec<usize> = (0..self.gates.len()).filter(is_wanted).collect();
+        let mut meeting = FixedBitSet::with_capacity(self.gates.len());
+        while let Some(gate) = pending.pop() {
+            if !meeting.put(gate) {
+                pending.extend(&readers[gate]);
+            }
+        }
+        meeting
+    }
+
+    /// The gates that the whole formula depends on.
+    pub(super) fn needed_gates(&self) -> Vec<usize> {
+        let (mut needed, mut next): (IndexSet<usize>, usize) = (IndexSet::from_iter([0]), 0);
+        while let Some(gate) = needed.get_index(next) {
+            needed.extend(self.gates[*gate].inputs());
+            next += 1;
+        }
+        needed.into_iter().collect()
     }
 }

@@ -3,6 +3,8 @@
 mod gates;
 mod reference;
 mod solver;
+mod spread;
+mod view;
 
 use std::sync::Arc;
 

@@ -4,96 +4,20 @@
 //! along transitions, each crossed once. A block with both kinds iterates its outermost fixed
 //! points around the rest.
 
-use std::cell::OnceCell;
-
 use fixedbitset::FixedBitSet;
 use polyrun_core::engine::IndexSet;
-use polyrun_core::{Kind, Limit, LimitError, Limits};
-use polyrun_ilts::engine::Adjacency;
+use polyrun_core::{Limit, LimitError, Limits};
 use polyrun_ilts::{LabelId, Lts, StateId};
 
 use super::gates::{Circuit, Gate, INNERMOST, Needs};
+use super::spread::{Wire, spread};
+use super::view::View;
 use crate::graph::components;
 use crate::syntax::Fixpoint;
 
 /// The solver's steps touch one bit each, so this many of them count as one of [`Limit::Work`].
 const STEPS_PER_UNIT: usize = 64;
-
-/// The system, with each cycle of hidden steps merged into one state if that is needed.
-struct View<'a> {
-    lts: &'a Lts,
-    merged: Option<(Vec<StateId>, Adjacency)>,
-    states: usize,
-    open: FixedBitSet,
-    incoming: OnceCell<Adjacency>,
-}
-
-impl<'a> View<'a> {
-    /// States on a cycle of hidden steps satisfy the same formulas. Once they are merged, hidden
-    /// steps have no cycle, so a gate that follows them has one solution and causes no alternation.
-    fn new(lts: &'a Lts, merge: bool) -> Self {
-        let is_hidden = |label: LabelId| lts.label(label).kind() != Kind::External;
-        let mut view = View {
-            lts,
-            merged: None,
-            states: lts.state_count(),
-            open: FixedBitSet::new(),
-            incoming: OnceCell::new(),
-        };
-        if merge {
-            let hidden = lts
-                .transitions()
-                .filter(|edge| is_hidden(edge.1))
-                .map(|(from, _, to)| (from.index(), to.index()));
-            let groups = components(lts.state_count(), hidden);
-            let mut group_of = vec![StateId::new(0); lts.state_count()];
-            for (group, states) in groups.iter().enumerate() {
-                states.iter().for_each(|state| group_of[*state] = StateId::new(group));
-            }
-            let edges = lts
-                .transitions()
-                .map(|(from, label, to)| (group_of[from.index()], label, group_of[to.index()]));
-            let adjacency = Adjacency::new(
-                groups.len(),
-                edges.filter(|(from, label, to)| from != to || !is_hidden(*label)),
-            );
-            (view.states, view.merged) = (groups.len(), Some((group_of, adjacency)));
-        }
-        if lts.cut_by().is_some() {
-            view.open = lts
-                .states()
-                .filter(|state| lts.is_open(*state))
-                .map(|state| view.place(state))
-                .collect();
-        }
-        view
-    }
-
-    fn place(&self, state: StateId) -> usize {
-        self.merged.as_ref().map_or(state, |(group_of, _)| group_of[state.index()]).index()
-    }
-
-    #[inline]
-    fn outgoing(&self, state: usize) -> &[(LabelId, StateId)] {
-        match &self.merged {
-            Some((_, adjacency)) => adjacency.of(StateId::new(state)),
-            None => self.lts.outgoing(StateId::new(state)),
-        }
-    }
-
-    fn incoming(&self) -> &Adjacency {
-        let reversed = |from: usize| {
-            self.outgoing(from).iter().map(move |(label, to)| (*to, *label, StateId::new(from)))
-        };
-        self.incoming
-            .get_or_init(|| Adjacency::new(self.states, (0..self.states).flat_map(reversed)))
-    }
-
-    /// Whether `gate` could be made true by steps that were not explored.
-    fn is_unknown(&self, gate: &Gate, state: usize) -> bool {
-        gate.needs == Needs::One && !gate.moves.is_empty() && self.open.contains(state)
-    }
-}
+const WORD: usize = usize::BITS as usize;
 
 struct Solver<'a> {
     circuit: &'a Circuit,
@@ -109,7 +33,7 @@ pub(super) fn solve<'a>(
     lts: &'a Lts,
     limits: &Limits,
 ) -> Result<impl Fn(StateId) -> bool + use<'a>, LimitError> {
-    let all: Vec<usize> = (0..circuit.gates.len()).collect();
+    let all: Vec<usize> = circuit.needed_gates();
     let hidden_steps_alternate = blocks(circuit, &all).iter().any(|block| {
         let signs = || block.iter().filter_map(|gate| circuit.gates[*gate].sign);
         let has = |wanted: Fixpoint| signs().any(|sign| sign.0 == wanted);
@@ -120,7 +44,7 @@ pub(super) fn solve<'a>(
         circuit,
         view: &view,
         limits,
-        values: vec![FixedBitSet::new(); all.len()],
+        values: vec![FixedBitSet::new(); circuit.gates.len()],
         steps: 0,
     };
     solver.solve(&all)?;
@@ -162,7 +86,7 @@ impl Solver<'_> {
             self.spend(
                 block.len() * (self.view.states + 512) + moves * self.view.lts.transition_count(),
             )?;
-            let is_merged = self.view.merged.is_some();
+            let is_merged = self.view.is_merged();
             let sign = |gate: &usize| {
                 circuit.gates[*gate].sign.filter(|sign| !is_merged || sign.1 != INNERMOST)
             };
@@ -202,59 +126,91 @@ impl Solver<'_> {
         while std::mem::take(&mut changed) {
             self.solve(rest)?;
             for gate in outermost {
-                let body = self.values[self.circuit.gates[*gate].here[0]].clone();
-                changed |= body != self.values[*gate];
-                self.values[*gate] = body;
+                let value = self.evaluate(&self.circuit.gates[*gate]);
+                changed |= value != self.values[*gate];
+                self.values[*gate] = value;
             }
         }
         Ok(())
     }
 
-    /// For each state, how many of the inputs of `gate` that `counts` accepts have `value`.
-    fn count_inputs(
-        &self,
-        gate: &Gate,
-        value: bool,
-        counts: impl Fn(usize) -> bool,
-        totals: &mut Vec<u32>,
-    ) {
-        totals.clear();
-        totals.resize(self.view.states, 0);
-        for input in
-            gate.here.iter().filter(|input| counts(**input)).map(|input| &self.values[*input])
-        {
-            totals
-                .iter_mut()
-                .enumerate()
-                .for_each(|(state, total)| *total += u32::from(input.contains(state) == value));
-        }
-        for (labels, input) in gate.moves.iter().filter(|(_, input)| counts(*input)) {
-            let (labels, input) = (&self.circuit.label_sets[*labels], &self.values[*input]);
-            if labels.is_clear() {
+    /// The value of `gate` in each state, from the present values of its inputs.
+    fn evaluate(&self, gate: &Gate) -> FixedBitSet {
+        // One input with this value decides the gate.
+        let decisive = gate.needs == Needs::One;
+        let with_value = |input: &usize| {
+            let mut states = self.values[*input].clone();
+            if !decisive {
+                states.toggle_range(..);
+            }
+            states
+        };
+        let mut decided = FixedBitSet::with_capacity(self.view.states);
+        gate.here.iter().for_each(|input| decided.union_with(&with_value(input)));
+        for (labels, input) in &gate.moves {
+            let (labels, targets) = (&self.circuit.label_sets[*labels], with_value(input));
+            if labels.is_clear() || targets.is_clear() {
                 continue;
             }
-            for (state, total) in totals.iter_mut().enumerate() {
-                let holds = |(label, to): &(LabelId, StateId)| {
-                    u32::from(
-                        labels.contains(label.index()) & (input.contains(to.index()) == value),
-                    )
-                };
-                *total += self.view.outgoing(state).iter().map(holds).sum::<u32>();
+            let reaches = |(label, to): &(LabelId, StateId)| {
+                labels.contains(label.index()) & targets.contains(to.index())
+            };
+            let bit = |state: usize| {
+                self.view
+                    .outgoing(state)
+                    .iter()
+                    .fold(0, |found, edge| found | usize::from(reaches(edge)))
+            };
+            for (word, first) in
+                decided.as_mut_slice().iter_mut().zip((0..self.view.states).step_by(WORD))
+            {
+                *word |= (first..self.view.states.min(first + WORD))
+                    .fold(0, |word, state| word | bit(state) << (state - first));
             }
         }
+        if self.view.may_be_completed(gate) {
+            decided.union_with(&self.view.open);
+        }
+        if !decisive {
+            decided.toggle_range(..);
+        }
+        decided
+    }
+
+    /// For each state, how many inputs of `gate` have `value`.
+    fn count_inputs(&self, gate: &Gate, value: bool) -> Vec<u32> {
+        let has_value = |input: &usize, state: usize| self.values[*input].contains(state) == value;
+        let count = |state: usize| {
+            let steps = |(labels, input): &(usize, usize)| {
+                let labels = &self.circuit.label_sets[*labels];
+                self.view
+                    .outgoing(state)
+                    .iter()
+                    .filter(|(label, to)| {
+                        labels.contains(label.index()) & has_value(input, to.index())
+                    })
+                    .count()
+            };
+            let unexplored =
+                usize::from(self.view.may_be_completed(gate) && self.view.open.contains(state));
+            gate.here.iter().filter(|input| has_value(input, state)).count()
+                + gate.moves.iter().map(steps).sum::<usize>()
+                + unexplored
+        };
+        (0..self.view.states).map(|state| count(state) as u32).collect()
     }
 
     /// Solves a block in which every value starts as `start` and changes at most once.
     fn propagate(&mut self, block: &IndexSet<usize>, start: bool) -> Result<(), LimitError> {
-        let (circuit, view) = (self.circuit, self.view);
+        let circuit = self.circuit;
         block.iter().for_each(|gate| self.fill(*gate, start));
-        // Who reads each gate, by position in the block, and through which labels.
-        let mut readers: Vec<Vec<(usize, Option<&FixedBitSet>)>> = vec![Vec::new(); block.len()];
-        // For a gate that changes only when all its inputs have, how many have not.
-        let mut unchanged: Vec<Option<Vec<u32>>> = vec![None; block.len()];
-        let mut changes: Vec<FixedBitSet> = Vec::new();
-        let mut totals = Vec::new();
-        for (position, gate) in block.iter().map(|gate| &circuit.gates[*gate]).enumerate() {
+        let mut wires: Vec<Wire<'_>> = Vec::new();
+        for gate in block {
+            let mut changed = self.evaluate(&circuit.gates[*gate]);
+            changed.symmetric_difference_with(&self.values[*gate]);
+            wires.push(Wire { changed, unchanged_inputs: Vec::new(), readers: Vec::new() });
+        }
+        for (reader, gate) in block.iter().map(|gate| &circuit.gates[*gate]).enumerate() {
             let moves = gate
                 .moves
                 .iter()
@@ -263,69 +219,27 @@ impl Solver<'_> {
                 block
                     .get_index_of(&input)
                     .into_iter()
-                    .for_each(|input| readers[input].push((position, labels)));
-            }
-            let waits_for_all = (gate.needs == Needs::All) != start;
-            self.count_inputs(
-                gate,
-                start == waits_for_all,
-                |input| waits_for_all || !block.contains(&input),
-                &mut totals,
-            );
-            view.open
-                .ones()
-                .filter(|state| view.is_unknown(gate, *state))
-                .for_each(|state| totals[state] += 1);
-            let mut changed = FixedBitSet::with_capacity(view.states);
-            totals
-                .iter()
-                .enumerate()
-                .for_each(|(state, total)| changed.set(state, (*total == 0) == waits_for_all));
-            changes.push(changed);
-            if waits_for_all {
-                self.spend(if block.len() > 1 { 32 * view.states } else { 0 })?;
-                unchanged[position] = Some(std::mem::take(&mut totals));
+                    .for_each(|input| wires[input].readers.push((reader, labels)));
             }
         }
-
-        let mut pending: Vec<(u32, StateId)> = Vec::new();
-        for (position, changed) in
-            changes.iter().enumerate().filter(|(position, _)| !readers[*position].is_empty())
-        {
-            pending.extend(changed.ones().map(|state| (position as u32, StateId::new(state))));
-        }
-        // Taking a whole wave at a time lets the processor overlap its cache misses.
-        let mut wave = Vec::new();
-        while !pending.is_empty() {
-            std::mem::swap(&mut wave, &mut pending);
-            for (input, state) in wave.drain(..) {
-                for (reader, labels) in &readers[input as usize] {
-                    let (changed, unchanged) = (&mut changes[*reader], &mut unchanged[*reader]);
-                    let mut notify = |state: StateId| {
-                        let is_due = unchanged.as_mut().is_none_or(|counts| {
-                            counts[state.index()] -= 1;
-                            counts[state.index()] == 0
-                        });
-                        if is_due && !changed.put(state.index()) {
-                            pending.push((*reader as u32, state));
-                        }
-                    };
-                    match labels {
-                        None => notify(state),
-                        Some(labels) => view
-                            .incoming()
-                            .of(state)
-                            .iter()
-                            .filter(|edge| labels.contains(edge.0.index()))
-                            .for_each(|edge| notify(edge.1)),
-                    }
+        let has_news =
+            wires.iter().any(|wire| !wire.readers.is_empty() && !wire.changed.is_clear());
+        if has_news && wires.iter().any(|wire| !wire.changed.is_full()) {
+            for (wire, gate) in wires.iter_mut().zip(block.iter().map(|gate| &circuit.gates[*gate]))
+            {
+                if (gate.needs == Needs::All) != start
+                    && (gate.here.len() > 1 || !gate.moves.is_empty())
+                {
+                    self.spend(32 * self.view.states)?;
+                    wire.unchanged_inputs = self.count_inputs(gate, start);
                 }
             }
+            spread(&mut wires, self.view.incoming());
         }
         block
             .iter()
-            .zip(&changes)
-            .for_each(|(gate, changed)| self.values[*gate].symmetric_difference_with(changed));
+            .zip(&wires)
+            .for_each(|(gate, wire)| self.values[*gate].symmetric_difference_with(&wire.changed));
         Ok(())
     }
 }

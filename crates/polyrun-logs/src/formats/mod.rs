@@ -2,6 +2,7 @@
 
 mod json;
 mod pattern;
+mod records;
 mod runs;
 mod table;
 mod xes;

@@ -1,62 +1,41 @@
 //! CSV and its relatives, as spreadsheets and databases write them.
 
-use std::io::{BufRead, Chain, Read};
-
-use csv::{ByteRecord, ReaderBuilder};
 use polyrun_core::Limit;
 
+use super::records::{Record, Splitter};
 use super::{Context, Filed, Found, Source};
 use crate::LogErrorKind;
 use crate::actions::Cell;
 use crate::columns::{Role, Wanted};
-use crate::input::{Input, trim};
+use crate::input::{CHUNK, Input, trim};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// The header must start within this many lines and bytes.
 const HEADER_LINES: usize = 100;
 const HEADER_BYTES: usize = 256 << 10;
 
-/// A row that is read after the file's own. The csv reader lets an unclosed quote swallow the rest
-/// of its input, and this row going missing is how we notice. Decoded text never has this byte.
-const LAST_ROW: &[u8] = b"\n\xff\n";
-
-fn builder(separator: u8) -> ReaderBuilder {
-    let mut builder = ReaderBuilder::new();
-    builder.delimiter(separator).has_headers(false).flexible(true).buffer_capacity(64 << 10);
-    builder
-}
-
-/// A cell, also where a blank before its opening quote hid the quotes from the csv reader.
-#[inline]
-fn text(bytes: &[u8]) -> &str {
-    let cell = str::from_utf8(bytes).unwrap_or_default();
-    let unquoted = || cell.strip_prefix(' ')?.trim().strip_prefix('"')?.strip_suffix('"');
-    unquoted().unwrap_or(cell)
-}
-
 struct Header {
-    offset: usize,
+    /// The bytes up to its end.
+    end: usize,
     separator: u8,
     names: Vec<String>,
     positions: Vec<Option<usize>>,
 }
 
 /// The first line that has the wanted columns under some separator. Lines above it are a title.
-fn find_header(start: &[u8], wanted: &[Wanted]) -> Result<Option<Header>, LogErrorKind> {
-    let offsets = [0].into_iter().chain(memchr::memchr_iter(b'\n', start).map(|end| end + 1));
+fn find_header(
+    start: &str,
+    is_all: bool,
+    wanted: &[Wanted],
+) -> Result<Option<Header>, LogErrorKind> {
+    let offsets = [0].into_iter().chain(start.match_indices('\n').map(|(end, _)| end + 1));
+    let mut splitters = SEPARATORS.map(|separator| (separator, Splitter::new(separator)));
     let mut closest: Option<((usize, usize), LogErrorKind)> = None;
-    for offset in offsets
-        .filter(|offset| start.get(*offset).is_some_and(|byte| *byte != b'\n'))
-        .take(HEADER_LINES)
-    {
-        for separator in SEPARATORS {
-            let Some(Ok(record)) =
-                builder(separator).from_reader(&start[offset..]).into_byte_records().next()
-            else {
-                continue;
-            };
+    for offset in offsets.filter(|offset| !start[*offset..].starts_with('\n')).take(HEADER_LINES) {
+        for (separator, splitter) in &mut splitters {
+            let Some(record) = splitter.split(&start[offset..]) else { continue };
             let names: Vec<String> =
-                record.iter().map(|name| trim(text(name)).to_owned()).collect();
+                (0..record.len()).map(|position| trim(record.cell(position)).to_owned()).collect();
             let positions: Vec<Option<usize>> =
                 wanted.iter().map(|column| column.find(&names).ok().flatten()).collect();
             let Some((missing, _)) = wanted
@@ -64,7 +43,12 @@ fn find_header(start: &[u8], wanted: &[Wanted]) -> Result<Option<Header>, LogErr
                 .zip(&positions)
                 .find(|(column, position)| position.is_none() && column.role != Role::Time)
             else {
-                return Ok(Some(Header { offset, separator, names, positions }));
+                return Ok(Some(Header {
+                    end: offset + record.bytes,
+                    separator: *separator,
+                    names,
+                    positions,
+                }));
             };
             let likeness = (positions.iter().flatten().count(), names.len());
             if names.iter().any(|name| !name.is_empty())
@@ -77,85 +61,93 @@ fn find_header(start: &[u8], wanted: &[Wanted]) -> Result<Option<Header>, LogErr
             }
         }
     }
-    // Only a file of blanks is an empty log.
     match closest {
         Some((_, error)) => Err(error),
-        None if start.len() >= HEADER_BYTES => Err(wanted[0].missing(&[] as &[&str])),
-        None => Ok(None),
+        None if is_all && trim(start).is_empty() => Ok(None),
+        None => Err(wanted[0].missing(&[] as &[&str])),
     }
 }
 
 pub(super) struct Table<'a> {
-    reader: csv::Reader<Chain<Input<'a>, &'static [u8]>>,
+    input: Input<'a>,
     header: Option<Header>,
-    lines_above: u64,
     line: u64,
 }
 
 impl<'a> Table<'a> {
     pub(super) fn new(mut input: Input<'a>, context: &mut Context) -> Result<Self, LogErrorKind> {
-        let header = find_header(input.look_ahead(HEADER_BYTES)?, &context.wanted)?;
-        let (offset, separator) =
-            header.as_ref().map_or((0, b','), |header| (header.offset, header.separator));
-        input.consume(offset);
+        let (start, is_all) = input.look_ahead(HEADER_BYTES)?;
+        let header = find_header(start, is_all, &context.wanted)?;
+        input.skip(header.as_ref().map_or(0, |header| header.end));
         let time_column = header
             .as_ref()
             .and_then(|header| Some(header.names[(*header.positions.last()?)?].clone()));
         context.time_column = time_column.unwrap_or_default();
-        let lines_above = input.line() - 1;
-        Ok(Table {
-            reader: builder(separator).from_reader(input.chain(LAST_ROW)),
-            header,
-            lines_above,
-            line: lines_above + 1,
-        })
+        Ok(Table { line: input.line(), input, header })
+    }
+}
+
+impl Header {
+    /// `cells` is an empty vector, whose allocation is used and given back.
+    #[inline]
+    fn read_row(
+        &self,
+        record: &Record<'_>,
+        line: u64,
+        cells: Vec<Cell<'static>>,
+        context: &mut Context,
+    ) -> Result<Vec<Cell<'static>>, LogErrorKind> {
+        let mut cells: Vec<Cell<'_>> = cells;
+        cells.extend(
+            self.positions
+                .iter()
+                .map(|position| Cell::plain(position.map_or("", |position| record.cell(position)))),
+        );
+        let is_name = |(cell, position): (&Cell<'_>, &Option<usize>)| {
+            position.is_none_or(|position| cell.text == self.names[position])
+        };
+        let is_blank = |from: usize| {
+            (from..record.len()).all(|position| trim(record.cell(position)).is_empty())
+        };
+        // The header comes again where files were joined.
+        if !(cells.iter().zip(&self.positions).all(is_name)
+            || (cells[0].text.is_empty() && is_blank(0)))
+        {
+            if !is_blank(self.names.len()) {
+                return Err(LogErrorKind::LongRow(record.len(), self.names.len()));
+            }
+            context.short_rows += u64::from(record.len() < self.names.len());
+            if context.file_event(&cells, line)? == Filed::NoAction {
+                return Err(LogErrorKind::NoAction);
+            }
+        }
+        cells.clear();
+        Ok(cells.into_iter().map(|_| Cell::default()).collect())
     }
 }
 
 impl Source for Table<'_> {
     fn next_run(&mut self, context: &mut Context) -> Result<Found, LogErrorKind> {
-        let Some(Header { names, positions, .. }) = self.header.take() else { return Ok(None) };
-        let (mut record, mut spare) = (ByteRecord::new(), Vec::new());
-        let failed = |error: csv::Error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => LogErrorKind::from(error),
-            _ => LogErrorKind::Unbalanced,
-        };
+        let Some(header) = self.header.take() else { return Ok(None) };
+        let (mut splitter, mut cells, mut wanted) =
+            (Splitter::new(header.separator), Vec::new(), CHUNK);
         loop {
-            self.line = self.lines_above + self.reader.position().line();
-            self.reader.get_mut().get_mut().0.start_record();
-            let is_read = self.reader.read_byte_record(&mut record).map_err(failed)?;
-            match record.as_slice() {
-                [0xff] => return Ok(None),
-                bytes if !is_read || bytes.ends_with(LAST_ROW) => {
-                    return Err(LogErrorKind::Unbalanced);
-                }
-                bytes => context.options.limits.check(Limit::LineLength, bytes.len())?,
+            let (text, is_all) = self.input.look_ahead(wanted)?;
+            let mut rest = text;
+            while let Some(record) = splitter.split(rest) {
+                context.options.limits.check(Limit::LineLength, record.bytes - 1)?;
+                cells = header.read_row(&record, self.line, cells, context)?;
+                self.line += record.lines;
+                rest = &rest[record.bytes..];
             }
-            self.line = self.lines_above + self.reader.position().line() - 1;
-            // Reuses one allocation for the cells of every row.
-            let mut cells: Vec<Cell<'_>> = spare;
-            cells.extend(positions.iter().map(|position| {
-                Cell::plain(position.and_then(|position| record.get(position)).map_or("", text))
-            }));
-            let is_name = |(cell, position): (&Cell<'_>, &Option<usize>)| {
-                position.is_none_or(|position| cell.text == names[position])
-            };
-            let is_blank =
-                |from: usize| record.iter().skip(from).all(|cell| trim(text(cell)).is_empty());
-            // The header comes again where files were joined.
-            if !(cells.iter().zip(&positions).all(is_name)
-                || (cells[0].text.is_empty() && is_blank(0)))
-            {
-                if record.len() > names.len() && !is_blank(names.len()) {
-                    return Err(LogErrorKind::LongRow(record.len(), names.len()));
-                }
-                context.short_rows += u64::from(record.len() < names.len());
-                if context.file_event(&cells, self.line)? == Filed::NoAction {
-                    return Err(LogErrorKind::NoAction);
-                }
+            if is_all {
+                return if rest.is_empty() { Ok(None) } else { Err(LogErrorKind::Unbalanced) };
             }
-            cells.clear();
-            spare = cells.into_iter().map(|_| Cell::default()).collect();
+            // Doubling keeps a very long row from being scanned again for every chunk.
+            context.options.limits.check(Limit::LineLength, rest.len())?;
+            wanted = CHUNK + 2 * rest.len();
+            let done = text.len() - rest.len();
+            self.input.skip(done);
         }
     }
 
@@ -164,6 +156,6 @@ impl Source for Table<'_> {
     }
 
     fn saw_windows_1252(&self) -> bool {
-        self.reader.get_ref().get_ref().0.saw_windows_1252
+        self.input.saw_windows_1252
     }
 }

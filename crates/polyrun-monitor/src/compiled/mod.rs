@@ -3,6 +3,7 @@
 //! Recording does not tell `⊕` from `⊗`, so a monitor's state is a set of prefixes. It reads a run
 //! from a buffer, and can be resumed when the buffer has grown.
 
+mod packed;
 mod parking;
 mod table;
 mod tracker;

@@ -5,10 +5,9 @@
 //! patterns refer to, and only an event with those values wakes it.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use polyrun_core::Action;
-use polyrun_core::engine::{Atom, HashMap, HashSet, IndexMap, Key, Slot};
+use polyrun_core::engine::{Atom, HashMap, IndexMap, Key, Slot};
 use polyrun_logic::LogicError;
 use polyrun_logic::engine::{Graph, Obligation, Obligations, Shape};
 use smallvec::SmallVec;
@@ -29,7 +28,18 @@ struct Pattern {
 enum Habit {
     Unknown,
     Moves,
-    Waits(Arc<[(usize, Key)]>),
+    /// It can be parked, under these keys.
+    Waits(Range<u32>),
+}
+
+/// One of the keys of an obligation.
+#[derive(Debug)]
+struct Filing {
+    obligation: Obligation,
+    pattern: usize,
+    key: Key,
+    /// The run in which it is in its bucket, if it is.
+    filed_in: u64,
 }
 
 /// Which parked obligations an event concerns.
@@ -46,8 +56,9 @@ pub(super) struct Parking {
     by_name: HashMap<Box<str>, Vec<usize>>,
     habits: Vec<Habit>,
     /// A bucket may list obligations that are no longer parked; waking those does nothing.
-    buckets: HashMap<Bucket, SmallVec<[Obligation; 2]>>,
-    filed: HashSet<(Bucket, Obligation)>,
+    buckets: HashMap<Bucket, SmallVec<[u32; 2]>>,
+    filings: Vec<Filing>,
+    run: u64,
 }
 
 /// The obligations that one unfolds to without an action, each with whether a disjunction lies on
@@ -134,18 +145,19 @@ impl Parking {
             by_name,
             habits: Vec::new(),
             buckets: HashMap::default(),
-            filed: HashSet::default(),
+            filings: Vec::new(),
+            run: 0,
         }
     }
 
     /// Forgets what is parked. Fresh tables keep a short run from paying for a long one.
     pub(super) fn clear(&mut self) {
-        (self.buckets, self.filed) = Default::default();
+        (self.buckets, self.run) = (HashMap::default(), self.run + 1);
         self.patterns.iter_mut().for_each(|pattern| pattern.name_places.clear());
     }
 
     fn learn(
-        &self,
+        &mut self,
         obligations: &mut Obligations,
         obligation: Obligation,
     ) -> Result<Habit, LogicError> {
@@ -153,17 +165,18 @@ impl Parking {
         if find_loop(obligations, &closure).is_none() {
             return Ok(Habit::Moves);
         }
-        let mut keys = Vec::new();
+        let first = self.filings.len() as u32;
         for (part, _) in closure.keys() {
             if let Some(Shape::Modal(_, label)) = obligations.known_shape(*part) {
                 let env = &obligations.parts(*part).1;
-                let key = |number: usize| {
-                    (number, self.patterns[number].atom.key_in(env, &self.patterns[number].local))
-                };
-                keys.extend(self.of_label[label.index()].clone().map(key));
+                for pattern in self.of_label[label.index()].clone() {
+                    let key =
+                        self.patterns[pattern].atom.key_in(env, &self.patterns[pattern].local);
+                    self.filings.push(Filing { obligation, pattern, key, filed_in: 0 });
+                }
             }
         }
-        Ok(Habit::Waits(keys.into()))
+        Ok(Habit::Waits(first..self.filings.len() as u32))
     }
 
     /// Files `obligation` if it can be parked, and says whether it can.
@@ -177,10 +190,11 @@ impl Parking {
             self.habits[obligation.index()] = self.learn(obligations, obligation)?;
         }
         let Habit::Waits(keys) = &self.habits[obligation.index()] else { return Ok(false) };
-        for (number, key) in keys.iter() {
-            if self.filed.insert(((*number, key.values), obligation)) {
-                self.buckets.entry((*number, key.values)).or_default().push(obligation);
-                let places = &mut self.patterns[*number].name_places;
+        for number in keys.clone() {
+            let Filing { pattern, key, filed_in, .. } = &mut self.filings[number as usize];
+            if std::mem::replace(filed_in, self.run) != self.run {
+                self.buckets.entry((*pattern, key.values)).or_default().push(number);
+                let places = &mut self.patterns[*pattern].name_places;
                 places.extend((!places.contains(&key.names)).then_some(key.names));
             }
         }
@@ -194,11 +208,9 @@ impl Parking {
             match pattern.atom.key_for(action, &pattern.local) {
                 Ok(None) => {}
                 Ok(Some(key)) if pattern.name_places.iter().all(|places| *places == key.names) => {
-                    for obligation in
-                        self.buckets.remove(&(*number, key.values)).unwrap_or_default()
-                    {
-                        self.filed.remove(&((*number, key.values), obligation));
-                        woken.push(obligation);
+                    for filing in self.buckets.remove(&(*number, key.values)).unwrap_or_default() {
+                        self.filings[filing as usize].filed_in = 0;
+                        woken.push(self.filings[filing as usize].obligation);
                     }
                 }
                 _ if pattern.name_places.is_empty() => {}

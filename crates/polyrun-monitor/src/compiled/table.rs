@@ -6,6 +6,7 @@ use polyrun_core::engine::{ActionId, Alphabet, IndexSet};
 use polyrun_core::{Kind, Limit, Limits, index_type};
 use polyrun_logic::engine::{Graph, LabelIx, Node, NodeIx};
 
+use super::packed::{BLOCK, Packed, Place};
 use super::{Progress, Until};
 
 index_type!(
@@ -37,6 +38,7 @@ pub struct Table {
     /// Entries in a row: even, and more than there are classes.
     width: usize,
     entries: Vec<u32>,
+    packed: Packed,
     states: IndexSet<State>,
     bytes: usize,
     capacity: usize,
@@ -57,6 +59,7 @@ impl Table {
             classes: IndexSet::from_iter([None]),
             width: 8,
             entries: vec![UNKNOWN; FIRST_ROW as usize],
+            packed: Packed::default(),
             states: IndexSet::default(),
             bytes: 0,
             capacity: limits.get(Limit::Cache),
@@ -92,6 +95,7 @@ impl Table {
 
     fn clear(&mut self) {
         self.states.clear();
+        self.packed = Packed::default();
         self.entries.truncate(FIRST_ROW as usize);
         (self.bytes, self.start) = (0, UNKNOWN);
     }
@@ -147,6 +151,9 @@ impl Table {
         }
         let to = self.offset(state);
         self.entries[from as usize + class.index()] = to;
+        if to >= FIRST_ROW {
+            self.packed.learn(from, class, to);
+        }
         to
     }
 
@@ -212,24 +219,38 @@ impl Table {
         }
     }
 
-    /// The hot loop. It reads up to the first special entry, and gives the number of events read,
-    /// the number read when `no` was last reached (or 0), and that entry.
+    /// Reads up to the first special entry. Gives the number of events read, the number read when
+    /// `no` was last reached (or 0), and that entry.
     #[inline]
     fn read_cached(&mut self, events: &[ActionId], stop_bit: u32) -> (usize, usize, u32) {
-        let (entries, class_of) = (&self.entries[..], &self.class_of[..]);
-        let (mut state, mut last_no, mut read, mut special) = (self.current, 0, 0, UNKNOWN);
-        for action in events {
+        let (skipped, block_with_no) =
+            self.packed.skip(self.current, events, &self.class_of, stop_bit == 1);
+        let ((read, state), last_no, special) = self.walk(skipped, events, stop_bit);
+        self.current = state;
+        let earlier_no =
+            || block_with_no.map_or(0, |start| self.walk(start, &events[..start.0 + BLOCK], 0).1);
+        (read, if last_no > 0 { last_no } else { earlier_no() }, special)
+    }
+
+    /// The same from any place, one look-up an event.
+    #[inline]
+    fn walk(
+        &self,
+        (mut read, mut state): Place,
+        events: &[ActionId],
+        stop_bit: u32,
+    ) -> (Place, usize, u32) {
+        let (entries, class_of, mut last_no) = (&self.entries[..], &self.class_of[..], 0);
+        for action in &events[read..] {
             // Adding the class to the base first keeps that addition out of the chain of loads.
             let next = entries[class_of[action.index()].index()..][state as usize];
             if next < FIRST_ROW || next & stop_bit != 0 {
-                special = next;
-                break;
+                return ((read, state), last_no, next);
             }
             read += 1;
             last_no = std::hint::select_unpredictable(next & 1 == 1, read, last_no);
             state = next;
         }
-        self.current = state;
-        (read, last_no, special)
+        ((read, state), last_no, UNKNOWN)
     }
 }

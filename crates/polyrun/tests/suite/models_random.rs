@@ -60,6 +60,26 @@ fn alternating_fixed_points() {
     tally.reached(&["true", "false"], 500);
 }
 
+/// Only larger systems make the solver's waves large enough to be taken as sets of bits.
+#[test]
+fn the_fast_checker_equals_the_denotation_on_larger_systems() {
+    let labels = ["a", "b", "c", "a", "b", "c", "a", "b", "tau"];
+    let edges = prop::collection::vec(
+        (0..300_usize, prop::sample::select(labels.to_vec()), 0..300_usize),
+        300..900,
+    );
+    let starts = prop::sample::select(
+        &["[any*]", "<(a || b)*>", "min W. [!c]W && ", "max W. <a || b>W && "][..],
+    );
+    let tally = for_all(150, (starts, any_formula(), edges), |(start, text, edges), tally| {
+        let (formula, system) = (formula(&format!("{start}{text}")), lts(300, edges));
+        let holds = formula.denotation(&system).unwrap();
+        assert_eq!(formula.satisfying_states(&system, &limits()).unwrap(), holds);
+        tally.count(if holds.len() % 300 == 0 { "uniform" } else { "mixed" });
+    });
+    tally.reached(&["mixed"], 50);
+}
+
 #[test]
 fn partition_refinement_equals_the_greatest_bisimulation() {
     let tally = for_all(2000, systems(&["a", "a", "b"]), |system: Lts, tally| {

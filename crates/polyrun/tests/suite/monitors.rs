@@ -136,6 +136,42 @@ fn the_policy_first_records_what_the_rules_record() {
     tally.reached(BOTH_VERDICTS, 80);
 }
 
+/// Long runs take the table's packed path. A parameter that does nothing selects the other engine.
+#[test]
+fn the_table_and_the_tracker_agree_on_long_runs() {
+    let tally = for_all(1000, (safety(REGULAR), any::<u64>()), |(text, seed), tally| {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let quiet = |random: &mut fastrand::Rng| Action::from(["x", "x", "i"][random.usize(..3)]);
+        let base: Vec<Action> = (0..200)
+            .map(|_| if random.u8(..50) == 0 { "a".into() } else { quiet(&mut random) })
+            .collect();
+        let run = |_| {
+            let middle = (0..random.usize(..3))
+                .map(|_| Action::from(PLAIN[random.usize(..3)]))
+                .collect::<Vec<_>>();
+            [&base[..random.usize(1..3) * 70], &middle, &base[..random.usize(..100)]].concat()
+        };
+        let runs: Vec<Vec<Action>> = (0..8).map(run).collect();
+        for policy in [Policy::All, Policy::First] {
+            let [table, tracker] = ["", "max P(n = 0)."].map(|parameter| {
+                feed(
+                    verifier(
+                        &format!("deterministic any; internal i; {parameter} [any*]{text}"),
+                        &Options::new().policy(policy),
+                    ),
+                    &runs,
+                )
+            });
+            assert_eq!(
+                (table.history(), table.verdict().is_violated()),
+                (tracker.history(), tracker.verdict().is_violated())
+            );
+            tally.verdict(&table.verdict());
+        }
+    });
+    tally.reached(BOTH_VERDICTS, 100);
+}
+
 #[test]
 fn rejection_is_irrevocable_and_order_does_not_matter() {
     let shuffled = runs().prop_flat_map(|runs| (Just(runs.clone()), Just(runs).prop_shuffle()));
