@@ -141,9 +141,9 @@ impl Action {
         &self.0.args
     }
 
-    /// The address of an input, `address?payload`.
-    pub fn receiver(&self) -> Option<&Value> {
-        self.args().first().filter(|_| *self.head() == Head::Input)
+    /// Whether this is an input, `address?payload`.
+    pub fn is_input(&self) -> bool {
+        *self.head() == Head::Input
     }
 
     pub(crate) fn head(&self) -> &Head {

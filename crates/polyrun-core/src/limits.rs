@@ -26,14 +26,16 @@ pub enum Limit {
     Work,
     /// Obligations that one run of a property with data keeps open at once.
     Obligations,
-    /// Bytes of one file after decompression, or of a specification or model.
+    /// Bytes of one log, after decompression.
     InputSize,
+    /// Bytes of a specification, a model or a certificate, after decompression.
+    TextSize,
     /// Bytes in each cache of a compiled monitor. A full cache is emptied, never refused.
     Cache,
 }
 
 /// Name, what is counted, default and highest setting, in the order of [`Limit::ALL`].
-const TABLE: [(&str, &str, u64, u64); 12] = [
+const TABLE: [(&str, &str, u64, u64); 13] = [
     ("nesting", "levels of nesting", 256, 20_000),
     ("formula-size", "operators in a formula", 1_000_000, 1 << 30),
     ("line-length", "bytes in a line", 256 << 20, u64::MAX),
@@ -45,6 +47,7 @@ const TABLE: [(&str, &str, u64, u64); 12] = [
     ("work", "steps of search", 100_000_000, u64::MAX),
     ("obligations", "open obligations", 5_000_000, 1 << 31),
     ("input-size", "bytes of input", 4 << 30, u64::MAX),
+    ("text-size", "bytes of text", 500_000_000, u64::MAX),
     ("cache", "bytes of cache", 16 << 20, 1 << 30),
 ];
 
@@ -62,6 +65,7 @@ impl Limit {
         Limit::Work,
         Limit::Obligations,
         Limit::InputSize,
+        Limit::TextSize,
         Limit::Cache,
     ];
 

@@ -15,7 +15,7 @@ pub enum Value {
     Bool(bool),
     /// Text. The constant `ok` and the text `"ok"` are the same value.
     Text(Arc<str>),
-    /// A tuple, a list or a constructor term. Build it with [`Value::compound`].
+    /// A tuple, a list or a constructor term. See [`Value::compound`] and [`Value::as_compound`].
     #[non_exhaustive]
     Compound(Constructor, Arc<[Value]>),
     /// A `fresh` argument after renaming: the n-th distinct one of its run, counted from 0.
@@ -57,6 +57,15 @@ impl Value {
                 Value::Int(number)
             }
             _ => Value::Text(text.into()),
+        }
+    }
+
+    /// The constructor and the parts, if the value is compound.
+    pub fn as_compound(&self) -> Option<(&Constructor, &[Value])> {
+        if let Value::Compound(constructor, parts) = self {
+            Some((constructor, parts))
+        } else {
+            None
         }
     }
 

@@ -8,6 +8,10 @@ use crate::graph::{Graph, LabelIx, Node, NodeIx};
 use crate::syntax::{Fixpoint, Modality};
 
 impl Graph {
+    /// A number of traces that every rejected history has at least.
+    pub fn fewest_traces(&self) -> u64 {
+        self.lb().filter(|_| self.is_normal_form()).map_or(1, |lb| lb.saturating_add(1))
+    }
     fn lb(&self) -> Option<u64> {
         // A variable is an edge to a node that is not finished yet, so it counts as infinite.
         let mut bounds: Vec<Option<u64>> = vec![None; self.nodes().len()];

@@ -101,7 +101,9 @@ pub enum LogErrorKind {
     #[error("not valid JSON: {0}")]
     Json(String),
     /// The JSON is neither a run nor an event.
-    #[error("expected an array of actions or an object on each line")]
+    #[error(
+        "expected a whole array of actions or a whole object on each line; JSON that spans lines can be converted with `jq -c '.[]'`"
+    )]
     JsonShape,
     /// The file is not valid XES, for this reason.
     #[error("not valid XES: {0}")]

@@ -4,7 +4,7 @@ use polyrun_core::Action;
 
 use crate::actions::Actions;
 use crate::columns::{Role, Wanted, wanted};
-use crate::formats::{Groups, Keys};
+use crate::formats::{Groups, Keys, quote_non_numbers};
 use crate::input::trim;
 use crate::text::decode_leniently;
 use crate::{LogErrorKind, LogOptions};
@@ -48,9 +48,9 @@ impl LineReader {
             _ if line.is_empty() => None,
             Syntax::Plain => Some(self.actions.of_label(line)?),
             Syntax::Json(_) if !line.starts_with('{') => None,
-            Syntax::Json(keys) => {
-                self.actions.of_event(&self.wanted, &keys.cells(&self.wanted, line)?)?
-            }
+            Syntax::Json(keys) => self
+                .actions
+                .of_event(&self.wanted, &keys.cells(&self.wanted, &quote_non_numbers(line))?)?,
             Syntax::Pattern(groups) => groups
                 .cells(line)
                 .map_or(Ok(None), |cells| self.actions.of_event(&self.wanted, &cells))?,

@@ -1,7 +1,7 @@
 //! Text as people save it.
 
 use std::borrow::Cow;
-use std::io::Read;
+use std::io::{BufRead, Read};
 
 use polyrun_core::{Limit, Limits};
 use unicode_normalization::UnicodeNormalization;
@@ -46,11 +46,18 @@ pub fn read_text(
     name: &str,
     limits: &Limits,
 ) -> Result<(String, Option<LogWarning>), LogError> {
-    let limits = limits.with(Limit::LineLength, u64::MAX);
-    let mut input = Input::new(Box::new(reader), None, &limits)
+    let streaming = limits.with(Limit::LineLength, u64::MAX).with(Limit::InputSize, u64::MAX);
+    let mut input = Input::new(Box::new(reader), None, &streaming)
         .map_err(|kind| LogError::new(name, None, kind))?;
     let mut text = String::new();
-    input.read_to_string(&mut text).map_err(|error| LogError::new(name, None, error))?;
+    input
+        .by_ref()
+        .take(limits.get(Limit::TextSize) as u64)
+        .read_to_string(&mut text)
+        .map_err(|error| LogError::new(name, None, error))?;
+    if !input.fill_buf().map_err(|error| LogError::new(name, None, error))?.is_empty() {
+        return Err(LogError::new(name, None, limits.exceeded(Limit::TextSize)));
+    }
     if let Cow::Owned(normal) = normalise(&text) {
         text = normal;
     }

@@ -55,6 +55,7 @@ impl SharedVerifier {
             max_bytes: 256 << 20,
             open: AtomicUsize::new(0),
             bytes: AtomicUsize::new(0),
+            partial_actions: Mutex::default(),
             key: NEXT_KEY.fetch_add(1, Relaxed),
         }
     }
@@ -104,8 +105,16 @@ pub struct RunLayer {
     max_bytes: usize,
     open: AtomicUsize,
     bytes: AtomicUsize,
+    /// For an action that lacks some fields: which ones it has, by its name and their number.
+    partial_actions: Mutex<HashMap<(String, usize), Vec<bool>>>,
     /// Tells this layer's runs from those of others on the same span.
     key: u64,
+}
+
+enum Reading {
+    /// An action, and roughly its bytes.
+    Action(Action, usize),
+    Unreadable,
 }
 
 #[derive(Default)]
@@ -128,6 +137,7 @@ impl RunLayer {
     }
 
     /// The fields that become an action's arguments, in this order. Those that an event lacks are left out.
+    /// An event that would then look like one with other fields cuts its run short.
     pub fn fields(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         RunLayer { fields: names.into_iter().map(Into::into).collect(), ..self }
     }
@@ -143,8 +153,20 @@ impl RunLayer {
         RunLayer { max_bytes, ..self }
     }
 
-    /// The action of `event`, if it has one, and its size.
-    fn read(&self, event: &Event<'_>) -> Option<(Action, usize)> {
+    /// Whether two events that lack different fields would give the same action.
+    fn is_ambiguous(&self, name: &str, arguments: &[Option<Value>]) -> bool {
+        let (count, present) =
+            (arguments.iter().flatten().count(), || arguments.iter().map(Option::is_some));
+        (1..arguments.len()).contains(&count)
+            && !present().eq(lock(&self.partial_actions)
+                .entry((name.to_owned(), count))
+                .or_insert_with(|| present().collect())
+                .iter()
+                .copied())
+    }
+
+    /// `None` if `event` is no action.
+    fn read(&self, event: &Event<'_>) -> Option<Reading> {
         const OVERHEAD: usize = 128;
         event.metadata().fields().field(&self.action_field)?;
         let (mut name, mut arguments, mut size) = (None, vec![None; self.fields.len()], OVERHEAD);
@@ -166,7 +188,10 @@ impl RunLayer {
             Value::Text(text) => text.to_string(),
             other => other.to_string(),
         };
-        Some((Action::new(&name, arguments.into_iter().flatten()), size))
+        if self.is_ambiguous(&name, &arguments) {
+            return Some(Reading::Unreadable);
+        }
+        Some(Reading::Action(Action::new(&name, arguments.into_iter().flatten()), size))
     }
 
     fn submit(&self, run: OpenRun) -> Result<(), Error> {
@@ -229,9 +254,10 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
             return;
         };
         // The host's formatting code runs before any lock is taken, since it may panic or log.
-        let read = match catch_unwind(AssertUnwindSafe(|| self.read(event))) {
-            Ok(None) => return,
-            read => read.ok().flatten(),
+        let Some(reading) = catch_unwind(AssertUnwindSafe(|| self.read(event)))
+            .unwrap_or(Some(Reading::Unreadable))
+        else {
+            return;
         };
         let mut extensions = span.extensions_mut();
         let Some(run) = extensions
@@ -248,7 +274,9 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
                 })
                 .is_ok()
         };
-        if let Some((action, size)) = read.filter(|(_, size)| reserve(*size)) {
+        if let Reading::Action(action, size) = reading
+            && reserve(size)
+        {
             run.actions.push(action);
             run.bytes += size;
         } else {

@@ -32,6 +32,8 @@
 //! | `sqlite` | the module `store`, and `Verifier::attach` |
 //! | `tracing` | the module `tracing`, a layer for which a span is a run |
 
+#[cfg(all(doctest, feature = "process", feature = "sqlite", feature = "tracing"))]
+mod doctests;
 pub mod tutorial;
 
 pub use polyrun_core::{

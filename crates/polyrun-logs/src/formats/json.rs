@@ -1,12 +1,15 @@
 //! JSON Lines: an array is a run, and an object is an event.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use polyrun_core::engine::IndexSet;
 use polyrun_core::{Constructor, Limit, Value};
+use regex::{Captures, Regex};
 use serde_json::value::RawValue;
 
-use super::{Context, Filed, Found, LineFormat};
+use super::{Context, Filed, Found, LineFormat, is_comment};
 use crate::LogErrorKind;
 use crate::actions::{Cell, value_of};
 use crate::cases::Case;
@@ -19,6 +22,19 @@ type Object<'a> = BTreeMap<String, &'a RawValue>;
 
 fn invalid(error: serde_json::Error) -> LogErrorKind {
     LogErrorKind::Json(error.to_string().replace(" at line 1 column", " at column"))
+}
+
+/// Python writes `NaN` and `Infinity` bare, which JSON does not allow. They are read as text.
+pub(crate) fn quote_non_numbers(line: &str) -> Cow<'_, str> {
+    static TOKENS: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"("(?:[^"\\]|\\.)*")|NaN|-?Infinity"#).expect("a valid pattern")
+    });
+    if !line.contains("NaN") && !line.contains("Infinity") {
+        return Cow::Borrowed(line);
+    }
+    TOKENS.replace_all(line, |found: &Captures<'_>| {
+        if found.get(1).is_some() { found[0].to_owned() } else { format!("\"{}\"", &found[0]) }
+    })
 }
 
 /// The value at a dotted path. A key may have dots of its own, and a number indexes an array.
@@ -151,14 +167,40 @@ impl Keys {
         wanted.iter().zip(&mut self.keys).map(find).collect()
     }
 
-    fn run(
+    fn event(
+        &mut self,
+        object: &str,
+        number: u64,
+        context: &mut Context,
+    ) -> Result<(), LogErrorKind> {
+        self.has_events = true;
+        let cells = self.cells(&context.wanted, object)?;
+        if let Some(Some(key)) = self.keys.last() {
+            context.time_column.clone_from(key);
+        }
+        context.without_action += u64::from(context.file_event(&cells, number)? == Filed::NoAction);
+        Ok(())
+    }
+
+    /// An array is a run, unless it holds events that name their cases: read as one run, those
+    /// would be a false alarm in the making.
+    fn array(
         &mut self,
         line: &str,
         number: u64,
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
+        let items: Vec<&RawValue> = serde_json::from_str(line).map_err(invalid)?;
+        for object in items.iter().map(|item| item.get()).filter(|item| item.starts_with('{')) {
+            if !self.cells(&context.wanted, object)?[0].text.is_empty() {
+                return items
+                    .iter()
+                    .try_for_each(|item| self.event(item.get(), number, context))
+                    .map(|()| None);
+            }
+        }
         let mut run = Case::new(&context.file, number);
-        for item in serde_json::from_str::<Vec<&RawValue>>(line).map_err(invalid)? {
+        for item in items {
             let action = match item.get().as_bytes()[0] {
                 b'{' => context
                     .actions
@@ -188,19 +230,15 @@ impl LineFormat for Keys {
         number: u64,
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
-        if line.starts_with('[') {
-            return self.run(line, number, context);
+        match line {
+            "[" | "{" => Err(LogErrorKind::JsonShape),
+            _ if is_comment(line) || line.starts_with("//") => Ok(None),
+            _ if line.starts_with('[') => self.array(&quote_non_numbers(line), number, context),
+            _ if line.starts_with('{') => {
+                self.event(&quote_non_numbers(line), number, context).map(|()| None)
+            }
+            _ => Err(LogErrorKind::JsonShape),
         }
-        if !line.starts_with('{') {
-            return Err(LogErrorKind::JsonShape);
-        }
-        self.has_events = true;
-        let cells = self.cells(&context.wanted, line)?;
-        if let Some(Some(key)) = self.keys.last() {
-            context.time_column.clone_from(key);
-        }
-        context.without_action += u64::from(context.file_event(&cells, number)? == Filed::NoAction);
-        Ok(None)
     }
 
     fn finish(&mut self, context: &mut Context) -> Result<(), LogErrorKind> {

@@ -17,11 +17,18 @@ use crate::input::Input;
 use crate::text::normalise;
 use crate::{Format, LogError, LogErrorKind, LogOptions, LogWarning};
 
-pub(crate) use json::Keys;
+pub(crate) use json::{Keys, quote_non_numbers};
 pub(crate) use pattern::Groups;
 
 /// The name of a case, which may be empty, and its events.
 pub(crate) type Found = Option<(Box<str>, Case)>;
+
+/// The edge of a code block that a log was copied from.
+const FENCE: &str = "```";
+
+fn is_comment(line: &str) -> bool {
+    line.starts_with('#') || line.starts_with(FENCE)
+}
 
 /// An open file.
 pub(crate) trait Source {

@@ -3,7 +3,7 @@
 use polyrun_core::engine::Cursor;
 use polyrun_core::{Limit, SyntaxErrorKind};
 
-use super::{Context, Found, LineFormat};
+use super::{Context, Found, LineFormat, is_comment};
 use crate::cases::Case;
 use crate::{LogErrorKind, LogOptions, Order};
 
@@ -58,8 +58,7 @@ impl LineFormat for Runs {
         number: u64,
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
-        // A comment, or the fence of a code block that the runs were copied from.
-        if line.starts_with('#') || line.starts_with("```") {
+        if is_comment(line) {
             return Ok(None);
         }
         let (mut run, limits) = (Case::new(&context.file, number), &context.options.limits);

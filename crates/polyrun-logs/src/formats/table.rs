@@ -109,8 +109,10 @@ impl Header {
         let is_blank = |from: usize| {
             (from..record.len()).all(|position| trim(record.cell(position)).is_empty())
         };
+        let is_fence = record.len() == 1 && trim(record.cell(0)) == super::FENCE;
         // The header comes again where files were joined.
-        if !(cells.iter().zip(&self.positions).all(is_name)
+        if !(is_fence
+            || cells.iter().zip(&self.positions).all(is_name)
             || (cells[0].text.is_empty() && is_blank(0)))
         {
             if !is_blank(self.names.len()) {
@@ -138,7 +140,10 @@ impl Source for Table<'_> {
                 context.options.limits.check(Limit::LineLength, record.bytes - 1)?;
                 cells = header.read_row(&record, self.line, cells, context)?;
                 self.line += record.lines;
-                rest = &rest[record.bytes..];
+                let blank_lines =
+                    rest[record.bytes..].bytes().take_while(|byte| *byte == b'\n').count();
+                self.line += blank_lines as u64;
+                rest = &rest[record.bytes + blank_lines..];
             }
             if is_all {
                 return if rest.is_empty() { Ok(None) } else { Err(LogErrorKind::Unbalanced) };

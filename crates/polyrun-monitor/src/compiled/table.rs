@@ -69,11 +69,6 @@ impl Table {
         }
     }
 
-    /// The graph.
-    pub fn graph(&self) -> &Arc<Graph> {
-        &self.graph
-    }
-
     /// The class of each action that has been read, by its number.
     pub fn classes(&self) -> &[Class] {
         &self.class_of

@@ -86,6 +86,7 @@ pub struct Prover {
     monitor: CompiledMonitor,
     analysis: Analysis,
     blank: Analysis,
+    graph: Arc<Graph>,
 }
 
 impl Prover {
@@ -95,13 +96,18 @@ impl Prover {
         declarations: &Declarations,
         limits: &Limits,
     ) -> Result<Prover, LogicError> {
-        let mut monitor = CompiledMonitor::new(graph, declarations, limits)?;
+        let mut monitor = CompiledMonitor::new(graph.clone(), declarations, limits)?;
         let knowledge = match monitor.engine() {
-            Engine::Table(table) => Knowledge::Sets(Box::new(Sets::new(table.graph(), limits))),
+            Engine::Table(_) => Knowledge::Sets(Box::new(Sets::new(&graph, limits))),
             Engine::Tracker(_) => Knowledge::Marks(Marks::default()),
         };
         let blank = Analysis { knowledge, is_rejected: false };
-        Ok(Prover { monitor, analysis: blank.clone(), blank })
+        Ok(Prover { monitor, analysis: blank.clone(), blank, graph })
+    }
+
+    /// The formula that is monitored.
+    pub fn graph(&self) -> &Arc<Graph> {
+        &self.graph
     }
 
     /// The monitor, which must read a trace to its end before [`add`](Self::add).
@@ -129,7 +135,7 @@ impl Prover {
         history: &Trie,
     ) -> Result<(Vec<NodeId>, Derivation), LogicError> {
         let (leaves, derivation) = self.analysis.derive(&mut self.monitor, alphabet, history)?;
-        if leaves.len() == 1 {
+        if leaves.len() == 1 || leaves.len() as u64 == self.graph.fewest_traces() {
             return Ok((leaves, derivation));
         }
         let candidates: Vec<Vec<ActionId>> =

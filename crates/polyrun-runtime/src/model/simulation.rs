@@ -133,7 +133,7 @@ impl<'a, S: Ilts> Simulation<'a, S> {
         for watcher in &verifier.watchers {
             match rejected_runs(
                 &self.subject,
-                &watcher.graph,
+                watcher.prover.graph(),
                 |action| verifier.declarations().is_deterministic(action),
                 &verifier.options.limits,
             ) {

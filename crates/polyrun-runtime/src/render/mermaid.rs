@@ -21,7 +21,7 @@ fn message(action: &Action, addresses: &mut IndexSet<String>) -> String {
     let mut participant =
         |address: &polyrun_core::Value| 2 + addresses.insert_full(address.to_string()).0;
     match (action.name(), action.args()) {
-        (None, [to, payload]) if action.receiver().is_some() => {
+        (None, [to, payload]) if action.is_input() => {
             format!("p0->>p{}: {}", participant(to), escaped(payload))
         }
         (None, [to, payload]) => format!("p1->>p{}: {}", participant(to), escaped(payload)),

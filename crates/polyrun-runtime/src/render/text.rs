@@ -16,11 +16,11 @@ impl Evidence {
         match (self.certificate().claim(), self.witness().len()) {
             (Claim::Violated, 1) => "The property forbids this.",
             (Claim::Violated, _) => {
-                "No one of these runs is wrong alone. Together they show that the system can go each of these ways from one state, and the property forbids that."
+                "Each is fine alone. Together they show one state from which the system can go all these ways, and the property forbids that."
             }
             (_, 1) => "The property asks that this be possible, and it is.",
             _ => {
-                "Together they show that the system can go each of these ways from one state, which is what the property asks."
+                "Together they show one state from which the system can go all these ways, which is what the property asks."
             }
         }
     }
@@ -33,12 +33,11 @@ impl Evidence {
         let (actions, declarations) = (action_texts(deterministic), self.declarations());
         let mut sentences = Vec::new();
         if !actions.is_empty() {
-            let verb = if actions.len() == 1 {
-                "is deterministic: from a given state it"
-            } else {
-                "are deterministic: from a given state each"
-            };
-            sentences.push(format!("{} {verb} always leads to the same state", actions.join(", ")));
+            let verb = if actions.len() == 1 { "is" } else { "are" };
+            sentences.push(format!(
+                "{} {verb} deterministic (same state before, same state after)",
+                actions.join(", ")
+            ));
         }
         for (keyword, meaning) in [
             ("fresh ", "the arguments marked here matter only up to equality"),

@@ -6,8 +6,8 @@ use polyrun_core::{Action, ActionSet, Kind};
 use super::Verifier;
 use crate::Warning;
 
-/// Warnings of one kind for one property. A generated property could give thousands.
-const MOST: usize = 10;
+/// Warnings about actions. A generated specification could give thousands.
+const MOST: usize = 20;
 
 /// The action that is spelled most like `atom`, if any is close.
 fn nearest<'a>(atom: &Atom, actions: &[&'a Action]) -> Option<&'a Action> {
@@ -78,7 +78,7 @@ impl Verifier {
                     suggestion: nearest(atom, &occurred).cloned(),
                 })
             };
-            hints.extend(atoms.iter().filter_map(hint).take(MOST));
+            hints.extend(atoms.iter().filter_map(hint).take(MOST - hints.len()));
         }
         for watcher in &self.watchers {
             let left: u64 = watcher.left_at.values().sum();

@@ -59,8 +59,7 @@ impl Plan {
 pub(crate) struct Watcher {
     pub(crate) property: usize,
     pub(crate) claim: Claim,
-    pub(crate) graph: Arc<Graph>,
-    pub(super) prover: Prover,
+    pub(crate) prover: Prover,
     /// How many runs ended the monitor at each action, without ever reaching `no`.
     pub(super) left_at: IndexMap<ActionId, u64>,
 }
@@ -77,8 +76,7 @@ impl Watcher {
         Ok(Watcher {
             property,
             claim,
-            prover: Prover::new(graph.clone(), declarations, limits)?,
-            graph,
+            prover: Prover::new(graph, declarations, limits)?,
             left_at: IndexMap::default(),
         })
     }

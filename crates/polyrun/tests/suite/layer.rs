@@ -80,6 +80,21 @@ fn caps_leave_runs_out_or_cut_them_short_but_leave_no_gap() {
 }
 
 #[test]
+fn events_with_different_fields_never_pass_for_one_action() {
+    let program = || {
+        info_span!("run").in_scope(|| (info!(action = "set", x = 1), info!(action = "a")));
+        info_span!("run").in_scope(|| (info!(action = "set", y = 1), info!(action = "b")));
+    };
+    let report = observe(
+        "deterministic any; [set(1)]([a]ff || [b]ff)",
+        |layer| layer.fields(["x", "y"]),
+        program,
+    )
+    .unwrap();
+    assert!(!report.is_violated() && report.warnings().contains(&Warning::RunsTruncated(1)));
+}
+
+#[test]
 fn the_host_never_panics() {
     let explosive = || std::fmt::from_fn(|_| panic!("in the host's own formatting"));
     let program = || {

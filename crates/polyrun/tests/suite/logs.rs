@@ -153,6 +153,17 @@ fn columns_paths_groups_and_fields() {
 }
 
 #[test]
+fn an_array_of_events_that_name_their_cases_is_not_one_run() {
+    let events = "// exported\n[{\"case\": 1, \"action\": \"a\", \"v\": NaN}, {\"case\": 2, \"action\": \"NaN\", \"v\": -Infinity}]";
+    assert_eq!(
+        runs("a.jsonl", events, LogOptions::new().fields(["v"])),
+        "1: [a(NaN)] | 2: [NaN(\"-Infinity\")]"
+    );
+    assert_eq!(runs("a.jsonl", events.replace("case", "x"), LogOptions::new()), ": [a, NaN]");
+    assert_eq!(runs("a.csv", "```csv\ncase,action\n1,a\n```\n", LogOptions::new()), "1: [a]");
+}
+
+#[test]
 fn time_that_goes_backwards() {
     let table = "case,action,Timestamp\n1,b,2020-01-01T11:00:00Z\n2,x,2019-01-01\n1,c,2020-01-01T12:00:00+01:00\n1,a,2020-01-01 10:00\n";
     let error = read("a.csv", table, LogOptions::new()).unwrap_err().to_string();
@@ -258,6 +269,19 @@ fn errors_name_the_line_and_the_cause() {
         let error = read(name, bytes, options).unwrap_err().to_string();
         assert!(error.starts_with(name) && error.contains(expected), "{error}");
     }
+}
+
+#[test]
+fn specifications_and_models_are_decoded_as_logs_are() {
+    let read = |bytes: &[u8], most: u64| {
+        polyrun::logs::read_text(bytes, "p.hml", &limits().with(Limit::TextSize, most))
+    };
+    for bytes in saved_forms("[café]ff\n") {
+        assert_eq!(formula(&read(&bytes, 100).unwrap().0), formula("[café]ff"));
+    }
+    assert!(
+        read(b"tt", 2).is_ok() && read(b"tt ", 2).unwrap_err().to_string().contains("text-size")
+    );
 }
 
 #[test]

@@ -23,10 +23,10 @@ property p: VIOLATED
     │  ├─ s   (run 1)
     │  └─ a   (run 2)
     └─ c   (run 4)
-  No one of these runs is wrong alone. Together they show that the system can go each
-  of these ways from one state, and the property forbids that.
+  Each is fine alone. Together they show one state from which the system can go all
+  these ways, and the property forbids that.
   This assumes that:
-    - r, x are deterministic: from a given state each always leads to the same state
+    - r, x are deterministic (same state before, same state after)
     - all the runs start in the same state of the same system
 
 property q: inconclusive
