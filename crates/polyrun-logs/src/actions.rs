@@ -70,9 +70,11 @@ impl Actions {
 
     #[inline]
     pub(crate) fn of_label(&mut self, label: &str) -> Result<ActionIx, LogErrorKind> {
-        if let Some(action) = self.by_label.get(label) {
-            return Ok(*action);
-        }
+        self.by_label.get(label).copied().map_or_else(|| self.of_new_label(label), Ok)
+    }
+
+    #[cold]
+    fn of_new_label(&mut self, label: &str) -> Result<ActionIx, LogErrorKind> {
         self.limits.check(Limit::ActionLength, label.len())?;
         self.limits.check(Limit::Actions, self.by_label.len() + 1)?;
         let action = self.add(Action::from(&*normalise(label)))?;

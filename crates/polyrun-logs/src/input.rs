@@ -198,6 +198,7 @@ impl<'a> Input<'a> {
 }
 
 /// Without blanks, padding, DOS's end mark, or the byte-order mark of a file that was appended.
+#[inline]
 pub(crate) fn trim(text: &str) -> &str {
     if let [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] = text.as_bytes() {
         return text;

@@ -23,10 +23,12 @@ pub(crate) fn decode_leniently(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// One spelling for text that looks the same: accents composed, and no-break spaces as spaces.
+#[inline]
 pub(crate) fn normalise(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() {
-        return Cow::Borrowed(text);
-    }
+    if text.is_ascii() { Cow::Borrowed(text) } else { compose(text) }
+}
+
+fn compose(text: &str) -> Cow<'static, str> {
     Cow::Owned(
         text.nfc().map(|c| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c }).collect(),
     )

@@ -20,7 +20,7 @@
 //! | --- | --- |
 //! | monitor your own code | [`Verifier`], [`assert_no_violation`] |
 //! | ask whether a property can be monitored | [`check`] |
-//! | model check or simulate a model | [`model`], and the [tutorial](tutorial) |
+//! | model check or simulate a model | [`model`], and the [tutorial] |
 //! | check a proof again | [`proof::Certificate`] |
 //!
 //! No feature is on by default.

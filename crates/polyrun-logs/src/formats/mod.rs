@@ -204,7 +204,26 @@ impl Context {
         self.file_event_in(&name, cells, line)
     }
 
+    /// The same for an event whose case and action are one cell each, and not empty.
     #[inline]
+    fn file_plain_event(
+        &mut self,
+        name: &str,
+        label: &str,
+        time: Option<&str>,
+        line: u64,
+    ) -> Result<(), LogErrorKind> {
+        let (name, action) = (normalise(name), self.actions.of_label(label)?);
+        let time = time.map(|time| (Role::Time, &*self.time_column, time));
+        self.cases.get(&name, &self.file, line).push(
+            &name,
+            action,
+            time,
+            &mut self.clock,
+            &self.options.limits,
+        )
+    }
+
     fn file_event_in(
         &mut self,
         name: &str,

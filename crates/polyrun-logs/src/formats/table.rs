@@ -20,6 +20,7 @@ struct Header {
     separator: u8,
     names: Vec<String>,
     positions: Vec<Option<usize>>,
+    is_plain: bool,
 }
 
 /// The first line that has the wanted columns under some separator. Lines above it are a title.
@@ -48,6 +49,11 @@ fn find_header(
                     separator: *separator,
                     names,
                     positions,
+                    is_plain: wanted.iter().map(|column| column.role).eq([
+                        Role::Case,
+                        Role::Action,
+                        Role::Time,
+                    ]),
                 }));
             };
             let likeness = (positions.iter().flatten().count(), names.len());
@@ -97,6 +103,16 @@ impl Header {
         cells: Vec<Cell<'static>>,
         context: &mut Context,
     ) -> Result<Vec<Cell<'static>>, LogErrorKind> {
+        // The usual row: whole, and with nothing but a case, an action and perhaps a time.
+        if let ([Some(case), Some(action), time], true) =
+            (&self.positions[..], self.is_plain && record.len() == self.names.len())
+        {
+            let (name, label) = (trim(record.cell(*case)), trim(record.cell(*action)));
+            if !name.is_empty() && !label.is_empty() && name != self.names[*case] {
+                let time = time.map(|time| trim(record.cell(time)));
+                return context.file_plain_event(name, label, time, line).map(|()| cells);
+            }
+        }
         let mut cells: Vec<Cell<'_>> = cells;
         cells.extend(
             self.positions

@@ -1,5 +1,6 @@
 //! The incremental analysis: each new trace updates what is known, and no history is read again.
 
+mod column;
 mod derive;
 mod marks;
 mod sets;

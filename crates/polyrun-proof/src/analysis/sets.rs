@@ -2,19 +2,18 @@
 //!
 //! The flag depends only on the path to a node, so a node's set is a function of its children's.
 //! Sets only grow. A new trace updates them from its end towards the root, and stops at the first
-//! that does not change. Equal sets are stored once, so a node costs four bytes.
+//! that does not change. Equal sets are stored once, so a node costs a byte or four.
 
 use std::sync::Arc;
 
-use polyrun_core::engine::{
-    ActionId, Alphabet, HashMap, IndexMap, IndexSet, NodeId, Path, Trie, reserve_gently,
-};
+use polyrun_core::engine::{ActionId, Alphabet, HashMap, IndexMap, IndexSet, NodeId, Path, Trie};
 use polyrun_core::{Limit, Limits, index_type};
 use polyrun_logic::LogicError;
 use polyrun_logic::engine::{Graph, Node, NodeIx};
 use polyrun_monitor::engine::{Class, Table};
 use smallvec::{SmallVec, smallvec};
 
+use super::column::Column;
 use super::derive::{Reason, Reasons};
 use crate::Rule;
 
@@ -75,7 +74,7 @@ pub(super) struct Sets {
     shape: Arc<Shape>,
     /// Sorted sets of prefixes. The first entry stands for `UNSEEN`.
     sets: IndexSet<Option<Arc<[NodeIx]>>>,
-    of_node: Vec<SetIx>,
+    of_node: Column,
     /// What a child's set gives its parent, by set, class and flag: dense for the first sets.
     dense: Vec<SetIx>,
     width: usize,
@@ -104,13 +103,18 @@ impl Sets {
         Sets {
             shape: Arc::new(shape),
             sets: IndexSet::from_iter([None, Some([].into())]),
-            of_node: Vec::new(),
+            of_node: Column::Narrow(Vec::new()),
             dense: Vec::new(),
             width: 0,
             sparse: HashMap::default(),
             unions: HashMap::default(),
             capacity: limits.get(Limit::Cache) / 64,
         }
+    }
+
+    #[inline]
+    fn set_of(&self, node: NodeId) -> SetIx {
+        SetIx::new(self.of_node.get(node.index()))
     }
 
     fn members(&self, set: SetIx) -> &[NodeIx] {
@@ -170,9 +174,7 @@ impl Sets {
         path: &Path,
         node_bound: usize,
     ) -> bool {
-        let missing = node_bound - self.of_node.len();
-        reserve_gently(&mut self.of_node, missing);
-        self.of_node.resize(node_bound, UNSEEN);
+        self.of_node.grow(node_bound);
         if self.width < 2 * table.class_count() {
             self.width = (2 * table.class_count()).next_power_of_two();
             self.dense.clear();
@@ -180,12 +182,12 @@ impl Sets {
         let classes = table.classes();
         let mut gained = EMPTY;
         for (depth, node) in (0..trace.len() + 1).rev().zip(path.back_from(trace.len())) {
-            let old = self.of_node[node.index()];
+            let old = self.set_of(node);
             let set = if old == UNSEEN { gained } else { self.union(old, gained) };
             if set == old {
                 return false;
             }
-            self.of_node[node.index()] = set;
+            self.of_node.set(node.index(), set.index());
             let Some(action) = depth.checked_sub(1).map(|before| trace[before]) else { break };
             let (class, flag) = (classes[action.index()], depth <= deterministic);
             gained = match self
@@ -196,7 +198,8 @@ impl Sets {
                 _ => self.pull_back(table, set, class, flag),
             };
         }
-        let closure = self.shape.close(self.members(self.of_node[0]).iter().copied(), true);
+        let closure =
+            self.shape.close(self.members(self.set_of(NodeId::ROOT)).iter().copied(), true);
         self.shape.rank(&closure, true, self.shape.graph.root()).is_some()
     }
 
@@ -246,7 +249,7 @@ impl<Children: Fn(NodeId, &mut Vec<NodeId>)> SetReasons<'_, Children> {
     fn find(&mut self, at: NodeId, flag: bool, monitor: NodeIx) -> Option<(usize, NodeIx)> {
         const MOST_CLOSURES: usize = 1024;
         let (sets, shape) = (self.sets, &*self.sets.shape);
-        let set = sets.of_node.get(at.index()).copied().filter(|set| *set != UNSEEN)?;
+        let set = Some(sets.set_of(at)).filter(|set| *set != UNSEEN)?;
         if self.closures.len() > MOST_CLOSURES {
             self.closures.clear();
         }

@@ -159,6 +159,18 @@ fn long_flat_input_is_ordinary() {
 }
 
 #[test]
+fn a_witness_of_hundreds_of_traces() {
+    let runs: Vec<String> = (0..300).map(|n| format!("a{n}")).collect();
+    let wide = runs.iter().map(|action| format!("[{action}]ff")).collect::<Vec<_>>().join(" || ");
+    let runs: Vec<&str> = runs.iter().map(String::as_str).collect();
+    // The second is not in normal form, so its witness is minimised by trial.
+    for text in [wide.clone(), format!("{wide} || [any]ff")] {
+        assert!(judge(&text, &runs[1..]).is_inconclusive());
+        assert_eq!(judge(&text, &runs).evidence().unwrap().witness().len(), 300);
+    }
+}
+
+#[test]
 fn what_would_explode_stays_bounded() {
     // As a term this has 2⁴⁰ leaves.
     let choices = format!("[{}]ff", vec!["(a + b.c)"; 40].join("."));
