@@ -7,7 +7,7 @@ use crate::Action;
 use crate::alphabet::ActionId;
 use crate::engine::IndexSet;
 use crate::text::write_joined;
-use crate::trie::{NodeId, Path, Trie};
+use crate::trie::{Path, Trie};
 
 /// A finite set of traces, stored so that common prefixes are shared.
 ///
@@ -51,8 +51,7 @@ impl History {
             .iter()
             .map(|action| self.actions.get_index_of(action).map(ActionId::new))
             .collect();
-        ids.and_then(|ids| self.trie.descend(NodeId::ROOT, &ids))
-            .is_some_and(|node| self.trie.is_end(node))
+        ids.and_then(|ids| self.trie.find(&ids)).is_some_and(|node| self.trie.is_end(node))
     }
 
     /// Adds the traces of `other`: set union.

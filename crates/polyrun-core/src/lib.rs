@@ -4,6 +4,7 @@
 
 mod action;
 mod alphabet;
+mod branches;
 mod cursor;
 mod declarations;
 mod diagnostic;

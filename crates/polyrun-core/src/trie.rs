@@ -8,7 +8,8 @@
 use fixedbitset::FixedBitSet;
 
 use crate::alphabet::ActionId;
-use crate::engine::{HashMap, reserve_gently};
+use crate::branches::{Branch, Branches, Prefixes};
+use crate::engine::reserve_gently;
 
 crate::index_type!(
     /// A node of a [`Trie`]: a prefix of one of its traces.
@@ -57,9 +58,7 @@ pub struct Trie {
     labels: Vec<ActionId>,
     /// The first node of each chain, and its parent.
     chains: Vec<(NodeId, NodeId)>,
-    /// The first node of each chain by its parent and its action, with the label after it. That
-    /// label spares most visits to the chain, each of which is a cache miss in a large history.
-    branches: HashMap<(NodeId, ActionId), (NodeId, ActionId)>,
+    branches: Branches,
     ends: FixedBitSet,
     len: usize,
 }
@@ -69,7 +68,7 @@ impl Default for Trie {
         Trie {
             labels: vec![GAP, GAP],
             chains: Vec::new(),
-            branches: HashMap::default(),
+            branches: Branches::default(),
             ends: FixedBitSet::new(),
             len: 0,
         }
@@ -102,47 +101,62 @@ impl Trie {
         self.labels.len() + events < u32::MAX as usize - 1
     }
 
-    /// Follows `trace` from `node` as far as it is stored, telling `on_jump` where each chain is entered.
+    /// Follows `trace` as far as it is stored, from the node of its first `depth` actions, telling
+    /// `on_jump` where each chain is entered.
     #[inline]
     fn follow(
         &self,
-        mut node: NodeId,
+        (mut depth, mut node): (usize, NodeId),
         trace: &[ActionId],
+        prefixes: &Prefixes,
         mut on_jump: impl FnMut(usize, NodeId),
     ) -> (usize, NodeId) {
-        let (mut depth, mut following) = (0, self.labels[node.index() + 1]);
+        let mut following = self.labels[node.index() + 1];
         loop {
             if trace.get(depth) == Some(&following) {
                 let shared = common_prefix(&self.labels[node.index() + 1..], &trace[depth..]);
                 depth += shared;
                 node = NodeId::new(node.index() + shared);
             }
-            let Some(next) =
-                trace.get(depth).and_then(|action| self.branches.get(&(node, *action)))
+            let Some(branch) = trace
+                .get(depth)
+                .and_then(|action| self.branches.find(prefixes, depth, node, *action))
             else {
                 return (depth, node);
             };
-            depth += 1;
-            (node, following) = *next;
+            (depth, node, following) = (depth + 1, branch.first, branch.following);
             on_jump(depth, node);
         }
     }
 
-    /// The node that `trace` leads to from `node`.
-    pub fn descend(&self, node: NodeId, trace: &[ActionId]) -> Option<NodeId> {
-        let (depth, node) = self.follow(node, trace, |_, _| {});
+    /// The node of `trace`, if it is stored.
+    pub fn find(&self, trace: &[ActionId]) -> Option<NodeId> {
+        self.find_from((0, NodeId::ROOT), trace)
+    }
+
+    /// The same, given the length and the node of a prefix of `trace`.
+    pub fn find_from(&self, prefix: (usize, NodeId), trace: &[ActionId]) -> Option<NodeId> {
+        let (depth, node) = self.follow(prefix, trace, &Prefixes::of(trace), |_, _| {});
         (depth == trace.len()).then_some(node)
     }
 
     /// Adds `trace`, fills `path` with its nodes, and says whether it is new.
     pub fn insert(&mut self, trace: &[ActionId], path: &mut Path) -> bool {
+        let prefixes = Prefixes::of(trace);
+        self.branches.warm(&prefixes);
         path.stretches.clear();
         path.stretches.push((0, NodeId::ROOT));
-        let (depth, mut node) =
-            self.follow(NodeId::ROOT, trace, |depth, node| path.stretches.push((depth, node)));
-        if let suffix @ [action, ..] = &trace[depth..] {
-            let first = NodeId::new(self.labels.len());
-            self.branches.insert((node, *action), (first, suffix.get(1).copied().unwrap_or(GAP)));
+        let (depth, mut node) = self.follow((0, NodeId::ROOT), trace, &prefixes, |depth, node| {
+            path.stretches.push((depth, node))
+        });
+        if let suffix @ [action, rest @ ..] = &trace[depth..] {
+            let (first, following) =
+                (NodeId::new(self.labels.len()), rest.first().copied().unwrap_or(GAP));
+            self.branches.add(
+                &prefixes,
+                depth,
+                Branch { parent: node, action: *action, first, following },
+            );
             self.chains.push((first, node));
             path.stretches.push((depth + 1, first));
             reserve_gently(&mut self.labels, suffix.len() + 1);

@@ -139,10 +139,8 @@ impl CompiledMonitor {
             if let Some(length) =
                 progress.last_no.filter(|length| self.known.is_none_or(|known| known.0 < *length))
             {
-                let (depth, node) = self.known.unwrap_or((0, NodeId::ROOT));
-                match history
-                    .descend(node, &run[depth..length])
-                    .filter(|node| history.is_end(*node))
+                let known = self.known.unwrap_or((0, NodeId::ROOT));
+                match history.find_from(known, &run[..length]).filter(|node| history.is_end(*node))
                 {
                     Some(node) => self.known = Some((length, node)),
                     None => return Ok(Some(length)),

@@ -156,8 +156,7 @@ impl Prover {
         // A derivation may also end part of the way along a trace; that adds no trace to the witness.
         traces.sort_unstable_by(|left, right| right.cmp(left));
         traces.dedup_by(|shorter, longer| longer.starts_with(shorter));
-        let mut ends: Vec<NodeId> =
-            traces.iter().filter_map(|trace| history.descend(NodeId::ROOT, trace)).collect();
+        let mut ends: Vec<NodeId> = traces.iter().filter_map(|trace| history.find(trace)).collect();
         ends.sort_unstable();
         Ok((ends, derivation))
     }
