@@ -1,5 +1,7 @@
 //! The command line.
 
+mod shared;
+
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -7,6 +9,10 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use polyrun::Limit;
+
+pub(crate) use shared::{
+    Declare, Extraction, Inputs, Monitoring, Picture, Policy, Proofs, Reduction,
+};
 
 /// Catches the bugs that no single run can show.
 #[derive(Debug, Parser)]
@@ -57,88 +63,6 @@ pub(crate) enum Command {
 }
 
 #[derive(Debug, Args)]
-#[command(next_help_heading = "Declarations")]
-pub(crate) struct Declare {
-    /// Declare actions deterministic. A false declaration can give a false alarm
-    #[arg(long, value_name = "ACTIONS")]
-    pub(crate) det: Vec<String>,
-    /// Declare actions internal: traced, but not seen by formulas
-    #[arg(long, value_name = "ACTIONS")]
-    pub(crate) internal: Vec<String>,
-    /// Declare actions silent: dropped
-    #[arg(long, value_name = "ACTIONS")]
-    pub(crate) silent: Vec<String>,
-    /// See every label as external, `tau` included, as for a .mcf file
-    #[arg(long)]
-    pub(crate) strong: bool,
-}
-
-#[derive(Debug, Args)]
-pub(crate) struct Inputs {
-    /// The specification (.hml or .mcf), unless -e gives it; then any logs or the model
-    #[arg(value_name = "FILE")]
-    pub(crate) files: Vec<PathBuf>,
-    /// The specification as text
-    #[arg(short = 'e', long = "expression", value_name = "TEXT", allow_hyphen_values = true)]
-    pub(crate) expression: Option<String>,
-    #[command(flatten)]
-    pub(crate) declare: Declare,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Evidence")]
-pub(crate) struct Proofs {
-    /// Write the proof of a verdict as JSON; further ones go to FILE with the property's name added
-    #[arg(long, value_name = "FILE")]
-    pub(crate) certificate: Option<PathBuf>,
-    /// Print a picture of each proof instead of the report
-    #[arg(long, value_name = "PICTURE", conflicts_with_all = ["json", "mermaid"], num_args = 0..=1, require_equals = true, default_missing_value = "witness")]
-    pub(crate) dot: Option<Picture>,
-    /// Print each witness as a Mermaid sequence diagram instead of the report
-    #[arg(long, conflicts_with = "json")]
-    pub(crate) mermaid: bool,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub(crate) enum Picture {
-    Witness,
-    Derivation,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Monitoring")]
-pub(crate) struct Monitoring {
-    /// Load earlier runs from this file, and add the new ones to it
-    #[arg(long, value_name = "FILE")]
-    pub(crate) history: Option<PathBuf>,
-    /// The version of the system, such as a commit; a history refuses runs of another
-    #[arg(long, value_name = "ID")]
-    pub(crate) system: Option<String>,
-    /// Monitor a weaker formula where a property is not monitorable: sound, but incomplete
-    #[arg(long)]
-    pub(crate) approximate: bool,
-    /// Write the report as a self-contained HTML page
-    #[arg(long, value_name = "FILE.html")]
-    pub(crate) report: Option<PathBuf>,
-    #[command(flatten)]
-    pub(crate) proofs: Proofs,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Actions")]
-pub(crate) struct Extraction {
-    /// The columns or dotted JSON paths that name the action
-    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
-    pub(crate) action: Vec<String>,
-    /// The columns that become the action's arguments
-    #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    pub(crate) field: Vec<String>,
-    /// Pick events out of free text; the named groups (case, action, …) are the columns
-    #[arg(long = "match", value_name = "REGEX", allow_hyphen_values = true)]
-    pub(crate) pattern: Option<String>,
-}
-
-#[derive(Debug, Args)]
 pub(crate) struct Check {
     /// Describe the weaker formula that would be monitored
     #[arg(long)]
@@ -186,14 +110,6 @@ pub(crate) struct Analyse {
     pub(crate) extraction: Extraction,
     #[command(flatten)]
     pub(crate) monitoring: Monitoring,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub(crate) enum Policy {
-    /// Record the shortest new prefix that the monitor flags
-    First,
-    /// Record the whole run
-    All,
 }
 
 #[derive(Debug, Args)]
@@ -258,13 +174,6 @@ pub(crate) struct Simulate {
     pub(crate) inputs: Inputs,
     #[command(flatten)]
     pub(crate) monitoring: Monitoring,
-}
-
-#[derive(Debug, Args)]
-pub(crate) struct Reduction {
-    /// Interleave the silent steps of actors instead of taking them eagerly
-    #[arg(long)]
-    pub(crate) interleave: bool,
 }
 
 #[derive(Debug, Args)]
