@@ -31,6 +31,10 @@ impl Outcome {
 }
 
 fn execute(cli: Cli, limits: &Limits) -> Result<Outcome, Failure> {
+    // With this signal caught, a write past the limit on file size is an error and not a crash.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default())
+        .map_err(Failure::Thread)?;
     let output = Output::new(cli.json);
     match cli.command {
         Command::Check(args) => runs::check(args, limits, &output),

@@ -135,6 +135,25 @@ fn histories() {
     assert_eq!(folder.run("analyse p.hml --history all.db", &[]).status, 1);
 }
 
+/// The run is larger than SQLite's cache, so the file has begun to change when the write fails.
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_half_way_leaves_the_history_as_it_was() {
+    let folder = Folder::with(&[("small.runs", "a\n"), ("large.runs", &"b ".repeat(3_000_000))]);
+    assert_eq!(folder.run("analyse -e [z]ff small.runs --history h.db", &[]).status, 0);
+    let before = std::fs::read(folder.path("h.db")).unwrap();
+    let script = "ulimit -f 200; exec \"$0\" analyse -e '[z]ff' large.runs --history h.db";
+    let output = std::process::Command::new("sh")
+        .args(["-c", script, env!("CARGO_BIN_EXE_polyrun")])
+        .current_dir(folder.path(""))
+        .output();
+    Outcome::of(output.unwrap()).fails_with("history h.db: ");
+    assert!(
+        std::fs::read(folder.path("h.db")).unwrap() == before
+            && !folder.path("h.db-journal").exists()
+    );
+}
+
 #[test]
 fn models() {
     let folder = Folder::with(&[

@@ -169,6 +169,11 @@ impl Store {
 
     /// Appends `batches` in one transaction, and gives the number of batches before them.
     fn write(&mut self, batches: &[Batch]) -> Result<i64, StoreErrorKind> {
+        // After a write that fails half way, SQLite restores the file only when it is next read.
+        self.try_write(batches).inspect_err(|_| drop(self.meta()))
+    }
+
+    fn try_write(&mut self, batches: &[Batch]) -> Result<i64, StoreErrorKind> {
         let transaction = self
             .connection
             .transaction_with_behavior(TransactionBehavior::Immediate)
