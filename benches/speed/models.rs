@@ -8,7 +8,8 @@ use polyrun::model::Aut;
 
 use crate::{Suite, time};
 
-/// Four transitions a state, to random states; one in ten is silent, and one in all is `goal`.
+/// Four transitions a state, to random states; one in all is `goal`. A state's first is never
+/// silent, so that each formula has the same answer, and needs the same kind of work, at any size.
 fn random_aut(transitions: usize) -> String {
     let (states, mut random) = (transitions / 4, Rng::with_seed(1));
     (0..transitions).fold(format!("des (0,{transitions},{states})\n"), |mut text, number| {
@@ -16,7 +17,7 @@ fn random_aut(transitions: usize) -> String {
             "goal"
         } else {
             ["tau", "a", "b", "c", "send(1)", "send(2)", "recv(1)", "recv(2)", "ack", "nack"]
-                [random.usize(..10)]
+                [random.usize(usize::from(number % 4 == 0)..10)]
         };
         writeln!(text, "({},\"{label}\",{})", number / 4, random.usize(..states))
             .map(|()| text)

@@ -9,7 +9,7 @@ use crate::columns::{Role, Wanted};
 use crate::text::{normalise, skeleton};
 use crate::{LogErrorKind, LogWarning};
 
-index_type!(pub(crate) ActionIx);
+index_type!(pub ActionIx);
 
 /// One column of one event.
 #[derive(Clone, Debug, Default)]
@@ -60,6 +60,10 @@ impl Actions {
     #[inline]
     pub(crate) fn get(&self, action: ActionIx) -> &Action {
         &self.actions[action.index()]
+    }
+
+    pub(crate) fn all(&self) -> &IndexSet<Action> {
+        &self.actions
     }
 
     fn add(&mut self, action: Action) -> Result<ActionIx, LogErrorKind> {

@@ -68,6 +68,10 @@ impl Case {
         limits: &Limits,
     ) -> Result<(), LogErrorKind> {
         limits.check(Limit::RunLength, self.events.len() + 1)?;
+        if self.events.len() == self.events.capacity() {
+            // Most cases are short, and growing from nothing would move each of them several times.
+            self.events.reserve(if self.events.is_empty() { 6 } else { 32 });
+        }
         self.events.push(action);
         match time {
             Some((Role::Order, _, text)) => {

@@ -168,6 +168,12 @@ impl<'a> Input<'a> {
         self.start_record();
     }
 
+    #[cold]
+    fn refill(&mut self) -> io::Result<()> {
+        self.discard_read();
+        self.append().map(|_| ()).map_err(io::Error::other)
+    }
+
     fn discard_read(&mut self) {
         self.line();
         self.passed += self.position;
@@ -212,8 +218,7 @@ impl BufRead for Input<'_> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.position == self.buffer.len() {
-            self.discard_read();
-            self.append().map_err(io::Error::other)?;
+            self.refill()?;
         }
         Ok(&self.buffer[self.position..])
     }

@@ -8,8 +8,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use polyrun_core::Action;
-use polyrun_core::engine::HashSet;
+use polyrun_core::engine::{HashSet, IndexSet};
 
+use crate::actions::ActionIx;
 use crate::cases::{Case, shown};
 use crate::formats::{self, Context, Source};
 use crate::input::{Bytes, Input};
@@ -44,6 +45,16 @@ impl LogRun {
     pub fn line(&self) -> u64 {
         self.line
     }
+}
+
+/// A [`LogRun`] whose actions are numbers, which spares a verifier a look-up for each event.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct NumberedRun {
+    pub events: Vec<ActionIx>,
+    pub file: Arc<str>,
+    pub case: Option<String>,
+    pub line: u64,
 }
 
 /// The runs of some files, as an iterator. It ends after the first error.
@@ -158,18 +169,31 @@ impl<'a> Log<'a> {
         LogError::new(&self.context.file, (!is_about_file).then(|| source.line()), kind)
     }
 
-    fn next_run(&mut self) -> Result<Option<LogRun>, LogError> {
+    fn next_sorted(&mut self) -> Result<Option<NumberedRun>, LogError> {
         let Some((name, mut case)) = self.next_case()? else { return Ok(None) };
         case.sort(&name, &self.context.clock)
             .map_err(|kind| LogError::new(&case.file, Some(case.line), kind))?;
-        let actions =
-            case.events.iter().map(|action| self.context.actions.get(*action).clone()).collect();
-        Ok(Some(LogRun {
-            actions,
+        Ok(Some(NumberedRun {
+            events: case.events,
             file: case.file,
             case: (!name.is_empty()).then(|| shown(&name)),
             line: case.line,
         }))
+    }
+
+    /// The next run, with numbers for its actions.
+    #[doc(hidden)]
+    pub fn next_numbered(&mut self) -> Result<Option<NumberedRun>, LogError> {
+        self.next_sorted().inspect_err(|_| {
+            (self.paths, self.source, self.finished) =
+                (VecDeque::new(), None, Box::new(std::iter::empty()));
+        })
+    }
+
+    /// The distinct actions so far, by their numbers.
+    #[doc(hidden)]
+    pub fn actions(&self) -> &IndexSet<Action> {
+        self.context.actions.all()
     }
 }
 
@@ -177,12 +201,17 @@ impl Iterator for Log<'_> {
     type Item = Result<LogRun, LogError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let run = self.next_run();
-        if run.is_err() {
-            (self.paths, self.source, self.finished) =
-                (VecDeque::new(), None, Box::new(std::iter::empty()));
-        }
-        run.transpose()
+        Some(self.next_numbered().transpose()?.map(|NumberedRun { events, file, case, line }| {
+            LogRun {
+                actions: events
+                    .iter()
+                    .map(|action| self.actions()[action.index()].clone())
+                    .collect(),
+                file,
+                case,
+                line,
+            }
+        }))
     }
 }
 

@@ -45,12 +45,13 @@ fn attribute<'e>(
     Ok(None)
 }
 
-/// The key of an element that is written in the usual way, and what follows it.
+/// The value of an element of which `rest` follows the key, if it needs no decoding.
 #[inline]
-fn usual_key<'e>(element: &'e BytesStart<'_>) -> Option<(&'e str, &'e str)> {
-    let rest = element.attributes_raw().strip_prefix(" key=\"")?;
-    let end = rest.bytes().position(|byte| byte == b'"' || byte == b'&')?;
-    Some((&rest[..end], rest[end..].strip_prefix('"')?))
+fn usual_value(rest: &str) -> Option<&str> {
+    let value = rest.strip_prefix("\" value=\"")?.trim_ascii_end().strip_suffix('"')?;
+    let special = memchr::memchr3(b'"', b'&', b'\n', value.as_bytes())
+        .or_else(|| memchr::memchr(b'\t', value.as_bytes()));
+    special.is_none().then_some(value)
 }
 
 /// The state of the document, apart from the XML reader.
@@ -60,6 +61,8 @@ struct Document {
     ignored: usize,
     /// The key of each wanted column, and whether any event had it.
     keys: Vec<(String, bool)>,
+    /// Whether no writer would escape those keys, so that they can be compared as they stand.
+    has_plain_keys: bool,
     /// The keys of the first event, for a message.
     first_keys: IndexSet<String>,
     events: u64,
@@ -91,6 +94,9 @@ impl<'a> Xes<'a> {
         let document = Document {
             place: Place::Document,
             ignored: 0,
+            has_plain_keys: keys.iter().all(|key| {
+                key.0.bytes().all(|byte| byte.is_ascii_alphanumeric() || b":_-. ".contains(&byte))
+            }),
             keys,
             first_keys,
             events: 0,
@@ -111,29 +117,28 @@ impl Document {
         element: &BytesStart<'_>,
         wanted: &[Wanted],
     ) -> Result<(), LogErrorKind> {
-        let (key, rest) = match usual_key(element) {
-            Some((key, rest)) => (Cow::Borrowed(key), rest),
-            None => (attribute(element, "key")?.unwrap_or_default(), ""),
-        };
+        let usual = element
+            .attributes_raw()
+            .strip_prefix(" key=\"")
+            .filter(|_| self.has_plain_keys && self.events > 0);
+        let key = if usual.is_some() { None } else { attribute(element, "key")? };
         if self.events == 0 && self.place == Place::Event && self.first_keys.len() < 100 {
-            self.first_keys.insert(key.to_string());
+            self.first_keys.extend(key.as_deref().map(str::to_owned));
         }
         for (position, (column, (name, is_found))) in wanted.iter().zip(&mut self.keys).enumerate()
         {
-            if !name.eq_ignore_ascii_case(&key)
-                || (column.role == Role::Case) != (self.place == Place::Trace)
-            {
+            let parts = usual
+                .and_then(|usual| usual.split_at_checked(name.len()))
+                .filter(|(_, rest)| rest.starts_with('"'));
+            let is_named = parts
+                .map(|parts| parts.0)
+                .or(key.as_deref())
+                .is_some_and(|key| key == name || key.eq_ignore_ascii_case(name));
+            if !is_named || (column.role == Role::Case) != (self.place == Place::Trace) {
                 continue;
             }
             *is_found = true;
-            let usual = rest
-                .strip_prefix(" value=\"")
-                .and_then(|rest| rest.trim_ascii_end().strip_suffix('"'));
-            let usual = usual.filter(|value| {
-                !value.bytes().fold(false, |special, byte| {
-                    special | (byte < b' ') | (byte == b'&') | (byte == b'"')
-                })
-            });
+            let usual = parts.and_then(|(_, rest)| usual_value(rest));
             let value = usual.map_or_else(
                 || attribute(element, "value").map(Option::unwrap_or_default),
                 |value| Ok(value.into()),
@@ -267,17 +272,24 @@ impl Source for Xes<'_> {
                     }
                     error => invalid(error),
                 })?;
-            if let Event::Start(element) | Event::Empty(element) = &event {
-                document.open(element, self.reader.get_mut(), context)?;
-            }
-            match event {
+            match &event {
+                // Most of a file is this.
+                Event::Empty(element)
+                    if document.place == Place::Event && document.ignored == 0 =>
+                {
+                    document.read_attribute(element, &context.wanted)?;
+                }
+                Event::Start(element) => document.open(element, self.reader.get_mut(), context)?,
                 Event::Empty(_) | Event::End(_) => {
+                    if let Event::Empty(element) = &event {
+                        document.open(element, self.reader.get_mut(), context)?;
+                    }
                     if let Some(run) = document.close(context)? {
                         return Ok(Some(run));
                     }
                 }
                 Event::Text(text)
-                    if document.place == Place::Document && !trim(&text).is_empty() =>
+                    if document.place == Place::Document && !trim(text).is_empty() =>
                 {
                     return Err(invalid("expected <log>, found text"));
                 }

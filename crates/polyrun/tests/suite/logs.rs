@@ -198,6 +198,8 @@ fn xes_globals_nesting_and_lifecycle() {
         runs("a.xes", xes, LogOptions::new().with_lifecycle().fields(["n"])),
         ": [\"R&D+start\"(4), \"B+complete\"] | : []"
     );
+    let escaped = r#"<log><trace><event><string key="R&amp;D" value="a"/></event><event><string key="R&amp;D" value="b"/></event></trace></log>"#;
+    assert_eq!(runs("a.xes", escaped, LogOptions::new().action(["R&D"])), ": [a, b]");
     assert!(
         read("a.xes", xes.replace("&#66;", "&big;"), LogOptions::new())
             .unwrap_err()
