@@ -14,6 +14,9 @@ use super::{Progress, Until};
 /// Facts that may pile up before the useless ones are first dropped.
 const FIRST_COLLECTION: usize = 1 << 16;
 
+/// Actions that are brought into the cache at a time.
+const LOOK_AHEAD: usize = 16;
+
 /// The obligations of the current run, and how they came about.
 #[derive(Debug)]
 pub struct Tracker {
@@ -210,6 +213,22 @@ impl Tracker {
         run: &[ActionId],
     ) -> Result<(), LogicError> {
         while let Some(id) = run.get(progress.position).filter(|_| !progress.has_ended) {
+            // With many distinct actions each is a cache miss. Touching the next few together
+            // lets the processor overlap them.
+            if progress.position.is_multiple_of(LOOK_AHEAD) {
+                let ahead = run[progress.position..]
+                    .iter()
+                    .take(LOOK_AHEAD)
+                    .map(|id| (alphabet.kind(*id), alphabet.action(*id)));
+                let touch = |(kind, action): (Kind, &Action)| {
+                    (
+                        kind,
+                        action.name().map(|name| name.bytes().next()),
+                        action.args().first().map(std::mem::discriminant),
+                    )
+                };
+                ahead.map(touch).for_each(|touched| _ = std::hint::black_box(touched));
+            }
             if alphabet.kind(*id) == Kind::External {
                 self.step(alphabet.action(*id), progress.position + 1)?;
             }
