@@ -19,8 +19,7 @@ impl Verifier {
             body(&mut run)?;
             run.finish()?;
         }
-        self.stop = Some(if self.is_decided() { Stop::Verdict } else { Stop::Runs });
-        Ok(self.report())
+        Ok(self.end_loop(Stop::Runs))
     }
 }
 

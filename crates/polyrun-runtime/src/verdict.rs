@@ -23,6 +23,11 @@ impl Origin {
         Self::default()
     }
 
+    /// What is `known` of a run, with its number.
+    pub(crate) fn numbered(run: u64, known: Option<&Origin>) -> Self {
+        Origin { run: Some(run), ..known.cloned().unwrap_or_default() }
+    }
+
     /// Names the file, program or machine.
     pub fn with_source(self, source: impl Into<String>) -> Self {
         Origin { source: Some(source.into()), ..self }

@@ -162,8 +162,7 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     pub fn run(&mut self, scheduler: &mut dyn Scheduler, budget: &Budget) -> Result<Report, Error> {
         let stop =
             self.verifier.batch(|verifier| repeat(&self.subject, verifier, scheduler, budget))?;
-        self.verifier.stop = Some(if self.verifier.is_decided() { Stop::Verdict } else { stop });
-        Ok(self.verifier.report())
+        Ok(self.verifier.end_loop(stop))
     }
 }
 

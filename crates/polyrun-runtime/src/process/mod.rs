@@ -140,8 +140,7 @@ impl Program {
             .flatten(),
         );
         let unfinished = if self.interrupt.load(Relaxed) { Stop::Interrupted } else { Stop::Runs };
-        verifier.stop = Some(if verifier.is_decided() { Stop::Verdict } else { unfinished });
-        Ok(verifier.report())
+        Ok(verifier.end_loop(unfinished))
     }
 
     fn failed(&self, error: std::io::Error) -> Error {

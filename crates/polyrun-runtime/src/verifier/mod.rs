@@ -54,7 +54,7 @@ pub struct Verifier {
     pub(crate) options: Options,
     runs: u64,
     events: u64,
-    pub(crate) stop: Option<Stop>,
+    stop: Option<Stop>,
     pub(crate) warnings: Vec<Warning>,
     #[cfg(feature = "sqlite")]
     store: Option<stored::Attached>,
@@ -175,6 +175,12 @@ impl Verifier {
     /// A copy of the traces recorded so far.
     pub fn history(&self) -> History {
         self.history.ends().map(|end| self.trace_to(end).0).collect()
+    }
+
+    /// Notes why a loop of runs stopped: at the verdict if there is one, else for `reason`.
+    pub(crate) fn end_loop(&mut self, reason: Stop) -> Report {
+        self.stop = Some(if self.is_decided() { Stop::Verdict } else { reason });
+        self.report()
     }
 
     pub(crate) fn declarations(&self) -> &Declarations {

@@ -18,10 +18,7 @@ pub(super) struct Provenance {
 
 impl Provenance {
     fn origin(&self) -> Origin {
-        Origin {
-            run: Some(self.run),
-            ..self.details.as_ref().map(|details| details.0.clone()).unwrap_or_default()
-        }
+        Origin::numbered(self.run, self.details.as_ref().map(|details| &details.0))
     }
 
     fn restore(&self, action: &Action) -> Action {
@@ -169,7 +166,7 @@ impl Verifier {
         extent: Extent,
     ) -> Result<Verdict, Error> {
         let (run, length, policy) = (self.runs + 1, self.recorder.trace.len(), self.options.policy);
-        let place = || Origin { run: Some(run), ..origin.cloned().unwrap_or_default() };
+        let place = || Origin::numbered(run, origin);
         let mut prefixes = self.read(policy, length, place)?;
         self.runs = run;
         self.events += (length + self.recorder.silent) as u64;

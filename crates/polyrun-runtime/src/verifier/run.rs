@@ -98,9 +98,8 @@ impl<'a> Run<'a> {
     pub fn is_watching(&mut self) -> Result<bool, Error> {
         let verifier = &mut *self.verifier;
         let (policy, length, run) =
-            (verifier.options.policy, verifier.recorder.trace.len(), Some(verifier.runs + 1));
-        verifier
-            .read(policy, length, || Origin { run, ..self.origin.clone().unwrap_or_default() })?;
+            (verifier.options.policy, verifier.recorder.trace.len(), verifier.runs + 1);
+        verifier.read(policy, length, || Origin::numbered(run, self.origin.as_ref()))?;
         let is_watching = verifier.watchers.iter_mut().any(|watcher| {
             let (monitor, recorder) = (watcher.prover.monitor(), &verifier.recorder);
             let has_recorded = policy == Policy::First

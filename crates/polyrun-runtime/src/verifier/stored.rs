@@ -90,7 +90,7 @@ impl Verifier {
         let names = self.recorder.renaming.originals();
         if is_new || !names.is_empty() {
             let batch = Batch::open(pending, (extent == Extent::CutShort).then_some(purpose));
-            let origin = Origin { run: Some(run), ..origin.cloned().unwrap_or_default() };
+            let origin = Origin::numbered(run, origin);
             let trace = self.recorder.trace[..length]
                 .iter()
                 .map(|action| self.recorder.alphabet.action(*action));
