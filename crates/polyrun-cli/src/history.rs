@@ -1,7 +1,5 @@
 //! The commands about stored histories.
 
-use std::io;
-
 use polyrun::history_to_dot;
 use polyrun::store::Store;
 
@@ -18,13 +16,7 @@ pub(crate) fn execute(command: History, output: &Output) -> Result<Outcome, Fail
             if dot {
                 output.text(history_to_dot(&history))?;
             } else if output.is_json {
-                output.write(|out| {
-                    history.traces().try_for_each(|trace| {
-                        serde_json::to_writer(&mut *out, &trace)
-                            .map_err(io::Error::from)
-                            .and_then(|()| writeln!(out))
-                    })
-                })?;
+                output.json_lines(history.traces())?;
             } else {
                 output.text(history)?;
             }
@@ -36,10 +28,7 @@ pub(crate) fn execute(command: History, output: &Output) -> Result<Outcome, Fail
             )?;
             let traces = Store::open_existing(target)?.summary()?.traces();
             if output.is_json {
-                output.text(format_args!(
-                    "{}\n",
-                    serde_json::json!({ "added": added, "traces": traces })
-                ))?;
+                output.json_lines([serde_json::json!({ "added": added, "traces": traces })])?;
             } else {
                 output
                     .text(format_args!("added {added} trace(s); the history holds {traces}\n"))?;

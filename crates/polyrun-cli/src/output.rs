@@ -57,10 +57,7 @@ impl Output {
     }
 
     /// A reader that stops early, such as `head`, changes neither the work nor the exit status.
-    pub(crate) fn write(
-        &self,
-        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), Failure> {
+    fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
         let mut out = BufWriter::new(io::stdout().lock());
         match write(&mut out).and_then(|()| out.flush()) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -74,15 +71,21 @@ impl Output {
         self.write(|out| write!(out, "{text}"))
     }
 
-    pub(crate) fn result(&self, result: &(impl Display + Serialize)) -> Result<(), Failure> {
-        if !self.is_json {
-            return self.text(result);
-        }
+    /// Prints each value as a line of JSON.
+    pub(crate) fn json_lines(
+        &self,
+        values: impl IntoIterator<Item = impl Serialize>,
+    ) -> Result<(), Failure> {
         self.write(|out| {
-            serde_json::to_writer(&mut *out, result)
-                .map_err(io::Error::from)
-                .and_then(|()| writeln!(out))
+            values.into_iter().try_for_each(|value| {
+                serde_json::to_writer(&mut *out, &value)?;
+                writeln!(out)
+            })
         })
+    }
+
+    pub(crate) fn result(&self, result: &(impl Display + Serialize)) -> Result<(), Failure> {
+        if self.is_json { self.json_lines([result]) } else { self.text(result) }
     }
 
     /// Prints `result`, or the pictures that were asked for, and writes the certificates.

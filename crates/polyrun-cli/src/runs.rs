@@ -134,7 +134,7 @@ pub(crate) fn recheck(file: &Path, limits: &Limits, output: &Output) -> Result<O
         (certificate.name(), certificate.claim(), certificate.derivation().steps().len());
     if output.is_json {
         let result = serde_json::json!({ "valid": true, "name": name, "formula": certificate.formula(), "verdict": verdict, "assumes": assumes, "steps": steps });
-        output.text(format_args!("{result}\n"))?;
+        output.json_lines([result])?;
     } else {
         let assumes = if assumes.is_empty() { "nothing".to_owned() } else { assumes.join(", ") };
         let (name, formula, traces, assumes) = (
