@@ -12,7 +12,11 @@ static MEMORY: PeakAlloc = PeakAlloc;
 fn measure<T>(work: impl FnOnce() -> T) -> (T, f64, f64) {
     MEMORY.reset_peak_usage();
     let (before, result) = (MEMORY.current_usage() as f64, work());
-    (result, MEMORY.current_usage() as f64 - before, MEMORY.peak_usage() as f64 - before)
+    (
+        result,
+        MEMORY.current_usage() as f64 - before,
+        MEMORY.peak_usage() as f64 - before,
+    )
 }
 
 /// The distinct non-empty prefixes of the runs that [`grown`] adds.
@@ -22,7 +26,13 @@ fn stored_events(runs: usize) -> f64 {
     all.sort_unstable();
     let shared: usize = all
         .windows(2)
-        .map(|pair| pair[0].iter().zip(&pair[1]).take_while(|(one, other)| one == other).count())
+        .map(|pair| {
+            pair[0]
+                .iter()
+                .zip(&pair[1])
+                .take_while(|(one, other)| one == other)
+                .count()
+        })
         .sum();
     (100 * runs - shared) as f64
 }
@@ -65,8 +75,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = folder.path().join("log.csv");
     for padding in [8, 200] {
         write_csv(&path, CSV_ROWS, padding)?;
-        let (outcome, _, peak) =
-            measure(|| verifier(FORK).0.add_log(Log::open([&path], LogOptions::new())));
+        let (outcome, _, peak) = measure(|| {
+            verifier(FORK)
+                .0
+                .add_log(Log::open([&path], LogOptions::new()))
+        });
         outcome?;
         println!(
             "| {CSV_ROWS} events from a CSV of {} MB | {:.0} MB at the peak | follows the runs |",

@@ -13,7 +13,9 @@ const RUNS: usize = 100;
 const LENGTH: usize = 10_000;
 
 fn spell<T: Copy>(runs: &[Vec<u8>], names: [T; 4]) -> Vec<Vec<T>> {
-    runs.iter().map(|run| run.iter().map(|name| names[usize::from(*name)]).collect()).collect()
+    runs.iter()
+        .map(|run| run.iter().map(|name| names[usize::from(*name)]).collect())
+        .collect()
 }
 
 /// Everything is timed: starting a run, each call of `observe`, and finishing it.
@@ -49,17 +51,27 @@ pub(crate) fn per_event(suite: &mut Suite) {
     });
     let (mut warm, symbols) = verifier(NO_TWO_IN_A_ROW);
     let (interned, named) = (spell(&runs, symbols), spell(&runs, NAMES));
-    suite.measure("event/interned, known runs", RUNS * LENGTH, || observe(&mut warm, &interned));
-    suite.measure("event/by name, known runs", RUNS * LENGTH, || observe(&mut warm, &named));
+    suite.measure("event/interned, known runs", RUNS * LENGTH, || {
+        observe(&mut warm, &interned)
+    });
+    suite.measure("event/by name, known runs", RUNS * LENGTH, || {
+        observe(&mut warm, &named)
+    });
     let from_empty = |spec: &str| {
         let (mut empty, symbols) = verifier(spec);
         observe(&mut empty, &spell(&runs, symbols))
     };
-    suite.measure("event/interned, new runs", RUNS * LENGTH, || from_empty(NO_TWO_IN_A_ROW));
+    suite.measure("event/interned, new runs", RUNS * LENGTH, || {
+        from_empty(NO_TWO_IN_A_ROW)
+    });
     suite.measure("event/by name, new runs", RUNS * LENGTH, || {
         observe(&mut verifier(NO_TWO_IN_A_ROW).0, &named)
     });
-    suite.measure("event/interned, new runs, all analysed", RUNS * LENGTH, || from_empty(FORK));
+    suite.measure(
+        "event/interned, new runs, all analysed",
+        RUNS * LENGTH,
+        || from_empty(FORK),
+    );
     for (name, target) in [
         ("interned, known runs", "≤ 2"),
         ("interned, new runs", "≤ 2"),
@@ -67,7 +79,11 @@ pub(crate) fn per_event(suite: &mut Suite) {
         ("by name, new runs", "≤ 8"),
         ("interned, new runs, all analysed", ""),
     ] {
-        suite.compare(&format!("event/{name}"), "event/bare table and push", target);
+        suite.compare(
+            &format!("event/{name}"),
+            "event/bare table and push",
+            target,
+        );
     }
     #[cfg(feature = "peers")]
     rtlola(suite, &runs[0]);
@@ -87,7 +103,10 @@ fn rtlola(suite: &mut Suite, run: &[u8]) {
         .offline::<RelativeFloat>()
         .with_event_factory::<ArrayFactory<1, Infallible, [Value; 1]>>();
     let (mut monitor, mut clock) = (
-        config.with_verdict::<TriggerMessages>().monitor().expect("a valid specification"),
+        config
+            .with_verdict::<TriggerMessages>()
+            .monitor()
+            .expect("a valid specification"),
         Duration::ZERO,
     );
     let mut alarms = |run: &[u8]| -> usize {
@@ -101,9 +120,19 @@ fn rtlola(suite: &mut Suite, run: &[u8]) {
         };
         run.iter().map(step).sum()
     };
-    assert_eq!([alarms(run), alarms(&[1, 0, 0, 1])], [0, 1], "it monitors the same property");
-    suite.measure("event/rtlola-interpreter", run.len(), || time(|| alarms(run)));
-    suite.compare("event/rtlola-interpreter", "event/interned, new runs", "≥ 50");
+    assert_eq!(
+        [alarms(run), alarms(&[1, 0, 0, 1])],
+        [0, 1],
+        "it monitors the same property"
+    );
+    suite.measure("event/rtlola-interpreter", run.len(), || {
+        time(|| alarms(run))
+    });
+    suite.compare(
+        "event/rtlola-interpreter",
+        "event/interned, new runs",
+        "≥ 50",
+    );
 }
 
 pub(crate) fn growing_history(suite: &mut Suite) {
@@ -112,7 +141,12 @@ pub(crate) fn growing_history(suite: &mut Suite) {
     let mut add = |(verifier, symbols): &mut (Verifier, [Symbol; 4])| {
         observe(
             verifier,
-            &spell(&(0..ADDED).map(|_| random_run(&mut random, 100)).collect::<Vec<_>>(), *symbols),
+            &spell(
+                &(0..ADDED)
+                    .map(|_| random_run(&mut random, 100))
+                    .collect::<Vec<_>>(),
+                *symbols,
+            ),
         )
     };
     // The small history is rebuilt when it has grown by half. The large one is left to grow.
@@ -135,7 +169,11 @@ pub(crate) fn open_ids(suite: &mut Suite) {
         let (mut verifier, _) = verifier("[any*.open(?x).(!close(x))*.open(x)]ff");
         let mut symbols = |name: &str| -> Vec<Symbol> {
             (0..open)
-                .map(|id| verifier.intern(&*format!("{name}({id})")).expect("a short name"))
+                .map(|id| {
+                    verifier
+                        .intern(&*format!("{name}({id})"))
+                        .expect("a short name")
+                })
                 .collect()
         };
         let (opens, closes, mut random) = (symbols("open"), symbols("close"), Rng::with_seed(1));
@@ -148,7 +186,9 @@ pub(crate) fn open_ids(suite: &mut Suite) {
             let mut run = verifier.start_run();
             let mut read = |events: &[Symbol]| {
                 assert!(
-                    run.observe_all(events).and_then(|()| run.is_watching()).expect("plain events")
+                    run.observe_all(events)
+                        .and_then(|()| run.is_watching())
+                        .expect("plain events")
                 )
             };
             read(&opens);

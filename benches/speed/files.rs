@@ -33,12 +33,20 @@ pub(crate) fn csv(suite: &mut Suite) {
     let path = folder.path().join("log.csv");
     write_csv(&path, CSV_ROWS, 8).expect("room for 200 MB");
     suite.measure("csv/bare reader", 1, || {
-        let (mut reader, mut record) =
-            (csv::Reader::from_path(&path).expect("the file"), csv::ByteRecord::new());
+        let (mut reader, mut record) = (
+            csv::Reader::from_path(&path).expect("the file"),
+            csv::ByteRecord::new(),
+        );
         time(|| while reader.read_byte_record(&mut record).expect("a valid row") {})
     });
     suite.measure("csv/analyse", 1, || {
-        time(|| analyse("deterministic any; [any*]([\"check step 3\"]ff || [z]ff)", &path, None))
+        time(|| {
+            analyse(
+                "deterministic any; [any*]([\"check step 3\"]ff || [z]ff)",
+                &path,
+                None,
+            )
+        })
     });
     suite.compare("csv/analyse", "csv/bare reader", "≤ 1.5");
 }
@@ -81,9 +89,14 @@ pub(crate) fn xes(suite: &mut Suite) {
 }
 
 pub(crate) fn store(suite: &mut Suite) {
-    let (folder, mut random) =
-        (tempfile::tempdir().expect("a temporary folder"), Rng::with_seed(1));
-    let (log, store) = (folder.path().join("log.runs"), folder.path().join("history.db"));
+    let (folder, mut random) = (
+        tempfile::tempdir().expect("a temporary folder"),
+        Rng::with_seed(1),
+    );
+    let (log, store) = (
+        folder.path().join("log.runs"),
+        folder.path().join("history.db"),
+    );
     let line = |_| {
         random_run(&mut random, 100)
             .iter()
@@ -93,10 +106,18 @@ pub(crate) fn store(suite: &mut Suite) {
             + "\n"
     };
     std::fs::write(&log, (0..100_000).map(line).collect::<String>()).expect("room for 20 MB");
-    suite.measure("store/100000 runs in memory", 1, || time(|| analyse(FORK, &log, None)));
+    suite.measure("store/100000 runs in memory", 1, || {
+        time(|| analyse(FORK, &log, None))
+    });
     suite.measure("store/100000 runs imported", 1, || {
         let elapsed = time(|| analyse(FORK, &log, Some(&store)));
-        std::fs::remove_file(&store).map(|()| elapsed).expect("the store was written")
+        std::fs::remove_file(&store)
+            .map(|()| elapsed)
+            .expect("the store was written")
     });
-    suite.compare("store/100000 runs imported", "store/100000 runs in memory", "≤ 3");
+    suite.compare(
+        "store/100000 runs imported",
+        "store/100000 runs in memory",
+        "≤ 3",
+    );
 }

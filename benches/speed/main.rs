@@ -33,17 +33,22 @@ impl Suite {
         let mut samples: Vec<f64> = Vec::new();
         let (group, function) = name.split_once('/').unwrap_or((name, name));
         let mut group = self.criterion.benchmark_group(group);
-        group.sampling_mode(SamplingMode::Flat).bench_function(function, |bencher| {
-            bencher.iter_custom(|iterations| {
-                let total: Duration = (0..iterations).map(|_| once()).sum();
-                samples.push(total.as_nanos() as f64 / iterations as f64 / units as f64);
-                total
+        group
+            .sampling_mode(SamplingMode::Flat)
+            .bench_function(function, |bencher| {
+                bencher.iter_custom(|iterations| {
+                    let total: Duration = (0..iterations).map(|_| once()).sum();
+                    samples.push(total.as_nanos() as f64 / iterations as f64 / units as f64);
+                    total
+                });
             });
-        });
         group.finish();
         samples.sort_by(f64::total_cmp);
-        self.medians
-            .extend(samples.get(samples.len() / 2).map(|median| (name.to_owned(), *median)));
+        self.medians.extend(
+            samples
+                .get(samples.len() / 2)
+                .map(|median| (name.to_owned(), *median)),
+        );
     }
 
     /// Adds a row, unless a filter left out one of the two benchmarks.

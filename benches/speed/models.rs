@@ -12,25 +12,37 @@ use crate::{Suite, time};
 /// silent, so that each formula has the same answer, and needs the same kind of work, at any size.
 fn random_aut(transitions: usize) -> String {
     let (states, mut random) = (transitions / 4, Rng::with_seed(1));
-    (0..transitions).fold(format!("des (0,{transitions},{states})\n"), |mut text, number| {
-        let label = if number == transitions / 2 {
-            "goal"
-        } else {
-            ["tau", "a", "b", "c", "send(1)", "send(2)", "recv(1)", "recv(2)", "ack", "nack"]
-                [random.usize(usize::from(number % 4 == 0)..10)]
-        };
-        writeln!(text, "({},\"{label}\",{})", number / 4, random.usize(..states))
+    (0..transitions).fold(
+        format!("des (0,{transitions},{states})\n"),
+        |mut text, number| {
+            let label = if number == transitions / 2 {
+                "goal"
+            } else {
+                [
+                    "tau", "a", "b", "c", "send(1)", "send(2)", "recv(1)", "recv(2)", "ack", "nack",
+                ][random.usize(usize::from(number % 4 == 0)..10)]
+            };
+            writeln!(
+                text,
+                "({},\"{label}\",{})",
+                number / 4,
+                random.usize(..states)
+            )
             .map(|()| text)
             .expect("a string takes any text")
-    })
+        },
+    )
 }
 
 fn chain_aut(transitions: usize) -> String {
     (0..transitions).fold(
         format!("des (0,{transitions},{})\n", transitions + 1),
         |mut text, number| {
-            let label =
-                if number + 1 == transitions { "goal" } else { ["a", "b", "tau"][number % 3] };
+            let label = if number + 1 == transitions {
+                "goal"
+            } else {
+                ["a", "b", "tau"][number % 3]
+            };
             writeln!(text, "({number},\"{label}\",{})", number + 1)
                 .map(|()| text)
                 .expect("a string takes any text")
@@ -44,7 +56,10 @@ pub(crate) fn checking(suite: &mut Suite) {
         ("safety", "[any*.goal]ff"),
         ("always reachable", "[any*]<any*.goal>tt"),
     ];
-    for (shape, generate) in [("random", random_aut as fn(usize) -> String), ("chain", chain_aut)] {
+    for (shape, generate) in [
+        ("random", random_aut as fn(usize) -> String),
+        ("chain", chain_aut),
+    ] {
         for size in [100_000, 1_000_000] {
             let text = generate(size);
             let aut: Aut = text.parse().expect("a valid model");
@@ -54,7 +69,11 @@ pub(crate) fn checking(suite: &mut Suite) {
             for (name, formula) in formulas {
                 let formula: polyrun::Formula = formula.parse().expect("a valid formula");
                 suite.measure(&format!("check/{shape} {size}, {name}"), 1, || {
-                    time(|| formula.truth_in(aut.lts(), &Limits::default()).expect("no data"))
+                    time(|| {
+                        formula
+                            .truth_in(aut.lts(), &Limits::default())
+                            .expect("no data")
+                    })
                 });
             }
         }

@@ -115,7 +115,15 @@ impl stateright::Model for TwoPhaseCommit {
 
 pub(crate) fn exploration(suite: &mut Suite) {
     suite.measure("explore/polyrun", 1, || {
-        time(|| assert_eq!(TwoPhaseCommit.explore(&Limits::default()).lts().state_count(), STATES))
+        time(|| {
+            assert_eq!(
+                TwoPhaseCommit
+                    .explore(&Limits::default())
+                    .lts()
+                    .state_count(),
+                STATES
+            )
+        })
     });
     #[cfg(feature = "peers")]
     {
@@ -128,6 +136,10 @@ pub(crate) fn exploration(suite: &mut Suite) {
             time(|| assert_eq!(checker().spawn_dfs().join().unique_state_count(), STATES))
         });
     }
-    suite.compare("explore/polyrun", "explore/stateright, breadth first", "≤ 1");
+    suite.compare(
+        "explore/polyrun",
+        "explore/stateright, breadth first",
+        "≤ 1",
+    );
     suite.compare("explore/polyrun", "explore/stateright, depth first", "≤ 1");
 }

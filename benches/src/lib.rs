@@ -36,7 +36,11 @@ pub fn grown(random: &mut Rng, runs: usize) -> (Verifier, [Symbol; 4]) {
     let (mut verifier, symbols) = verifier(FORK);
     for _ in 0..runs {
         verifier
-            .add_run(random_run(random, 100).iter().map(|name| symbols[usize::from(*name)]))
+            .add_run(
+                random_run(random, 100)
+                    .iter()
+                    .map(|name| symbols[usize::from(*name)]),
+            )
             .expect("a plain run");
     }
     (verifier, symbols)
@@ -45,9 +49,15 @@ pub fn grown(random: &mut Rng, runs: usize) -> (Verifier, [Symbol; 4]) {
 /// Writes an event log with eight columns, in which 16 cases of 25 events interleave at a time.
 /// `padding` widens an unused column.
 pub fn write_csv(path: &Path, rows: usize, padding: usize) -> std::io::Result<()> {
-    let (mut file, mut random, note) =
-        (BufWriter::new(File::create(path)?), Rng::with_seed(1), "x".repeat(padding));
-    writeln!(file, "case_id,activity,timestamp,resource,group,cost,channel,note")?;
+    let (mut file, mut random, note) = (
+        BufWriter::new(File::create(path)?),
+        Rng::with_seed(1),
+        "x".repeat(padding),
+    );
+    writeln!(
+        file,
+        "case_id,activity,timestamp,resource,group,cost,channel,note"
+    )?;
     for row in 0..rows {
         let (case, second) = (row / 400 * 16 + random.usize(..16), row / 100);
         let time = format!(

@@ -29,7 +29,10 @@ pub struct Message(pub(crate) MessageForm, pub(crate) Span);
 impl Message {
     /// `{a, b}`
     pub fn tuple(parts: impl IntoIterator<Item = impl Into<Message>>) -> Message {
-        Message(MessageForm::Tuple(parts.into_iter().map(Into::into).collect()), Span::default())
+        Message(
+            MessageForm::Tuple(parts.into_iter().map(Into::into).collect()),
+            Span::default(),
+        )
     }
 }
 
@@ -73,19 +76,30 @@ impl Behaviour {
 
     /// `to!message. then`
     pub fn send(to: impl Into<Message>, message: impl Into<Message>, then: Behaviour) -> Self {
-        Behaviour(BehaviourForm::Send(to.into(), message.into(), Box::new(then)))
+        Behaviour(BehaviourForm::Send(
+            to.into(),
+            message.into(),
+            Box::new(then),
+        ))
     }
 
     /// `receive { pattern -> behaviour, … }`. A variable in a pattern is bound anew.
     pub fn receive(branches: impl IntoIterator<Item = (impl Into<Message>, Behaviour)>) -> Self {
         Behaviour(BehaviourForm::Receive(
-            branches.into_iter().map(|(pattern, then)| (pattern.into(), then)).collect(),
+            branches
+                .into_iter()
+                .map(|(pattern, then)| (pattern.into(), then))
+                .collect(),
         ))
     }
 
     /// `spawn (child) as Variable. then`
     pub fn spawn(child: Behaviour, variable: &str, then: Behaviour) -> Self {
-        Behaviour(BehaviourForm::Spawn(Box::new(child), name(variable), Box::new(then)))
+        Behaviour(BehaviourForm::Spawn(
+            Box::new(child),
+            name(variable),
+            Box::new(then),
+        ))
     }
 
     /// `self Variable. then`
@@ -134,7 +148,10 @@ impl Actors {
 
     /// `new a, b. inner`
     pub fn scoped<'a>(addresses: impl IntoIterator<Item = &'a str>, inner: Actors) -> Self {
-        Actors(ActorsForm::Scoped(addresses.into_iter().map(name).collect(), Box::new(inner)))
+        Actors(ActorsForm::Scoped(
+            addresses.into_iter().map(name).collect(),
+            Box::new(inner),
+        ))
     }
 }
 
@@ -161,7 +178,11 @@ pub struct SystemBuilder {
 impl SystemBuilder {
     /// A system of these actors, without an environment so far.
     pub fn new(actors: Actors) -> Self {
-        SystemBuilder { actors, observers: Vec::new(), inputs: Vec::new() }
+        SystemBuilder {
+            actors,
+            observers: Vec::new(),
+            inputs: Vec::new(),
+        }
     }
 
     /// Adds an address outside the system. Messages to it are outputs.

@@ -39,13 +39,27 @@ pub(crate) fn canonicalise(parts: &mut [Term]) -> u32 {
     let describe = |term: &Term| {
         let mut names = Vec::new();
         term.private_names(&mut names);
-        Part { outline: term.outline(), names }
+        Part {
+            outline: term.outline(),
+            names,
+        }
     };
-    let private: Vec<Part> = parts.iter().filter(|term| term.has_private()).map(describe).collect();
-    let bound =
-        private.iter().flat_map(|part| &part.names).max().map_or(0, |name| *name as usize + 1);
+    let private: Vec<Part> = parts
+        .iter()
+        .filter(|term| term.has_private())
+        .map(describe)
+        .collect();
+    let bound = private
+        .iter()
+        .flat_map(|part| &part.names)
+        .max()
+        .map_or(0, |name| *name as usize + 1);
     let all: Vec<usize> = (0..private.len()).collect();
-    let mut search = Search { parts: private, numbers: vec![None; bound], budget: BUDGET };
+    let mut search = Search {
+        parts: private,
+        numbers: vec![None; bound],
+        budget: BUDGET,
+    };
     let order = search.number_groups(&all, 0, 0);
     search.assign(&order, Some(0));
     parts.iter_mut().for_each(|term| {
@@ -64,14 +78,19 @@ impl Search {
     }
 
     fn unnumbered(&self, part: usize) -> impl Iterator<Item = u32> + '_ {
-        self.parts[part].names.iter().copied().filter(|name| self.numbers[*name as usize].is_none())
+        self.parts[part]
+            .names
+            .iter()
+            .copied()
+            .filter(|name| self.numbers[*name as usize].is_none())
     }
 
     /// The parts that have unnumbered names, in groups that share none.
     fn groups(&self, parts: &[usize]) -> Vec<Vec<usize>> {
         let mut users: HashMap<u32, Vec<usize>> = HashMap::default();
         for (position, part) in parts.iter().enumerate() {
-            self.unnumbered(*part).for_each(|name| users.entry(name).or_default().push(position));
+            self.unnumbered(*part)
+                .for_each(|name| users.entry(name).or_default().push(position));
         }
         let mut is_placed = vec![false; parts.len()];
         let mut groups = Vec::new();
@@ -95,20 +114,25 @@ impl Search {
     }
 
     fn number_groups(&mut self, parts: &[usize], first: u32, depth: usize) -> Vec<u32> {
-        let mut numberings: Vec<Numbering> =
-            self.groups(parts).iter().map(|group| self.number_group(group, first, depth)).collect();
+        let mut numberings: Vec<Numbering> = self
+            .groups(parts)
+            .iter()
+            .map(|group| self.number_group(group, first, depth))
+            .collect();
         numberings.sort_by(|left, right| left.code.cmp(&right.code));
-        numberings.into_iter().flat_map(|numbering| numbering.order).collect()
+        numberings
+            .into_iter()
+            .flat_map(|numbering| numbering.order)
+            .collect()
     }
 
     /// The unnumbered names of `group`, by a digest of the places in which each stands.
     fn classes(&self, group: &[usize]) -> BTreeMap<u64, Vec<u32>> {
         let mut digests: BTreeMap<u32, u64> = BTreeMap::new();
         for part in group.iter().map(|part| &self.parts[*part]) {
-            let known = part
-                .names
-                .iter()
-                .fold(part.outline, |hash, name| hash_of((hash, self.numbers[*name as usize])));
+            let known = part.names.iter().fold(part.outline, |hash, name| {
+                hash_of((hash, self.numbers[*name as usize]))
+            });
             for (position, name) in part
                 .names
                 .iter()
@@ -130,8 +154,12 @@ impl Search {
         const DEEPEST: usize = 64;
         self.budget = self.budget.saturating_sub(group.len());
         let classes = self.classes(group);
-        let distinct: Vec<u32> =
-            classes.values().filter(|names| names.len() == 1).flatten().copied().collect();
+        let distinct: Vec<u32> = classes
+            .values()
+            .filter(|names| names.len() == 1)
+            .flatten()
+            .copied()
+            .collect();
         let starts: Vec<Vec<u32>> = match classes.values().min_by_key(|names| names.len()) {
             Some(tied) if self.budget > 0 && depth < DEEPEST && distinct.is_empty() => {
                 tied.iter().map(|name| vec![*name]).collect()
@@ -147,7 +175,10 @@ impl Search {
             let code = |part: &Part| {
                 (
                     part.outline,
-                    part.names.iter().filter_map(|name| self.numbers[*name as usize]).collect(),
+                    part.names
+                        .iter()
+                        .filter_map(|name| self.numbers[*name as usize])
+                        .collect(),
                 )
             };
             let mut code: Vec<(u64, Vec<u32>)> =
@@ -161,6 +192,9 @@ impl Search {
                 break;
             }
         }
-        best.unwrap_or(Numbering { order: Vec::new(), code: Vec::new() })
+        best.unwrap_or(Numbering {
+            order: Vec::new(),
+            code: Vec::new(),
+        })
     }
 }

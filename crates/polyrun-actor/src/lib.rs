@@ -72,7 +72,10 @@ impl ActorSystem {
     /// The same system, with its silent steps taken in another way.
     #[must_use]
     pub fn with_silent_steps(self, silent_steps: SilentSteps) -> Self {
-        ActorSystem { silent_steps, ..self }
+        ActorSystem {
+            silent_steps,
+            ..self
+        }
     }
 }
 

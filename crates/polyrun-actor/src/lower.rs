@@ -57,8 +57,11 @@ pub(crate) fn lower(system: &SystemBuilder, source: &str, limits: &Limits) -> Lo
         parts: Vec::new(),
     };
     lowering.actors(&system.actors, 1)?;
-    let observers: IndexSet<Word> =
-        system.observers.iter().map(|observer| lowering.word(&observer.0)).collect();
+    let observers: IndexSet<Word> = system
+        .observers
+        .iter()
+        .map(|observer| lowering.word(&observer.0))
+        .collect();
     for (name, span) in &system.observers {
         if let Some(actor) = lowering
             .words
@@ -72,17 +75,35 @@ pub(crate) fn lower(system: &SystemBuilder, source: &str, limits: &Limits) -> Lo
     }
     let is_address =
         |word: &Word| observers.contains(word) || lowering.actors.contains_key(&Op::Word(*word));
-    if let Some((word, span)) = lowering.receivers.iter().find(|(word, _)| !is_address(word)) {
-        return Err(lowering
-            .error(ActorErrorKind::NotAnAddress(lowering.words[word.index()].clone()), *span));
+    if let Some((word, span)) = lowering
+        .receivers
+        .iter()
+        .find(|(word, _)| !is_address(word))
+    {
+        return Err(lowering.error(
+            ActorErrorKind::NotAnAddress(lowering.words[word.index()].clone()),
+            *span,
+        ));
     }
-    let addresses = (0..lowering.words.len()).map(Word::new).filter(is_address).collect();
+    let addresses = (0..lowering.words.len())
+        .map(Word::new)
+        .filter(is_address)
+        .collect();
     let mut revealed_prefix = "n".to_owned();
-    while lowering.words.iter().any(|word| revealed_number(word, &revealed_prefix).is_some()) {
+    while lowering
+        .words
+        .iter()
+        .any(|word| revealed_number(word, &revealed_prefix).is_some())
+    {
         revealed_prefix.push('_');
     }
     let inputs = lowering.inputs(&system.inputs, &revealed_prefix)?;
-    let Lowering { words, newcomers, parts, .. } = lowering;
+    let Lowering {
+        words,
+        newcomers,
+        parts,
+        ..
+    } = lowering;
     let (observers, silent_steps) = (observers.into_iter().collect(), SilentSteps::Eager);
     Ok(ActorSystem {
         words,
@@ -143,7 +164,13 @@ impl<'a> Lowering<'a> {
     }
 
     fn variable(&self, name: &str, span: Span, sort: Sort) -> Lowered<Term> {
-        match self.variables.iter().rev().enumerate().find(|(_, bound)| bound.0 == name) {
+        match self
+            .variables
+            .iter()
+            .rev()
+            .enumerate()
+            .find(|(_, bound)| bound.0 == name)
+        {
             Some((distance, bound)) if bound.1 == sort => {
                 Ok(Term::leaf(Op::Variable(distance as u32)))
             }
@@ -193,7 +220,8 @@ impl<'a> Lowering<'a> {
                     return Err(self.error(ActorErrorKind::NotNew(name.clone()), *span));
                 }
                 let word = self.word(name);
-                self.newcomers.extend((!self.newcomers.contains(&word)).then_some(word));
+                self.newcomers
+                    .extend((!self.newcomers.contains(&word)).then_some(word));
                 Op::Word(word)
             }
         }))
@@ -216,7 +244,8 @@ impl<'a> Lowering<'a> {
         depth: usize,
     ) -> Lowered<Term> {
         let outer = self.variables.len();
-        self.variables.extend(names.into_iter().map(|name| (name, sort)));
+        self.variables
+            .extend(names.into_iter().map(|name| (name, sort)));
         let term = self.behaviour(body, depth + 1);
         self.variables.truncate(outer);
         term
@@ -229,7 +258,9 @@ impl<'a> Lowering<'a> {
             BehaviourForm::Again((name, span)) => self.variable(name, *span, Sort::Behaviour)?,
             BehaviourForm::Send(to, message, then) => Term::new(
                 Op::Send,
-                self.addressed(to, message)?.into_iter().chain([self.behaviour(then, depth + 1)?]),
+                self.addressed(to, message)?
+                    .into_iter()
+                    .chain([self.behaviour(then, depth + 1)?]),
             ),
             BehaviourForm::Receive(branches) => self.receive(branches, depth)?,
             BehaviourForm::Spawn(child, (name, _), then) => Term::new(
@@ -239,13 +270,18 @@ impl<'a> Lowering<'a> {
                     self.under([&**name], Sort::Value, then, depth)?,
                 ],
             ),
-            BehaviourForm::OwnAddress((name, _), then) => {
-                Term::new(Op::OwnAddress, [self.under([&**name], Sort::Value, then, depth)?])
-            }
+            BehaviourForm::OwnAddress((name, _), then) => Term::new(
+                Op::OwnAddress,
+                [self.under([&**name], Sort::Value, then, depth)?],
+            ),
             BehaviourForm::Rec((name, _), body) => {
                 let body = self.under([&**name], Sort::Behaviour, body, depth)?;
                 Term::new(
-                    Op::Rec(if reaches(&body, 0) { Pace::Spins } else { Pace::Waits }),
+                    Op::Rec(if reaches(&body, 0) {
+                        Pace::Spins
+                    } else {
+                        Pace::Waits
+                    }),
                     [body],
                 )
             }
@@ -257,8 +293,9 @@ impl<'a> Lowering<'a> {
         for (written, then) in branches {
             let mut binders = IndexSet::default();
             let pattern = self.message(written, &mut Use::Pattern(&mut binders), 1)?;
-            if let Some(earlier) =
-                lowered.iter().position(|branch| overlap(&branch.parts()[0], &pattern))
+            if let Some(earlier) = lowered
+                .iter()
+                .position(|branch| overlap(&branch.parts()[0], &pattern))
             {
                 return Err(self
                     .error(ActorErrorKind::OverlappingPatterns, written.1)
@@ -275,12 +312,13 @@ impl<'a> Lowering<'a> {
     fn actors(&mut self, Actors(form): &'a Actors, depth: usize) -> Lowered<()> {
         self.check_depth(depth / 2)?;
         match form {
-            ActorsForm::Parallel(parts) => {
-                parts.iter().try_for_each(|part| self.actors(part, depth + 1))?
-            }
+            ActorsForm::Parallel(parts) => parts
+                .iter()
+                .try_for_each(|part| self.actors(part, depth + 1))?,
             ActorsForm::Scoped(names, inner) => {
                 let outer = self.private.len();
-                self.private.extend(names.iter().map(|name| &*name.0).zip(self.private_count..));
+                self.private
+                    .extend(names.iter().map(|name| &*name.0).zip(self.private_count..));
                 self.private_count += names.len() as u32;
                 self.actors(inner, depth + 1)?;
                 self.private.truncate(outer);
@@ -297,7 +335,8 @@ impl<'a> Lowering<'a> {
                         .against(self.source, first));
                 }
                 let behaviour = self.behaviour(behaviour, 1)?;
-                self.parts.push(Term::new(Op::Actor, [Term::leaf(address), behaviour]));
+                self.parts
+                    .push(Term::new(Op::Actor, [Term::leaf(address), behaviour]));
             }
         }
         Ok(())
@@ -317,13 +356,20 @@ impl<'a> Lowering<'a> {
                 return Err(self.error(ActorErrorKind::NotAnActor(name.clone()), *span));
             }
             let total = merged
-                .entry((to, self.message(message, &mut Use::Input(revealed_prefix), 1)?))
+                .entry((
+                    to,
+                    self.message(message, &mut Use::Input(revealed_prefix), 1)?,
+                ))
                 .or_default();
             *total = total.saturating_add(*times);
         }
         Ok(merged
             .into_iter()
-            .map(|((to, message), times)| Input { to: Term::leaf(to), message, times })
+            .map(|((to, message), times)| Input {
+                to: Term::leaf(to),
+                message,
+                times,
+            })
             .collect())
     }
 }

@@ -44,10 +44,16 @@ pub(crate) fn overlap(first: &Term, second: &Term) -> bool {
             _ if left.1.op() == Op::Wildcard || right.1.op() == Op::Wildcard => {}
             (Some(one), Some(other)) if one == other => {}
             (Some(name), _) | (_, Some(name)) => {
-                let value = if variable(left).is_some() { right } else { left };
+                let value = if variable(left).is_some() {
+                    right
+                } else {
+                    left
+                };
                 let mut inside = vec![value];
-                while let Some(part) =
-                    inside.pop().filter(|_| fuel > 0).map(|part| resolve(&bound, part))
+                while let Some(part) = inside
+                    .pop()
+                    .filter(|_| fuel > 0)
+                    .map(|part| resolve(&bound, part))
                 {
                     fuel -= 1;
                     if variable(part) == Some(name) {
@@ -73,7 +79,11 @@ pub(crate) fn overlap(first: &Term, second: &Term) -> bool {
 }
 
 fn variable((side, term): Sided<'_>) -> Option<(u8, u32)> {
-    if let Op::Binder(number) = term.op() { Some((side, number)) } else { None }
+    if let Op::Binder(number) = term.op() {
+        Some((side, number))
+    } else {
+        None
+    }
 }
 
 fn resolve<'a>(bound: &HashMap<(u8, u32), Sided<'a>>, mut part: Sided<'a>) -> Sided<'a> {

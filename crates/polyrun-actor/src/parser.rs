@@ -26,7 +26,9 @@ pub(crate) fn parse(source: &str, limits: &Limits) -> Parsed<SystemBuilder> {
             parser.0.eat("system");
             actors = Some(parser.actors()?);
         } else {
-            return Err(parser.0.expected("`observers` or `inputs` (there is one `system`)"));
+            return Err(parser
+                .0
+                .expected("`observers` or `inputs` (there is one `system`)"));
         }
         if !parser.0.rest().is_empty() {
             parser.0.expect(";")?;
@@ -50,41 +52,63 @@ impl Parser<'_> {
 
     /// A list up to `}`, which may be empty.
     fn braced<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let items = if self.0.at("}") { Vec::new() } else { self.list(item)? };
+        let items = if self.0.at("}") {
+            Vec::new()
+        } else {
+            self.list(item)?
+        };
         self.0.expect("}").map(|()| items)
     }
 
     fn name(&mut self, what: &'static str, fits: fn(&str) -> bool) -> Parsed<Name> {
         let start = self.0.offset();
-        let name =
-            self.0.peek_name().filter(|name| fits(name)).ok_or_else(|| self.0.expected(what))?;
+        let name = self
+            .0
+            .peek_name()
+            .filter(|name| fits(name))
+            .ok_or_else(|| self.0.expected(what))?;
         self.0.advance(name.len());
         Ok((name.to_owned(), self.0.span_from(start)))
     }
 
     fn address(&mut self) -> Parsed<Name> {
-        self.name("an address, in lower case", |name| !is_variable(name) && name != "_")
+        self.name("an address, in lower case", |name| {
+            !is_variable(name) && name != "_"
+        })
     }
 
     /// Reads `Variable.`
     fn binder(&mut self) -> Parsed<Name> {
-        let name = self.name("a variable, capitalised", |name| is_variable(name) || name == "_")?;
+        let name = self.name("a variable, capitalised", |name| {
+            is_variable(name) || name == "_"
+        })?;
         self.0.expect(".").map(|()| name)
     }
 
     fn integer<T: std::str::FromStr>(&mut self, what: &'static str) -> Parsed<T> {
         let start = self.0.offset();
-        self.0.integer().and_then(|digits| digits.parse().ok()).ok_or_else(|| {
-            self.0.rewind(start);
-            self.0.expected(what)
-        })
+        self.0
+            .integer()
+            .and_then(|digits| digits.parse().ok())
+            .ok_or_else(|| {
+                self.0.rewind(start);
+                self.0.expected(what)
+            })
     }
 
     fn input(&mut self) -> Parsed<(Name, Message, u32)> {
         let to = self.address()?;
         self.0.expect("?")?;
         let message = self.message()?;
-        Ok((to, message, if self.0.eat("*") { self.integer("a count")? } else { 1 }))
+        Ok((
+            to,
+            message,
+            if self.0.eat("*") {
+                self.integer("a count")?
+            } else {
+                1
+            },
+        ))
     }
 
     fn message(&mut self) -> Parsed<Message> {
@@ -112,7 +136,11 @@ impl Parser<'_> {
             parts.push(self.component()?);
         }
         self.0.ascend();
-        Ok(if parts.len() == 1 { parts.remove(0) } else { Actors::parallel(parts) })
+        Ok(if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Actors::parallel(parts)
+        })
     }
 
     fn component(&mut self) -> Parsed<Actors> {
@@ -120,7 +148,9 @@ impl Parser<'_> {
             return Ok(Actors::parallel([]));
         }
         if self.0.eat("(") {
-            return self.actors().and_then(|actors| self.0.expect(")").map(|()| actors));
+            return self
+                .actors()
+                .and_then(|actors| self.0.expect(")").map(|()| actors));
         }
         if self.0.eat("new") {
             let names = self.list(Self::address)?;
@@ -154,7 +184,8 @@ impl Parser<'_> {
     fn behaviour(&mut self) -> Parsed<Behaviour> {
         self.0.descend()?;
         let behaviour = if self.0.eat("(") {
-            self.behaviour().and_then(|inner| self.0.expect(")").map(|()| inner))
+            self.behaviour()
+                .and_then(|inner| self.0.expect(")").map(|()| inner))
         } else if self.0.eat("receive") {
             self.0
                 .expect("{")
@@ -197,7 +228,15 @@ impl Parser<'_> {
         }
         self.0.expect("!")?;
         let message = self.message()?;
-        let then = if self.0.eat(".") { self.behaviour()? } else { Behaviour::stop() };
-        Ok(Behaviour::send(Message(MessageForm::Word(name.0), name.1), message, then))
+        let then = if self.0.eat(".") {
+            self.behaviour()?
+        } else {
+            Behaviour::stop()
+        };
+        Ok(Behaviour::send(
+            Message(MessageForm::Word(name.0), name.1),
+            message,
+            then,
+        ))
     }
 }

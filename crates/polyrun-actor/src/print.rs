@@ -17,10 +17,18 @@ impl ActorSystem {
             }
             write_joined(f, &state.parts, " | ", |f, part| self.write(f, part, 0))?;
             f.write_str(if state.parts.is_empty() { "0" } else { "" })?;
-            let mut waiting =
-                self.inputs.iter().zip(&state.remaining).filter(|(_, times)| **times > 0);
+            let mut waiting = self
+                .inputs
+                .iter()
+                .zip(&state.remaining)
+                .filter(|(_, times)| **times > 0);
             waiting.try_for_each(|(input, times)| {
-                write!(f, "; {}?{} * {times}", self.value(&input.to), self.value(&input.message))
+                write!(
+                    f,
+                    "; {}?{} * {times}",
+                    self.value(&input.to),
+                    self.value(&input.message)
+                )
             })
         });
         text.to_string()
@@ -30,7 +38,11 @@ impl ActorSystem {
     fn write(&self, f: &mut fmt::Formatter<'_>, term: &Term, bound: u32) -> fmt::Result {
         let part = |position: usize| {
             fmt::from_fn(move |f| {
-                self.write(f, &term.parts()[position], bound + term.op().bindings(position))
+                self.write(
+                    f,
+                    &term.parts()[position],
+                    bound + term.op().bindings(position),
+                )
             })
         };
         let list = |from: usize| {

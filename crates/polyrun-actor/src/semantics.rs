@@ -45,7 +45,8 @@ impl Configuration {
         let next = match (behaviour.op(), behaviour.parts()) {
             // snd1
             (Op::Send, [to, message, then]) => {
-                self.parts.push(Term::new(Op::InTransit, [to.clone(), message.clone()]));
+                self.parts
+                    .push(Term::new(Op::InTransit, [to.clone(), message.clone()]));
                 then.clone()
             }
             // rd: the first message that matches some pattern
@@ -58,7 +59,9 @@ impl Configuration {
                     matches(&branch[0], message, &mut values)
                         .then(|| (place, branch[1].substitute(&values)))
                 });
-                let Some((place, then)) = accepted else { return false };
+                let Some((place, then)) = accepted else {
+                    return false;
+                };
                 read = Some(place);
                 then
             }
@@ -66,7 +69,8 @@ impl Configuration {
             (Op::Spawn, [child, then]) => {
                 let name = Term::leaf(Op::Private(self.private));
                 self.private += 1;
-                self.parts.push(Term::new(Op::Actor, [name.clone(), child.clone()]));
+                self.parts
+                    .push(Term::new(Op::Actor, [name.clone(), child.clone()]));
                 then.substitute(&[name])
             }
             // slf
@@ -87,8 +91,14 @@ impl Configuration {
 
     /// rcv: appends to the mailbox of the actor at `position`.
     fn deliver(&mut self, position: usize, message: &Term) {
-        self.parts[position] =
-            Term::new(Op::Actor, self.parts[position].parts().iter().chain([message]).cloned());
+        self.parts[position] = Term::new(
+            Op::Actor,
+            self.parts[position]
+                .parts()
+                .iter()
+                .chain([message])
+                .cloned(),
+        );
     }
 
     fn is_spinning(&self, position: usize) -> bool {
@@ -106,8 +116,10 @@ impl ActorSystem {
         changed: Option<usize>,
         first_new: usize,
     ) -> Configuration {
-        let (largest, deepest) =
-            (self.limits.get(Limit::StateSize), 4 * self.limits.get(Limit::Nesting));
+        let (largest, deepest) = (
+            self.limits.get(Limit::StateSize),
+            4 * self.limits.get(Limit::Nesting),
+        );
         let fits = |term: &Term| term.size() <= largest && term.depth() <= deepest;
         next.size = None;
         for position in changed.into_iter().chain(first_new..) {
@@ -122,7 +134,11 @@ impl ActorSystem {
                 break;
             }
         }
-        let size = next.parts.iter().map(Term::size).fold(0, usize::saturating_add);
+        let size = next
+            .parts
+            .iter()
+            .map(Term::size)
+            .fold(0, usize::saturating_add);
         if size <= largest && next.parts.iter().all(fits) {
             next.private = canonicalise(&mut next.parts);
             next.size = Some(size + 32 * next.private as usize);
@@ -134,9 +150,9 @@ impl ActorSystem {
         match term.op() {
             Op::Word(word) => Value::from_cell(&self.words[word.index()]),
             Op::Int(number) => Value::Int(number),
-            Op::Revealed(number) => {
-                format!("{}{}", self.revealed_prefix, u64::from(number) + 1).as_str().into()
-            }
+            Op::Revealed(number) => format!("{}{}", self.revealed_prefix, u64::from(number) + 1)
+                .as_str()
+                .into(),
             _ => Value::compound(
                 Constructor::Tuple,
                 term.parts().iter().map(|part| self.value(part)),
@@ -164,14 +180,20 @@ impl ActorSystem {
             revealed.entry(name).or_insert(number);
         }
         let reveal = |name: u32| {
-            revealed.get(&name).map_or(Op::Private(name), |number| Op::Revealed(*number))
+            revealed
+                .get(&name)
+                .map_or(Op::Private(name), |number| Op::Revealed(*number))
         };
         next.parts
             .iter_mut()
             .filter(|_| !revealed.is_empty())
             .for_each(|part| *part = part.rename(&reveal));
         next.revealed += revealed.len() as u32;
-        let action = if revealed.is_empty() { Action::output } else { Action::extrusion };
+        let action = if revealed.is_empty() {
+            Action::output
+        } else {
+            Action::extrusion
+        };
         let count = next.parts.len();
         (
             action(self.value(to), self.value(&message.rename(&reveal))),
@@ -186,13 +208,19 @@ impl ActorSystem {
             .iter()
             .map(|word| Op::Word(*word))
             .chain((0..state.revealed).map(Op::Revealed));
-        public.chain(self.arrived(state)).map(|op| self.value(&Term::leaf(op))).collect()
+        public
+            .chain(self.arrived(state))
+            .map(|op| self.value(&Term::leaf(op)))
+            .collect()
     }
 
     /// The addresses outside the system in `state`: the paper's O.
     pub fn observers(&self, state: &Configuration) -> Vec<Value> {
         let declared = self.observers.iter().map(|word| Op::Word(*word));
-        declared.chain(self.arrived(state)).map(|op| self.value(&Term::leaf(op))).collect()
+        declared
+            .chain(self.arrived(state))
+            .map(|op| self.value(&Term::leaf(op)))
+            .collect()
     }
 
     /// The addresses that inputs have introduced.
@@ -203,9 +231,12 @@ impl ActorSystem {
                 .zip(&state.remaining)
                 .filter(|(input, remaining)| **remaining < input.times)
         };
-        self.newcomers.iter().map(|word| Op::Word(*word)).filter(move |name| {
-            sent().any(|(input, _)| mentions(&input.message, &|op| op == *name))
-        })
+        self.newcomers
+            .iter()
+            .map(|word| Op::Word(*word))
+            .filter(move |name| {
+                sent().any(|(input, _)| mentions(&input.message, &|op| op == *name))
+            })
     }
 }
 
@@ -215,7 +246,9 @@ impl Ilts for ActorSystem {
 
     fn initial(&self) -> Configuration {
         let mut names = Vec::new();
-        self.parts.iter().for_each(|part| part.private_names(&mut names));
+        self.parts
+            .iter()
+            .for_each(|part| part.private_names(&mut names));
         let (private, remaining) = (
             names.into_iter().max().map_or(0, |name| name + 1),
             self.inputs.iter().map(|input| input.times).collect(),
@@ -241,10 +274,15 @@ impl Ilts for ActorSystem {
         let count = state.parts.len();
         let actors = &state.parts[..state.parts.partition_point(|part| part.op() == Op::Actor)];
         let actor_at = |address: &Term| {
-            actors.binary_search_by_key(&address.op(), |actor| actor.parts()[0].op()).ok()
+            actors
+                .binary_search_by_key(&address.op(), |actor| actor.parts()[0].op())
+                .ok()
         };
-        for (number, Input { to, message, .. }) in
-            self.inputs.iter().enumerate().filter(|(number, _)| state.remaining[*number] > 0)
+        for (number, Input { to, message, .. }) in self
+            .inputs
+            .iter()
+            .enumerate()
+            .filter(|(number, _)| state.remaining[*number] > 0)
         {
             let is_unknown = |op: Op| matches!(op, Op::Revealed(name) if name >= state.revealed);
             if let Some(position) = actor_at(to).filter(|_| !mentions(message, &is_unknown)) {
@@ -266,9 +304,10 @@ impl Ilts for ActorSystem {
             }
         }
         for (position, part) in state.parts.iter().enumerate().skip(actors.len()) {
-            let ([to, message], false) =
-                (part.parts(), position > 0 && state.parts[position - 1] == *part)
-            else {
+            let ([to, message], false) = (
+                part.parts(),
+                position > 0 && state.parts[position - 1] == *part,
+            ) else {
                 continue;
             };
             let without = || Configuration {
@@ -302,8 +341,14 @@ impl Ilts for ActorSystem {
             .parts
             .iter()
             .any(|part| mentions(part, &|op| matches!(op, Op::Private(_) | Op::Spawn)));
-        let deterministic = if has_private { set("!ncom && !_!^_") } else { ActionSet::any() };
-        Declarations::new().internal(&set("com(_, _), ncom")).deterministic(&deterministic)
+        let deterministic = if has_private {
+            set("!ncom && !_!^_")
+        } else {
+            ActionSet::any()
+        };
+        Declarations::new()
+            .internal(&set("com(_, _), ncom"))
+            .deterministic(&deterministic)
     }
 
     fn promises_confluence(&self) -> bool {
@@ -315,6 +360,10 @@ impl Ilts for ActorSystem {
     }
 
     fn describe(&self, state: &Configuration) -> String {
-        if state.size.is_some() { self.print(state) } else { "(too large to show)".to_owned() }
+        if state.size.is_some() {
+            self.print(state)
+        } else {
+            "(too large to show)".to_owned()
+        }
     }
 }

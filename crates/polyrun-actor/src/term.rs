@@ -89,8 +89,15 @@ pub(crate) fn hash_of(value: impl Hash) -> u64 {
 impl Term {
     pub(crate) fn new(op: Op, parts: impl IntoIterator<Item = Term>) -> Term {
         let has_private = matches!(op, Op::Private(_));
-        let (hash, outline) = (hash_of(op), hash_of(if has_private { Op::Private(0) } else { op }));
-        let open = if let Op::Variable(distance) = op { distance + 1 } else { 0 };
+        let (hash, outline) = (
+            hash_of(op),
+            hash_of(if has_private { Op::Private(0) } else { op }),
+        );
+        let open = if let Op::Variable(distance) = op {
+            distance + 1
+        } else {
+            0
+        };
         let mut node = Node {
             hash,
             outline,
@@ -102,11 +109,15 @@ impl Term {
             parts: parts.into_iter().collect(),
         };
         for (position, Term(part)) in node.parts.iter().enumerate() {
-            (node.hash, node.outline) =
-                (hash_of((node.hash, part.hash)), hash_of((node.outline, part.outline)));
+            (node.hash, node.outline) = (
+                hash_of((node.hash, part.hash)),
+                hash_of((node.outline, part.outline)),
+            );
             node.size = node.size.saturating_add(part.size);
             node.depth = node.depth.max(part.depth + 1);
-            node.open = node.open.max(part.open.saturating_sub(op.bindings(position)));
+            node.open = node
+                .open
+                .max(part.open.saturating_sub(op.bindings(position)));
             node.has_private |= part.has_private;
         }
         Term(Arc::new(node))
@@ -168,7 +179,11 @@ impl Term {
             Op::Private(name) => Term::leaf(new(name)),
             op => {
                 let parts: Vec<Term> = self.parts().iter().map(|part| part.rename(new)).collect();
-                if parts.iter().zip(self.parts()).all(|(new, old)| Arc::ptr_eq(&new.0, &old.0)) {
+                if parts
+                    .iter()
+                    .zip(self.parts())
+                    .all(|(new, old)| Arc::ptr_eq(&new.0, &old.0))
+                {
                     self.clone()
                 } else {
                     Term::new(op, parts)
@@ -181,9 +196,10 @@ impl Term {
     pub(crate) fn private_names(&self, names: &mut Vec<u32>) {
         match self.op() {
             Op::Private(name) => names.push(name),
-            _ if self.has_private() => {
-                self.parts().iter().for_each(|part| part.private_names(names))
-            }
+            _ if self.has_private() => self
+                .parts()
+                .iter()
+                .for_each(|part| part.private_names(names)),
             _ => {}
         }
     }
@@ -201,7 +217,11 @@ impl Ord for Term {
     fn cmp(&self, other: &Self) -> Ordering {
         let key = |term: &Term| (term.op(), term.parts().first().map(Term::op), term.0.hash);
         key(self).cmp(&key(other)).then_with(|| {
-            if self == other { Ordering::Equal } else { self.parts().cmp(other.parts()) }
+            if self == other {
+                Ordering::Equal
+            } else {
+                self.parts().cmp(other.parts())
+            }
         })
     }
 }

@@ -51,17 +51,30 @@ pub(crate) fn parse(source: &str, limits: &Limits) -> Parsed<Ccs> {
     let (system, span) =
         system.ok_or_else(|| parser.reader.cursor.expected("a process, or `system P;`"))?;
     parser.check(span)?;
-    Ok(Ccs { terms: parser.terms, system, declarations, limits: *limits })
+    Ok(Ccs {
+        terms: parser.terms,
+        system,
+        declarations,
+        limits: *limits,
+    })
 }
 
 impl<'a> Parser<'a> {
     fn new_name(&mut self, text: &str, span: Span) -> NameId {
-        self.terms.names.push(Name { text: text.to_owned(), span, body: None });
+        self.terms.names.push(Name {
+            text: text.to_owned(),
+            span,
+            body: None,
+        });
         NameId::new(self.terms.names.len() - 1)
     }
 
     fn defined_name(&mut self, text: &'a str, span: Span) -> NameId {
-        let name = self.definitions.get(text).copied().unwrap_or_else(|| self.new_name(text, span));
+        let name = self
+            .definitions
+            .get(text)
+            .copied()
+            .unwrap_or_else(|| self.new_name(text, span));
         *self.definitions.entry(text).or_insert(name)
     }
 
@@ -69,7 +82,9 @@ impl<'a> Parser<'a> {
     fn definition(&mut self) -> Parsed<bool> {
         let cursor = &mut self.reader.cursor;
         let start = cursor.offset();
-        let Some(text) = cursor.peek_name() else { return Ok(false) };
+        let Some(text) = cursor.peek_name() else {
+            return Ok(false);
+        };
         cursor.advance(text.len());
         let span = cursor.span_from(start);
         if !cursor.eat("=") {
@@ -79,7 +94,10 @@ impl<'a> Parser<'a> {
         let (name, body) = (self.defined_name(text, span), self.sum()?);
         let name = &mut self.terms.names[name.index()];
         if name.body.replace(body).is_some() {
-            let error = self.reader.cursor.error(CcsErrorKind::Redefined(text.to_owned()), span);
+            let error = self
+                .reader
+                .cursor
+                .error(CcsErrorKind::Redefined(text.to_owned()), span);
             return Err(error.against(self.reader.cursor.source(), name.span));
         }
         name.span = span;
@@ -90,7 +108,9 @@ impl<'a> Parser<'a> {
     fn at_prefix(&mut self) -> bool {
         let cursor = &mut self.reader.cursor;
         let start = cursor.offset();
-        let Some(name) = cursor.peek_name() else { return cursor.rest().starts_with(['"', '“']) };
+        let Some(name) = cursor.peek_name() else {
+            return cursor.rest().starts_with(['"', '“']);
+        };
         cursor.advance(name.len());
         let is_keyword = matches!(name, "system" | "deterministic" | "internal" | "silent");
         let found = cursor.at(".") || (!is_keyword && cursor.rest().starts_with(['(', '?', '!']));
@@ -113,7 +133,11 @@ impl<'a> Parser<'a> {
             });
         }
         self.reader.cursor.ascend();
-        Ok(if let [only] = choices[..] { only } else { self.terms.add(Term::Sum(choices)) })
+        Ok(if let [only] = choices[..] {
+            only
+        } else {
+            self.terms.add(Term::Sum(choices))
+        })
     }
 
     fn prefixed(&mut self) -> Parsed<TermId> {
@@ -126,14 +150,17 @@ impl<'a> Parser<'a> {
         while let Some(wrapper) = self.wrapper()? {
             term = self.terms.add(Term::Wrapped(term, wrapper));
         }
-        Ok(actions
-            .into_iter()
-            .rev()
-            .fold(term, |next, action| self.terms.add(Term::Prefix(action, next))))
+        Ok(actions.into_iter().rev().fold(term, |next, action| {
+            self.terms.add(Term::Prefix(action, next))
+        }))
     }
 
     fn action(&mut self) -> Parsed<Action> {
-        if self.reader.cursor.eat("τ") { Ok(Action::tau()) } else { self.reader.action() }
+        if self.reader.cursor.eat("τ") {
+            Ok(Action::tau())
+        } else {
+            self.reader.action()
+        }
     }
 
     fn primary(&mut self) -> Parsed<TermId> {
@@ -195,7 +222,10 @@ impl<'a> Parser<'a> {
         let start = self.reader.cursor.offset();
         let action = self.action()?;
         if action == Action::tau() {
-            Err(self.reader.cursor.error(CcsErrorKind::Tau, self.reader.cursor.span_from(start)))
+            Err(self
+                .reader
+                .cursor
+                .error(CcsErrorKind::Tau, self.reader.cursor.span_from(start)))
         } else {
             Ok(action)
         }
@@ -209,31 +239,43 @@ impl<'a> Parser<'a> {
         }
         let ids = || (0..terms.terms.len()).map(TermId::new);
         let edges = ids().flat_map(|id| {
-            terms.unguarded(id).iter().map(move |inner| (id.index() as u32, inner.index() as u32))
+            terms
+                .unguarded(id)
+                .iter()
+                .map(move |inner| (id.index() as u32, inner.index() as u32))
         });
         let mut measures: Vec<(usize, usize)> = vec![(1, 1); terms.terms.len()];
         for component in kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges)) {
             let id = TermId::new(component[0].index());
             let name =
-                component.iter().find_map(|node| match terms.get(TermId::new(node.index())) {
-                    Term::Defined(name) => Some(&terms.names[name.index()]),
-                    _ => None,
-                });
+                component
+                    .iter()
+                    .find_map(|node| match terms.get(TermId::new(node.index())) {
+                        Term::Defined(name) => Some(&terms.names[name.index()]),
+                        _ => None,
+                    });
             if let Some(name) =
                 name.filter(|_| component.len() > 1 || terms.unguarded(id).contains(&id))
             {
                 return Err(cursor.error(CcsErrorKind::Unguarded(name.text.clone()), name.span));
             }
-            let inner = terms.unguarded(id).iter().map(|inner| measures[inner.index()]);
-            let (depth, size) =
-                inner.fold((1, 1), |(depth, size), inner| (depth.max(inner.0 + 1), size + inner.1));
+            let inner = terms
+                .unguarded(id)
+                .iter()
+                .map(|inner| measures[inner.index()]);
+            let (depth, size) = inner.fold((1, 1), |(depth, size), inner| {
+                (depth.max(inner.0 + 1), size + inner.1)
+            });
             measures[id.index()] = (depth, size);
             let within = cursor
                 .limits()
                 .check(Limit::Nesting, depth)
                 .and(cursor.limits().check(Limit::FormulaSize, size));
             within.map_err(|error| {
-                cursor.error(SyntaxErrorKind::Limit(error), name.map_or(system, |name| name.span))
+                cursor.error(
+                    SyntaxErrorKind::Limit(error),
+                    name.map_or(system, |name| name.span),
+                )
             })?;
         }
         Ok(())

@@ -26,10 +26,16 @@ struct Printer<'a> {
 }
 
 pub(crate) fn describe(terms: &Terms, process: &Process) -> String {
-    let mut printer = Printer { terms, text: String::new(), open: Vec::new() };
+    let mut printer = Printer {
+        terms,
+        text: String::new(),
+        open: Vec::new(),
+    };
     printer.process(process, Place::Top);
     if printer.text.len() > LONGEST {
-        printer.text.truncate(printer.text.floor_char_boundary(LONGEST));
+        printer
+            .text
+            .truncate(printer.text.floor_char_boundary(LONGEST));
         printer.text.push('…');
     }
     printer.text
@@ -54,7 +60,9 @@ impl Printer<'_> {
     ) {
         self.group(place >= inner, |printer| {
             for (position, each) in items.iter().enumerate().take(LONGEST) {
-                printer.text.push_str(if position > 0 { separator } else { "" });
+                printer
+                    .text
+                    .push_str(if position > 0 { separator } else { "" });
                 item(printer, each, inner);
             }
         });
@@ -63,10 +71,18 @@ impl Printer<'_> {
     fn process(&mut self, process: &Process, place: Place) {
         match &process.form {
             Form::Sequential(id) => {
-                match self.terms.names.iter().enumerate().find(|(name, definition)| {
-                    definition.body == Some(*id)
-                        && self.terms.terms.contains(&Term::Defined(NameId::new(*name)))
-                }) {
+                match self
+                    .terms
+                    .names
+                    .iter()
+                    .enumerate()
+                    .find(|(name, definition)| {
+                        definition.body == Some(*id)
+                            && self
+                                .terms
+                                .terms
+                                .contains(&Term::Defined(NameId::new(*name)))
+                    }) {
                     Some((_, definition)) => self.text.push_str(&definition.text),
                     None => self.term(id, place),
                 }
@@ -97,9 +113,14 @@ impl Printer<'_> {
             }
             Term::Rec(name) if !self.open.contains(name) => {
                 self.group(place > Place::Top, |printer| {
-                    printer.text.push_str(&format!("rec {}. ", terms.names[name.index()].text));
+                    printer
+                        .text
+                        .push_str(&format!("rec {}. ", terms.names[name.index()].text));
                     printer.open.push(*name);
-                    terms.body(*name).iter().for_each(|body| printer.term(body, Place::Top));
+                    terms
+                        .body(*name)
+                        .iter()
+                        .for_each(|body| printer.term(body, Place::Top));
                     printer.open.pop();
                 })
             }
@@ -113,7 +134,10 @@ impl Printer<'_> {
         let quoted = |action: &Action| action.quoted().to_string();
         self.text.push_str(&match self.terms.get(id) {
             Term::Wrapped(_, Wrapper::Restrict(channels)) => {
-                format!(" \\ {{{}}}", channels.iter().map(quoted).collect::<Vec<_>>().join(", "))
+                format!(
+                    " \\ {{{}}}",
+                    channels.iter().map(quoted).collect::<Vec<_>>().join(", ")
+                )
             }
             Term::Wrapped(_, Wrapper::Relabel(pairs)) => {
                 format!(

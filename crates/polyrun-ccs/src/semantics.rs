@@ -32,14 +32,20 @@ impl Process {
             Form::Parallel(parts) => parts,
             Form::Wrapped(inner, _) => std::slice::from_ref(inner),
         };
-        let size = parts.iter().fold(1_u32, |size, part| size.saturating_add(part.size));
+        let size = parts
+            .iter()
+            .fold(1_u32, |size, part| size.saturating_add(part.size));
         let depth = 1 + parts.iter().map(|part| part.depth).max().unwrap_or(0);
         Process { form, size, depth }
     }
 
     /// Stands for successors that are too many to list. No search enters it.
     fn too_large(term: TermId) -> Process {
-        Process { form: Form::Sequential(term), size: u32::MAX, depth: 1 }
+        Process {
+            form: Form::Sequential(term),
+            size: u32::MAX,
+            depth: 1,
+        }
     }
 }
 
@@ -49,9 +55,9 @@ impl Ccs {
     fn start(&self, id: TermId) -> Process {
         match self.terms.get(id) {
             Term::Defined(_) => self.start(self.terms.unguarded(id)[0]),
-            Term::Parallel(parts) => {
-                Process::new(Form::Parallel(parts.iter().map(|part| self.start(*part)).collect()))
-            }
+            Term::Parallel(parts) => Process::new(Form::Parallel(
+                parts.iter().map(|part| self.start(*part)).collect(),
+            )),
             Term::Wrapped(inner, _) => {
                 Process::new(Form::Wrapped(Arc::new(self.start(*inner)), id))
             }
@@ -63,9 +69,11 @@ impl Ccs {
         match &process.form {
             Form::Sequential(id) => match self.terms.get(*id) {
                 Term::Prefix(action, next) => out.push((action.clone(), self.start(*next))),
-                Term::Rec(name) => {
-                    out.extend(self.terms.body(*name).map(|body| (Action::tau(), self.start(body))))
-                }
+                Term::Rec(name) => out.extend(
+                    self.terms
+                        .body(*name)
+                        .map(|body| (Action::tau(), self.start(body))),
+                ),
                 _ => self
                     .terms
                     .unguarded(*id)
@@ -74,7 +82,9 @@ impl Ccs {
             },
             Form::Parallel(parts) => self.parallel_steps(parts, out),
             Form::Wrapped(inner, id) => {
-                let Term::Wrapped(_, wrapper) = self.terms.get(*id) else { return };
+                let Term::Wrapped(_, wrapper) = self.terms.get(*id) else {
+                    return;
+                };
                 let mut steps = Steps::new();
                 self.steps(inner, &mut steps);
                 let wrap = |next: Process| Process::new(Form::Wrapped(Arc::new(next), *id));
@@ -92,11 +102,18 @@ impl Ccs {
         let mut steps = Steps::new();
         for (position, part) in parts.iter().enumerate() {
             self.steps(part, &mut steps);
-            moves.extend(steps.drain(..).map(|(action, next)| (action, position, next)));
+            moves.extend(
+                steps
+                    .drain(..)
+                    .map(|(action, next)| (action, position, next)),
+            );
         }
         let with = |changes: &[(usize, &Process)]| {
             let changed = |position: usize| {
-                changes.iter().find(|change| change.0 == position).map(|change| change.1)
+                changes
+                    .iter()
+                    .find(|change| change.0 == position)
+                    .map(|change| change.1)
             };
             Process::new(Form::Parallel(
                 parts
@@ -119,12 +136,15 @@ impl Ccs {
             else {
                 continue;
             };
-            for (_, other, other_next) in
-                moves.iter().filter(|(action, other, _)| *action == channel && other != position)
+            for (_, other, other_next) in moves
+                .iter()
+                .filter(|(action, other, _)| *action == channel && other != position)
             {
                 let name = Constructor::Term(channel.name().unwrap_or_default().into());
-                let handshake =
-                    Action::new("sync", [Value::compound(name, channel.args().iter().cloned())]);
+                let handshake = Action::new(
+                    "sync",
+                    [Value::compound(name, channel.args().iter().cloned())],
+                );
                 out.push((handshake, with(&[(*position, next), (*other, other_next)])));
             }
         }
@@ -135,10 +155,10 @@ impl Ccs {
 fn pass(wrapper: &Wrapper, action: Action) -> Option<Action> {
     let other = complement(&action);
     match wrapper {
-        Wrapper::Restrict(channels) => {
-            (!channels.iter().any(|channel| *channel == action || Some(channel) == other.as_ref()))
-                .then_some(action)
-        }
+        Wrapper::Restrict(channels) => (!channels
+            .iter()
+            .any(|channel| *channel == action || Some(channel) == other.as_ref()))
+        .then_some(action),
         Wrapper::Relabel(pairs) => {
             let rename = |(new, old): &(Action, Action)| match other.as_ref() {
                 _ if *old == action => Some(new.clone()),

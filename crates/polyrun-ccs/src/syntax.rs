@@ -67,6 +67,8 @@ impl Terms {
 /// `'a` for `a`, and `a` for `'a`. An input or an output has no complement.
 pub(crate) fn complement(action: &Action) -> Option<Action> {
     let name = action.name()?;
-    let other = name.strip_prefix('\'').map_or_else(|| format!("'{name}"), str::to_owned);
+    let other = name
+        .strip_prefix('\'')
+        .map_or_else(|| format!("'{name}"), str::to_owned);
     Some(Action::new(&other, action.args().iter().cloned()))
 }

@@ -58,6 +58,8 @@ impl Failure {
             }
             _ => {}
         }
-        self.to_string().contains("(the limit `").then_some("raise a limit with --limit NAME=N")
+        self.to_string()
+            .contains("(the limit `")
+            .then_some("raise a limit with --limit NAME=N")
     }
 }

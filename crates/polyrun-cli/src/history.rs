@@ -24,14 +24,18 @@ pub(crate) fn execute(command: History, output: &Output) -> Result<Outcome, Fail
         History::Merge { target, sources } => {
             let added = Store::merge(
                 &target,
-                &sources.iter().map(Store::open_existing).collect::<Result<Vec<_>, _>>()?,
+                &sources
+                    .iter()
+                    .map(Store::open_existing)
+                    .collect::<Result<Vec<_>, _>>()?,
             )?;
             let traces = Store::open_existing(target)?.summary()?.traces();
             if output.is_json {
                 output.json_lines([serde_json::json!({ "added": added, "traces": traces })])?;
             } else {
-                output
-                    .text(format_args!("added {added} trace(s); the history holds {traces}\n"))?;
+                output.text(format_args!(
+                    "added {added} trace(s); the history holds {traces}\n"
+                ))?;
             }
         }
     }

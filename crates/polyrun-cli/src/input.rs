@@ -54,10 +54,16 @@ impl Declare {
                 };
                 // The shell has eaten the quotes of `--det "check ticket"`.
                 let is_words = list.contains(' ')
-                    && list.chars().all(|c| c.is_alphanumeric() || " _-".contains(c));
+                    && list
+                        .chars()
+                        .all(|c| c.is_alphanumeric() || " _-".contains(c));
                 let as_one_action = || ActionSet::from(&Action::from(list.trim())).to_string();
                 declarations = declarations.union(&parse(list).or_else(|error| {
-                    if is_words { parse(&as_one_action()) } else { Err(error) }
+                    if is_words {
+                        parse(&as_one_action())
+                    } else {
+                        Err(error)
+                    }
                 })?);
             }
         }
@@ -74,7 +80,11 @@ impl Inputs {
                 &self.files[..],
             ),
             (None, Some((path, rest))) => {
-                let parse = if extension(path) == "mcf" { Spec::parse_mcf } else { Spec::parse };
+                let parse = if extension(path) == "mcf" {
+                    Spec::parse_mcf
+                } else {
+                    Spec::parse
+                };
                 (
                     parse(&read_file(path, limits)?, limits)
                         .map_err(|error| error.in_file(name_of(path)))?,
@@ -83,7 +93,11 @@ impl Inputs {
             }
             (None, None) => return Err(Failure::Usage("give a specification: a file, or -e TEXT")),
         };
-        let spec = if self.declare.strong { spec.strong() } else { spec };
+        let spec = if self.declare.strong {
+            spec.strong()
+        } else {
+            spec
+        };
         Ok((spec.declare(&self.declare.declarations(limits)?), rest))
     }
 
@@ -97,7 +111,10 @@ impl Inputs {
 
 impl Extraction {
     pub(crate) fn options(&self, limits: &Limits) -> LogOptions {
-        let options = LogOptions::new().limits(limits).action(&self.action).fields(&self.field);
+        let options = LogOptions::new()
+            .limits(limits)
+            .action(&self.action)
+            .fields(&self.field);
         self.pattern.iter().fold(options, LogOptions::pattern)
     }
 }
@@ -108,12 +125,18 @@ impl Monitoring {
             Policy::First => polyrun::Policy::First,
             Policy::All => polyrun::Policy::All,
         });
-        if self.approximate { options.approximate() } else { options }
+        if self.approximate {
+            options.approximate()
+        } else {
+            options
+        }
     }
 
     pub(crate) fn store(&self) -> Result<Option<Store>, Failure> {
         if self.system.as_ref().is_some_and(|id| id.trim().is_empty()) {
-            return Err(Failure::Usage("the id given to --system is empty; is a variable unset?"));
+            return Err(Failure::Usage(
+                "the id given to --system is empty; is a variable unset?",
+            ));
         }
         Ok(self
             .history

@@ -26,7 +26,11 @@ enum Outcome {
 
 impl Outcome {
     fn violated_if(is_violated: bool) -> Outcome {
-        if is_violated { Outcome::Violated } else { Outcome::Clean }
+        if is_violated {
+            Outcome::Violated
+        } else {
+            Outcome::Clean
+        }
     }
 }
 
@@ -50,11 +54,17 @@ fn execute(cli: Cli, limits: &Limits) -> Result<Outcome, Failure> {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    let limits =
-        cli.limits.iter().fold(Limits::default(), |limits, (limit, max)| limits.with(*limit, *max));
+    let limits = cli
+        .limits
+        .iter()
+        .fold(Limits::default(), |limits, (limit, max)| {
+            limits.with(*limit, *max)
+        });
     // Parsers recurse on nesting, so the stack grows with that limit.
     let stack = (16 << 20) + (32 << 10) * limits.get(Limit::Nesting);
-    let worker = std::thread::Builder::new().stack_size(stack).spawn(move || execute(cli, &limits));
+    let worker = std::thread::Builder::new()
+        .stack_size(stack)
+        .spawn(move || execute(cli, &limits));
     match worker.map_err(Failure::Thread).map(|worker| worker.join()) {
         Ok(Ok(Ok(Outcome::Clean))) => ExitCode::SUCCESS,
         Ok(Ok(Ok(Outcome::Violated))) => ExitCode::from(1),

@@ -42,9 +42,9 @@ fn load(
 ) -> Result<Model, Failure> {
     let (name, text) = (name_of(path), || read_file(path, limits));
     Ok(match &*extension(path) {
-        "ccs" => {
-            Model::Ccs(Box::new(Ccs::parse(&text()?, limits).map_err(|error| error.in_file(name))?))
-        }
+        "ccs" => Model::Ccs(Box::new(
+            Ccs::parse(&text()?, limits).map_err(|error| error.in_file(name))?,
+        )),
         "aut" => {
             let aut = Aut::parse(&text()?, limits).map_err(|error| error.in_file(&name))?;
             if let surplus @ 1.. = aut.surplus_transitions() {
@@ -100,7 +100,10 @@ fn simulate_system(
 ) -> Result<Outcome, Failure> {
     let mut simulation =
         Simulation::new(system, spec, &args.monitoring.options(args.policy, limits))?;
-    args.monitoring.store()?.map(|store| simulation.attach(store)).transpose()?;
+    args.monitoring
+        .store()?
+        .map(|store| simulation.attach(store))
+        .transpose()?;
     let planned = match (&args.script, args.scheduler) {
         (Some(path), _) => {
             let runs = Log::open([path], LogOptions::new().limits(limits))
@@ -111,10 +114,17 @@ fn simulate_system(
         (None, args::Scheduler::Random) => None,
     };
     // Planned runs are finite, so they get no budget unless one is asked for.
-    let budget = if planned.is_some() { Budget::unlimited() } else { Budget::new() };
+    let budget = if planned.is_some() {
+        Budget::unlimited()
+    } else {
+        Budget::new()
+    };
     let budget = args.runs.into_iter().fold(budget, Budget::runs);
     let budget = args.steps.into_iter().fold(budget, Budget::steps);
-    let budget = args.steps_per_run.into_iter().fold(budget, Budget::steps_per_run);
+    let budget = args
+        .steps_per_run
+        .into_iter()
+        .fold(budget, Budget::steps_per_run);
     let report = match planned {
         Some(mut replay) => simulation.run(&mut replay, &budget)?,
         None => simulation.run(&mut RandomScheduler::new(args.seed), &budget)?,
@@ -131,7 +141,13 @@ pub(crate) fn verify(
     let verdicts =
         with_system!(&model, system => polyrun::model::verify(&**system, &spec, limits))?;
     let evidence: Vec<_> = verdicts.iter().filter_map(ModelVerdict::evidence).collect();
-    output.with_proofs(&Properties { properties: &verdicts }, &evidence, &args.proofs)?;
+    output.with_proofs(
+        &Properties {
+            properties: &verdicts,
+        },
+        &evidence,
+        &args.proofs,
+    )?;
     let is_plain = !output.is_json && !args.proofs.mermaid && args.proofs.dot.is_none();
     for verdict in verdicts.iter().filter(|_| !is_plain) {
         if let Truth::Unknown(cause) = verdict.truth() {
@@ -142,12 +158,22 @@ pub(crate) fn verify(
         }
     }
     if matches!(model, Model::Actors(_))
-        && verdicts.iter().any(|verdict| verdict.truth() == Truth::Satisfied)
+        && verdicts
+            .iter()
+            .any(|verdict| verdict.truth() == Truth::Satisfied)
     {
         const SCOPE: &str = "`satisfied` holds for the environment that `inputs` declares; other inputs were not tried";
-        if is_plain { output.text(format_args!("\n{SCOPE}\n"))? } else { say("note", SCOPE) }
+        if is_plain {
+            output.text(format_args!("\n{SCOPE}\n"))?
+        } else {
+            say("note", SCOPE)
+        }
     }
-    Ok(Outcome::violated_if(verdicts.iter().any(|verdict| verdict.truth() == Truth::Violated)))
+    Ok(Outcome::violated_if(
+        verdicts
+            .iter()
+            .any(|verdict| verdict.truth() == Truth::Violated),
+    ))
 }
 
 pub(crate) fn model(
@@ -155,7 +181,11 @@ pub(crate) fn model(
     limits: &Limits,
     output: &Output,
 ) -> Result<Outcome, Failure> {
-    let reading = if args.declare.strong { Reading::Strong } else { Reading::Weak };
+    let reading = if args.declare.strong {
+        Reading::Strong
+    } else {
+        Reading::Weak
+    };
     with_system!(&load(&args.model, &args.reduction, reading, limits)?, system => show_system(&**system, &args, reading, limits, output))
 }
 
@@ -167,12 +197,22 @@ fn show_system(
     output: &Output,
 ) -> Result<Outcome, Failure> {
     let summary = ModelSummary::new(system, &args.declare.declarations(limits)?, reading, limits)?;
-    if let Some(cause) = summary.lts().cut_by().filter(|_| args.dot || args.aut || output.is_json) {
-        warn(format_args!("this is only a part of the model: exploration stopped at {cause}"));
+    if let Some(cause) = summary
+        .lts()
+        .cut_by()
+        .filter(|_| args.dot || args.aut || output.is_json)
+    {
+        warn(format_args!(
+            "this is only a part of the model: exploration stopped at {cause}"
+        ));
     }
     if args.dot {
         let exploration = system.explore(limits);
-        output.text(summary.lts().to_dot(|state| system.describe(exploration.state(state))))?;
+        output.text(
+            summary
+                .lts()
+                .to_dot(|state| system.describe(exploration.state(state))),
+        )?;
     } else if args.aut {
         output.text(summary.lts().to_aut())?;
     } else {

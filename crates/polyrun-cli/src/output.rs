@@ -40,9 +40,12 @@ pub(crate) struct Properties<'a, T> {
 
 impl<T: Display> Display for Properties<'_, T> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.properties.iter().enumerate().try_for_each(|(number, property)| {
-            write!(f, "{}{property}", if number > 0 { "\n" } else { "" })
-        })
+        self.properties
+            .iter()
+            .enumerate()
+            .try_for_each(|(number, property)| {
+                write!(f, "{}{property}", if number > 0 { "\n" } else { "" })
+            })
     }
 }
 
@@ -85,7 +88,11 @@ impl Output {
     }
 
     pub(crate) fn result(&self, result: &(impl Display + Serialize)) -> Result<(), Failure> {
-        if self.is_json { self.json_lines([result]) } else { self.text(result) }
+        if self.is_json {
+            self.json_lines([result])
+        } else {
+            self.text(result)
+        }
     }
 
     /// Prints `result`, or the pictures that were asked for, and writes the certificates.
@@ -103,15 +110,21 @@ impl Output {
             None => proofs.mermaid.then_some(Evidence::to_mermaid),
         };
         match draw {
-            Some(draw) => evidence.iter().try_for_each(|evidence| self.text(draw(evidence)))?,
+            Some(draw) => evidence
+                .iter()
+                .try_for_each(|evidence| self.text(draw(evidence)))?,
             None => self.result(result)?,
         }
         if evidence.is_empty() && (draw.is_some() || proofs.certificate.is_some()) {
             warn("no property has a proof, so there is no picture or certificate");
         }
-        let Some(path) = &proofs.certificate else { return Ok(()) };
-        for (number, certificate) in
-            evidence.iter().map(|evidence| evidence.certificate()).enumerate()
+        let Some(path) = &proofs.certificate else {
+            return Ok(());
+        };
+        for (number, certificate) in evidence
+            .iter()
+            .map(|evidence| evidence.certificate())
+            .enumerate()
         {
             let path = if number == 0 {
                 path.clone()
@@ -139,12 +152,18 @@ impl Output {
         monitoring: &Monitoring,
     ) -> Result<Outcome, Failure> {
         report.warnings().iter().for_each(warn);
-        let mut verdicts: Vec<_> =
-            report.properties().iter().map(|property| property.verdict()).collect();
+        let mut verdicts: Vec<_> = report
+            .properties()
+            .iter()
+            .map(|property| property.verdict())
+            .collect();
         verdicts.sort_by_key(|verdict| !verdict.is_violated());
         self.with_proofs(
             report,
-            &verdicts.iter().filter_map(|verdict| verdict.evidence()).collect::<Vec<_>>(),
+            &verdicts
+                .iter()
+                .filter_map(|verdict| verdict.evidence())
+                .collect::<Vec<_>>(),
             &monitoring.proofs,
         )?;
         monitoring.report.iter().try_for_each(|path| {

@@ -26,7 +26,11 @@ pub(crate) fn check(
     let options = Options::new().limits(limits);
     let checks = polyrun::check(
         &args.inputs.spec_alone(limits)?,
-        &if args.approximate { options.approximate() } else { options },
+        &if args.approximate {
+            options.approximate()
+        } else {
+            options
+        },
     )?;
     if args.dot || output.is_json {
         checks
@@ -40,18 +44,25 @@ pub(crate) fn check(
             .filter_map(PropertyCheck::watched)
             .try_for_each(|formula| output.text(monitor_to_dot(&formula, limits)?))?;
     } else {
-        output.result(&Properties { properties: &checks })?;
+        output.result(&Properties {
+            properties: &checks,
+        })?;
     }
-    Ok(Outcome::violated_if(checks.iter().any(|check| check.refusal().is_some())))
+    Ok(Outcome::violated_if(
+        checks.iter().any(|check| check.refusal().is_some()),
+    ))
 }
 
 fn log_options(args: &args::Analyse, limits: &Limits) -> LogOptions {
     let mut options =
-        args.extraction.options(limits).case(&args.case).order(match args.order_by.as_deref() {
-            None => Order::Checked,
-            Some("file") => Order::File,
-            Some(column) => Order::By(column.to_owned()),
-        });
+        args.extraction
+            .options(limits)
+            .case(&args.case)
+            .order(match args.order_by.as_deref() {
+                None => Order::Checked,
+                Some("file") => Order::File,
+                Some(column) => Order::By(column.to_owned()),
+            });
     if let Some(format) = args.format {
         options = options.format(match format {
             args::Format::Runs => Format::Runs,
@@ -60,8 +71,16 @@ fn log_options(args: &args::Analyse, limits: &Limits) -> LogOptions {
             args::Format::Xes => Format::Xes,
         });
     }
-    options = if args.lifecycle { options.with_lifecycle() } else { options };
-    options = if args.join_files { options.join_files() } else { options };
+    options = if args.lifecycle {
+        options.with_lifecycle()
+    } else {
+        options
+    };
+    options = if args.join_files {
+        options.join_files()
+    } else {
+        options
+    };
     args.encoding.iter().fold(options, LogOptions::encoding)
 }
 
@@ -74,12 +93,18 @@ pub(crate) fn analyse(
     let mut verifier = Verifier::with_options(&spec, &monitoring.options(Policy::All, limits))?;
     let store = match (logs, &monitoring.history) {
         ([], None) => {
-            return Err(Failure::Usage("give a log after the specification, or --history FILE"));
+            return Err(Failure::Usage(
+                "give a log after the specification, or --history FILE",
+            ));
         }
         // Nothing is added, so no id is needed; and a misspelt path must not look like a clean history.
         ([], Some(path)) => {
             let existing = Store::open_existing(path)?;
-            if monitoring.system.is_some() { monitoring.store()? } else { Some(existing) }
+            if monitoring.system.is_some() {
+                monitoring.store()?
+            } else {
+                Some(existing)
+            }
         }
         _ => monitoring.store()?,
     };
@@ -93,7 +118,10 @@ pub(crate) fn run(args: args::Run, limits: &Limits, output: &Output) -> Result<O
         &args.inputs.spec_alone(limits)?,
         &args.monitoring.options(args.policy, limits),
     )?;
-    args.monitoring.store()?.map(|store| verifier.attach(store)).transpose()?;
+    args.monitoring
+        .store()?
+        .map(|store| verifier.attach(store))
+        .transpose()?;
     // The programs have process groups of their own, so the terminal's signals reach only us.
     let interrupt = Arc::new(AtomicBool::new(false));
     #[cfg(unix)]
@@ -102,8 +130,10 @@ pub(crate) fn run(args: args::Run, limits: &Limits, output: &Output) -> Result<O
     for signal in signal_hook::consts::TERM_SIGNALS {
         signal_hook::flag::register(*signal, interrupt.clone()).map_err(Failure::Thread)?;
     }
-    let (program, arguments) =
-        args.command.split_first().ok_or(Failure::Usage("give a program after --"))?;
+    let (program, arguments) = args
+        .command
+        .split_first()
+        .ok_or(Failure::Usage("give a program after --"))?;
     let program = Program::new(program, arguments)
         .runs(args.runs)
         .jobs(args.jobs)
@@ -129,14 +159,25 @@ pub(crate) fn run(args: args::Run, limits: &Limits, output: &Output) -> Result<O
 pub(crate) fn recheck(file: &Path, limits: &Limits, output: &Output) -> Result<Outcome, Failure> {
     let certificate = Certificate::from_json(&read_file(file, limits)?, limits)
         .map_err(|error| Failure::Certificate(name_of(file), error))?;
-    let assumes: Vec<String> = certificate.assumptions().iter().map(ToString::to_string).collect();
-    let (name, verdict, steps) =
-        (certificate.name(), certificate.claim(), certificate.derivation().steps().len());
+    let assumes: Vec<String> = certificate
+        .assumptions()
+        .iter()
+        .map(ToString::to_string)
+        .collect();
+    let (name, verdict, steps) = (
+        certificate.name(),
+        certificate.claim(),
+        certificate.derivation().steps().len(),
+    );
     if output.is_json {
         let result = serde_json::json!({ "valid": true, "name": name, "formula": certificate.formula(), "verdict": verdict, "assumes": assumes, "steps": steps });
         output.json_lines([result])?;
     } else {
-        let assumes = if assumes.is_empty() { "nothing".to_owned() } else { assumes.join(", ") };
+        let assumes = if assumes.is_empty() {
+            "nothing".to_owned()
+        } else {
+            assumes.join(", ")
+        };
         let (name, formula, traces, assumes) = (
             Printable(name),
             certificate.formula(),

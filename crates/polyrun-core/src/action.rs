@@ -45,7 +45,11 @@ impl Head {
             Head::Output => message("!"),
             Head::Extrusion => message("!^"),
             Head::Name(name) => {
-                Style { variables: &[], ..style }.write_word(f, name)?;
+                Style {
+                    variables: &[],
+                    ..style
+                }
+                .write_word(f, name)?;
                 if args.is_empty() {
                     return f.write_str(if open { "(..)" } else { "" });
                 }
@@ -96,7 +100,11 @@ impl Action {
     /// The action `name(args…)`. Without arguments it is `Action::from(name)`.
     pub fn new(name: &str, args: impl IntoIterator<Item = Value>) -> Self {
         let action = Self::from_parts(Head::Name(name.into()), args);
-        if action.args().is_empty() { Action::from(name) } else { action }
+        if action.args().is_empty() {
+            Action::from(name)
+        } else {
+            action
+        }
     }
 
     /// `address?payload`: the system receives a message.
@@ -122,10 +130,17 @@ impl Action {
     /// mCRL2's multi-action `a|b`, in which order does not count and `tau` is the unit.
     pub fn simultaneous(parts: impl IntoIterator<Item = Action>) -> Self {
         let tau = Action::tau();
-        let mut labels: Vec<String> =
-            parts.into_iter().filter(|part| *part != tau).map(|part| part.to_string()).collect();
+        let mut labels: Vec<String> = parts
+            .into_iter()
+            .filter(|part| *part != tau)
+            .map(|part| part.to_string())
+            .collect();
         labels.sort();
-        if labels.is_empty() { tau } else { Action::from(labels.join("|").as_str()) }
+        if labels.is_empty() {
+            tau
+        } else {
+            Action::from(labels.join("|").as_str())
+        }
     }
 
     /// The name, unless this is an input or an output.
@@ -152,7 +167,10 @@ impl Action {
 
     /// The action as a specification or a `.runs` file spells it, in quotes where it needs them.
     pub fn quoted(&self) -> impl fmt::Display + '_ {
-        fmt::from_fn(|f| self.head().write(f, self.args(), false, Style::SOURCE, Value::write))
+        fmt::from_fn(|f| {
+            self.head()
+                .write(f, self.args(), false, Style::SOURCE, Value::write)
+        })
     }
 
     /// Fails if the action is too long, or too deep for its label to read back as the same action.
@@ -162,7 +180,11 @@ impl Action {
         for arg in self.args() {
             label_limits().check(Limit::Nesting, 1 + arg.depth())?;
             arg.walk(&mut |value| {
-                length += if let Value::Text(text) = value { text.len() } else { 1 }
+                length += if let Value::Text(text) = value {
+                    text.len()
+                } else {
+                    1
+                }
             });
         }
         limits.check(Limit::ActionLength, length)
@@ -199,7 +221,9 @@ impl fmt::Display for Action {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.name() {
             Some(name) if self.args().is_empty() => f.write_str(name),
-            _ => self.head().write(f, self.args(), false, Style::PLAIN, Value::write),
+            _ => self
+                .head()
+                .write(f, self.args(), false, Style::PLAIN, Value::write),
         }
     }
 }

@@ -31,7 +31,12 @@ pub struct Alphabet {
 impl Alphabet {
     /// An empty alphabet.
     pub fn new(declarations: Declarations, limits: &Limits) -> Self {
-        Alphabet { declarations, limits: *limits, actions: IndexSet::default(), traits: Vec::new() }
+        Alphabet {
+            declarations,
+            limits: *limits,
+            actions: IndexSet::default(),
+            traits: Vec::new(),
+        }
     }
 
     /// The number of `action`, which is added if it is new.
@@ -52,8 +57,10 @@ impl Alphabet {
         if self.declarations.fresh_patterns().len() > 0 {
             self.declarations.check_renamed(action)?;
         }
-        self.traits
-            .push((self.declarations.kind(action), self.declarations.is_deterministic(action)));
+        self.traits.push((
+            self.declarations.kind(action),
+            self.declarations.is_deterministic(action),
+        ));
         Ok(ActionId::new(self.actions.insert_full(action.clone()).0))
     }
 

@@ -70,10 +70,19 @@ impl Branches {
     #[inline]
     pub(crate) fn warm(&self, prefixes: &Prefixes) {
         if self.table.len() >= LARGE {
-            let touch =
-                |hash: &u32| self.table.iter_hash(widen(*hash)).next().map_or(0, |entry| entry.0);
+            let touch = |hash: &u32| {
+                self.table
+                    .iter_hash(widen(*hash))
+                    .next()
+                    .map_or(0, |entry| entry.0)
+            };
             std::hint::black_box(
-                prefixes.0.iter().take(self.latest_depth + 1).map(touch).fold(0, u32::wrapping_add),
+                prefixes
+                    .0
+                    .iter()
+                    .take(self.latest_depth + 1)
+                    .map(touch)
+                    .fold(0, u32::wrapping_add),
             );
         }
     }
@@ -96,7 +105,8 @@ impl Branches {
 
     pub(crate) fn add(&mut self, prefixes: &Prefixes, depth: usize, branch: Branch) {
         let hash = prefixes.hash(depth, branch.parent, branch.action);
-        self.table.insert_unique(widen(hash), (hash, branch), |entry| widen(entry.0));
+        self.table
+            .insert_unique(widen(hash), (hash, branch), |entry| widen(entry.0));
         self.latest_depth = depth;
     }
 }

@@ -24,7 +24,10 @@ pub struct Cursor<'a, K> {
 impl<'a, K: From<SyntaxErrorKind>> Cursor<'a, K> {
     /// A cursor on the first token of `source`.
     pub fn new(source: &'a str, limits: &Limits) -> Self {
-        let mut cursor = Cursor { is_source: true, ..Self::for_label(source, limits) };
+        let mut cursor = Cursor {
+            is_source: true,
+            ..Self::for_label(source, limits)
+        };
         cursor.advance(if source.starts_with('\u{feff}') { 3 } else { 0 });
         cursor
     }
@@ -118,7 +121,11 @@ impl<'a, K: From<SyntaxErrorKind>> Cursor<'a, K> {
 
     /// Fails unless everything has been read.
     pub fn expect_end(&self) -> Parsed<(), K> {
-        if self.rest().is_empty() { Ok(()) } else { Err(self.expected("the end of the input")) }
+        if self.rest().is_empty() {
+            Ok(())
+        } else {
+            Err(self.expected("the end of the input"))
+        }
     }
 
     /// The next token, if it is a name.
@@ -161,11 +168,17 @@ impl<'a, K: From<SyntaxErrorKind>> Cursor<'a, K> {
                 self.advance(self.rest().len() - rest.len());
                 return Ok(Some(text));
             }
-            let (c, after) = Some(rest).filter(|_| c == '\\').and_then(escape).unwrap_or((c, rest));
+            let (c, after) = Some(rest)
+                .filter(|_| c == '\\')
+                .and_then(escape)
+                .unwrap_or((c, rest));
             text.push(c);
             rest = after;
         }
-        Err(self.error(SyntaxErrorKind::UnclosedQuote, Span::new(self.offset, self.offset + 1)))
+        Err(self.error(
+            SyntaxErrorKind::UnclosedQuote,
+            Span::new(self.offset, self.offset + 1),
+        ))
     }
 
     /// Goes one level deeper, or fails at the limit.
@@ -200,10 +213,16 @@ impl<'a, K: From<SyntaxErrorKind>> Cursor<'a, K> {
     fn found(&self) -> (String, Span) {
         let rest = self.rest();
         let Some(first) = rest.chars().next() else {
-            return ("the end of the input".to_owned(), Span::new(self.token_end, self.token_end));
+            return (
+                "the end of the input".to_owned(),
+                Span::new(self.token_end, self.token_end),
+            );
         };
         let token = self.peek_name().unwrap_or(&rest[..first.len_utf8()]);
-        (format!("`{token:.40}`"), Span::new(self.offset, self.offset + token.len()))
+        (
+            format!("`{token:.40}`"),
+            Span::new(self.offset, self.offset + token.len()),
+        )
     }
 }
 
@@ -216,7 +235,11 @@ fn escape(text: &str) -> Option<(char, &str)> {
         't' => '\t',
         _ => {
             let body = text.strip_prefix("u{")?;
-            let digits = body.bytes().take(6).take_while(u8::is_ascii_hexdigit).count();
+            let digits = body
+                .bytes()
+                .take(6)
+                .take_while(u8::is_ascii_hexdigit)
+                .count();
             let code = u32::from_str_radix(&body[..digits], 16).ok()?;
             return Some((char::from_u32(code)?, body[digits..].strip_prefix('}')?));
         }

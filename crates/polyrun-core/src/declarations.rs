@@ -38,9 +38,11 @@ impl Declared {
             match set.as_atom().map(|atom| (atom, atom.to_action())) {
                 _ if !is_new => {}
                 Some((_, Some(action))) => drop(self.by_action.insert(action, position)),
-                Some((atom, None)) => {
-                    self.by_head.entry(atom.head.clone()).or_default().push(position)
-                }
+                Some((atom, None)) => self
+                    .by_head
+                    .entry(atom.head.clone())
+                    .or_default()
+                    .push(position),
                 None => self.others.push(position),
             }
         }
@@ -51,7 +53,9 @@ impl Declared {
         let candidates = candidates
             .chain(self.by_head.get(action.head()).into_iter().flatten())
             .chain(&self.others);
-        candidates.map(|position| &self.sets[*position]).find(|set| set.contains(action))
+        candidates
+            .map(|position| &self.sets[*position])
+            .find(|set| set.contains(action))
     }
 }
 
@@ -151,27 +155,47 @@ impl Declarations {
 
     /// The declarations that say which actions are deterministic, internal or silent.
     pub fn sets(&self) -> impl Iterator<Item = &ActionSet> {
-        self.deterministic.sets.iter().chain(&self.internal.sets).chain(&self.silent.sets)
+        self.deterministic
+            .sets
+            .iter()
+            .chain(&self.internal.sets)
+            .chain(&self.silent.sets)
     }
 
     /// What a run leaves in a history: its silent actions dropped, its fresh arguments renamed.
     pub fn traced(&self, run: &[Action]) -> Vec<Action> {
         let mut renaming = crate::fresh::Renaming::default();
-        let traceable = run.iter().filter(|action| self.kind(action) != Kind::Silent);
+        let traceable = run
+            .iter()
+            .filter(|action| self.kind(action) != Kind::Silent);
         traceable
-            .map(|action| renaming.rename(self, action).unwrap_or_else(|| action.clone()))
+            .map(|action| {
+                renaming
+                    .rename(self, action)
+                    .unwrap_or_else(|| action.clone())
+            })
             .collect()
     }
 
     /// The declarations with every action external.
     pub fn all_external(&self) -> Self {
-        Declarations { internal: Declared::default(), silent: Declared::default(), ..self.clone() }
+        Declarations {
+            internal: Declared::default(),
+            silent: Declared::default(),
+            ..self.clone()
+        }
     }
 
     /// Fails if a declaration looks at an argument of `renamed` that is a fresh name.
     pub(crate) fn check_renamed(&self, renamed: &Action) -> Result<(), DataError> {
         let unknowable = |set: &ActionSet| set.may_contain(renamed) && !set.contains(renamed);
-        if self.deterministic.sets.iter().chain(&self.internal.sets).any(unknowable) {
+        if self
+            .deterministic
+            .sets
+            .iter()
+            .chain(&self.internal.sets)
+            .any(unknowable)
+        {
             return Err(DataError::FreshComparison);
         }
         Ok(())

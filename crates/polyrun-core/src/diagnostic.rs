@@ -16,7 +16,10 @@ pub struct Span {
 impl Span {
     /// The bytes from `start` up to, but not including, `end`.
     pub fn new(start: usize, end: usize) -> Self {
-        Span { start, end: end.max(start) }
+        Span {
+            start,
+            end: end.max(start),
+        }
     }
 
     /// The bytes as a range.
@@ -42,13 +45,20 @@ impl Excerpt {
 
     fn new(source: &str, span: Span) -> Option<Self> {
         let (head, tail) = source.split_at_checked(span.start)?;
-        let (marked, rest) = tail.split_at_checked(span.end - span.start).unwrap_or(("", tail));
+        let (marked, rest) = tail
+            .split_at_checked(span.end - span.start)
+            .unwrap_or(("", tail));
         let is_break = |c: char| c == '\n' || c == '\r';
         let before = head.rsplit(is_break).next().unwrap_or("");
         let width = before.chars().count();
         let shown = |text: &str, skip: usize| -> String {
-            let line = text.chars().skip(skip).take_while(|c| !is_break(*c)).take(Self::CONTEXT);
-            line.map(|c| if is_unprintable(c) { ' ' } else { c }).collect()
+            let line = text
+                .chars()
+                .skip(skip)
+                .take_while(|c| !is_break(*c))
+                .take(Self::CONTEXT);
+            line.map(|c| if is_unprintable(c) { ' ' } else { c })
+                .collect()
         };
         let whole = !marked.contains(is_break) && marked.len() <= Self::CONTEXT;
         Some(Excerpt {
@@ -64,10 +74,19 @@ impl Excerpt {
 
 impl fmt::Display for Excerpt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Excerpt { line, before, marked, after, .. } = self;
+        let Excerpt {
+            line,
+            before,
+            marked,
+            after,
+            ..
+        } = self;
         let indent = " ".repeat(before.chars().count());
         let marks = "^".repeat(marked.chars().count().max(1));
-        write!(f, "\n{line:>4} | {before}{marked}{after}\n     | {indent}{marks}")
+        write!(
+            f,
+            "\n{line:>4} | {before}{marked}{after}\n     | {indent}{marks}"
+        )
     }
 }
 
@@ -88,7 +107,12 @@ struct Details<K> {
 impl<K> Diagnostic<K> {
     /// An error that has no place in a source text.
     pub fn new(kind: K) -> Self {
-        Diagnostic(Box::new(Details { kind, file: None, place: None, conflict: None }))
+        Diagnostic(Box::new(Details {
+            kind,
+            file: None,
+            place: None,
+            conflict: None,
+        }))
     }
 
     /// Marks `span` of `source` as the place of the error. An empty source marks nothing.
@@ -129,7 +153,10 @@ impl<K> Diagnostic<K> {
 
     /// The line and the column of the error, both counted from 1.
     pub fn position(&self) -> Option<(usize, usize)> {
-        self.0.place.as_ref().map(|place| (place.line, place.column))
+        self.0
+            .place
+            .as_ref()
+            .map(|place| (place.line, place.column))
     }
 }
 

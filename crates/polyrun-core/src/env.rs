@@ -27,7 +27,10 @@ pub struct Env(SmallVec<[(Slot, Value); 1]>);
 impl Env {
     /// The value in `slot`.
     pub fn get(&self, slot: Slot) -> Option<&Value> {
-        self.0.iter().find(|entry| entry.0 == slot).map(|entry| &entry.1)
+        self.0
+            .iter()
+            .find(|entry| entry.0 == slot)
+            .map(|entry| &entry.1)
     }
 
     /// Puts `value` in `slot`.

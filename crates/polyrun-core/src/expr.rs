@@ -58,21 +58,33 @@ impl Op {
     }
 
     fn symbol(self) -> &'static str {
-        Self::SPELLINGS.iter().find(|spelling| spelling.1 == self).map_or("", |spelling| spelling.0)
+        Self::SPELLINGS
+            .iter()
+            .find(|spelling| spelling.1 == self)
+            .map_or("", |spelling| spelling.0)
     }
 
     fn apply(self, left: &Value, right: &Value) -> Result<Value, DataError> {
-        let integers = || Ok((integer(self.symbol(), left)?, integer(self.symbol(), right)?));
+        let integers = || {
+            Ok((
+                integer(self.symbol(), left)?,
+                integer(self.symbol(), right)?,
+            ))
+        };
         let compare =
             |holds: fn(&i64, &i64) -> bool| integers().map(|(a, b)| Value::Bool(holds(&a, &b)));
         let compute = |result: fn(i64, i64) -> Option<i64>| match integers()? {
             (_, 0) if matches!(self, Op::Div | Op::Mod) => Err(DataError::DivisionByZero),
-            (a, b) => result(a, b).map(Value::Int).ok_or(DataError::Overflow(self.symbol())),
+            (a, b) => result(a, b)
+                .map(Value::Int)
+                .ok_or(DataError::Overflow(self.symbol())),
         };
         match self {
             // The left operand did not decide, so the right one does.
             Op::Or | Op::And => boolean(right).map(Value::Bool),
-            Op::Eq | Op::Ne => Ok(Value::Bool(Fit::of(left, right).decide()? == (self == Op::Eq))),
+            Op::Eq | Op::Ne => Ok(Value::Bool(
+                Fit::of(left, right).decide()? == (self == Op::Eq),
+            )),
             Op::Le => compare(i64::le),
             Op::Ge => compare(i64::ge),
             Op::Lt => compare(i64::lt),
@@ -126,14 +138,17 @@ impl Expr {
         match &self.0 {
             Form::Constant(value) => Ok(value.clone()),
             // The parser resolves scopes, so the variable has a value.
-            Form::Var(var) => {
-                Ok(env.get(var.slot).cloned().unwrap_or_else(|| Value::Text(var.name.clone())))
-            }
+            Form::Var(var) => Ok(env
+                .get(var.slot)
+                .cloned()
+                .unwrap_or_else(|| Value::Text(var.name.clone()))),
             Form::Not(operand) => Ok(Value::Bool(!operand.holds(env)?)),
             Form::Minus(operand) => Op::Sub.apply(&Value::Int(0), &operand.evaluate(env)?),
             Form::Compound(constructor, parts) => {
-                let parts =
-                    parts.iter().map(|part| part.evaluate(env)).collect::<Result<Vec<_>, _>>()?;
+                let parts = parts
+                    .iter()
+                    .map(|part| part.evaluate(env))
+                    .collect::<Result<Vec<_>, _>>()?;
                 let value = Value::compound(constructor.clone(), parts);
                 let mut size = 0;
                 value.walk(&mut |_| size += 1);
@@ -162,7 +177,11 @@ impl Expr {
 
     /// The variable, if the expression is nothing else.
     pub fn as_var(&self) -> Option<&Var> {
-        if let Form::Var(var) = &self.0 { Some(var) } else { None }
+        if let Form::Var(var) = &self.0 {
+            Some(var)
+        } else {
+            None
+        }
     }
 
     /// Calls `visit` on each occurrence of a variable, which it may change.
@@ -174,7 +193,8 @@ impl Expr {
             Form::Compound(_, parts) => parts.iter_mut().for_each(|part| part.visit_vars(visit)),
             Form::Chain(first, rest) => {
                 first.visit_vars(visit);
-                rest.iter_mut().for_each(|(_, operand)| operand.visit_vars(visit));
+                rest.iter_mut()
+                    .for_each(|(_, operand)| operand.visit_vars(visit));
             }
         }
     }
@@ -193,14 +213,15 @@ impl Expr {
         match &self.0 {
             Form::Constant(value) => value.write(f, style),
             Form::Var(var) => f.write_str(&var.name),
-            Form::Not(operand) => {
-                f.write_str("!").and_then(|()| operand.write_above(f, style, u8::MAX))
-            }
-            Form::Minus(operand) => {
-                f.write_str("- ").and_then(|()| operand.write_above(f, style, u8::MAX))
-            }
-            Form::Compound(constructor, parts) => constructor
-                .write_around(f, |f| write_joined(f, parts, ", ", |f, part| part.write(f, style))),
+            Form::Not(operand) => f
+                .write_str("!")
+                .and_then(|()| operand.write_above(f, style, u8::MAX)),
+            Form::Minus(operand) => f
+                .write_str("- ")
+                .and_then(|()| operand.write_above(f, style, u8::MAX)),
+            Form::Compound(constructor, parts) => constructor.write_around(f, |f| {
+                write_joined(f, parts, ", ", |f, part| part.write(f, style))
+            }),
             Form::Chain(first, rest) => {
                 let level = rest.first().map_or(u8::MAX, |(op, _)| op.precedence());
                 f.write_str(if level <= context { "(" } else { "" })?;

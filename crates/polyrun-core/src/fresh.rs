@@ -21,10 +21,15 @@ impl Renaming {
 
     /// `action` with its fresh arguments renamed; `None` if it has none.
     pub fn rename(&mut self, declarations: &Declarations, action: &Action) -> Option<Action> {
-        let patterns = declarations.fresh_patterns().filter(|atom| atom.may_match(action));
+        let patterns = declarations
+            .fresh_patterns()
+            .filter(|atom| atom.may_match(action));
         let marks: Vec<&[Pattern]> = patterns.map(|atom| &*atom.args.items).collect();
         (!marks.is_empty()).then(|| {
-            Action::from_parts(action.head().clone(), self.rename_all(&marks, action.args()))
+            Action::from_parts(
+                action.head().clone(),
+                self.rename_all(&marks, action.args()),
+            )
         })
     }
 

@@ -40,8 +40,10 @@ impl History {
                     .unwrap_or_else(|| actions.insert_full(action.clone()).0),
             )
         };
-        let trace: Vec<ActionId> =
-            trace.into_iter().map(|action| intern(action.borrow(), &mut self.actions)).collect();
+        let trace: Vec<ActionId> = trace
+            .into_iter()
+            .map(|action| intern(action.borrow(), &mut self.actions))
+            .collect();
         self.trie.insert(&trace, &mut Path::default())
     }
 
@@ -51,7 +53,8 @@ impl History {
             .iter()
             .map(|action| self.actions.get_index_of(action).map(ActionId::new))
             .collect();
-        ids.and_then(|ids| self.trie.find(&ids)).is_some_and(|node| self.trie.is_end(node))
+        ids.and_then(|ids| self.trie.find(&ids))
+            .is_some_and(|node| self.trie.is_end(node))
     }
 
     /// Adds the traces of `other`: set union.
@@ -74,7 +77,11 @@ impl History {
     /// The traces. Their order depends only on the order in which they were added.
     pub fn traces(&self) -> impl Iterator<Item = Vec<Action>> + '_ {
         self.trie.ends().map(|end| {
-            self.trie.trace(end).iter().map(|id| self.actions[id.index()].clone()).collect()
+            self.trie
+                .trace(end)
+                .iter()
+                .map(|id| self.actions[id.index()].clone())
+                .collect()
         })
     }
 }

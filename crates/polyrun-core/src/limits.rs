@@ -117,12 +117,19 @@ impl Limits {
     /// Fails if `amount` is above the limit.
     #[inline]
     pub fn check(&self, limit: Limit, amount: usize) -> Result<(), LimitError> {
-        if amount > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
+        if amount > self.get(limit) {
+            Err(self.exceeded(limit))
+        } else {
+            Ok(())
+        }
     }
 
     /// The error that says that `limit` was passed.
     pub fn exceeded(&self, limit: Limit) -> LimitError {
-        LimitError { limit, max: self.0[limit as usize] }
+        LimitError {
+            limit,
+            max: self.0[limit as usize],
+        }
     }
 }
 

@@ -45,7 +45,8 @@ macro_rules! serde_as_text {
             ) -> Result<Self, D::Error> {
                 let text =
                     <String as $crate::engine::serde::Deserialize>::deserialize(deserializer)?;
-                text.parse().map_err($crate::engine::serde::de::Error::custom)
+                text.parse()
+                    .map_err($crate::engine::serde::de::Error::custom)
             }
         }
     };

@@ -48,14 +48,22 @@ impl Fit {
             (Value::Name(_), Value::Name(_)) => Fit::No,
             (Value::Name(_), _) | (_, Value::Name(_)) => Fit::Unknowable,
             (Value::Compound(c, xs), Value::Compound(d, ys)) if c == d && xs.len() == ys.len() => {
-                xs.iter().zip(ys.iter()).map(|(x, y)| Fit::of(x, y)).min().unwrap_or(Fit::Yes)
+                xs.iter()
+                    .zip(ys.iter())
+                    .map(|(x, y)| Fit::of(x, y))
+                    .min()
+                    .unwrap_or(Fit::Yes)
             }
             _ => Fit::No,
         }
     }
 
     pub(crate) fn decide(self) -> Result<bool, DataError> {
-        if self == Fit::Unknowable { Err(DataError::FreshComparison) } else { Ok(self == Fit::Yes) }
+        if self == Fit::Unknowable {
+            Err(DataError::FreshComparison)
+        } else {
+            Ok(self == Fit::Yes)
+        }
     }
 }
 
@@ -118,11 +126,18 @@ impl Pattern {
 
 impl Args {
     fn of_values(values: &[Value]) -> Args {
-        Args { items: values.iter().map(Pattern::of_value).collect(), open: false }
+        Args {
+            items: values.iter().map(Pattern::of_value).collect(),
+            open: false,
+        }
     }
 
     fn to_values(&self) -> Option<Vec<Value>> {
-        if self.open { None } else { self.items.iter().map(Pattern::to_value).collect() }
+        if self.open {
+            None
+        } else {
+            self.items.iter().map(Pattern::to_value).collect()
+        }
     }
 
     pub(crate) fn fit(&self, values: &[Value], on_variable: &mut OnVariable<'_>) -> Fit {
@@ -182,23 +197,36 @@ impl Key {
                 }
             });
         }
-        Key { values: state.hash_one(values), names: names.finish() }
+        Key {
+            values: state.hash_one(values),
+            names: names.finish(),
+        }
     }
 }
 
 impl Atom {
     pub(crate) fn of_action(action: &Action) -> Atom {
-        Atom { head: action.head().clone(), args: Args::of_values(action.args()) }
+        Atom {
+            head: action.head().clone(),
+            args: Args::of_values(action.args()),
+        }
     }
 
     /// The one action that this matches, if it has no wildcard or variable.
     pub fn to_action(&self) -> Option<Action> {
-        Some(Action::from_parts(self.head.clone(), self.args.to_values()?))
+        Some(Action::from_parts(
+            self.head.clone(),
+            self.args.to_values()?,
+        ))
     }
 
     /// The name, unless this matches inputs or outputs.
     pub fn name(&self) -> Option<&str> {
-        if let Head::Name(name) = &self.head { Some(name) } else { None }
+        if let Head::Name(name) = &self.head {
+            Some(name)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn fit(&self, action: &Action, on_variable: &mut OnVariable<'_>) -> Fit {
@@ -220,25 +248,33 @@ impl Atom {
             return Ok(None);
         }
         let mut env = env.clone();
-        let fit = self.args.fit(action.args(), &mut |pattern, value| match pattern {
-            Pattern::Ref(var) => env.get(var.slot).map_or(Fit::No, |bound| Fit::of(bound, value)),
-            Pattern::Bind(var) => {
-                env.set(var.slot, value.clone());
-                Fit::Yes
-            }
-            _ => Fit::Yes,
-        });
+        let fit = self
+            .args
+            .fit(action.args(), &mut |pattern, value| match pattern {
+                Pattern::Ref(var) => env
+                    .get(var.slot)
+                    .map_or(Fit::No, |bound| Fit::of(bound, value)),
+                Pattern::Bind(var) => {
+                    env.set(var.slot, value.clone());
+                    Fit::Yes
+                }
+                _ => Fit::Yes,
+            });
         Ok(fit.decide()?.then_some(env))
     }
 
     /// Whether matching depends on the value of an argument.
     pub fn reads_arguments(&self) -> bool {
-        self.args.items.iter().any(|item| !matches!(item, Pattern::Any | Pattern::Bind(_)))
+        self.args
+            .items
+            .iter()
+            .any(|item| !matches!(item, Pattern::Any | Pattern::Bind(_)))
     }
 
     pub(crate) fn has_references(&self) -> bool {
         let mut found = false;
-        self.args.walk(&mut |pattern| found |= matches!(pattern, Pattern::Ref(_)));
+        self.args
+            .walk(&mut |pattern| found |= matches!(pattern, Pattern::Ref(_)));
         found
     }
 
@@ -270,12 +306,14 @@ impl Atom {
     /// This atom with a wildcard for each variable.
     pub fn generalised(&self) -> Atom {
         let mut atom = self.clone();
-        atom.args.replace_variables(&mut |pattern| *pattern = Pattern::Any);
+        atom.args
+            .replace_variables(&mut |pattern| *pattern = Pattern::Any);
         atom
     }
 
     pub(crate) fn write(&self, f: &mut fmt::Formatter<'_>, style: Style<'_>) -> fmt::Result {
-        self.head.write(f, &self.args.items, self.args.open, style, Pattern::write)
+        self.head
+            .write(f, &self.args.items, self.args.open, style, Pattern::write)
     }
 }
 

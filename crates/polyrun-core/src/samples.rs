@@ -42,19 +42,34 @@ pub fn samples<'a>(atoms: impl IntoIterator<Item = &'a Atom>) -> Option<Vec<Acti
     while words.contains(other.as_str()) {
         other.push('_');
     }
-    let filler = Filler { value: Value::from(other.as_str()), width: widest + 1 };
+    let filler = Filler {
+        value: Value::from(other.as_str()),
+        width: widest + 1,
+    };
     let mut samples: IndexSet<Action> = IndexSet::from_iter([Action::from(other.as_str())]);
     let mut budget = BUDGET;
     for (head, mut all) in by_head {
-        let is_general =
-            |args: &Args| Atom { head: head.clone(), args: args.clone() }.to_action().is_none();
-        let general: Vec<Args> = all.iter().filter(|args| is_general(args)).cloned().collect();
+        let is_general = |args: &Args| {
+            Atom {
+                head: head.clone(),
+                args: args.clone(),
+            }
+            .to_action()
+            .is_none()
+        };
+        let general: Vec<Args> = all
+            .iter()
+            .filter(|args| is_general(args))
+            .cloned()
+            .collect();
         let most = all.len() + MAX_OVERLAPS;
         let mut next = 0;
         while let Some(args) = all.get_index(next).cloned() {
             next += 1;
             if is_general(&args) {
-                budget = budget.checked_sub(general.len()).filter(|_| all.len() <= most)?;
+                budget = budget
+                    .checked_sub(general.len())
+                    .filter(|_| all.len() <= most)?;
                 all.extend(general.iter().filter_map(|other| meet_args(&args, other)));
             }
             samples.insert(Action::from_parts(head.clone(), filler.args(&args)));
@@ -110,12 +125,23 @@ fn meet(left: &Pattern, right: &Pattern) -> Option<Pattern> {
 }
 
 fn meet_args(left: &Args, right: &Args) -> Option<Args> {
-    let (short, long) =
-        if left.items.len() <= right.items.len() { (left, right) } else { (right, left) };
+    let (short, long) = if left.items.len() <= right.items.len() {
+        (left, right)
+    } else {
+        (right, left)
+    };
     if short.items.len() < long.items.len() && !short.open {
         return None;
     }
     let padded = short.items.iter().chain(std::iter::repeat(&Pattern::Any));
-    let items = long.items.iter().zip(padded).map(|(x, y)| meet(x, y)).collect::<Option<_>>()?;
-    Some(Args { items, open: left.open && right.open })
+    let items = long
+        .items
+        .iter()
+        .zip(padded)
+        .map(|(x, y)| meet(x, y))
+        .collect::<Option<_>>()?;
+    Some(Args {
+        items,
+        open: left.open && right.open,
+    })
 }

@@ -40,7 +40,11 @@ impl<'a> Scope<'a> {
         let entry = self.slots.entry((name, level));
         let slot = Slot::new(entry.index());
         let printed = entry.or_insert_with(|| {
-            let mut printed = if level == 0 { name.to_owned() } else { format!("{name}_{level}") };
+            let mut printed = if level == 0 {
+                name.to_owned()
+            } else {
+                format!("{name}_{level}")
+            };
             while level > 0
                 && (source.contains(&printed) || !self.invented.insert(printed.as_str().into()))
             {
@@ -48,13 +52,23 @@ impl<'a> Scope<'a> {
             }
             printed.into()
         });
-        let var = Var { slot, name: printed.clone() };
-        self.bindings.push(Binding { written: name, level, var: Some(var.clone()) });
+        let var = Var {
+            slot,
+            name: printed.clone(),
+        };
+        self.bindings.push(Binding {
+            written: name,
+            level,
+            var: Some(var.clone()),
+        });
         var
     }
 
     fn find(&self, name: &str) -> Option<&Binding<'a>> {
-        self.bindings.iter().rev().find(|binding| binding.written == name)
+        self.bindings
+            .iter()
+            .rev()
+            .find(|binding| binding.written == name)
     }
 
     pub(crate) fn meaning(&self, name: &str) -> Meaning {
@@ -88,15 +102,26 @@ impl<'a> Scope<'a> {
             }
         }
         for (written, (level, agreeing)) in joined {
-            let slot =
-                self.slots.get_full(&(written, level)).filter(|_| agreeing == alternatives.len());
-            let var = slot.map(|(slot, _, name)| Var { slot: Slot::new(slot), name: name.clone() });
-            self.bindings.push(Binding { written, level, var });
+            let slot = self
+                .slots
+                .get_full(&(written, level))
+                .filter(|_| agreeing == alternatives.len());
+            let var = slot.map(|(slot, _, name)| Var {
+                slot: Slot::new(slot),
+                name: name.clone(),
+            });
+            self.bindings.push(Binding {
+                written,
+                level,
+                var,
+            });
         }
     }
 
     /// Continues after something that may have bound nothing, such as a `*` or a `!`.
     pub fn make_optional(&mut self, mark: usize) {
-        self.bindings[mark..].iter_mut().for_each(|binding| binding.var = None);
+        self.bindings[mark..]
+            .iter_mut()
+            .for_each(|binding| binding.var = None);
     }
 }

@@ -33,11 +33,19 @@ const MAX_MATCHES: usize = 1024;
 
 impl Set {
     pub(crate) fn all_of(mut sets: Vec<Set>) -> Set {
-        if sets.len() > 1 { Set::And(sets) } else { sets.pop().unwrap_or(Set::Any) }
+        if sets.len() > 1 {
+            Set::And(sets)
+        } else {
+            sets.pop().unwrap_or(Set::Any)
+        }
     }
 
     pub(crate) fn any_of(mut sets: Vec<Set>) -> Set {
-        if sets.len() > 1 { Set::Or(sets) } else { sets.pop().unwrap_or(Set::None) }
+        if sets.len() > 1 {
+            Set::Or(sets)
+        } else {
+            sets.pop().unwrap_or(Set::None)
+        }
     }
 
     /// `action` is `None` for an action that no atom matches.
@@ -90,8 +98,16 @@ impl Set {
                 Fit::Unknowable => Fit::Unknowable,
                 Fit::Yes => Fit::No,
             },
-            Set::And(sets) => sets.iter().map(|set| set.fit(action)).min().unwrap_or(Fit::Yes),
-            Set::Or(sets) => sets.iter().map(|set| set.fit(action)).max().unwrap_or(Fit::No),
+            Set::And(sets) => sets
+                .iter()
+                .map(|set| set.fit(action))
+                .min()
+                .unwrap_or(Fit::Yes),
+            Set::Or(sets) => sets
+                .iter()
+                .map(|set| set.fit(action))
+                .max()
+                .unwrap_or(Fit::No),
             Set::When(inner, _) => inner.fit(action).min(Fit::Unknowable),
         }
     }
@@ -118,9 +134,9 @@ impl Set {
                 _ => {}
             }),
             Set::Not(inner) => inner.visit_vars(on_binder, on_use),
-            Set::And(sets) | Set::Or(sets) => {
-                sets.iter_mut().for_each(|set| set.visit_vars(on_binder, on_use))
-            }
+            Set::And(sets) | Set::Or(sets) => sets
+                .iter_mut()
+                .for_each(|set| set.visit_vars(on_binder, on_use)),
             Set::When(inner, guard) => {
                 inner.visit_vars(on_binder, on_use);
                 guard.visit_vars(&mut |var| on_use(var));
@@ -163,7 +179,11 @@ fn add_new(matches: &mut Matches, more: Matches) -> Result<(), DataError> {
             matches.push(env);
         }
     }
-    if matches.len() > MAX_MATCHES { Err(DataError::TooLarge) } else { Ok(()) }
+    if matches.len() > MAX_MATCHES {
+        Err(DataError::TooLarge)
+    } else {
+        Ok(())
+    }
 }
 
 /// A set of actions, as a declaration writes it: `request, vote(..)`, `any` or `!timeout`.
@@ -195,7 +215,9 @@ impl ActionSet {
     /// The actions that are in at least one of `sets`.
     pub fn union(sets: impl IntoIterator<Item = ActionSet>) -> Self {
         Self::from_set(Set::any_of(
-            sets.into_iter().map(|set| Arc::unwrap_or_clone(set.0)).collect(),
+            sets.into_iter()
+                .map(|set| Arc::unwrap_or_clone(set.0))
+                .collect(),
         ))
     }
 
@@ -249,7 +271,11 @@ impl ActionSet {
     pub fn atoms(&self) -> Vec<&Atom> {
         let mut atoms = Vec::new();
         self.0.walk(&mut |set| {
-            atoms.extend(if let Set::Atom(atom) = set { Some(atom) } else { None })
+            atoms.extend(if let Set::Atom(atom) = set {
+                Some(atom)
+            } else {
+                None
+            })
         });
         atoms
     }
@@ -258,16 +284,21 @@ impl ActionSet {
     pub fn alternatives(&self) -> Vec<ActionSet> {
         match self.as_set() {
             Set::None => Vec::new(),
-            Set::Or(sets) => {
-                sets.iter().flat_map(|set| Self::from_set(set.clone()).alternatives()).collect()
-            }
+            Set::Or(sets) => sets
+                .iter()
+                .flat_map(|set| Self::from_set(set.clone()).alternatives())
+                .collect(),
             _ => vec![self.clone()],
         }
     }
 
     /// The pattern, if the set is nothing else.
     pub fn as_atom(&self) -> Option<&Atom> {
-        if let Set::Atom(atom) = self.as_set() { Some(atom) } else { None }
+        if let Set::Atom(atom) = self.as_set() {
+            Some(atom)
+        } else {
+            None
+        }
     }
 
     /// Whether membership depends on a guard or on the value of a variable.
@@ -312,7 +343,10 @@ impl FromStr for ActionSet {
     type Err = SyntaxError;
 
     fn from_str(source: &str) -> Result<Self, SyntaxError> {
-        let mut reader = Reader::new(Cursor::new(source, &Limits::default()), Dialect::Declaration);
+        let mut reader = Reader::new(
+            Cursor::new(source, &Limits::default()),
+            Dialect::Declaration,
+        );
         let set = reader.declared_set()?;
         reader.cursor.expect_end()?;
         Ok(set)

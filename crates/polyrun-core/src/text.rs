@@ -24,7 +24,10 @@ fn write_escaped(f: &mut fmt::Formatter<'_>, c: char) -> fmt::Result {
 
 impl<T: fmt::Display> fmt::Display for Printable<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.to_string().chars().try_for_each(|c| write_escaped(f, c))
+        self.0
+            .to_string()
+            .chars()
+            .try_for_each(|c| write_escaped(f, c))
     }
 }
 
@@ -60,16 +63,27 @@ pub struct Style<'a> {
 
 impl Style<'_> {
     /// For a label or a value.
-    pub const PLAIN: Style<'static> = Style { keywords: &[], variables: &[] };
+    pub const PLAIN: Style<'static> = Style {
+        keywords: &[],
+        variables: &[],
+    };
     /// For a formula, a declaration or a `.runs` file.
-    pub const SOURCE: Style<'static> = Style { keywords: &["any", "ε"], variables: &[] };
+    pub const SOURCE: Style<'static> = Style {
+        keywords: &["any", "ε"],
+        variables: &[],
+    };
     /// For a monitor.
-    pub const MONITOR: Style<'static> =
-        Style { keywords: &["any", "no", "end", "rec"], variables: &[] };
+    pub const MONITOR: Style<'static> = Style {
+        keywords: &["any", "no", "end", "rec"],
+        variables: &[],
+    };
 
     /// For what stands inside an action.
     pub(crate) fn inner(self) -> Self {
-        Style { keywords: &[], ..self }
+        Style {
+            keywords: &[],
+            ..self
+        }
     }
     pub(crate) fn write_word(&self, f: &mut fmt::Formatter<'_>, word: &str) -> fmt::Result {
         if is_name(word)

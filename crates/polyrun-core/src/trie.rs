@@ -150,12 +150,19 @@ impl Trie {
             path.stretches.push((depth, node))
         });
         if let suffix @ [action, rest @ ..] = &trace[depth..] {
-            let (first, following) =
-                (NodeId::new(self.labels.len()), rest.first().copied().unwrap_or(GAP));
+            let (first, following) = (
+                NodeId::new(self.labels.len()),
+                rest.first().copied().unwrap_or(GAP),
+            );
             self.branches.add(
                 &prefixes,
                 depth,
-                Branch { parent: node, action: *action, first, following },
+                Branch {
+                    parent: node,
+                    action: *action,
+                    first,
+                    following,
+                },
             );
             self.chains.push((first, node));
             path.stretches.push((depth + 1, first));
@@ -200,7 +207,9 @@ impl Trie {
 
     /// Which of the traces that added nodes added this one; `None` for the root.
     pub fn chain_of(&self, node: NodeId) -> Option<usize> {
-        self.chains.partition_point(|chain| chain.0 <= node).checked_sub(1)
+        self.chains
+            .partition_point(|chain| chain.0 <= node)
+            .checked_sub(1)
     }
 
     /// The parent of `node`; `None` for the root.
@@ -216,16 +225,21 @@ impl Trie {
     /// The trace that leads to `node`.
     pub fn trace(&self, node: NodeId) -> Vec<ActionId> {
         let nodes = std::iter::successors(Some(node), |node| self.parent(*node));
-        let mut trace: Vec<ActionId> =
-            nodes.filter(|node| *node != NodeId::ROOT).map(|node| self.label(node)).collect();
+        let mut trace: Vec<ActionId> = nodes
+            .filter(|node| *node != NodeId::ROOT)
+            .map(|node| self.label(node))
+            .collect();
         trace.reverse();
         trace
     }
 
     /// A function that lists a node's children. Making it takes time in the number of traces.
     pub fn children(&self) -> impl Fn(NodeId, &mut Vec<NodeId>) + '_ {
-        let mut forks: Vec<(NodeId, NodeId)> =
-            self.chains.iter().map(|(first, parent)| (*parent, *first)).collect();
+        let mut forks: Vec<(NodeId, NodeId)> = self
+            .chains
+            .iter()
+            .map(|(first, parent)| (*parent, *first))
+            .collect();
         forks.sort_unstable();
         move |node, children| {
             children.clear();
@@ -233,8 +247,12 @@ impl Trie {
                 Some(NodeId::new(node.index() + 1)).filter(|next| self.label(*next) != GAP),
             );
             let from = forks.partition_point(|fork| fork.0 < node);
-            children
-                .extend(forks[from..].iter().take_while(|fork| fork.0 == node).map(|fork| fork.1));
+            children.extend(
+                forks[from..]
+                    .iter()
+                    .take_while(|fork| fork.0 == node)
+                    .map(|fork| fork.1),
+            );
         }
     }
 }
@@ -247,5 +265,10 @@ fn common_prefix(left: &[ActionId], right: &[ActionId]) -> usize {
     };
     let blocks = left.as_chunks().0.iter().zip(right.as_chunks().0);
     let start = BLOCK * blocks.take_while(|(x, y)| same(x, y)).count();
-    start + left[start..].iter().zip(&right[start..]).take_while(|(x, y)| x == y).count()
+    start
+        + left[start..]
+            .iter()
+            .zip(&right[start..])
+            .take_while(|(x, y)| x == y)
+            .count()
 }

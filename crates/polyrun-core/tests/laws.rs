@@ -6,14 +6,20 @@ use polyrun_core::{Action, Constructor, History, Value};
 use quickcheck::{Gen, QuickCheck, Testable};
 
 fn holds(law: impl Testable) {
-    QuickCheck::new().rng(Gen::from_size_and_seed(40, 1)).tests(400).quickcheck(law);
+    QuickCheck::new()
+        .rng(Gen::from_size_and_seed(40, 1))
+        .tests(400)
+        .quickcheck(law);
 }
 
 /// Mostly one action, so that traces share long prefixes.
 fn traces(raw: &[Vec<u8>]) -> Vec<Vec<Action>> {
     raw.iter()
         .map(|trace| {
-            trace.iter().map(|byte| Action::from(if byte % 8 == 3 { "b" } else { "a" })).collect()
+            trace
+                .iter()
+                .map(|byte| Action::from(if byte % 8 == 3 { "b" } else { "a" }))
+                .collect()
         })
         .collect()
 }
@@ -22,9 +28,15 @@ fn traces(raw: &[Vec<u8>]) -> Vec<Vec<Action>> {
 fn a_history_is_a_set_and_merging_is_union() {
     fn law(left: Vec<Vec<u8>>, right: Vec<Vec<u8>>) {
         let (left, right) = (traces(&left), traces(&right));
-        let (mut one, mut other) =
-            (History::from_iter(left.clone()), History::from_iter(right.clone()));
-        assert!(right.iter().all(|trace| one.contains(trace) == left.contains(trace)));
+        let (mut one, mut other) = (
+            History::from_iter(left.clone()),
+            History::from_iter(right.clone()),
+        );
+        assert!(
+            right
+                .iter()
+                .all(|trace| one.contains(trace) == left.contains(trace))
+        );
         let before = one.clone();
         one.merge(&other);
         other.merge(&before);
@@ -73,7 +85,10 @@ fn keywords_are_quoted_only_where_they_would_be_misread() {
     for label in ["end(no)", "any!when", "rec?end"] {
         assert_eq!(Action::from(label).to_string(), label);
     }
-    assert_eq!(Action::from("any(any)").quoted().to_string(), "\"any\"(any)");
+    assert_eq!(
+        Action::from("any(any)").quoted().to_string(),
+        "\"any\"(any)"
+    );
 }
 
 #[test]
@@ -82,6 +97,13 @@ fn labels_that_differ_in_more_than_blanks_stay_different() {
         "f(1)", "f(01)", "f(\"1\")", "f(1.0)", "f(-0)", "f(0)", "f", "f()", "F", "\"f\"", "f(_)",
         "f(1", "i?x", "i!x", "i!^x",
     ];
-    assert_eq!(labels.map(Action::from).into_iter().collect::<BTreeSet<_>>().len(), labels.len());
+    assert_eq!(
+        labels
+            .map(Action::from)
+            .into_iter()
+            .collect::<BTreeSet<_>>()
+            .len(),
+        labels.len()
+    );
     assert_eq!(Action::from("f( 1 ,{ a } )"), Action::from("f(1,{\"a\"})"));
 }

@@ -57,10 +57,13 @@ impl Aut {
             let start = line.as_ptr() as usize - source.as_ptr() as usize;
             Diagnostic::new(kind).at(source, Span::new(start, start + line.len()))
         };
-        let text = source.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let text = source
+            .trim_start_matches('\u{feff}')
+            .trim_end_matches('\u{1a}');
         let ends = memchr::memchr2_iter(b'\n', b'\r', text.as_bytes()).chain([text.len()]);
-        let lines =
-            ends.scan(0, |start, end| Some(text[std::mem::replace(start, end + 1)..end].trim()));
+        let lines = ends.scan(0, |start, end| {
+            Some(text[std::mem::replace(start, end + 1)..end].trim())
+        });
         let mut lines = lines.filter(|line| !line.is_empty());
         let header = lines.next().unwrap_or(source);
         let [initial, promised, states] =
@@ -68,7 +71,10 @@ impl Aut {
         let state = |number: u64| match u32::try_from(number) {
             _ if number >= states => Err(AutErrorKind::NoSuchState(number, states)),
             Ok(number) => Ok(StateId::new(number as usize)),
-            Err(_) => Err(limits.with(Limit::States, u64::MAX).exceeded(Limit::States).into()),
+            Err(_) => Err(limits
+                .with(Limit::States, u64::MAX)
+                .exceeded(Limit::States)
+                .into()),
         };
         let mut initial = state(initial).map_err(|kind| place(kind, header))?;
         let mut builder = LtsBuilder::new();
@@ -83,9 +89,14 @@ impl Aut {
                     None => {
                         limits.check(Limit::ActionLength, text.len())?;
                         limits.check(Limit::Actions, labels.len() + 1)?;
-                        let kind =
-                            if matches!(text, "tau" | "i") { Kind::Silent } else { Kind::External };
-                        *labels.entry(text).or_insert(builder.label(&read_label(text), kind))
+                        let kind = if matches!(text, "tau" | "i") {
+                            Kind::Silent
+                        } else {
+                            Kind::External
+                        };
+                        *labels
+                            .entry(text)
+                            .or_insert(builder.label(&read_label(text), kind))
                     }
                 };
                 largest = largest.max(from).max(to);
@@ -100,13 +111,20 @@ impl Aut {
             .ok_or_else(|| place(AutErrorKind::Truncated(promised, found), header))?;
         let numbers = (largest.index() as u64 > 2 * found + 1024).then(|| {
             let mut numbers: IndexSet<StateId> = IndexSet::default();
-            let mentions = builder.transitions.iter_mut().flat_map(|(from, _, to)| [from, to]);
+            let mentions = builder
+                .transitions
+                .iter_mut()
+                .flat_map(|(from, _, to)| [from, to]);
             mentions
                 .chain([&mut initial])
                 .for_each(|state| *state = StateId::new(numbers.insert_full(*state).0));
             numbers
         });
-        Ok(Aut { lts: builder.build(initial), numbers, surplus })
+        Ok(Aut {
+            lts: builder.build(initial),
+            numbers,
+            surplus,
+        })
     }
 
     /// The system. States keep the file's numbers unless those are very sparse.
@@ -169,16 +187,28 @@ impl FromStr for Aut {
 /// The three parts of `(first, middle, last)`. The middle may hold commas.
 fn triple(text: &str) -> Option<(&str, &str, &str)> {
     let inner = text.strip_prefix('(')?.strip_suffix(')')?;
-    let (first, last) =
-        (inner.bytes().position(|b| b == b',')?, inner.bytes().rposition(|b| b == b',')?);
-    Some((&inner[..first], inner.get(first + 1..last)?.trim(), &inner[last + 1..]))
+    let (first, last) = (
+        inner.bytes().position(|b| b == b',')?,
+        inner.bytes().rposition(|b| b == b',')?,
+    );
+    Some((
+        &inner[..first],
+        inner.get(first + 1..last)?.trim(),
+        &inner[last + 1..],
+    ))
 }
 
 fn number(text: &str, otherwise: AutErrorKind) -> Result<u64, AutErrorKind> {
     text.trim().parse().map_err(|_| {
         let is_distribution = text.contains('/')
-            && text.chars().all(|c| c.is_ascii_digit() || c == '/' || c.is_whitespace());
-        if is_distribution { AutErrorKind::Probabilistic } else { otherwise }
+            && text
+                .chars()
+                .all(|c| c.is_ascii_digit() || c == '/' || c.is_whitespace());
+        if is_distribution {
+            AutErrorKind::Probabilistic
+        } else {
+            otherwise
+        }
     })
 }
 
@@ -192,19 +222,27 @@ fn read_header(line: &str) -> Result<[u64; 3], AutErrorKind> {
 }
 
 fn read_transition(line: &str) -> Result<(u64, &str, u64), AutErrorKind> {
-    let (from, label, to) =
-        triple(line).filter(|parts| !parts.1.is_empty()).ok_or(AutErrorKind::Transition)?;
+    let (from, label, to) = triple(line)
+        .filter(|parts| !parts.1.is_empty())
+        .ok_or(AutErrorKind::Transition)?;
     let label = match (label.strip_prefix('"'), label.strip_prefix('“')) {
         (Some(rest), _) => rest.strip_suffix('"').ok_or(AutErrorKind::Transition)?,
         (_, Some(rest)) => rest.strip_suffix('”').ok_or(AutErrorKind::Transition)?,
         _ => label,
     };
-    Ok((number(from, AutErrorKind::Transition)?, label, number(to, AutErrorKind::Transition)?))
+    Ok((
+        number(from, AutErrorKind::Transition)?,
+        label,
+        number(to, AutErrorKind::Transition)?,
+    ))
 }
 
 /// A label, with the parts of a multi-action `a|b` put in order.
 fn read_label(text: &str) -> Action {
-    let parts: Vec<Action> = text.split('|').map(|part| Action::from(part.trim())).collect();
+    let parts: Vec<Action> = text
+        .split('|')
+        .map(|part| Action::from(part.trim()))
+        .collect();
     if parts.len() > 1 && parts.iter().all(|part| part.name().is_some_and(is_name)) {
         Action::simultaneous(parts)
     } else {
@@ -234,7 +272,13 @@ impl Lts {
                 self.state_count()
             )?;
             self.transitions().try_for_each(|(from, label, to)| {
-                writeln!(f, "({},\"{}\",{})", from.index(), labels[label.index()], to.index())
+                writeln!(
+                    f,
+                    "({},\"{}\",{})",
+                    from.index(),
+                    labels[label.index()],
+                    to.index()
+                )
             })
         });
         file.to_string()

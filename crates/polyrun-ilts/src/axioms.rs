@@ -17,8 +17,14 @@ struct Fork {
 
 impl Fork {
     fn describe(&self, describe: impl Fn(StateId) -> String) -> Box<Counterexample> {
-        let transitions = self.branches.clone().map(|(action, target)| (action, describe(target)));
-        Box::new(Counterexample { state: describe(self.state), transitions })
+        let transitions = self
+            .branches
+            .clone()
+            .map(|(action, target)| (action, describe(target)));
+        Box::new(Counterexample {
+            state: describe(self.state),
+            transitions,
+        })
     }
 }
 
@@ -83,8 +89,11 @@ impl Lts {
             edges.windows(2).any(|pair| pair[0].0 == pair[1].0)
                 || (edges.len() > 1 && edges.iter().any(|edge| self.traced(edge.0).is_none()))
         };
-        let mut axioms =
-            Axioms { nondeterministic: Vec::new(), unjoined: None, cut_by: self.cut_by() };
+        let mut axioms = Axioms {
+            nondeterministic: Vec::new(),
+            unjoined: None,
+            cut_by: self.cut_by(),
+        };
         if !self.states().any(needs_classes) {
             return axioms;
         }
@@ -110,7 +119,10 @@ impl Lts {
                 };
                 let branch =
                     |step| edge(step).map(|(label, to)| (self.label(*label).action().clone(), *to));
-                Some(Fork { state: *state, branches: [branch(pair[0])?, branch(pair[1])?] })
+                Some(Fork {
+                    state: *state,
+                    branches: [branch(pair[0])?, branch(pair[1])?],
+                })
             };
             for pair in signature.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
                 if let Some(label) = pair[0].0.filter(|label| !forks.contains_key(label)) {
@@ -134,7 +146,9 @@ impl Lts {
             }
         }
         axioms.nondeterministic = forks.into_values().collect();
-        axioms.nondeterministic.sort_by(|a, b| a.branches[0].0.cmp(&b.branches[0].0));
+        axioms
+            .nondeterministic
+            .sort_by(|a, b| a.branches[0].0.cmp(&b.branches[0].0));
         axioms
     }
 }
@@ -166,18 +180,21 @@ impl Axioms {
             .nondeterministic
             .iter()
             .find(|fork| declarations.is_deterministic(&fork.branches[0].0));
-        fork.map_or(Ok(()), |fork| Err(AxiomError::Nondeterministic(fork.describe(describe))))
+        fork.map_or(Ok(()), |fork| {
+            Err(AxiomError::Nondeterministic(fork.describe(describe)))
+        })
     }
 
     /// Fails if silent steps are not confluent. `describe` names states.
     pub fn check_confluence(&self, describe: impl Fn(StateId) -> String) -> Result<(), AxiomError> {
         self.check_whole()?;
-        self.unjoined
-            .as_ref()
-            .map_or(Ok(()), |fork| Err(AxiomError::NotConfluent(fork.describe(describe))))
+        self.unjoined.as_ref().map_or(Ok(()), |fork| {
+            Err(AxiomError::NotConfluent(fork.describe(describe)))
+        })
     }
 
     fn check_whole(&self) -> Result<(), AxiomError> {
-        self.cut_by.map_or(Ok(()), |cause| Err(AxiomError::Unfinished(cause)))
+        self.cut_by
+            .map_or(Ok(()), |cause| Err(AxiomError::Unfinished(cause)))
     }
 }

@@ -22,8 +22,10 @@ struct Partition {
 
 impl Partition {
     fn remove(&mut self, state: StateId) {
-        let (members, position) =
-            (&mut self.members[self.block_of[state.index()]], self.position[state.index()]);
+        let (members, position) = (
+            &mut self.members[self.block_of[state.index()]],
+            self.position[state.index()],
+        );
         members.swap_remove(position);
         if let Some(moved) = members.get(position) {
             self.position[moved.index()] = position;
@@ -44,8 +46,11 @@ impl Lts {
     /// bisimilar. All silent labels count as one, and an [open](Self::is_open) state has no steps.
     pub fn bisimilarity(&self) -> Vec<usize> {
         let count = self.state_count();
-        let incoming =
-            Adjacency::new(count, self.transitions().map(|(from, label, to)| (to, label, from)));
+        let incoming = Adjacency::new(
+            count,
+            self.transitions()
+                .map(|(from, label, to)| (to, label, from)),
+        );
         let mut partition = Partition {
             block_of: vec![0; count],
             position: (0..count).collect(),
@@ -68,7 +73,10 @@ impl Lts {
             }
             for (block, groups) in splits {
                 let mut groups: Vec<Vec<StateId>> = groups.into_values().collect();
-                groups.iter().flatten().for_each(|state| partition.remove(*state));
+                groups
+                    .iter()
+                    .flatten()
+                    .for_each(|state| partition.remove(*state));
                 groups.sort_by_key(Vec::len);
                 if let Some(largest) =
                     groups.pop_if(|largest| largest.len() > partition.members[block].len())
@@ -78,7 +86,10 @@ impl Lts {
                 }
                 for group in groups.into_iter().filter(|group| !group.is_empty()) {
                     dirty.extend(
-                        group.iter().flat_map(|state| incoming.of(*state)).map(|edge| edge.1),
+                        group
+                            .iter()
+                            .flat_map(|state| incoming.of(*state))
+                            .map(|edge| edge.1),
                     );
                     partition.members.push(Vec::new());
                     partition.assign(partition.members.len() - 1, group);

@@ -10,7 +10,11 @@ use crate::{Ilts, Lts, StateId};
 pub fn dot_string(text: impl Display) -> String {
     const LONGEST: usize = 200;
     let text = Printable(text).to_string();
-    let ellipsis = if text.chars().nth(LONGEST).is_some() { "…" } else { "" };
+    let ellipsis = if text.chars().nth(LONGEST).is_some() {
+        "…"
+    } else {
+        ""
+    };
     let escaped = format!("{text:.LONGEST$}")
         .replace('\\', "\\\\")
         .replace('"', "\\\"")
@@ -29,8 +33,17 @@ impl Lts {
             )?;
             writeln!(f, "  start -> {};", self.initial().index())?;
             for state in self.states() {
-                let style = if self.is_open(state) { ", style=dotted" } else { "" };
-                writeln!(f, "  {} [label={}{style}];", state.index(), dot_string(describe(state)))?;
+                let style = if self.is_open(state) {
+                    ", style=dotted"
+                } else {
+                    ""
+                };
+                writeln!(
+                    f,
+                    "  {} [label={}{style}];",
+                    state.index(),
+                    dot_string(describe(state))
+                )?;
             }
             for (from, label, to) in self.transitions() {
                 let label = self.label(label);

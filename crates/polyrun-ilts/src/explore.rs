@@ -36,7 +36,11 @@ impl<State> Exploration<State> {
             next += 1;
             if let Err(cause) = expanded {
                 // One state that is too large leaves the others to explore.
-                let until = if cause.limit() == Limit::StateSize { next } else { states.len() };
+                let until = if cause.limit() == Limit::StateSize {
+                    next
+                } else {
+                    states.len()
+                };
                 builder.leave_open(from.index()..until, cause);
                 next = until;
                 continue;
@@ -49,7 +53,10 @@ impl<State> Exploration<State> {
                 builder.push(from, label, StateId::new(states.insert_full(target).0));
             }
         }
-        Exploration { lts: builder.build(StateId::new(0)), states: states.into_iter().collect() }
+        Exploration {
+            lts: builder.build(StateId::new(0)),
+            states: states.into_iter().collect(),
+        }
     }
 
     /// The finite system. Its initial state is number 0.

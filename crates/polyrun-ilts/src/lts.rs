@@ -58,7 +58,9 @@ impl Adjacency {
         edges: impl Iterator<Item = (StateId, LabelId, StateId)> + Clone,
     ) -> Self {
         let mut offsets = vec![0; states + 2];
-        edges.clone().for_each(|edge| offsets[edge.0.index() + 2] += 1);
+        edges
+            .clone()
+            .for_each(|edge| offsets[edge.0.index() + 2] += 1);
         for state in 2..offsets.len() {
             offsets[state] += offsets[state - 1];
         }
@@ -69,7 +71,10 @@ impl Adjacency {
             *slot += 1;
         });
         offsets.pop();
-        Adjacency { offsets, edges: sorted }
+        Adjacency {
+            offsets,
+            edges: sorted,
+        }
     }
 
     /// The edges of `state`.
@@ -118,8 +123,11 @@ impl Lts {
 
     /// Every transition, as source, label and target.
     pub fn transitions(&self) -> impl Iterator<Item = (StateId, LabelId, StateId)> + Clone + '_ {
-        self.states()
-            .flat_map(|from| self.outgoing(from).iter().map(move |(label, to)| (from, *label, *to)))
+        self.states().flat_map(|from| {
+            self.outgoing(from)
+                .iter()
+                .map(move |(label, to)| (from, *label, *to))
+        })
     }
 
     /// The labels, indexed by [`LabelId::index`].
@@ -150,9 +158,15 @@ impl Lts {
     /// The same system, with each label observed as `kind` says.
     #[must_use]
     pub fn with_kinds(&self, mut kind: impl FnMut(&Label) -> Kind) -> Lts {
-        let labels =
-            self.labels.iter().map(|label| Label::new(label.action.clone(), kind(label))).collect();
-        Lts { labels, ..self.clone() }
+        let labels = self
+            .labels
+            .iter()
+            .map(|label| Label::new(label.action.clone(), kind(label)))
+            .collect();
+        Lts {
+            labels,
+            ..self.clone()
+        }
     }
 
     /// The system as a graph whose node `n` is state `n`. The initial state is not marked.
@@ -160,7 +174,11 @@ impl Lts {
         let mut graph = DiGraph::with_capacity(self.state_count(), self.transition_count());
         let nodes: Vec<NodeIndex> = self.states().map(|state| graph.add_node(state)).collect();
         for (from, label, to) in self.transitions() {
-            graph.add_edge(nodes[from.index()], nodes[to.index()], self.label(label).clone());
+            graph.add_edge(
+                nodes[from.index()],
+                nodes[to.index()],
+                self.label(label).clone(),
+            );
         }
         graph
     }
@@ -205,7 +223,9 @@ impl Ilts for Lts {
                     .map(|label| (&label.action).into()),
             )
         };
-        Declarations::new().internal(&of_kind(Kind::Internal)).silent(&of_kind(Kind::Silent))
+        Declarations::new()
+            .internal(&of_kind(Kind::Internal))
+            .silent(&of_kind(Kind::Silent))
     }
 
     fn describe(&self, state: &StateId) -> String {
@@ -217,8 +237,10 @@ impl Ilts for Lts {
         let mut numbers: Vec<Option<StateId>> = vec![None; self.state_count()];
         numbers[self.initial.index()] = Some(StateId::new(0));
         let mut states = vec![self.initial];
-        let mut adjacency =
-            Adjacency { offsets: vec![0], edges: Vec::with_capacity(self.transition_count()) };
+        let mut adjacency = Adjacency {
+            offsets: vec![0],
+            edges: Vec::with_capacity(self.transition_count()),
+        };
         while let Some(state) = states.get(adjacency.offsets.len() - 1) {
             for (label, to) in self.outgoing(*state) {
                 let number = numbers[to.index()].get_or_insert_with(|| {
@@ -229,10 +251,18 @@ impl Ilts for Lts {
             }
             adjacency.offsets.push(adjacency.edges.len());
         }
-        let open =
-            self.open.ones().filter_map(|state| numbers[state]).map(StateId::index).collect();
-        let lts =
-            Lts { adjacency: Arc::new(adjacency), initial: StateId::new(0), open, ..self.clone() };
+        let open = self
+            .open
+            .ones()
+            .filter_map(|state| numbers[state])
+            .map(StateId::index)
+            .collect();
+        let lts = Lts {
+            adjacency: Arc::new(adjacency),
+            initial: StateId::new(0),
+            open,
+            ..self.clone()
+        };
         Exploration { lts, states }
     }
 }
@@ -283,11 +313,16 @@ impl LtsBuilder {
 
     /// The system that starts in `initial`. A transition that was added twice counts once.
     pub fn build(self, initial: StateId) -> Lts {
-        let mentioned =
-            self.transitions.iter().map(|(from, _, to)| *from.max(to)).fold(initial, Ord::max);
+        let mentioned = self
+            .transitions
+            .iter()
+            .map(|(from, _, to)| *from.max(to))
+            .fold(initial, Ord::max);
         let states = self.states.max(mentioned.index() + 1);
-        let Adjacency { mut offsets, mut edges } =
-            Adjacency::new(states, self.transitions.iter().copied());
+        let Adjacency {
+            mut offsets,
+            mut edges,
+        } = Adjacency::new(states, self.transitions.iter().copied());
         let (mut start, mut kept) = (0, 0);
         for end in &mut offsets[1..] {
             edges[start..*end].sort_unstable();

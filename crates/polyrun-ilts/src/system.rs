@@ -113,7 +113,9 @@ pub trait Ilts {
 
     /// Whether some run shows `trace`, internal actions included.
     fn produces(&self, trace: &[Action], limits: &Limits) -> Result<bool, LimitError> {
-        Ok(!Weak::new(self, &[Kind::Silent], limits).after(&self.initial(), trace)?.is_empty())
+        Ok(!Weak::new(self, &[Kind::Silent], limits)
+            .after(&self.initial(), trace)?
+            .is_empty())
     }
 
     /// Every trace of at most `length` actions.
@@ -141,7 +143,11 @@ pub struct Stepper<'a, S: ?Sized> {
 impl<'a, S: Ilts + ?Sized> Stepper<'a, S> {
     /// A stepper that has done no work.
     pub fn new(system: &'a S, limits: &Limits) -> Self {
-        Stepper { system, limits: *limits, work: 0 }
+        Stepper {
+            system,
+            limits: *limits,
+            work: 0,
+        }
     }
 
     /// Counts `amount` more steps of work.

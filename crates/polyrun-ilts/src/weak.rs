@@ -39,8 +39,12 @@ impl<'a, S: Ilts + ?Sized> Weak<'a, S> {
             for (step, target) in out.drain(..) {
                 let action = self.system.action(&step);
                 let is_hidden = self.hidden.contains(&kind_in(&self.declarations, &action));
-                if is_hidden { &mut *states } else { visible.entry(action).or_default() }
-                    .insert(target);
+                if is_hidden {
+                    &mut *states
+                } else {
+                    visible.entry(action).or_default()
+                }
+                .insert(target);
             }
             self.limits.check(Limit::States, states.len())?;
         }
@@ -54,7 +58,10 @@ impl<'a, S: Ilts + ?Sized> Weak<'a, S> {
     ) -> Result<Vec<S::State>, LimitError> {
         let mut states: States<S> = IndexSet::from_iter([state.clone()]);
         for action in trace {
-            states = self.close(&mut states)?.swap_remove(action).unwrap_or_default();
+            states = self
+                .close(&mut states)?
+                .swap_remove(action)
+                .unwrap_or_default();
         }
         self.close(&mut states)?;
         Ok(states.into_iter().collect())

@@ -10,7 +10,9 @@ use crate::syntax::{Fixpoint, Modality};
 impl Graph {
     /// A number of traces that every rejected history has at least.
     pub fn fewest_traces(&self) -> u64 {
-        self.lb().filter(|_| self.is_normal_form()).map_or(1, |lb| lb.saturating_add(1))
+        self.lb()
+            .filter(|_| self.is_normal_form())
+            .map_or(1, |lb| lb.saturating_add(1))
     }
     fn lb(&self) -> Option<u64> {
         // A variable is an edge to a node that is not finished yet, so it counts as infinite.
@@ -31,14 +33,21 @@ impl Graph {
 
     fn is_normal_form(&self) -> bool {
         let mut is_inner = vec![false; self.nodes().len()];
-        for (_, node) in self.nodes().filter(|(_, node)| matches!(node, Node::Or(..))) {
-            node.successors().iter().for_each(|side| is_inner[side.index()] = true);
+        for (_, node) in self
+            .nodes()
+            .filter(|(_, node)| matches!(node, Node::Or(..)))
+        {
+            node.successors()
+                .iter()
+                .for_each(|side| is_inner[side.index()] = true);
         }
         self.nodes().all(|(ix, node)| match node {
             Node::Modal(Modality::Possibly, ..) | Node::Fix(Fixpoint::Least, _) => false,
             Node::Or(..) => {
                 is_inner[ix.index()]
-                    || self.disjuncts(ix).is_some_and(|labels| self.are_disjoint(&labels))
+                    || self
+                        .disjuncts(ix)
+                        .is_some_and(|labels| self.are_disjoint(&labels))
             }
             _ => true,
         })
@@ -59,11 +68,18 @@ impl Graph {
 
     fn are_disjoint(&self, labels: &[LabelIx]) -> bool {
         let sets: Vec<&ActionSet> = labels.iter().map(|label| self.label(*label)).collect();
-        let Some(actions) = samples(sets.iter().flat_map(|set| set.atoms())) else { return false };
-        if sets.iter().all(|set| set.as_atom().is_some_and(|atom| atom.to_action().is_some())) {
+        let Some(actions) = samples(sets.iter().flat_map(|set| set.atoms())) else {
+            return false;
+        };
+        if sets
+            .iter()
+            .all(|set| set.as_atom().is_some_and(|atom| atom.to_action().is_some()))
+        {
             return actions.len() == sets.len() + 1;
         }
-        actions.iter().all(|action| sets.iter().filter(|set| set.may_contain(action)).count() <= 1)
+        actions
+            .iter()
+            .all(|action| sets.iter().filter(|set| set.may_contain(action)).count() <= 1)
     }
 }
 

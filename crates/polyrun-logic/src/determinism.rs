@@ -46,8 +46,14 @@ impl<'a> Determinism<'a> {
     }
 
     pub(crate) fn share(&self, set: &ActionSet) -> Share {
-        let Some(members) = self.members(set) else { return Share::Some };
-        match members.iter().filter(|action| self.declarations.is_deterministic(action)).count() {
+        let Some(members) = self.members(set) else {
+            return Share::Some;
+        };
+        match members
+            .iter()
+            .filter(|action| self.declarations.is_deterministic(action))
+            .count()
+        {
             count if count == members.len() => Share::All,
             0 => Share::None,
             _ => Share::Some,
@@ -57,20 +63,32 @@ impl<'a> Determinism<'a> {
     /// What would have to be declared for all of `set` to be deterministic.
     pub(crate) fn missing(&self, set: &ActionSet, into: &mut IndexSet<String>) {
         let declared = self.declarations.deterministic_actions();
-        for part in set.alternatives().into_iter().filter(|part| self.share(part) != Share::All) {
+        for part in set
+            .alternatives()
+            .into_iter()
+            .filter(|part| self.share(part) != Share::All)
+        {
             let Some(members) = self.members(&part) else {
                 into.insert(part.to_string());
                 continue;
             };
             // Name the patterns that cover the doubtful actions, those of the set before the declared.
-            let atoms: Vec<Atom> =
-                part.atoms().into_iter().chain(declared.atoms()).map(Atom::generalised).collect();
+            let atoms: Vec<Atom> = part
+                .atoms()
+                .into_iter()
+                .chain(declared.atoms())
+                .map(Atom::generalised)
+                .collect();
             let name = |action: &Action| {
                 let atom = atoms.iter().find(|atom| atom.may_match(action))?;
-                Some(atom.to_action().map_or_else(|| atom.to_string(), |action| action.to_string()))
+                Some(
+                    atom.to_action()
+                        .map_or_else(|| atom.to_string(), |action| action.to_string()),
+                )
             };
-            let doubtful =
-                members.iter().filter(|action| !self.declarations.is_deterministic(action));
+            let doubtful = members
+                .iter()
+                .filter(|action| !self.declarations.is_deterministic(action));
             match doubtful.map(name).collect::<Option<Vec<String>>>() {
                 Some(names) => into.extend(names),
                 None => drop(into.insert(if part.uses_data() {

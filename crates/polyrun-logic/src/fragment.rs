@@ -21,8 +21,11 @@ impl Graph {
             Node::Fix(Fixpoint::Least, _) => Some(LogicErrorKind::LeastFixpoint),
             _ => None,
         };
-        let offender =
-            self.leftmost(self.nodes().filter(|(_, node)| cause(node).is_some()).map(|(ix, _)| ix));
+        let offender = self.leftmost(
+            self.nodes()
+                .filter(|(_, node)| cause(node).is_some())
+                .map(|(ix, _)| ix),
+        );
         offender
             .and_then(|node| Some(self.error(cause(self.node(node))?, node)))
             .map_or(Ok(()), Err)
@@ -40,15 +43,24 @@ impl Graph {
             }
             _ => None,
         };
-        self.depth_first().0.into_iter().filter_map(doubtful).collect()
+        self.depth_first()
+            .0
+            .into_iter()
+            .filter_map(doubtful)
+            .collect()
     }
 
     fn needs_deterministic(&self, declarations: &Declarations) -> Vec<String> {
         let determinism = Determinism::new(declarations);
-        let labels: IndexSet<LabelIx> =
-            self.doubtful_modalities(&determinism).iter().map(|found| found.0).collect();
+        let labels: IndexSet<LabelIx> = self
+            .doubtful_modalities(&determinism)
+            .iter()
+            .map(|found| found.0)
+            .collect();
         let mut missing = IndexSet::default();
-        labels.iter().for_each(|label| determinism.missing(self.label(*label), &mut missing));
+        labels
+            .iter()
+            .for_each(|label| determinism.missing(self.label(*label), &mut missing));
         missing.into_iter().collect()
     }
 
@@ -62,11 +74,16 @@ impl Graph {
             reached.extend(self.node(*node).successors());
             next += 1;
         }
-        let offender = self
-            .leftmost(reached.into_iter().filter(|node| matches!(self.node(*node), Node::Or(..))));
+        let offender = self.leftmost(
+            reached
+                .into_iter()
+                .filter(|node| matches!(self.node(*node), Node::Or(..))),
+        );
         offender.map_or(Ok(()), |node| {
-            Err(self
-                .error(LogicErrorKind::Disjunction(self.needs_deterministic(declarations)), node))
+            Err(self.error(
+                LogicErrorKind::Disjunction(self.needs_deterministic(declarations)),
+                node,
+            ))
         })
     }
 }
@@ -91,7 +108,9 @@ impl Formula {
 
     /// The actions and patterns that lead to a disjunction, but are not declared deterministic.
     pub fn needs_deterministic(&self, declarations: &Declarations) -> Vec<String> {
-        Graph::of(&self.weakened())
-            .map_or_else(|_| Vec::new(), |graph| graph.needs_deterministic(declarations))
+        Graph::of(&self.weakened()).map_or_else(
+            |_| Vec::new(),
+            |graph| graph.needs_deterministic(declarations),
+        )
     }
 }

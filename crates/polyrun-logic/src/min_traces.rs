@@ -40,11 +40,13 @@ impl Formula {
             return Ok(MinTraces::DependsOnData);
         }
         let graph = graph.without_unprovable_disjunctions(declarations);
-        Ok(match Search::new(&graph, declarations, limits).and_then(Search::smallest) {
-            Ok(Some(history)) => MinTraces::Exactly(history),
-            Ok(None) => MinTraces::Never,
-            Err(cause) => MinTraces::OutOfBudget(cause),
-        })
+        Ok(
+            match Search::new(&graph, declarations, limits).and_then(Search::smallest) {
+                Ok(Some(history)) => MinTraces::Exactly(history),
+                Ok(None) => MinTraces::Never,
+                Err(cause) => MinTraces::OutOfBudget(cause),
+            },
+        )
     }
 }
 
@@ -67,9 +69,12 @@ impl Budget<'_> {
         left: &IndexSet<Set>,
         right: &IndexSet<Set>,
     ) -> Result<IndexSet<Set>, LimitError> {
-        let pairs =
-            left.iter().flat_map(|left| right.iter().map(move |right| [&left[..], right].concat()));
-        pairs.map(|set| self.spend(set.len()).map(|()| normalised(set))).collect()
+        let pairs = left
+            .iter()
+            .flat_map(|left| right.iter().map(move |right| [&left[..], right].concat()));
+        pairs
+            .map(|set| self.spend(set.len()).map(|()| normalised(set)))
+            .collect()
     }
 }
 
@@ -94,7 +99,10 @@ impl<'a> Search<'a> {
         declarations: &Declarations,
         limits: &'a Limits,
     ) -> Result<Self, LimitError> {
-        let atoms = graph.labels().chain(declarations.sets()).flat_map(ActionSet::atoms);
+        let atoms = graph
+            .labels()
+            .chain(declarations.sets())
+            .flat_map(ActionSet::atoms);
         let mut actions = samples(atoms).ok_or(limits.exceeded(Limit::Work))?;
         // The action that nothing names goes last, so that examples prefer the user's own.
         actions.rotate_left(1);
@@ -104,7 +112,9 @@ impl<'a> Search<'a> {
         for (number, action) in actions.iter().enumerate() {
             let labels = graph.labels_holding(action);
             budget.spend(labels.len())?;
-            labels.iter().for_each(|label| members[label.index()].push(number));
+            labels
+                .iter()
+                .for_each(|label| members[label.index()].push(number));
         }
         Ok(Search {
             graph,
@@ -125,12 +135,14 @@ impl<'a> Search<'a> {
                     let found = match self.graph.node(node) {
                         Node::Constant(truth) => (!truth).then(Vec::new).into_iter().collect(),
                         Node::Modal(..) => IndexSet::from_iter([vec![node]]),
-                        Node::Or(left, right) => {
-                            self.budget.product(&ways[left.index()], &ways[right.index()])?
-                        }
+                        Node::Or(left, right) => self
+                            .budget
+                            .product(&ways[left.index()], &ways[right.index()])?,
                         other => {
-                            let sides =
-                                other.successors().into_iter().flat_map(|side| &ways[side.index()]);
+                            let sides = other
+                                .successors()
+                                .into_iter()
+                                .flat_map(|side| &ways[side.index()]);
                             sides
                                 .map(|set| self.budget.spend(set.len()).map(|()| set.clone()))
                                 .collect::<Result<_, _>>()?
@@ -150,32 +162,48 @@ impl<'a> Search<'a> {
         let mut fits: IndexMap<usize, Vec<usize>> = IndexMap::default();
         let mut nexts = Vec::new();
         for (position, node) in modalities.iter().enumerate() {
-            let Node::Modal(_, label, next) = self.graph.node(*node) else { continue };
+            let Node::Modal(_, label, next) = self.graph.node(*node) else {
+                continue;
+            };
             let members = &self.members[label.index()];
-            let members = &members
-                [..if modalities.len() == 1 { members.len().min(1) } else { members.len() }];
+            let members = &members[..if modalities.len() == 1 {
+                members.len().min(1)
+            } else {
+                members.len()
+            }];
             self.budget.spend(members.len())?;
-            members.iter().for_each(|action| fits.entry(*action).or_default().push(position));
+            members
+                .iter()
+                .for_each(|action| fits.entry(*action).or_default().push(position));
             nexts.push(*next);
         }
         let mut fits: Vec<(usize, Vec<usize>)> = fits.into_iter().collect();
         fits.sort_by_key(|(_, fitting)| Reverse(fitting.len()));
         let mut choices: Vec<Vec<usize>> = vec![Vec::new(); modalities.len()];
         for (number, (_, fitting)) in fits.iter().enumerate() {
-            self.budget.spend(fitting.len() * choices[fitting[0]].len())?;
+            self.budget
+                .spend(fitting.len() * choices[fitting[0]].len())?;
             let covers = |other: &usize| {
-                fitting.iter().all(|position| fits[*other].1.binary_search(position).is_ok())
+                fitting
+                    .iter()
+                    .all(|position| fits[*other].1.binary_search(position).is_ok())
             };
             if !choices[fitting[0]].iter().any(covers) {
-                fitting.iter().for_each(|position| choices[*position].push(number));
+                fitting
+                    .iter()
+                    .for_each(|position| choices[*position].push(number));
             }
         }
-        let total =
-            choices.iter().fold(1_usize, |total, choice| total.saturating_mul(choice.len()));
+        let total = choices
+            .iter()
+            .fold(1_usize, |total, choice| total.saturating_mul(choice.len()));
         for mut code in 0..total {
             let mut children: IndexMap<usize, Set> = IndexMap::default();
             for (choice, next) in choices.iter().zip(&nexts) {
-                children.entry(fits[choice[code % choice.len()]].0).or_default().push(*next);
+                children
+                    .entry(fits[choice[code % choice.len()]].0)
+                    .or_default()
+                    .push(*next);
                 code /= choice.len();
             }
             self.budget.spend(32 * nexts.len())?;
@@ -219,12 +247,16 @@ impl<'a> Search<'a> {
             trace.truncate(depth);
             trace.extend(action.map(|action| self.actions[action].clone()));
             let children: &[(usize, usize)] = best[set].map_or(&[], |option| &options[option]);
-            self.budget.spend(if children.is_empty() { trace.len() } else { 0 })?;
+            self.budget
+                .spend(if children.is_empty() { trace.len() } else { 0 })?;
             if children.is_empty() {
                 history.insert(&trace);
             }
             pending.extend(
-                children.iter().rev().map(|(action, child)| (trace.len(), Some(*action), *child)),
+                children
+                    .iter()
+                    .rev()
+                    .map(|(action, child)| (trace.len(), Some(*action), *child)),
             );
         }
         Ok(history)
@@ -238,7 +270,9 @@ fn cheapest(sets: usize, options: &[Children], owners: &[usize]) -> Vec<Option<u
         options.iter().map(|children| (children.len(), 0)).collect();
     let mut ready: BinaryHeap<Reverse<(u64, usize)>> = BinaryHeap::new();
     for (option, children) in options.iter().enumerate() {
-        children.iter().for_each(|(_, child)| users[*child].push(option));
+        children
+            .iter()
+            .for_each(|(_, child)| users[*child].push(option));
         ready.extend(children.is_empty().then_some(Reverse((1, option))));
     }
     let mut best = vec![None; sets];

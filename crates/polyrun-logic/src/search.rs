@@ -40,23 +40,36 @@ pub fn prove<Goal: Clone + Eq + Hash, Rule, Error>(
     goal: Goal,
     mut rules: impl FnMut(&Goal, &mut Vec<(Rule, Premises<Goal>)>) -> Result<(), Error>,
 ) -> Result<Option<Proof<Goal, Rule>>, Error> {
-    let mut proof =
-        Proof { goals: IndexSet::from_iter([goal]), instances: Vec::new(), proved_by: vec![None] };
+    let mut proof = Proof {
+        goals: IndexSet::from_iter([goal]),
+        instances: Vec::new(),
+        proved_by: vec![None],
+    };
     let mut waiting: Vec<SmallVec<[usize; 2]>> = Vec::new();
     let (mut found, mut complete) = (Vec::new(), Vec::new());
     let mut conclusion = 0;
     while let Some(goal) = proof.goals.get_index(conclusion) {
         rules(goal, &mut found)?;
         for (rule, premises) in found.drain(..) {
-            let premises: Premises<usize> =
-                premises.into_iter().map(|premise| proof.goals.insert_full(premise).0).collect();
+            let premises: Premises<usize> = premises
+                .into_iter()
+                .map(|premise| proof.goals.insert_full(premise).0)
+                .collect();
             proof.proved_by.resize(proof.goals.len(), None);
             waiting.resize(proof.goals.len(), SmallVec::new());
-            let unproved = premises.iter().filter(|premise| proof.proved_by[**premise].is_none());
-            let missing =
-                unproved.inspect(|premise| waiting[**premise].push(proof.instances.len())).count();
+            let unproved = premises
+                .iter()
+                .filter(|premise| proof.proved_by[**premise].is_none());
+            let missing = unproved
+                .inspect(|premise| waiting[**premise].push(proof.instances.len()))
+                .count();
             complete.extend((missing == 0).then_some(proof.instances.len()));
-            proof.instances.push(Instance { rule, conclusion, premises, missing });
+            proof.instances.push(Instance {
+                rule,
+                conclusion,
+                premises,
+                missing,
+            });
         }
         complete.reverse();
         while let Some(instance) = complete.pop() {

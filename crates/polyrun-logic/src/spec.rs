@@ -79,8 +79,11 @@ impl Spec {
                 let is_monitor = cursor.eat("monitor");
                 let is_named = is_monitor || cursor.eat("property");
                 let start = cursor.offset();
-                let name =
-                    if is_named { cursor.name("the name of the property")? } else { UNNAMED };
+                let name = if is_named {
+                    cursor.name("the name of the property")?
+                } else {
+                    UNNAMED
+                };
                 let span = cursor.span_from(start);
                 if let Some(first) = places.insert(name, span) {
                     return Err(cursor
@@ -90,9 +93,17 @@ impl Spec {
                 if is_named {
                     cursor.expect("=")?;
                 }
-                let rule: Rule<'_> = if is_monitor { Parser::monitor } else { Parser::formula };
+                let rule: Rule<'_> = if is_monitor {
+                    Parser::monitor
+                } else {
+                    Parser::formula
+                };
                 let formula = parser.read(rule)?;
-                spec.properties.push(Property { name: name.to_owned(), formula, is_monitor });
+                spec.properties.push(Property {
+                    name: name.to_owned(),
+                    formula,
+                    is_monitor,
+                });
             }
             if !parser.reader.cursor.rest().is_empty() {
                 parser.reader.cursor.expect(";")?;
@@ -109,9 +120,17 @@ impl Spec {
             parser.reader.cursor.eat(";");
             Ok(tree)
         })?;
-        let properties = vec![Property { name: UNNAMED.to_owned(), formula, is_monitor: false }];
-        Spec { declarations: Declarations::new(), properties, reading: Reading::Strong }
-            .validated(limits)
+        let properties = vec![Property {
+            name: UNNAMED.to_owned(),
+            formula,
+            is_monitor: false,
+        }];
+        Spec {
+            declarations: Declarations::new(),
+            properties,
+            reading: Reading::Strong,
+        }
+        .validated(limits)
     }
 
     /// Reads declarations alone, such as `deterministic r; fresh open(?);`.
@@ -136,20 +155,30 @@ impl Spec {
     /// The specification with more declarations.
     #[must_use]
     pub fn declare(self, more: &Declarations) -> Spec {
-        Spec { declarations: self.declarations.union(more), ..self }
+        Spec {
+            declarations: self.declarations.union(more),
+            ..self
+        }
     }
 
     /// The specification with other declarations in place of its own.
     #[must_use]
     pub fn with_declarations(self, declarations: Declarations) -> Spec {
-        Spec { declarations, ..self }
+        Spec {
+            declarations,
+            ..self
+        }
     }
 
     /// The specification with the [`Reading::Strong`] reading, and without the `internal` and
     /// `silent` declarations that it has so far.
     #[must_use]
     pub fn strong(self) -> Spec {
-        Spec { declarations: self.declarations.all_external(), reading: Reading::Strong, ..self }
+        Spec {
+            declarations: self.declarations.all_external(),
+            reading: Reading::Strong,
+            ..self
+        }
     }
 
     /// What is declared about actions.
@@ -180,12 +209,22 @@ impl FromStr for Spec {
 impl fmt::Display for Spec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.declarations)?;
-        self.properties.iter().try_for_each(|Property { name, formula, is_monitor }| {
-            if *is_monitor {
-                writeln!(f, "monitor {name} = {};", fmt::from_fn(|f| formula.write_monitor(f)))
-            } else {
-                writeln!(f, "property {name} = {formula};")
-            }
-        })
+        self.properties.iter().try_for_each(
+            |Property {
+                 name,
+                 formula,
+                 is_monitor,
+             }| {
+                if *is_monitor {
+                    writeln!(
+                        f,
+                        "monitor {name} = {};",
+                        fmt::from_fn(|f| formula.write_monitor(f))
+                    )
+                } else {
+                    writeln!(f, "property {name} = {formula};")
+                }
+            },
+        )
     }
 }

@@ -20,7 +20,10 @@ pub struct Suffixes {
 impl Suffixes {
     /// All of `traces`, whole.
     pub fn of(traces: &[Vec<Action>]) -> Self {
-        Suffixes { members: (0..traces.len()).collect(), offset: 0 }
+        Suffixes {
+            members: (0..traces.len()).collect(),
+            offset: 0,
+        }
     }
 
     /// Whether there is no trace.
@@ -41,16 +44,28 @@ impl Suffixes {
                 .for_each(|action| groups.entry(action).or_default().push(*member));
         }
         let offset = self.offset + 1;
-        groups
-            .into_iter()
-            .map(move |(action, members)| (action, Suffixes { members: members.into(), offset }))
+        groups.into_iter().map(move |(action, members)| {
+            (
+                action,
+                Suffixes {
+                    members: members.into(),
+                    offset,
+                },
+            )
+        })
     }
 
     /// The members whose bit in `mask` is set.
     fn select(&self, mask: usize) -> Suffixes {
-        let members =
-            self.members.iter().enumerate().filter(|(position, _)| mask >> position & 1 == 1);
-        Suffixes { members: members.map(|(_, member)| *member).collect(), offset: self.offset }
+        let members = self
+            .members
+            .iter()
+            .enumerate()
+            .filter(|(position, _)| mask >> position & 1 == 1);
+        Suffixes {
+            members: members.map(|(_, member)| *member).collect(),
+            offset: self.offset,
+        }
     }
 }
 
@@ -95,12 +110,17 @@ impl Formula {
         let graph = Graph::new(self, limits)?;
         graph.check_safety()?;
         let mut obligations = Obligations::new(Arc::new(graph))?;
-        let traced: History = history.traces().map(|trace| declarations.traced(&trace)).collect();
+        let traced: History = history
+            .traces()
+            .map(|trace| declarations.traced(&trace))
+            .collect();
         let traces: Vec<Vec<Action>> = traced.traces().collect();
         let mut work = 0_usize;
         let mut spend = |goals: usize| {
             work = work.saturating_add(goals.saturating_mul(32));
-            limits.check(Limit::Work, work).map_err(|error| Diagnostic::new(error.into()))
+            limits
+                .check(Limit::Work, work)
+                .map_err(|error| Diagnostic::new(error.into()))
         };
         let rules = |(history, flag, formula): &Judgement,
                      out: &mut Vec<((), Premises<Judgement>)>|

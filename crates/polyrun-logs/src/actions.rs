@@ -23,7 +23,10 @@ pub(crate) struct Cell<'a> {
 impl<'a> Cell<'a> {
     #[inline]
     pub(crate) fn plain(text: &'a str) -> Self {
-        Cell { text: Cow::Borrowed(crate::input::trim(text)), typed: None }
+        Cell {
+            text: Cow::Borrowed(crate::input::trim(text)),
+            typed: None,
+        }
     }
 }
 
@@ -33,9 +36,10 @@ pub(crate) fn value_of(text: &str) -> Value {
     let decimal = text.parse::<f64>().ok().filter(|number| {
         text.contains(['.', '+']) && number.fract() == 0.0 && number.abs() < EXACT
     });
-    decimal
-        .filter(|_| !text.starts_with('+'))
-        .map_or_else(|| Value::from_cell(&normalise(text)), |number| Value::Int(number as i64))
+    decimal.filter(|_| !text.starts_with('+')).map_or_else(
+        || Value::from_cell(&normalise(text)),
+        |number| Value::Int(number as i64),
+    )
 }
 
 #[derive(Debug)]
@@ -69,12 +73,18 @@ impl Actions {
     fn add(&mut self, action: Action) -> Result<ActionIx, LogErrorKind> {
         action.check_length(&self.limits)?;
         let action = ActionIx::new(self.actions.insert_full(action).0);
-        Ok(self.limits.check(Limit::Actions, self.actions.len()).map(|()| action)?)
+        Ok(self
+            .limits
+            .check(Limit::Actions, self.actions.len())
+            .map(|()| action)?)
     }
 
     #[inline]
     pub(crate) fn of_label(&mut self, label: &str) -> Result<ActionIx, LogErrorKind> {
-        self.by_label.get(label).copied().map_or_else(|| self.of_new_label(label), Ok)
+        self.by_label
+            .get(label)
+            .copied()
+            .map_or_else(|| self.of_new_label(label), Ok)
     }
 
     #[cold]
@@ -100,7 +110,10 @@ impl Actions {
                 .map(|(_, cell)| cell)
         };
         let mut parts = having(Role::Action);
-        let name = match (parts.next().filter(|first| !first.text.is_empty()), parts.next()) {
+        let name = match (
+            parts.next().filter(|first| !first.text.is_empty()),
+            parts.next(),
+        ) {
             (None, _) => return Ok(None),
             (Some(only), None) => self.of_label(&only.text)?,
             _ => {
@@ -120,9 +133,14 @@ impl Actions {
         if present().next().is_none() {
             return Ok(Some(name));
         }
-        let (label, positions): (String, Vec<usize>) =
-            (self.get(name).to_string(), present().map(|(position, _)| position).collect());
-        if *self.fields_of.entry((name, positions.len())).or_insert_with(|| positions.clone())
+        let (label, positions): (String, Vec<usize>) = (
+            self.get(name).to_string(),
+            present().map(|(position, _)| position).collect(),
+        );
+        if *self
+            .fields_of
+            .entry((name, positions.len()))
+            .or_insert_with(|| positions.clone())
             != positions
         {
             return Err(LogErrorKind::AmbiguousFields(label));
@@ -138,8 +156,11 @@ impl Actions {
     pub(crate) fn similar(&self) -> impl Iterator<Item = LogWarning> + '_ {
         const MOST: usize = 5;
         let mut seen: HashMap<String, &str> = HashMap::default();
-        let names =
-            self.actions.iter().filter(|action| action.args().is_empty()).filter_map(Action::name);
+        let names = self
+            .actions
+            .iter()
+            .filter(|action| action.args().is_empty())
+            .filter_map(Action::name);
         let words =
             names.filter(|name| name.chars().count() > 2 && name.starts_with(char::is_alphabetic));
         words

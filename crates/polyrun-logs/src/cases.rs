@@ -70,7 +70,8 @@ impl Case {
         limits.check(Limit::RunLength, self.events.len() + 1)?;
         if self.events.len() == self.events.capacity() {
             // Most cases are short, and growing from nothing would move each of them several times.
-            self.events.reserve(if self.events.is_empty() { 6 } else { 32 });
+            self.events
+                .reserve(if self.events.is_empty() { 6 } else { 32 });
         }
         self.events.push(action);
         match time {
@@ -85,8 +86,10 @@ impl Case {
                     clock.unreadable += 1;
                     return Ok(());
                 };
-                for (way, now) in
-                    stamp.into_iter().enumerate().filter_map(|(way, now)| Some((way, now?)))
+                for (way, now) in stamp
+                    .into_iter()
+                    .enumerate()
+                    .filter_map(|(way, now)| Some((way, now?)))
                 {
                     clock.went_backwards[way] |= now < std::mem::replace(&mut self.last[way], now);
                 }
@@ -110,7 +113,10 @@ impl Case {
         let mut orders = (0..2).filter(|way| !clock.is_impossible[*way]).map(|way| {
             let mut order: Vec<usize> = (0..self.keys.len()).collect();
             order.sort_by_key(|event| self.keys[*event][way]);
-            order.into_iter().map(|event| self.events[event]).collect::<Vec<ActionIx>>()
+            order
+                .into_iter()
+                .map(|event| self.events[event])
+                .collect::<Vec<ActionIx>>()
         });
         let sorted = orders.next().unwrap_or_default();
         if orders.next().is_some_and(|other| other != sorted) {
@@ -137,7 +143,11 @@ pub(crate) struct Cases {
 impl Cases {
     #[inline]
     pub(crate) fn get(&mut self, name: &str, file: &Arc<str>, line: u64) -> &mut Case {
-        if self.open.get_index(self.recent).is_none_or(|(recent, _)| **recent != *name) {
+        if self
+            .open
+            .get_index(self.recent)
+            .is_none_or(|(recent, _)| **recent != *name)
+        {
             self.recent = self
                 .open
                 .get_index_of(name)

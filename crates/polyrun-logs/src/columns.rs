@@ -16,8 +16,15 @@ const CASES: &[&str] = &[
     "sessionid",
     "session",
 ];
-const ACTIONS: &[&str] =
-    &["conceptname", "activity", "action", "activityname", "eventname", "event", "eventtype"];
+const ACTIONS: &[&str] = &[
+    "conceptname",
+    "activity",
+    "action",
+    "activityname",
+    "eventname",
+    "event",
+    "eventtype",
+];
 const LIFECYCLES: &[&str] = &["lifecycletransition", "lifecycle"];
 const TIMES: &[&str] = &[
     "timetimestamp",
@@ -68,7 +75,11 @@ pub(crate) fn wanted(options: &LogOptions) -> Vec<Wanted> {
     };
     add(Role::Case, &options.case, CASES);
     add(Role::Action, &options.action, ACTIONS);
-    add(Role::Action, &[], if options.lifecycle { LIFECYCLES } else { &[] });
+    add(
+        Role::Action,
+        &[],
+        if options.lifecycle { LIFECYCLES } else { &[] },
+    );
     add(Role::Field, &options.fields, &[]);
     match &options.order {
         Order::Checked => add(Role::Time, &[], TIMES),
@@ -82,7 +93,10 @@ impl Wanted {
     /// The position of this column among `names`. Letter case and punctuation count only to break ties.
     pub(crate) fn find(&self, names: &[impl AsRef<str>]) -> Result<Option<usize>, LogErrorKind> {
         let only = |fits: &dyn Fn(&str) -> bool| {
-            let mut found = names.iter().enumerate().filter(|(_, name)| fits(trim(name.as_ref())));
+            let mut found = names
+                .iter()
+                .enumerate()
+                .filter(|(_, name)| fits(trim(name.as_ref())));
             match (found.next(), found.next()) {
                 (Some((_, name)), Some(_)) => {
                     Err(LogErrorKind::AmbiguousColumn(name.as_ref().to_owned()))
@@ -98,7 +112,10 @@ impl Wanted {
             );
         }
         let skeletons: Vec<String> = names.iter().map(|name| skeleton(name.as_ref())).collect();
-        let usual = self.usual.iter().find(|usual| skeletons.iter().any(|name| name == *usual));
+        let usual = self
+            .usual
+            .iter()
+            .find(|usual| skeletons.iter().any(|name| name == *usual));
         usual.map_or(Ok(None), |usual| only(&|name| skeleton(name) == *usual))
     }
 
@@ -114,9 +131,16 @@ impl Wanted {
             Role::Time | Role::Order => ("column of timestamps", "--order-by"),
         };
         LogErrorKind::NoColumn {
-            wanted: self.name.as_ref().map_or_else(|| what.to_owned(), |name| format!("`{name}`")),
+            wanted: self
+                .name
+                .as_ref()
+                .map_or_else(|| what.to_owned(), |name| format!("`{name}`")),
             option,
-            found: names.iter().take(40).map(|name| format!("{:.40}", name.as_ref())).collect(),
+            found: names
+                .iter()
+                .take(40)
+                .map(|name| format!("{:.40}", name.as_ref()))
+                .collect(),
         }
     }
 }

@@ -14,7 +14,11 @@ pub struct LogError {
 
 impl LogError {
     pub(crate) fn new(file: &str, line: Option<u64>, kind: impl Into<LogErrorKind>) -> Self {
-        LogError { file: file.to_owned(), line, kind: Box::new(kind.into()) }
+        LogError {
+            file: file.to_owned(),
+            line,
+            kind: Box::new(kind.into()),
+        }
     }
 
     /// The name of the file.
@@ -36,7 +40,8 @@ impl LogError {
 impl fmt::Display for LogError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", Printable(&self.file))?;
-        self.line.map_or(Ok(()), |line| write!(f, "line {line}: "))?;
+        self.line
+            .map_or(Ok(()), |line| write!(f, "line {line}: "))?;
         write!(f, "{}", Printable(&self.kind))
     }
 }
@@ -135,7 +140,9 @@ pub enum LogErrorKind {
 impl From<io::Error> for LogErrorKind {
     /// The decoder reports its own errors through `io::Error`; this takes them out again.
     fn from(error: io::Error) -> Self {
-        error.downcast::<LogErrorKind>().unwrap_or_else(LogErrorKind::Io)
+        error
+            .downcast::<LogErrorKind>()
+            .unwrap_or_else(LogErrorKind::Io)
     }
 }
 

@@ -44,7 +44,11 @@ fn evident_encoding(start: &[u8]) -> Option<&'static Encoding> {
         _ => {
             let text = String::from_utf8_lossy(start);
             let declaration = text.strip_prefix("<?xml")?.split("?>").next()?;
-            let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+            let label = declaration
+                .split_once("encoding")?
+                .1
+                .split(['"', '\''])
+                .nth(1)?;
             // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
             Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
         }
@@ -115,19 +119,31 @@ impl<'a> Input<'a> {
 
     /// Appends a chunk to the buffer, and says whether the input has ended.
     fn append(&mut self) -> Result<bool, LogErrorKind> {
-        self.limits.check(Limit::LineLength, self.passed + self.position - self.record_start)?;
+        self.limits.check(
+            Limit::LineLength,
+            self.passed + self.position - self.record_start,
+        )?;
         let start = self.buffer.len();
         self.buffer.append(&mut self.held);
-        let has_ended =
-            self.source.by_ref().take(CHUNK as u64).read_to_end(&mut self.buffer)? < CHUNK;
-        self.limits.check(Limit::InputSize, self.passed + self.buffer.len())?;
+        let has_ended = self
+            .source
+            .by_ref()
+            .take(CHUNK as u64)
+            .read_to_end(&mut self.buffer)?
+            < CHUNK;
+        self.limits
+            .check(Limit::InputSize, self.passed + self.buffer.len())?;
         if !has_ended {
             let tail = &self.buffer[self.buffer.len() - 3..];
             let open_character = tail
                 .iter()
                 .rposition(|byte| *byte >= 0xc0)
                 .filter(|lead| tail[*lead..].iter().all(|byte| *byte >= 0x80));
-            let keep = if tail[2] == b'\r' { 2 } else { open_character.unwrap_or(3) };
+            let keep = if tail[2] == b'\r' {
+                2
+            } else {
+                open_character.unwrap_or(3)
+            };
             self.held = self.buffer.split_off(self.buffer.len() - 3 + keep);
         }
         if encoding_rs::Encoding::utf8_valid_up_to(&self.buffer[start..])
@@ -142,7 +158,8 @@ impl<'a> Input<'a> {
             let mut from = 0;
             for end in memchr::memchr_iter(b'\r', &raw) {
                 self.buffer.extend_from_slice(&raw[from..end]);
-                self.buffer.extend((raw.get(end + 1) != Some(&b'\n')).then_some(b'\n'));
+                self.buffer
+                    .extend((raw.get(end + 1) != Some(&b'\n')).then_some(b'\n'));
                 from = end + 1;
             }
             self.buffer.extend_from_slice(&raw[from..]);
@@ -158,8 +175,12 @@ impl<'a> Input<'a> {
         while self.buffer.len() < length && !has_ended {
             has_ended = self.append()?;
         }
-        self.buffer.extend((has_ended && !self.buffer.ends_with(b"\n")).then_some(b'\n'));
-        Ok((str::from_utf8(&self.buffer).map_err(|_| LogErrorKind::Binary)?, has_ended))
+        self.buffer
+            .extend((has_ended && !self.buffer.ends_with(b"\n")).then_some(b'\n'));
+        Ok((
+            str::from_utf8(&self.buffer).map_err(|_| LogErrorKind::Binary)?,
+            has_ended,
+        ))
     }
 
     /// Consumes `length` bytes that [`look_ahead`](Self::look_ahead) gave.
@@ -187,7 +208,11 @@ impl<'a> Input<'a> {
         line: &'l mut String,
     ) -> Result<Option<(u64, &'l str)>, LogErrorKind> {
         loop {
-            let blanks = self.fill_buf()?.iter().take_while(|byte| **byte == b'\n').count();
+            let blanks = self
+                .fill_buf()?
+                .iter()
+                .take_while(|byte| **byte == b'\n')
+                .count();
             self.consume(blanks);
             self.start_record();
             let number = self.line();
@@ -195,7 +220,10 @@ impl<'a> Input<'a> {
             if self.read_line(line)? == 0 {
                 return Ok(None);
             }
-            self.limits.check(Limit::LineLength, line.len() - usize::from(line.ends_with('\n')))?;
+            self.limits.check(
+                Limit::LineLength,
+                line.len() - usize::from(line.ends_with('\n')),
+            )?;
             if !trim(line).is_empty() {
                 return Ok(Some((number, trim(line))));
             }

@@ -37,7 +37,11 @@ impl LineReader {
             None if options.action.is_empty() && options.fields.is_empty() => Syntax::Plain,
             None => Syntax::Json(Keys::new(&wanted)),
         };
-        Ok(LineReader { syntax, wanted, actions: Actions::new(&options.limits) })
+        Ok(LineReader {
+            syntax,
+            wanted,
+            actions: Actions::new(&options.limits),
+        })
     }
 
     /// The action of `line`; `None` if it is blank, does not match, or is no JSON object with an action.
@@ -48,12 +52,13 @@ impl LineReader {
             _ if line.is_empty() => None,
             Syntax::Plain => Some(self.actions.of_label(line)?),
             Syntax::Json(_) if !line.starts_with('{') => None,
-            Syntax::Json(keys) => self
-                .actions
-                .of_event(&self.wanted, &keys.cells(&self.wanted, &quote_non_numbers(line))?)?,
-            Syntax::Pattern(groups) => groups
-                .cells(line)
-                .map_or(Ok(None), |cells| self.actions.of_event(&self.wanted, &cells))?,
+            Syntax::Json(keys) => self.actions.of_event(
+                &self.wanted,
+                &keys.cells(&self.wanted, &quote_non_numbers(line))?,
+            )?,
+            Syntax::Pattern(groups) => groups.cells(line).map_or(Ok(None), |cells| {
+                self.actions.of_event(&self.wanted, &cells)
+            })?,
         };
         Ok(action.map(|action| self.actions.get(action).clone()))
     }

@@ -76,7 +76,10 @@ impl<'a> Log<'a> {
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: LogOptions) -> Self {
         Log {
             context: Context::new(options),
-            paths: paths.into_iter().map(|path| path.as_ref().to_owned()).collect(),
+            paths: paths
+                .into_iter()
+                .map(|path| path.as_ref().to_owned())
+                .collect(),
             source: None,
             finished: Box::new(std::iter::empty()),
             earlier: Some(HashSet::default()),
@@ -96,7 +99,11 @@ impl<'a> Log<'a> {
 
     /// What was noticed in the files that have been read to their end.
     pub fn warnings(&self) -> Vec<LogWarning> {
-        self.warnings.iter().cloned().chain(self.context.actions.similar()).collect()
+        self.warnings
+            .iter()
+            .cloned()
+            .chain(self.context.actions.similar())
+            .collect()
     }
 
     fn start(&mut self, bytes: Bytes<'a>, name: &str) -> Result<(), LogError> {
@@ -130,10 +137,12 @@ impl<'a> Log<'a> {
         }
         let cases = std::mem::take(&mut context.cases.open);
         if let Some(earlier) = &mut self.earlier {
-            if let Some(name) =
-                cases.keys().find(|name| !name.is_empty() && earlier.contains(*name))
+            if let Some(name) = cases
+                .keys()
+                .find(|name| !name.is_empty() && earlier.contains(*name))
             {
-                self.warnings.push(LogWarning::CaseInSeveralFiles(shown(name)));
+                self.warnings
+                    .push(LogWarning::CaseInSeveralFiles(shown(name)));
                 self.earlier = None;
             } else if !self.paths.is_empty() {
                 earlier.extend(cases.keys().cloned());
@@ -166,11 +175,17 @@ impl<'a> Log<'a> {
 
     fn error_in(&self, source: &mut dyn Source, kind: LogErrorKind) -> LogError {
         let is_about_file = matches!(kind, LogErrorKind::NoColumn { .. } | LogErrorKind::Io(_));
-        LogError::new(&self.context.file, (!is_about_file).then(|| source.line()), kind)
+        LogError::new(
+            &self.context.file,
+            (!is_about_file).then(|| source.line()),
+            kind,
+        )
     }
 
     fn next_sorted(&mut self) -> Result<Option<NumberedRun>, LogError> {
-        let Some((name, mut case)) = self.next_case()? else { return Ok(None) };
+        let Some((name, mut case)) = self.next_case()? else {
+            return Ok(None);
+        };
         case.sort(&name, &self.context.clock)
             .map_err(|kind| LogError::new(&case.file, Some(case.line), kind))?;
         Ok(Some(NumberedRun {
@@ -201,17 +216,24 @@ impl Iterator for Log<'_> {
     type Item = Result<LogRun, LogError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.next_numbered().transpose()?.map(|NumberedRun { events, file, case, line }| {
-            LogRun {
-                actions: events
-                    .iter()
-                    .map(|action| self.actions()[action.index()].clone())
-                    .collect(),
-                file,
-                case,
-                line,
-            }
-        }))
+        Some(self.next_numbered().transpose()?.map(
+            |NumberedRun {
+                 events,
+                 file,
+                 case,
+                 line,
+             }| {
+                LogRun {
+                    actions: events
+                        .iter()
+                        .map(|action| self.actions()[action.index()].clone())
+                        .collect(),
+                    file,
+                    case,
+                    line,
+                }
+            },
+        ))
     }
 }
 

@@ -22,7 +22,12 @@ impl Format {
     /// The format that a file's extension stands for, in any letter case and before any `.gz`.
     pub fn of_path(path: &Path) -> Option<Format> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
-        match name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1 {
+        match name
+            .strip_suffix(".gz")
+            .unwrap_or(&name)
+            .rsplit_once('.')?
+            .1
+        {
             "runs" | "txt" => Some(Format::Runs),
             "jsonl" | "ndjson" => Some(Format::JsonLines),
             "csv" | "tsv" => Some(Format::Csv),
@@ -74,28 +79,43 @@ impl LogOptions {
 
     /// Uses this format, whatever the files are called.
     pub fn format(self, format: Format) -> Self {
-        LogOptions { format: Some(format), ..self }
+        LogOptions {
+            format: Some(format),
+            ..self
+        }
     }
 
     /// The columns that together name the run of an event.
     pub fn case(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        LogOptions { case: names(columns), ..self }
+        LogOptions {
+            case: names(columns),
+            ..self
+        }
     }
 
     /// The columns that name the action of an event. Several are joined with `+`.
     pub fn action(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        LogOptions { action: names(columns), ..self }
+        LogOptions {
+            action: names(columns),
+            ..self
+        }
     }
 
     /// The columns that become the action's arguments, in order. An empty one is left out.
     pub fn fields(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        LogOptions { fields: names(columns), ..self }
+        LogOptions {
+            fields: names(columns),
+            ..self
+        }
     }
 
     /// Reads free text: each line that this regular expression matches is an event, and its named
     /// groups are the columns. Without a group `case`, a file is one run.
     pub fn pattern(self, regex: impl Into<String>) -> Self {
-        LogOptions { pattern: Some(regex.into()), ..self }
+        LogOptions {
+            pattern: Some(regex.into()),
+            ..self
+        }
     }
 
     /// The order of the events of a case.
@@ -105,21 +125,33 @@ impl LogOptions {
 
     /// Adds the lifecycle transition to each action, as in `review+start`.
     pub fn with_lifecycle(self) -> Self {
-        LogOptions { lifecycle: true, ..self }
+        LogOptions {
+            lifecycle: true,
+            ..self
+        }
     }
 
     /// Lets a case continue from one file into the next, as in rotated logs.
     pub fn join_files(self) -> Self {
-        LogOptions { join_files: true, ..self }
+        LogOptions {
+            join_files: true,
+            ..self
+        }
     }
 
     /// The encoding of files without a byte-order mark, by its WHATWG label, such as `shift_jis`.
     pub fn encoding(self, label: impl Into<String>) -> Self {
-        LogOptions { encoding: Some(label.into()), ..self }
+        LogOptions {
+            encoding: Some(label.into()),
+            ..self
+        }
     }
 
     /// The limits on lines, actions, runs and files.
     pub fn limits(self, limits: &Limits) -> Self {
-        LogOptions { limits: *limits, ..self }
+        LogOptions {
+            limits: *limits,
+            ..self
+        }
     }
 }

@@ -83,17 +83,28 @@ impl Scanner<'_> {
         let second = self.digits(2)?.0;
         let (third, third_width) = self.eat(&[separator]).and_then(|_| self.digits(4))?;
         self.eat(b",");
-        let time =
-            if self.0.is_empty() { 0 } else { self.eat(b"Tt _").and_then(|_| self.time())? };
+        let time = if self.0.is_empty() {
+            0
+        } else {
+            self.eat(b"Tt _").and_then(|_| self.time())?
+        };
         let at = |year: u64, month: u64, day: u64| {
-            let date =
-                Date::new(year as i16, i8::try_from(month).ok()?, i8::try_from(day).ok()?).ok()?;
+            let date = Date::new(
+                year as i16,
+                i8::try_from(month).ok()?,
+                i8::try_from(day).ok()?,
+            )
+            .ok()?;
             Some(
                 i128::from(date.duration_since(Date::constant(1970, 1, 1)).as_secs()) * NANOS
                     + time,
             )
         };
-        let year = if third_width == 2 { 1969 + (third + 31) % 100 } else { third };
+        let year = if third_width == 2 {
+            1969 + (third + 31) % 100
+        } else {
+            third
+        };
         let stamp = if width == 4 {
             [at(first, second, third); 2]
         } else {
@@ -126,10 +137,13 @@ const SECONDS: usize = 17;
 #[inline]
 fn seconds(text: &[u8]) -> Option<i128> {
     let mut scanner = Scanner(text);
-    let nanos =
-        i128::from(scanner.digits(2).filter(|(value, count)| *count == 2 && *value <= 60)?.0)
-            * NANOS
-            + scanner.fraction()?;
+    let nanos = i128::from(
+        scanner
+            .digits(2)
+            .filter(|(value, count)| *count == 2 && *value <= 60)?
+            .0,
+    ) * NANOS
+        + scanner.fraction()?;
     scanner.0.is_empty().then_some(nanos)
 }
 
@@ -142,17 +156,41 @@ impl Parser {
                 .first_chunk::<SECONDS>()
                 .is_some_and(|start| Some(start) == previous.first_chunk())
             && bytes[self.zone..].iter().eq(&previous[self.zone..]);
-        if let Some(nanos) = is_same_minute.then(|| seconds(&bytes[SECONDS..self.zone])).flatten() {
+        if let Some(nanos) = is_same_minute
+            .then(|| seconds(&bytes[SECONDS..self.zone]))
+            .flatten()
+        {
             return Some([Some(self.minute + nanos); 2]);
         }
         let stamp = parse(text)?;
         if let (
             [Some(nanos), _],
-            [_, _, _, _, b'-', _, _, b'-', _, _, _, _, _, b':', _, _, b':', rest @ ..],
+            [
+                _,
+                _,
+                _,
+                _,
+                b'-',
+                _,
+                _,
+                b'-',
+                _,
+                _,
+                _,
+                _,
+                _,
+                b':',
+                _,
+                _,
+                b':',
+                rest @ ..,
+            ],
         ) = (stamp, bytes)
         {
-            let length =
-                rest.iter().take_while(|byte| byte.is_ascii_digit() || **byte == b'.').count();
+            let length = rest
+                .iter()
+                .take_while(|byte| byte.is_ascii_digit() || **byte == b'.')
+                .count();
             if let Some(seconds) = seconds(&rest[..length]) {
                 bytes.clone_into(&mut self.previous);
                 (self.minute, self.zone) = (nanos - seconds, SECONDS + length);
@@ -168,8 +206,13 @@ fn parse(text: &str) -> Option<Stamp> {
     scanner().date_and_time().or_else(|| {
         let nanos = scanner().number().or_else(|| scanner().time());
         let nanos = nanos.or_else(|| {
-            Some(text.parse::<f64>().ok().filter(|number| number.is_finite())? * 1e9)
-                .map(|nanos| nanos as i128)
+            Some(
+                text.parse::<f64>()
+                    .ok()
+                    .filter(|number| number.is_finite())?
+                    * 1e9,
+            )
+            .map(|nanos| nanos as i128)
         });
         let nanos = nanos.or_else(|| Some(text.parse::<jiff::Timestamp>().ok()?.as_nanosecond()));
         let nanos = nanos.or_else(|| {
@@ -229,9 +272,18 @@ mod tests {
         let [day_first, month_first] = parse("03/04/2020").unwrap();
         assert_eq!(
             [day_first, month_first],
-            [parse("2020-04-03").unwrap()[0], parse("2020-03-04").unwrap()[0]]
+            [
+                parse("2020-04-03").unwrap()[0],
+                parse("2020-03-04").unwrap()[0]
+            ]
         );
-        assert_eq!(parse("30.12.10").unwrap(), [parse("2010-12-30").unwrap()[0], None]);
-        assert_eq!([parse("2020-13-01"), parse("soon"), parse("NaN")], [None; 3]);
+        assert_eq!(
+            parse("30.12.10").unwrap(),
+            [parse("2010-12-30").unwrap()[0], None]
+        );
+        assert_eq!(
+            [parse("2020-13-01"), parse("soon"), parse("NaN")],
+            [None; 3]
+        );
     }
 }

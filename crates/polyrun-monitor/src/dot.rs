@@ -38,7 +38,13 @@ pub fn monitor_to_dot(formula: &Formula, limits: &Limits) -> Result<String, Logi
             };
             writeln!(f, "  {} [shape={shape}, label=\"{name}\"];", ix.index())?;
             for next in node.successors() {
-                writeln!(f, "  {} -> {} [label={}];", ix.index(), next.index(), dot_string(&edge))?;
+                writeln!(
+                    f,
+                    "  {} -> {} [label={}];",
+                    ix.index(),
+                    next.index(),
+                    dot_string(&edge)
+                )?;
             }
         }
         writeln!(f, "}}")

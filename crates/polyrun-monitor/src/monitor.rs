@@ -42,7 +42,10 @@ impl Monitor {
     }
 
     fn of_graph(graph: &Graph, limits: &Limits) -> Result<Monitor, LogicError> {
-        graph.to_formula(limits).map(Monitor).map_err(|error| Diagnostic::new(error.into()))
+        graph
+            .to_formula(limits)
+            .map(Monitor)
+            .map_err(|error| Diagnostic::new(error.into()))
     }
 
     /// Reverse synthesis. A monitor that [is in Mon_Det](Self::is_in_mon_det) monitors this formula correctly.

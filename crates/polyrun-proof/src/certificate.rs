@@ -86,7 +86,15 @@ impl Certificate {
         let assumptions = check(&graph, declarations, &witness, &derivation, limits)?;
         let (name, formula, declarations) =
             (name.to_owned(), formula.clone(), declarations.clone());
-        Ok(Certificate { name, formula, claim, declarations, witness, derivation, assumptions })
+        Ok(Certificate {
+            name,
+            formula,
+            claim,
+            declarations,
+            witness,
+            derivation,
+            assumptions,
+        })
     }
 
     /// The name of the property.

@@ -114,8 +114,15 @@ impl Checker<'_> {
         step: Step<'_>,
     ) -> Result<SmallVec<[Judgement; 2]>, Failure> {
         let here = |node: &NodeIx| {
-            let (node, env) = self.graph.enter(*node, goal.env.clone()).map_err(Failure::Logic)?;
-            Ok(Judgement { node, env, ..goal.clone() })
+            let (node, env) = self
+                .graph
+                .enter(*node, goal.env.clone())
+                .map_err(Failure::Logic)?;
+            Ok(Judgement {
+                node,
+                env,
+                ..goal.clone()
+            })
         };
         let fault = |fault: Fault| Err(Failure::Fault(fault));
         match (step.rule(), self.graph.node(goal.node), step.action()) {
@@ -145,7 +152,13 @@ impl Checker<'_> {
                     _ => return fault(Fault::WrongKind),
                 };
                 let flag = goal.flag && self.declarations.is_deterministic(action);
-                Ok(smallvec![Judgement { traces, depth: goal.depth + 1, flag, node, env }])
+                Ok(smallvec![Judgement {
+                    traces,
+                    depth: goal.depth + 1,
+                    flag,
+                    node,
+                    env
+                }])
             }
             (rule, ..) => fault(Fault::WrongRule(rule)),
         }
@@ -155,7 +168,11 @@ impl Checker<'_> {
     /// so an action that was read from a file is matched by how it prints.
     fn after(&self, goal: &Judgement, named: &Action) -> Option<(&Action, Range<usize>)> {
         let traces = &self.traces[goal.traces.clone()];
-        let next = || traces.iter().filter_map(|trace| trace.renamed.get(goal.depth));
+        let next = || {
+            traces
+                .iter()
+                .filter_map(|trace| trace.renamed.get(goal.depth))
+        };
         let action = next()
             .find(|action| *action == named)
             .or_else(|| next().find(|action| action.to_string() == named.to_string()))?;
@@ -183,17 +200,33 @@ pub(crate) fn check<'a>(
 ) -> Result<Vec<Assumption>, CertificateError> {
     graph.check_safety()?;
     let shown = |run: &'a Vec<Action>| {
-        run.iter().filter(|action| declarations.kind(action) != Kind::Silent).collect()
+        run.iter()
+            .filter(|action| declarations.kind(action) != Kind::Silent)
+            .collect()
     };
     let mut traces: Vec<Trace<'_>> = witness
         .iter()
         .enumerate()
-        .map(|(number, run)| Trace { number, renamed: declarations.traced(run), shown: shown(run) })
+        .map(|(number, run)| Trace {
+            number,
+            renamed: declarations.traced(run),
+            shown: shown(run),
+        })
         .collect();
     traces.sort_by(|left, right| left.renamed.cmp(&right.renamed));
-    let checker = Checker { graph, declarations, traces };
+    let checker = Checker {
+        graph,
+        declarations,
+        traces,
+    };
     let (node, env) = graph.enter(graph.root(), Env::default())?;
-    let root = Judgement { traces: 0..witness.len(), depth: 0, flag: true, node, env };
+    let root = Judgement {
+        traces: 0..witness.len(),
+        depth: 0,
+        flag: true,
+        node,
+        env,
+    };
     // What each step that is yet to come must prove. A shared step may have several goals.
     let mut goals: BTreeMap<usize, SmallVec<[Judgement; 1]>> =
         BTreeMap::from([(0, smallvec![root])]);
@@ -201,12 +234,17 @@ pub(crate) fn check<'a>(
     let mut relied_on = vec![0; witness.len()];
     let mut repeats = 0_usize;
     for (number, step) in derivation.steps().enumerate() {
-        let refuse = |fault: Fault| CertificateError::Step { step: number, fault };
+        let refuse = |fault: Fault| CertificateError::Step {
+            step: number,
+            fault,
+        };
         for goal in goals.remove(&number).ok_or(refuse(Fault::Unused))? {
-            let premises = checker.premises(&goal, step).map_err(|failure| match failure {
-                Failure::Fault(fault) => refuse(fault),
-                Failure::Logic(error) => error.into(),
-            })?;
+            let premises = checker
+                .premises(&goal, step)
+                .map_err(|failure| match failure {
+                    Failure::Fault(fault) => refuse(fault),
+                    Failure::Logic(error) => error.into(),
+                })?;
             for (premise, judgement) in step.premises().zip(premises) {
                 let wanted = Some(premise)
                     .filter(|premise| *premise > number)
@@ -219,21 +257,37 @@ pub(crate) fn check<'a>(
                 wanted.extend((!wanted.contains(&judgement)).then_some(judgement));
             }
             if step.rule() == Rule::ParO
-                && let Some(first) = goal.traces.min_by_key(|trace| checker.traces[*trace].number)
+                && let Some(first) = goal
+                    .traces
+                    .min_by_key(|trace| checker.traces[*trace].number)
             {
                 relied_on[first] = goal.depth.max(relied_on[first]);
             }
         }
     }
     if let Some((step, _)) = goals.pop_first() {
-        return Err(CertificateError::Step { step, fault: Fault::Missing });
+        return Err(CertificateError::Step {
+            step,
+            fault: Fault::Missing,
+        });
     }
-    let relied_on =
-        checker.traces.iter().zip(relied_on).flat_map(|(trace, depth)| &trace.shown[..depth]);
+    let relied_on = checker
+        .traces
+        .iter()
+        .zip(relied_on)
+        .flat_map(|(trace, depth)| &trace.shown[..depth]);
     let deterministic: IndexSet<&Action> = relied_on.copied().collect();
-    let fresh = declarations
-        .fresh_patterns()
-        .filter(|atom| witness.iter().flatten().any(|action| atom.may_match(action)));
-    let deterministic = deterministic.into_iter().cloned().map(Assumption::Deterministic);
-    Ok(deterministic.chain(fresh.map(|atom| Assumption::Fresh(atom.to_string()))).collect())
+    let fresh = declarations.fresh_patterns().filter(|atom| {
+        witness
+            .iter()
+            .flatten()
+            .any(|action| atom.may_match(action))
+    });
+    let deterministic = deterministic
+        .into_iter()
+        .cloned()
+        .map(Assumption::Deterministic);
+    Ok(deterministic
+        .chain(fresh.map(|atom| Assumption::Fresh(atom.to_string())))
+        .collect())
 }

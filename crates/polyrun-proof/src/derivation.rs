@@ -90,7 +90,11 @@ impl<'a> Step<'a> {
 
     /// The numbers of the steps that prove the premises.
     pub fn premises(&self) -> impl ExactSizeIterator<Item = usize> + use<> {
-        self.packed.numbers.into_iter().take(self.rule().premises()).map(|number| number as usize)
+        self.packed
+            .numbers
+            .into_iter()
+            .take(self.rule().premises())
+            .map(|number| number as usize)
     }
 
     /// Which of the ways in which the action matches overlapping patterns is meant.
@@ -102,12 +106,18 @@ impl<'a> Step<'a> {
 impl Derivation {
     /// The steps, in order.
     pub fn steps(&self) -> impl ExactSizeIterator<Item = Step<'_>> + DoubleEndedIterator {
-        self.steps.iter().map(|packed| Step { packed: *packed, derivation: self })
+        self.steps.iter().map(|packed| Step {
+            packed: *packed,
+            derivation: self,
+        })
     }
 
     /// The step with this number.
     pub fn step(&self, number: usize) -> Option<Step<'_>> {
-        self.steps.get(number).map(|packed| Step { packed: *packed, derivation: self })
+        self.steps.get(number).map(|packed| Step {
+            packed: *packed,
+            derivation: self,
+        })
     }
 
     /// Appends a step whose first premise is the step after it, and gives its number.
@@ -121,7 +131,14 @@ impl Derivation {
         self.steps.push(Packed {
             rule,
             choice,
-            numbers: [if rule == Rule::No { 0 } else { number as u32 + 1 }, action as u32],
+            numbers: [
+                if rule == Rule::No {
+                    0
+                } else {
+                    number as u32 + 1
+                },
+                action as u32,
+            ],
         });
         number
     }

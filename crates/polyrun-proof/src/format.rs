@@ -47,7 +47,13 @@ impl<'de> Visitor<'de> for Steps<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut steps: A) -> Result<(), A::Error> {
-        while let Some(StepRecord { rule, action, choice, premises }) = steps.next_element()? {
+        while let Some(StepRecord {
+            rule,
+            action,
+            choice,
+            premises,
+        }) = steps.next_element()?
+        {
             if premises.len() != rule.premises()
                 || action.is_some() != rule.takes_action()
                 || (choice.is_some() && rule != Rule::Act)
@@ -72,7 +78,9 @@ impl<'de> Visitor<'de> for Steps<'_> {
 impl<'de> Deserialize<'de> for Derivation {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut derivation = Derivation::default();
-        deserializer.deserialize_seq(Steps(&mut derivation)).map(|()| derivation)
+        deserializer
+            .deserialize_seq(Steps(&mut derivation))
+            .map(|()| derivation)
     }
 }
 
@@ -131,7 +139,9 @@ impl Certificate {
         let malformed = |error: serde_json::Error| CertificateError::Format(error.to_string());
         let header: Header = serde_json::from_str(text).map_err(malformed)?;
         if header.format != FORMAT {
-            return Err(CertificateError::Format(format!("its `format` is not `{FORMAT}`")));
+            return Err(CertificateError::Format(format!(
+                "its `format` is not `{FORMAT}`"
+            )));
         }
         if header.version != VERSION {
             return Err(CertificateError::Version(header.version));
@@ -144,7 +154,9 @@ impl Certificate {
         steps.map_err(|error| {
             // The position is within the list, not the file, so the step's number stands for it.
             let message = error.to_string();
-            let cause = message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0);
+            let cause = message
+                .rsplit_once(" at line ")
+                .map_or(&*message, |parts| parts.0);
             CertificateError::Step {
                 step: derivation.steps().len(),
                 fault: Fault::Malformed(cause.to_owned()),

@@ -31,7 +31,9 @@ pub fn elide<T>(items: impl Iterator<Item = T>) -> Vec<Line<T>> {
     if elided > 0 {
         head.push(Line::Elided(elided + tail.drain(..EDGE).count()));
     }
-    head.into_iter().chain(tail.into_iter().map(Line::Shown)).collect()
+    head.into_iter()
+        .chain(tail.into_iter().map(Line::Shown))
+        .collect()
 }
 
 /// Steps of which each is the only premise of the one before, and no other step's.
@@ -46,7 +48,8 @@ pub struct Stretch {
 impl fmt::Display for Step<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.rule())?;
-        self.action().map_or(Ok(()), |action| write!(f, " {action}"))
+        self.action()
+            .map_or(Ok(()), |action| write!(f, " {action}"))
     }
 }
 
@@ -63,8 +66,11 @@ impl Derivation {
                     .for_each(|users| *users = users.saturating_add(step.premises().len() as u8));
             }
         }
-        let premises =
-            |number: usize| self.step(number).into_iter().flat_map(|step| step.premises());
+        let premises = |number: usize| {
+            self.step(number)
+                .into_iter()
+                .flat_map(|step| step.premises())
+        };
         let stretch = |first: usize| {
             let follows = |number: &usize| {
                 premises(*number)
@@ -74,9 +80,18 @@ impl Derivation {
             let mut last = first;
             let lines =
                 elide(std::iter::successors(Some(first), follows).inspect(|number| last = *number));
-            (first, Stretch { lines, next: premises(last).collect() })
+            (
+                first,
+                Stretch {
+                    lines,
+                    next: premises(last).collect(),
+                },
+            )
         };
-        (0..users.len()).filter(|number| users[*number] != 1).map(stretch).collect()
+        (0..users.len())
+            .filter(|number| users[*number] != 1)
+            .map(stretch)
+            .collect()
     }
 
     /// The derivation in DOT, from the conclusion down. Long stretches are elided.

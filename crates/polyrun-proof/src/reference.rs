@@ -35,8 +35,10 @@ pub fn rejects(
     declarations: &Declarations,
     limits: &Limits,
 ) -> Result<Option<Derivation>, LimitError> {
-    let traces: Vec<Vec<Action>> =
-        history.traces().map(|trace| declarations.traced(&trace)).collect();
+    let traces: Vec<Vec<Action>> = history
+        .traces()
+        .map(|trace| declarations.traced(&trace))
+        .collect();
     let mut goals = 0_usize;
     let proof = prove(
         (Suffixes::of(&traces), true, monitor.clone()),
@@ -54,9 +56,17 @@ pub fn rejects(
                     for (action, rest) in history.after_each(&traces) {
                         let flag = *flag && declarations.is_deterministic(action);
                         if declarations.kind(action) == Kind::Internal {
-                            by(Rule::ActI, Some(action), smallvec![(rest, flag, monitor.clone())]);
+                            by(
+                                Rule::ActI,
+                                Some(action),
+                                smallvec![(rest, flag, monitor.clone())],
+                            );
                         } else if set.contains(action) {
-                            by(Rule::Act, Some(action), smallvec![(rest, flag, next.clone())]);
+                            by(
+                                Rule::Act,
+                                Some(action),
+                                smallvec![(rest, flag, next.clone())],
+                            );
                         }
                     }
                 }
@@ -67,7 +77,11 @@ pub fn rejects(
                 Form::Parallel(Parallel::Disjunction, left, right) if *flag => {
                     by(Rule::ParO, None, smallvec![here(left), here(right)])
                 }
-                Form::Rec(_) => by(Rule::Rec, None, monitor.unfolding().iter().map(here).collect()),
+                Form::Rec(_) => by(
+                    Rule::Rec,
+                    None,
+                    monitor.unfolding().iter().map(here).collect(),
+                ),
                 _ => {}
             }
             Ok(())
@@ -81,7 +95,12 @@ fn flatten(proof: &Proof<Judgement, Instance<'_>>) -> Derivation {
     let mut finished: HashMap<usize, usize> = HashMap::default();
     let (mut order, mut pending) = (Vec::new(), vec![0]);
     while let Some(goal) = pending.last().copied() {
-        match proof.step(goal).2.iter().find(|premise| !finished.contains_key(premise)) {
+        match proof
+            .step(goal)
+            .2
+            .iter()
+            .find(|premise| !finished.contains_key(premise))
+        {
             Some(premise) => pending.push(*premise),
             None => {
                 finished.insert(goal, order.len());

@@ -48,30 +48,50 @@ impl PropertyCheck {
         options: &Options,
     ) -> Result<PropertyCheck, LogicError> {
         let (formula, limits) = (property.formula(), &options.limits);
-        let exact =
-            Plan::new(property, declarations, &Options { approximate: false, ..options.clone() });
-        let proves = |claim: Claim| exact.as_ref().is_ok_and(|plan| plan.claims.contains(&claim));
-        let claim = exact.as_ref().map_or(options.approximate.then_some(Claim::Violated), |plan| {
-            plan.claims.first().copied()
-        });
+        let exact = Plan::new(
+            property,
+            declarations,
+            &Options {
+                approximate: false,
+                ..options.clone()
+            },
+        );
+        let proves = |claim: Claim| {
+            exact
+                .as_ref()
+                .is_ok_and(|plan| plan.claims.contains(&claim))
+        };
+        let claim = exact
+            .as_ref()
+            .map_or(options.approximate.then_some(Claim::Violated), |plan| {
+                plan.claims.first().copied()
+            });
         let watched = claim.map(|claim| claim.monitored(formula));
         let provable = |watched: &Formula| match watched.check_monitorable(declarations) {
             Ok(()) => Ok(watched.clone()),
             Err(_) => {
                 let graph =
                     Graph::new(watched, limits)?.without_unprovable_disjunctions(declarations);
-                graph.to_formula(limits).map_err(|error| Diagnostic::new(error.into()))
+                graph
+                    .to_formula(limits)
+                    .map_err(|error| Diagnostic::new(error.into()))
             }
         };
         let dual_lacks = Graph::new(formula, limits)?.check_safety().is_err()
-            && Graph::new(&formula.negation(), limits)?.check_safety().is_ok();
+            && Graph::new(&formula.negation(), limits)?
+                .check_safety()
+                .is_ok();
         Ok(PropertyCheck {
             property: property.clone(),
             claim,
             is_monitorable: proves(Claim::Violated),
             is_dual_monitorable: proves(Claim::Satisfied),
-            needs_deterministic: if dual_lacks { formula.negation() } else { formula.clone() }
-                .needs_deterministic(declarations),
+            needs_deterministic: if dual_lacks {
+                formula.negation()
+            } else {
+                formula.clone()
+            }
+            .needs_deterministic(declarations),
             min_traces: watched
                 .as_ref()
                 .map(|watched| watched.min_traces(declarations, limits))
@@ -80,7 +100,9 @@ impl PropertyCheck {
                 .as_ref()
                 .filter(|_| property.is_monitor() || exact.is_err())
                 .map(provable),
-            monitor: watched.as_ref().map(|watched| Monitor::approximate(watched, limits)),
+            monitor: watched
+                .as_ref()
+                .map(|watched| Monitor::approximate(watched, limits)),
             refusal: exact.err(),
         })
     }
@@ -102,7 +124,8 @@ impl PropertyCheck {
 
     /// The formula that the property's monitor is made from, if it has one.
     pub fn watched(&self) -> Option<Formula> {
-        self.claim.map(|claim| claim.monitored(self.property.formula()))
+        self.claim
+            .map(|claim| claim.monitored(self.property.formula()))
     }
 
     fn write_bounds(
@@ -113,7 +136,11 @@ impl PropertyCheck {
     ) -> fmt::Result {
         const MOST_SHOWN: usize = 10;
         let (noun, watched) = (
-            if claim == Claim::Violated { "A violation" } else { "Satisfaction" },
+            if claim == Claim::Violated {
+                "A violation"
+            } else {
+                "Satisfaction"
+            },
             claim.monitored(self.property.formula()),
         );
         match min_traces {
@@ -161,7 +188,10 @@ impl PropertyCheck {
 }
 
 fn shown<T: fmt::Display>(term: &Result<T, LogicError>) -> String {
-    term.as_ref().map_or_else(|cause| format!("(too large to write out: {cause})"), clipped)
+    term.as_ref().map_or_else(
+        |cause| format!("(too large to write out: {cause})"),
+        clipped,
+    )
 }
 
 impl fmt::Display for PropertyCheck {
@@ -180,7 +210,11 @@ impl fmt::Display for PropertyCheck {
         writeln!(
             f,
             "{} {}: {summary}",
-            if self.property.is_monitor() { "monitor" } else { "property" },
+            if self.property.is_monitor() {
+                "monitor"
+            } else {
+                "property"
+            },
             self.property.name()
         )?;
         if !self.property.is_monitor() {
@@ -190,17 +224,20 @@ impl fmt::Display for PropertyCheck {
             writeln!(f, "  {}", refusal.to_string().replace('\n', "\n  "))?;
         }
         match &self.monitored {
-            Some(monitored) if self.property.is_monitor() => {
-                writeln!(f, "  It monitors this formula correctly:\n    {}", shown(monitored))?
-            }
+            Some(monitored) if self.property.is_monitor() => writeln!(
+                f,
+                "  It monitors this formula correctly:\n    {}",
+                shown(monitored)
+            )?,
             Some(monitored) => writeln!(
                 f,
                 "  Approximation is sound but incomplete. The weaker formula that is really monitored:\n    {}",
                 shown(monitored)
             )?,
-            None if self.refusal.is_some() => {
-                writeln!(f, "  With --approximate, a weaker formula can be monitored instead.")?
-            }
+            None if self.refusal.is_some() => writeln!(
+                f,
+                "  With --approximate, a weaker formula can be monitored instead."
+            )?,
             None => {}
         }
         if self.property.is_monitor() && !self.needs_deterministic.is_empty() {
@@ -212,16 +249,22 @@ impl fmt::Display for PropertyCheck {
         }
         self.claim
             .zip(self.min_traces.as_ref())
-            .map_or(Ok(()), |(claim, min_traces)| self.write_bounds(f, claim, min_traces))?;
-        self.monitor.as_ref().map_or(Ok(()), |monitor| writeln!(f, "  Monitor: {}", shown(monitor)))
+            .map_or(Ok(()), |(claim, min_traces)| {
+                self.write_bounds(f, claim, min_traces)
+            })?;
+        self.monitor.as_ref().map_or(Ok(()), |monitor| {
+            writeln!(f, "  Monitor: {}", shown(monitor))
+        })
     }
 }
 
 impl serde::Serialize for PropertyCheck {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (mut map, formula) = (serializer.serialize_map(None)?, self.property.formula());
-        let about_violation =
-            self.min_traces.as_ref().filter(|_| self.claim == Some(Claim::Violated));
+        let about_violation = self
+            .min_traces
+            .as_ref()
+            .filter(|_| self.claim == Some(Claim::Violated));
         let (status, example) = match about_violation {
             Some(MinTraces::Exactly(example)) => ("exact", Some(example)),
             Some(MinTraces::Never) => ("never", None),
@@ -241,11 +284,17 @@ impl serde::Serialize for PropertyCheck {
         map.serialize_entry("needs_deterministic", &self.needs_deterministic)?;
         map.serialize_entry(
             "monitor",
-            &self.monitor.as_ref().and_then(|monitor| monitor.as_ref().ok()),
+            &self
+                .monitor
+                .as_ref()
+                .and_then(|monitor| monitor.as_ref().ok()),
         )?;
         map.serialize_entry(
             "monitored",
-            &self.monitored.as_ref().and_then(|formula| formula.as_ref().ok()),
+            &self
+                .monitored
+                .as_ref()
+                .and_then(|formula| formula.as_ref().ok()),
         )?;
         map.end()
     }

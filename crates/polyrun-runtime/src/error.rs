@@ -94,7 +94,10 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn in_property(name: &str) -> impl Fn(LogicError) -> Error + '_ {
-        move |cause| Error::Property { name: name.to_owned(), cause }
+        move |cause| Error::Property {
+            name: name.to_owned(),
+            cause,
+        }
     }
 
     pub(crate) fn of_alphabet(error: AlphabetError) -> Error {

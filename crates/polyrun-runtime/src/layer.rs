@@ -66,9 +66,13 @@ impl SharedVerifier {
         lock(&self.0.error).take().map_or(Ok(()), Err)?;
         let mut report = lock(&self.0.verifier).report();
         let counts = [self.0.skipped.load(Relaxed), self.0.truncated.load(Relaxed)];
-        let warnings = counts.into_iter().zip([Warning::RunsSkipped, Warning::RunsTruncated]);
+        let warnings = counts
+            .into_iter()
+            .zip([Warning::RunsSkipped, Warning::RunsTruncated]);
         report.warnings.extend(
-            warnings.filter(|(count, _)| *count > 0).map(|(count, warning)| warning(count)),
+            warnings
+                .filter(|(count, _)| *count > 0)
+                .map(|(count, warning)| warning(count)),
         );
         Ok(report)
     }
@@ -76,9 +80,15 @@ impl SharedVerifier {
     /// Calls `body` up to `times` times, and stops early once every property has its verdict.
     pub fn repeat(&self, times: u64, mut body: impl FnMut()) -> Result<Report, Error> {
         let is_decided = || lock(&self.0.verifier).is_decided();
-        (0..times).take_while(|_| !is_decided()).for_each(|_| body());
+        (0..times)
+            .take_while(|_| !is_decided())
+            .for_each(|_| body());
         Ok(Report {
-            stop: Some(if is_decided() { Stop::Verdict } else { Stop::Runs }),
+            stop: Some(if is_decided() {
+                Stop::Verdict
+            } else {
+                Stop::Runs
+            }),
             ..self.report()?
         })
     }
@@ -133,18 +143,27 @@ struct Runs(HashMap<u64, Option<OpenRun>>);
 impl RunLayer {
     /// The field of an event that names its action; `action` by default. `message` is the event's text.
     pub fn action_field(self, name: impl Into<String>) -> Self {
-        RunLayer { action_field: name.into(), ..self }
+        RunLayer {
+            action_field: name.into(),
+            ..self
+        }
     }
 
     /// The fields that become an action's arguments, in this order. Those that an event lacks are left out.
     /// An event that would then look like one with other fields cuts its run short.
     pub fn fields(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        RunLayer { fields: names.into_iter().map(Into::into).collect(), ..self }
+        RunLayer {
+            fields: names.into_iter().map(Into::into).collect(),
+            ..self
+        }
     }
 
     /// How many runs may be open at once; 10,000 by default. Further ones are left out.
     pub fn max_open_runs(self, max_open_runs: usize) -> Self {
-        RunLayer { max_open_runs, ..self }
+        RunLayer {
+            max_open_runs,
+            ..self
+        }
     }
 
     /// Roughly how many bytes the open runs may hold together; 256 MiB by default. A run that would
@@ -155,8 +174,9 @@ impl RunLayer {
 
     /// Whether two events that lack different fields would give the same action.
     fn is_ambiguous(&self, name: &str, arguments: &[Option<Value>]) -> bool {
-        let (count, present) =
-            (arguments.iter().flatten().count(), || arguments.iter().map(Option::is_some));
+        let (count, present) = (arguments.iter().flatten().count(), || {
+            arguments.iter().map(Option::is_some)
+        });
         (1..arguments.len()).contains(&count)
             && !present().eq(lock(&self.partial_actions)
                 .entry((name.to_owned(), count))
@@ -173,7 +193,12 @@ impl RunLayer {
         event.record(&mut Values(|field: &Field, value: &dyn Fn() -> Value| {
             let mut measured = || {
                 let value = value();
-                size += 32 + if let Value::Text(text) = &value { text.len() } else { 0 };
+                size += 32
+                    + if let Value::Text(text) = &value {
+                        text.len()
+                    } else {
+                        0
+                    };
                 Some(value)
             };
             if field.name() == self.action_field {
@@ -191,7 +216,10 @@ impl RunLayer {
         if self.is_ambiguous(&name, &arguments) {
             return Some(Reading::Unreadable);
         }
-        Some(Reading::Action(Action::new(&name, arguments.into_iter().flatten()), size))
+        Some(Reading::Action(
+            Action::new(&name, arguments.into_iter().flatten()),
+            size,
+        ))
     }
 
     fn submit(&self, run: OpenRun) -> Result<(), Error> {
@@ -221,14 +249,21 @@ impl<F: FnMut(&Field, &dyn Fn() -> Value)> Visit for Values<F> {
 
 impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
     fn on_new_span(&self, attributes: &Attributes<'_>, id: &Id, context: Context<'_, S>) {
-        let Some(span) = context.span(id).filter(|span| span.name() == self.span_name) else {
+        let Some(span) = context
+            .span(id)
+            .filter(|span| span.name() == self.span_name)
+        else {
             return;
         };
         let is_admitted = self
             .open
-            .fetch_update(Relaxed, Relaxed, |open| (open < self.max_open_runs).then_some(open + 1))
+            .fetch_update(Relaxed, Relaxed, |open| {
+                (open < self.max_open_runs).then_some(open + 1)
+            })
             .is_ok();
-        self.shared.skipped.fetch_add(u64::from(!is_admitted), Relaxed);
+        self.shared
+            .skipped
+            .fetch_add(u64::from(!is_admitted), Relaxed);
         let run = is_admitted.then(|| {
             let mut parts = Vec::new();
             let mut describe = Values(|field: &Field, value: &dyn Fn() -> Value| {
@@ -236,7 +271,10 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
             });
             // The name is only for reports, so a field that panics when printed is left out of it.
             let _ = catch_unwind(AssertUnwindSafe(|| attributes.record(&mut describe)));
-            OpenRun { name: format!("{:.200}", parts.join(" ")), ..OpenRun::default() }
+            OpenRun {
+                name: format!("{:.200}", parts.join(" ")),
+                ..OpenRun::default()
+            }
         });
         let mut extensions = span.extensions_mut();
         let mut runs = extensions.remove::<Runs>().unwrap_or_default();
@@ -270,7 +308,8 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
         let reserve = |size: usize| {
             self.bytes
                 .fetch_update(Relaxed, Relaxed, |used| {
-                    used.checked_add(size).filter(|used| *used <= self.max_bytes)
+                    used.checked_add(size)
+                        .filter(|used| *used <= self.max_bytes)
                 })
                 .is_ok()
         };
@@ -286,10 +325,15 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
     }
 
     fn on_close(&self, id: Id, context: Context<'_, S>) {
-        let span = context.span(&id).filter(|span| span.name() == self.span_name);
-        let Some(run) =
-            span.and_then(|span| span.extensions_mut().get_mut::<Runs>()?.0.remove(&self.key)?)
-        else {
+        let span = context
+            .span(&id)
+            .filter(|span| span.name() == self.span_name);
+        let Some(run) = span.and_then(|span| {
+            span.extensions_mut()
+                .get_mut::<Runs>()?
+                .0
+                .remove(&self.key)?
+        }) else {
             return;
         };
         self.open.fetch_sub(1, Relaxed);

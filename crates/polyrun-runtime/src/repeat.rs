@@ -31,7 +31,9 @@ impl Report {
     /// such a test could never fail.
     #[track_caller]
     pub fn assert_no_violation(&self) {
-        self.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+        self.warnings
+            .iter()
+            .for_each(|warning| eprintln!("warning: {warning}"));
         assert!(!self.is_violated(), "{self}");
         assert!(
             !self.warnings.contains(&crate::Warning::NoEvents),

@@ -131,7 +131,9 @@ impl Report {
 
     /// Whether some property is violated.
     pub fn is_violated(&self) -> bool {
-        self.properties.iter().any(|property| property.verdict.is_violated())
+        self.properties
+            .iter()
+            .any(|property| property.verdict.is_violated())
     }
 }
 
@@ -146,8 +148,14 @@ pub(crate) fn serialize_evidence<M: SerializeMap>(
     evidence: Option<&Evidence>,
 ) -> Result<(), M::Error> {
     map.serialize_entry("witness", witness)?;
-    map.serialize_entry("assumes", &texts(evidence.map_or(&[], Evidence::assumptions)))?;
-    map.serialize_entry("declarations", &evidence.map(Evidence::declarations).unwrap_or_default())
+    map.serialize_entry(
+        "assumes",
+        &texts(evidence.map_or(&[], Evidence::assumptions)),
+    )?;
+    map.serialize_entry(
+        "declarations",
+        &evidence.map(Evidence::declarations).unwrap_or_default(),
+    )
 }
 
 impl Serialize for PropertyReport {

@@ -25,22 +25,34 @@ impl Origin {
 
     /// What is `known` of a run, with its number.
     pub(crate) fn numbered(run: u64, known: Option<&Origin>) -> Self {
-        Origin { run: Some(run), ..known.cloned().unwrap_or_default() }
+        Origin {
+            run: Some(run),
+            ..known.cloned().unwrap_or_default()
+        }
     }
 
     /// Names the file, program or machine.
     pub fn with_source(self, source: impl Into<String>) -> Self {
-        Origin { source: Some(source.into()), ..self }
+        Origin {
+            source: Some(source.into()),
+            ..self
+        }
     }
 
     /// Names the case, request or test.
     pub fn with_case(self, case: impl Into<String>) -> Self {
-        Origin { case: Some(case.into()), ..self }
+        Origin {
+            case: Some(case.into()),
+            ..self
+        }
     }
 
     /// Gives the line on which the run starts.
     pub fn with_line(self, line: u64) -> Self {
-        Origin { line: Some(line), ..self }
+        Origin {
+            line: Some(line),
+            ..self
+        }
     }
 
     /// The run's number in the verifier that observed it, counted from 1.
@@ -66,14 +78,18 @@ impl Origin {
 
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let run = self.run.filter(|_| self.case.is_none() && self.line.is_none());
+        let run = self
+            .run
+            .filter(|_| self.case.is_none() && self.line.is_none());
         let parts = [
             self.source.clone(),
             self.case.as_ref().map(|case| format!("case {case:.80}")),
             self.line.map(|line| format!("line {line}")),
             run.map(|run| format!("run {run}")),
         ];
-        write_joined(f, parts.iter().flatten(), ", ", |f, part| Printable(part).fmt(f))
+        write_joined(f, parts.iter().flatten(), ", ", |f, part| {
+            Printable(part).fmt(f)
+        })
     }
 }
 
@@ -105,9 +121,10 @@ impl Evidence {
     pub fn declarations(&self) -> Vec<String> {
         let declarations = self.certificate().declarations();
         let declaration = |assumption: &Assumption| match assumption {
-            Assumption::Deterministic(action) => {
-                Some(format!("deterministic {}", declarations.why_deterministic(action)?))
-            }
+            Assumption::Deterministic(action) => Some(format!(
+                "deterministic {}",
+                declarations.why_deterministic(action)?
+            )),
             other => Some(other.to_string()),
         };
         let mut used: IndexSet<String> =

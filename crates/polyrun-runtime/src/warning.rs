@@ -84,7 +84,7 @@ pub enum Warning {
 }
 
 fn suggest(suggestion: &Option<Action>) -> String {
-    suggestion
-        .as_ref()
-        .map_or_else(String::new, |action| format!("; did you mean `{}`?", action.quoted()))
+    suggestion.as_ref().map_or_else(String::new, |action| {
+        format!("; did you mean `{}`?", action.quoted())
+    })
 }

@@ -31,7 +31,10 @@ fn wait_for_io() {
 }
 
 fn start_service(version: Version) {
-    let (span, dispatch) = (info_span!("service"), dispatcher::get_default(Dispatch::clone));
+    let (span, dispatch) = (
+        info_span!("service"),
+        dispatcher::get_default(Dispatch::clone),
+    );
     let access_list: OnceLock<Vec<&str>> = OnceLock::new();
     let answer_login = |user: &str| {
         wait_for_io();
@@ -72,7 +75,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 #[test]
 fn the_race_takes_two_runs_and_the_fix_passes() {
     let racy = monitor(Version::Racy).unwrap();
-    assert_eq!(racy.properties()[0].verdict().evidence().unwrap().witness().len(), 2);
+    assert_eq!(
+        racy.properties()[0]
+            .verdict()
+            .evidence()
+            .unwrap()
+            .witness()
+            .len(),
+        2
+    );
     let fixed = monitor(Version::Fixed).unwrap();
     assert_eq!((fixed.runs(), fixed.events()), (200, 400));
     fixed.assert_no_violation();

@@ -229,19 +229,33 @@ pub(crate) enum History {
 
 fn limit(text: &str) -> Result<(Limit, u64), String> {
     let (name, max) = text.split_once('=').unwrap_or((text, ""));
-    let names = || Limit::ALL.iter().map(|limit| limit.name()).collect::<Vec<_>>().join(", ");
+    let names = || {
+        Limit::ALL
+            .iter()
+            .map(|limit| limit.name())
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     let limit = Limit::ALL
         .iter()
         .find(|limit| limit.name() == name)
         .ok_or_else(|| format!("the limits are {}", names()))?;
     Ok((
         *limit,
-        max.replace('_', "").parse().map_err(|_| format!("write {name}=N, with a whole number"))?,
+        max.replace('_', "")
+            .parse()
+            .map_err(|_| format!("write {name}=N, with a whole number"))?,
     ))
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
-    let units = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+    let units = [
+        ("ms", 0.001),
+        ("s", 1.0),
+        ("m", 60.0),
+        ("h", 3600.0),
+        ("", 1.0),
+    ];
     let seconds = units
         .into_iter()
         .find_map(|(unit, factor)| Some(text.strip_suffix(unit)?.parse::<f64>().ok()? * factor));

@@ -27,7 +27,12 @@ pub(crate) struct Inputs {
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
     /// The specification as text
-    #[arg(short = 'e', long = "expression", value_name = "TEXT", allow_hyphen_values = true)]
+    #[arg(
+        short = 'e',
+        long = "expression",
+        value_name = "TEXT",
+        allow_hyphen_values = true
+    )]
     pub(crate) expression: Option<String>,
     #[command(flatten)]
     pub(crate) declare: Declare,

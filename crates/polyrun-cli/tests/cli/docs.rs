@@ -47,16 +47,19 @@ fn run_session(folder: &Folder, session: &str) -> usize {
             command.replace("cargo run -q -p polyrun-cli --", "polyrun")
         );
         let printed = Outcome::of(
-            Command::new("sh").args(["-c", &script]).current_dir(folder.path("")).output().unwrap(),
+            Command::new("sh")
+                .args(["-c", &script])
+                .current_dir(folder.path(""))
+                .output()
+                .unwrap(),
         )
         .out;
         let expected = format!("{}\n", expected.trim_end());
         let pieces: Vec<&str> = expected.split("…\n").collect();
-        let rest = pieces[1..]
-            .iter()
-            .fold(printed.strip_prefix(pieces[0].trim_start_matches('\n')), |rest, piece| {
-                Some(rest?.split_once(piece)?.1)
-            });
+        let rest = pieces[1..].iter().fold(
+            printed.strip_prefix(pieces[0].trim_start_matches('\n')),
+            |rest, piece| Some(rest?.split_once(piece)?.1),
+        );
         assert!(
             rest.is_some_and(|rest| rest.trim().is_empty() || expected.ends_with("…\n")),
             "$ {command}\n{printed}"
@@ -88,7 +91,8 @@ fn properties_do_what_their_comments_say() {
     let mut tried = 0;
     for (_, page) in pages() {
         for (_, text) in blocks(&page).filter(|block| block.0.starts_with("hml")) {
-            text.parse::<Spec>().unwrap_or_else(|error| panic!("{error}"));
+            text.parse::<Spec>()
+                .unwrap_or_else(|error| panic!("{error}"));
             for (marker, status) in [("# violated by: ", 1), ("# not by: ", 0)] {
                 for runs in text.lines().filter_map(|line| line.strip_prefix(marker)) {
                     let outcome = Folder::with(&[("a.runs", &runs.replace(" | ", "\n"))])
@@ -112,7 +116,11 @@ fn links_tests_and_limits_that_the_pages_name_exist() {
             .filter_map(|rest| rest.split([')', '#']).next())
             .filter(|target| !target.starts_with("http"))
         {
-            assert!(path.parent().unwrap().join(target).exists(), "{}: {target}", path.display());
+            assert!(
+                path.parent().unwrap().join(target).exists(),
+                "{}: {target}",
+                path.display()
+            );
         }
     }
     let page = |name: &str| std::fs::read_to_string(repository().join(name)).unwrap();

@@ -8,7 +8,10 @@ use serde_json::json;
 use crate::support::*;
 
 fn run(folder: &Folder, options: &str, spec: &str, script: &str) -> Outcome {
-    folder.run(&format!("run --json {options} -e"), &[spec, "--", "sh", "-c", script])
+    folder.run(
+        &format!("run --json {options} -e"),
+        &[spec, "--", "sh", "-c", script],
+    )
 }
 
 fn eventually(condition: impl Fn() -> bool) -> bool {
@@ -32,10 +35,15 @@ fn are_gone(folder: &Folder) -> bool {
 
 #[test]
 fn runs_are_numbered_and_stop_at_the_verdict() {
-    let (folder, script) =
-        (Folder::with(&[]), "echo r; if [ $POLYRUN_RUN = 3 ]; then printf a; else echo s; fi");
+    let (folder, script) = (
+        Folder::with(&[]),
+        "echo r; if [ $POLYRUN_RUN = 3 ]; then printf a; else echo s; fi",
+    );
     let report = run(&folder, "--runs 50", FORK, script).json(1);
-    assert_eq!((&report["runs"], &report["stopped"]), (&json!(3), &json!("verdict")));
+    assert_eq!(
+        (&report["runs"], &report["stopped"]),
+        (&json!(3), &json!("verdict"))
+    );
     let parallel = run(&folder, "--runs 20 --jobs 4", "[x]ff", script).json(0);
     assert_eq!(
         (&parallel["runs"], &parallel["events"], &parallel["stopped"]),
@@ -47,13 +55,26 @@ fn runs_are_numbered_and_stop_at_the_verdict() {
 fn lines_are_plain_json_or_matched_and_no_shell_is_involved() {
     let folder = Folder::with(&[]);
     let json = r#"echo starting; echo '{"e": {"op": "put"}, "k": 1, "at": 5}'"#;
-    assert_eq!(run(&folder, "--action e.op --field k", "[put(1)]ff", json).status, 1);
     assert_eq!(
-        run(&folder, r"--match EVENT=(\w+)", "[a.b]ff", r"printf 'x EVENT=a\r\nnoise\nEVENT=b\n'")
+        run(&folder, "--action e.op --field k", "[put(1)]ff", json).status,
+        1
+    );
+    assert_eq!(
+        run(
+            &folder,
+            r"--match EVENT=(\w+)",
+            "[a.b]ff",
+            r"printf 'x EVENT=a\r\nnoise\nEVENT=b\n'"
+        )
+        .status,
+        1
+    );
+    assert_eq!(
+        folder
+            .run("run -e", &["[\"$HOME; *\"]ff", "--", "echo", "$HOME; *"])
             .status,
         1
     );
-    assert_eq!(folder.run("run -e", &["[\"$HOME; *\"]ff", "--", "echo", "$HOME; *"]).status, 1);
     folder
         .run("run -e [a]ff -- ./no-such-program", &[])
         .fails_with("cannot run `./no-such-program`");
@@ -63,9 +84,10 @@ fn lines_are_plain_json_or_matched_and_no_shell_is_involved() {
 
 #[test]
 fn a_crash_or_a_timeout_counts_up_to_the_last_whole_line() {
-    for (options, ending, warning) in
-        [("--runs 1", "kill -9 $$", "crashed"), ("--runs 1 --timeout 1s", "wait", "timed out")]
-    {
+    for (options, ending, warning) in [
+        ("--runs 1", "kill -9 $$", "crashed"),
+        ("--runs 1 --timeout 1s", "wait", "timed out"),
+    ] {
         let folder = Folder::with(&[]);
         let outcome = run(
             &folder,
@@ -86,7 +108,10 @@ fn nothing_is_left_behind_after_an_interrupt() {
         let folder = Folder::with(&[]);
         let script = "echo a; [ $POLYRUN_RUN = 1 ] && exit; sleep 100 & echo $! $$ >> pids; wait";
         let polyrun = folder
-            .command("run -e [x]ff --jobs 2 --history h.db --system v1 -- sh -c", &[script])
+            .command(
+                "run -e [x]ff --jobs 2 --history h.db --system v1 -- sh -c",
+                &[script],
+            )
             .spawn()
             .unwrap();
         assert!(eventually(|| folder.read("pids").lines().count() == 2));

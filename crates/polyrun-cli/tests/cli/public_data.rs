@@ -20,7 +20,13 @@ fn rows<const N: usize>(table: &str) -> Vec<[String; N]> {
     let rows: Vec<[String; N]> = text
         .lines()
         .skip(1)
-        .map(|row| row.split('\t').map(String::from).collect::<Vec<_>>().try_into().unwrap())
+        .map(|row| {
+            row.split('\t')
+                .map(String::from)
+                .collect::<Vec<_>>()
+                .try_into()
+                .unwrap()
+        })
         .collect();
     assert!(!rows.is_empty());
     rows
@@ -52,7 +58,10 @@ fn logs() {
             &[&data("logs/go-test.jsonl")],
         )
         .json(0);
-    assert_eq!((&report["runs"], &report["events"]), (&json!(59), &json!(313)));
+    assert_eq!(
+        (&report["runs"], &report["events"]),
+        (&json!(59), &json!(313))
+    );
 }
 
 #[test]
@@ -63,7 +72,10 @@ fn models() {
         let report = folder
             .run("verify --json", &[&data(&formula), &data(&model)])
             .json(i32::from(verdict == "violated"));
-        assert_eq!(report["properties"][0]["verdict"], verdict, "{model} {formula}");
+        assert_eq!(
+            report["properties"][0]["verdict"], verdict,
+            "{model} {formula}"
+        );
     }
 }
 

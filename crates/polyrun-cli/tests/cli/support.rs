@@ -36,7 +36,10 @@ impl Outcome {
 
     #[track_caller]
     pub fn fails_with(&self, message: &str) {
-        assert!(self.status == 2 && self.out.is_empty() && self.err.contains(message), "{self:?}");
+        assert!(
+            self.status == 2 && self.out.is_empty() && self.err.contains(message),
+            "{self:?}"
+        );
     }
 }
 
@@ -45,7 +48,9 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Folder {
         let folder = Folder(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
+        files
+            .iter()
+            .for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
         folder
     }
 
@@ -60,8 +65,14 @@ impl Folder {
     /// `words` is split at blanks; `more` are passed as they are.
     pub fn command(&self, words: &str, more: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_polyrun"));
-        command.current_dir(self.0.path()).args(words.split_whitespace()).args(more);
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .current_dir(self.0.path())
+            .args(words.split_whitespace())
+            .args(more);
+        command
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 

@@ -10,7 +10,9 @@ use crate::{Action, Constructor, Limit, SyntaxErrorKind, Value};
 impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads a concrete action.
     pub fn action(&mut self) -> Parsed<Action, K> {
-        self.atom()?.to_action().ok_or_else(|| self.cursor.expected("an action"))
+        self.atom()?
+            .to_action()
+            .ok_or_else(|| self.cursor.expected("an action"))
     }
 
     /// Reads a pattern over actions.
@@ -23,7 +25,10 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
                 self.message()?
             }
         };
-        self.cursor.check(Limit::ActionLength, self.cursor.span_from(start).range().len())?;
+        self.cursor.check(
+            Limit::ActionLength,
+            self.cursor.span_from(start).range().len(),
+        )?;
         Ok(atom)
     }
 
@@ -40,7 +45,10 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         };
         if self.cursor.eat("(") {
             let args = self.arguments(")")?;
-            return Ok(Some(Atom { head: Head::Name(name.into()), args }));
+            return Ok(Some(Atom {
+                head: Head::Name(name.into()),
+                args,
+            }));
         }
         // A label that is a lone name or quotation is not a term: it is the text as it stands.
         if self.at_direction() || self.dialect == Dialect::Label {
@@ -52,8 +60,11 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads `address?payload`, `address!payload` or `address!^payload`.
     fn message(&mut self) -> Parsed<Atom, K> {
         let start = self.cursor.offset();
-        let address =
-            if self.cursor.rest().starts_with(['[', '{']) { None } else { self.pattern().ok() };
+        let address = if self.cursor.rest().starts_with(['[', '{']) {
+            None
+        } else {
+            self.pattern().ok()
+        };
         let Some(address) = address.filter(|_| self.at_direction()) else {
             self.cursor.rewind(start);
             return Err(self.cursor.expected("an action"));
@@ -65,11 +76,20 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         } else {
             Head::Output
         };
-        Ok(Atom { head, args: Args { items: vec![address, self.pattern()?], open: false } })
+        Ok(Atom {
+            head,
+            args: Args {
+                items: vec![address, self.pattern()?],
+                open: false,
+            },
+        })
     }
 
     fn allows_patterns(&self) -> bool {
-        matches!(self.dialect, Dialect::Formula | Dialect::Declaration | Dialect::Fresh)
+        matches!(
+            self.dialect,
+            Dialect::Formula | Dialect::Declaration | Dialect::Fresh
+        )
     }
 
     /// Reads patterns up to `close`; the opening bracket has been read.
@@ -80,7 +100,8 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         while more {
             args.open = self.allows_patterns() && self.cursor.eat("..");
             if !args.open {
-                args.items.push(self.decimal().map_or_else(|| self.pattern(), Ok)?);
+                args.items
+                    .push(self.decimal().map_or_else(|| self.pattern(), Ok)?);
             }
             more = !args.open && self.cursor.eat(",");
         }
@@ -92,8 +113,9 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads a number such as `1.5` as text. Outside brackets the dot would be a sequence.
     fn decimal(&mut self) -> Option<Pattern> {
         let rest = self.cursor.rest();
-        let end =
-            rest.find(|c: char| !c.is_ascii_digit() && c != '.' && c != '-').unwrap_or(rest.len());
+        let end = rest
+            .find(|c: char| !c.is_ascii_digit() && c != '.' && c != '-')
+            .unwrap_or(rest.len());
         let number = &rest[..end];
         (number.contains('.') && number.parse::<f64>().is_ok()).then(|| {
             self.cursor.advance(end);
@@ -142,8 +164,12 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads the name after a `?`, and brings it into scope.
     fn binder(&mut self) -> Parsed<Var, K> {
         if self.dialect == Dialect::Fresh {
-            self.cursor.advance(self.cursor.peek_name().map_or(0, str::len));
-            return Ok(Var { slot: Slot::new(0), name: "".into() });
+            self.cursor
+                .advance(self.cursor.peek_name().map_or(0, str::len));
+            return Ok(Var {
+                slot: Slot::new(0),
+                name: "".into(),
+            });
         }
         let name = self.variable_name()?;
         Ok(self.scope.bind(name, self.cursor.source()))

@@ -26,7 +26,9 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
                 if self.cursor.source()[start..].starts_with(&**word) =>
             {
                 let span = crate::Span::new(start, start + word.len());
-                Err(self.cursor.error(SyntaxErrorKind::Unbound(word.to_string()), span))
+                Err(self
+                    .cursor
+                    .error(SyntaxErrorKind::Unbound(word.to_string()), span))
             }
             _ => Ok(()),
         }
@@ -36,12 +38,15 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         self.cursor.descend()?;
         let start = self.cursor.offset();
         let mut left = self.operand()?;
-        while let Some(level) =
-            self.peek_operator().map(|(_, op)| op.precedence()).filter(|level| *level > context)
+        while let Some(level) = self
+            .peek_operator()
+            .map(|(_, op)| op.precedence())
+            .filter(|level| *level > context)
         {
             let mut rest = Vec::new();
-            while let Some((spelling, op)) =
-                self.peek_operator().filter(|(_, op)| op.precedence() == level)
+            while let Some((spelling, op)) = self
+                .peek_operator()
+                .filter(|(_, op)| op.precedence() == level)
             {
                 if level == Op::Eq.precedence() && !rest.is_empty() {
                     return Err(self.cursor.expected("`&&` or `||` between two comparisons"));
@@ -62,7 +67,9 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     }
 
     fn peek_operator(&mut self) -> Option<(&'static str, Op)> {
-        let found = *Op::SPELLINGS.iter().find(|(spelling, _)| self.cursor.at(spelling))?;
+        let found = *Op::SPELLINGS
+            .iter()
+            .find(|(spelling, _)| self.cursor.at(spelling))?;
         (found.1 != Op::Gt || !self.in_diamond || self.number_follows()).then_some(found)
     }
 
@@ -74,7 +81,10 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         while self.cursor.eat("(") {}
         let follows = match self.cursor.peek_name() {
             Some(name) => !matches!(self.scope.meaning(name), Meaning::Constant),
-            None => self.cursor.rest().starts_with(|c: char| c.is_ascii_digit() || c == '-'),
+            None => self
+                .cursor
+                .rest()
+                .starts_with(|c: char| c.is_ascii_digit() || c == '-'),
         };
         self.cursor.rewind(start);
         follows

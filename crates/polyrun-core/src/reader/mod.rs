@@ -42,7 +42,12 @@ pub struct Reader<'a, K> {
 impl<'a, K: From<SyntaxErrorKind>> Reader<'a, K> {
     /// A reader with nothing in scope.
     pub fn new(cursor: Cursor<'a, K>, dialect: Dialect) -> Self {
-        Reader { cursor, scope: Scope::default(), dialect, in_diamond: false }
+        Reader {
+            cursor,
+            scope: Scope::default(),
+            dialect,
+            in_diamond: false,
+        }
     }
 
     /// The variable that `name`, just read from `start`, refers to; `None` for a constant.

@@ -9,12 +9,14 @@ use crate::{Action, ActionSet, Span, SyntaxErrorKind};
 impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads a set of actions, with its guard.
     pub fn set(&mut self) -> Parsed<ActionSet, K> {
-        self.guarded(None, self.scope.mark()).map(ActionSet::from_set)
+        self.guarded(None, self.scope.mark())
+            .map(ActionSet::from_set)
     }
 
     /// Reads the rest of a set whose first operand, read since `mark`, stood in parentheses.
     pub fn set_after(&mut self, first: &ActionSet, mark: usize) -> Parsed<ActionSet, K> {
-        self.guarded(Some(first.as_set().clone()), mark).map(ActionSet::from_set)
+        self.guarded(Some(first.as_set().clone()), mark)
+            .map(ActionSet::from_set)
     }
 
     /// Reads a set that has no operator outside parentheses but `!`.
@@ -29,9 +31,10 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
             return Ok(set);
         }
         if self.dialect != Dialect::Formula {
-            return Err(self
-                .cursor
-                .error(SyntaxErrorKind::DataInDeclaration, self.cursor.span_from(start)));
+            return Err(self.cursor.error(
+                SyntaxErrorKind::DataInDeclaration,
+                self.cursor.span_from(start),
+            ));
         }
         Ok(Set::When(Box::new(set), self.guard()?))
     }
@@ -105,12 +108,18 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
 
     /// Fails, by name, at a construct of mCRL2 that needs data variables or time.
     pub fn refuse_mcrl2_data(&self) -> Parsed<(), K> {
-        let words = ["forall", "exists", "val", "delay", "yaled", "inf", "sup", "sum", "@"];
+        let words = [
+            "forall", "exists", "val", "delay", "yaled", "inf", "sup", "sum", "@",
+        ];
         let start = self.cursor.offset();
-        words.into_iter().find(|word| self.cursor.at(word)).map_or(Ok(()), |word| {
-            Err(self
-                .cursor
-                .error(SyntaxErrorKind::Unsupported(word), Span::new(start, start + word.len())))
-        })
+        words
+            .into_iter()
+            .find(|word| self.cursor.at(word))
+            .map_or(Ok(()), |word| {
+                Err(self.cursor.error(
+                    SyntaxErrorKind::Unsupported(word),
+                    Span::new(start, start + word.len()),
+                ))
+            })
     }
 }

@@ -31,7 +31,11 @@ impl Graph {
             changing: Vec::new(),
         };
         lowering.graph.root = lowering.tree(&formula.tree)?;
-        let Lowering { mut graph, changing, .. } = lowering;
+        let Lowering {
+            mut graph,
+            changing,
+            ..
+        } = lowering;
         limits
             .check(Limit::FormulaSize, graph.nodes.len())
             .map_err(|error| graph.error(error, graph.root))?;
@@ -46,7 +50,10 @@ impl Graph {
                 .filter(|nodes| nodes.len() > 1)
                 .flatten()
                 .collect();
-            if let Some(call) = changing.into_iter().find(|call| looping.contains(&call.index())) {
+            if let Some(call) = changing
+                .into_iter()
+                .find(|call| looping.contains(&call.index()))
+            {
                 return Err(graph.error(LogicErrorKind::UnguardedParameters, call));
             }
         }
@@ -56,7 +63,10 @@ impl Graph {
 
     /// Compiles a formula whose size is known to be acceptable.
     pub(crate) fn of(formula: &Formula) -> Result<Graph, LogicError> {
-        Graph::new(formula, &Limits::default().with(Limit::FormulaSize, u64::MAX))
+        Graph::new(
+            formula,
+            &Limits::default().with(Limit::FormulaSize, u64::MAX),
+        )
     }
 
     pub(super) fn empty(source: &Arc<str>) -> Graph {
@@ -95,8 +105,11 @@ impl Graph {
         {
             return;
         }
-        let effects: Vec<(Vec<Slot>, Vec<Slot>)> =
-            self.nodes.iter().map(|node| self.reads_and_writes(node)).collect();
+        let effects: Vec<(Vec<Slot>, Vec<Slot>)> = self
+            .nodes
+            .iter()
+            .map(|node| self.reads_and_writes(node))
+            .collect();
         let predecessors = self.predecessors();
         self.live = vec![Vec::new(); self.nodes.len()];
         let mut pending: Vec<(NodeIx, Slot)> = Vec::new();
@@ -120,7 +133,9 @@ impl Graph {
         match node {
             Node::Modal(_, label, _) => {
                 self.label(*label)
-                    .map_vars(&mut |var| writes.push(var.slot), &mut |var| reads.push(var.slot));
+                    .map_vars(&mut |var| writes.push(var.slot), &mut |var| {
+                        reads.push(var.slot)
+                    });
                 reads.retain(|slot| !writes.contains(slot));
             }
             Node::Call(_, arguments) => {
@@ -137,7 +152,13 @@ impl Graph {
 
 impl<'a> Lowering<'a> {
     fn add(&mut self, node: Node, span: Span) -> NodeIx {
-        self.graph.add(node, Origin { span, ..Origin::default() })
+        self.graph.add(
+            node,
+            Origin {
+                span,
+                ..Origin::default()
+            },
+        )
     }
 
     fn tree(&mut self, tree: &'a Tree) -> Result<NodeIx, LogicError> {
@@ -157,7 +178,11 @@ impl<'a> Lowering<'a> {
                 self.regex(*modality, regex, next, span)
             }
             Form::Fix(binder, body) => {
-                let origin = Origin { span, name: Some(binder.name.clone()), rank: 0 };
+                let origin = Origin {
+                    span,
+                    name: Some(binder.name.clone()),
+                    rank: 0,
+                };
                 let fix = self.graph.add(Node::Constant(true), origin);
                 self.bound.push((binder, fix));
                 self.graph.nodes[fix.index()] = Node::Fix(binder.fixpoint, self.tree(body)?);
@@ -169,10 +194,15 @@ impl<'a> Lowering<'a> {
     }
 
     fn variable(&mut self, name: &str, args: &[Expr], span: Span) -> Result<NodeIx, LogicError> {
-        let Some((binder, fix)) =
-            self.bound.iter().rfind(|(binder, _)| *binder.name == *name).copied()
+        let Some((binder, fix)) = self
+            .bound
+            .iter()
+            .rfind(|(binder, _)| *binder.name == *name)
+            .copied()
         else {
-            return Err(self.formula.error(LogicErrorKind::FreeVariable(name.to_owned()), span));
+            return Err(self
+                .formula
+                .error(LogicErrorKind::FreeVariable(name.to_owned()), span));
         };
         let arguments: Vec<(Var, Expr)> = binder
             .parameters
@@ -180,15 +210,20 @@ impl<'a> Lowering<'a> {
             .map(|(var, _)| var.clone())
             .zip(args.iter().cloned())
             .collect();
-        let changes =
-            arguments.iter().any(|(parameter, argument)| argument.as_var() != Some(parameter));
+        let changes = arguments
+            .iter()
+            .any(|(parameter, argument)| argument.as_var() != Some(parameter));
         let call = self.call(fix, arguments, span);
         self.changing.extend(changes.then_some(call));
         Ok(call)
     }
 
     fn call(&mut self, fix: NodeIx, arguments: Vec<(Var, Expr)>, span: Span) -> NodeIx {
-        if arguments.is_empty() { fix } else { self.add(Node::Call(fix, arguments.into()), span) }
+        if arguments.is_empty() {
+            fix
+        } else {
+            self.add(Node::Call(fix, arguments.into()), span)
+        }
     }
 
     /// A balanced tree, so that a proof about one of n operands takes log n steps.
@@ -197,10 +232,16 @@ impl<'a> Lowering<'a> {
             return *only;
         }
         let (left, right) = nodes.split_at(nodes.len().div_ceil(2));
-        let (left, right) =
-            (self.balanced(junction, left, span), self.balanced(junction, right, span));
+        let (left, right) = (
+            self.balanced(junction, left, span),
+            self.balanced(junction, right, span),
+        );
         self.add(
-            if junction == Junction::And { Node::And(left, right) } else { Node::Or(left, right) },
+            if junction == Junction::And {
+                Node::And(left, right)
+            } else {
+                Node::Or(left, right)
+            },
             span,
         )
     }
@@ -216,12 +257,15 @@ impl<'a> Lowering<'a> {
                 let label = self.graph.add_label(set);
                 self.add(Node::Modal(modality, label, next), span)
             }
-            Regex::Sequence(parts) => {
-                parts.iter().rev().fold(next, |next, part| self.regex(modality, part, next, span))
-            }
+            Regex::Sequence(parts) => parts
+                .iter()
+                .rev()
+                .fold(next, |next, part| self.regex(modality, part, next, span)),
             Regex::Choice(parts) => {
-                let nodes: Vec<NodeIx> =
-                    parts.iter().map(|part| self.regex(modality, part, next, span)).collect();
+                let nodes: Vec<NodeIx> = parts
+                    .iter()
+                    .map(|part| self.regex(modality, part, next, span))
+                    .collect();
                 self.balanced(junction, &nodes, span)
             }
             Regex::Star(repeated) | Regex::Plus(repeated) => {

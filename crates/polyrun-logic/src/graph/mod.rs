@@ -60,7 +60,11 @@ impl Node {
 
     /// The successors that are reached without an action.
     pub fn unguarded(&self) -> SmallVec<[NodeIx; 2]> {
-        if matches!(self, Node::Modal(..)) { smallvec![] } else { self.successors() }
+        if matches!(self, Node::Modal(..)) {
+            smallvec![]
+        } else {
+            self.successors()
+        }
     }
 }
 
@@ -103,7 +107,10 @@ impl Graph {
 
     /// Every node, with its number.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = (NodeIx, &Node)> {
-        self.nodes.iter().enumerate().map(|(position, node)| (NodeIx::new(position), node))
+        self.nodes
+            .iter()
+            .enumerate()
+            .map(|(position, node)| (NodeIx::new(position), node))
     }
 
     /// One set of actions.
@@ -123,9 +130,14 @@ impl Graph {
 
     /// The labels that hold `action`, in order. The formula has no data.
     pub fn labels_holding(&self, action: &Action) -> Vec<LabelIx> {
-        let others = self.other_labels.iter().filter(|label| self.label(**label).contains(action));
-        let mut labels: Vec<LabelIx> =
-            others.chain(self.literal_labels.get(action)).copied().collect();
+        let others = self
+            .other_labels
+            .iter()
+            .filter(|label| self.label(**label).contains(action));
+        let mut labels: Vec<LabelIx> = others
+            .chain(self.literal_labels.get(action))
+            .copied()
+            .collect();
         labels.sort_unstable();
         labels
     }
@@ -133,10 +145,13 @@ impl Graph {
     /// Moves to `node`: evaluates a call, and forgets the variables that can no longer be read.
     pub fn enter(&self, mut node: NodeIx, mut env: Env) -> Result<(NodeIx, Env), LogicError> {
         if let Node::Call(target, arguments) = self.node(node) {
-            let values: Result<Vec<_>, DataError> =
-                arguments.iter().map(|(_, argument)| argument.evaluate(&env)).collect();
-            for ((parameter, _), value) in
-                arguments.iter().zip(values.map_err(|error| self.error(error, node))?)
+            let values: Result<Vec<_>, DataError> = arguments
+                .iter()
+                .map(|(_, argument)| argument.evaluate(&env))
+                .collect();
+            for ((parameter, _), value) in arguments
+                .iter()
+                .zip(values.map_err(|error| self.error(error, node))?)
             {
                 env.set(parameter.slot, value);
             }
@@ -153,10 +168,17 @@ impl Graph {
         env: &Env,
         action: &Action,
     ) -> Result<SmallVec<[(NodeIx, Env); 1]>, LogicError> {
-        let Node::Modal(_, label, next) = self.node(node) else { return Ok(smallvec![]) };
-        let matches =
-            self.label(*label).bind(action, env).map_err(|error| self.error(error, node))?;
-        matches.into_iter().map(|env| self.enter(*next, env)).collect()
+        let Node::Modal(_, label, next) = self.node(node) else {
+            return Ok(smallvec![]);
+        };
+        let matches = self
+            .label(*label)
+            .bind(action, env)
+            .map_err(|error| self.error(error, node))?;
+        matches
+            .into_iter()
+            .map(|env| self.enter(*next, env))
+            .collect()
     }
 
     /// An error that marks the operator of `node`.
@@ -184,7 +206,11 @@ impl Graph {
                 reached.push(node);
                 stack.push((node, true));
                 stack.extend(
-                    self.node(node).successors().into_iter().rev().map(|next| (next, false)),
+                    self.node(node)
+                        .successors()
+                        .into_iter()
+                        .rev()
+                        .map(|next| (next, false)),
                 );
             }
         }
@@ -194,7 +220,9 @@ impl Graph {
     /// The groups of nodes that reach each other without an action, successors first.
     pub(crate) fn unguarded_components(&self) -> Vec<Vec<usize>> {
         let edges = self.nodes().flat_map(|(from, node)| {
-            node.unguarded().into_iter().map(move |to| (from.index(), to.index()))
+            node.unguarded()
+                .into_iter()
+                .map(move |to| (from.index(), to.index()))
         });
         components(self.nodes.len(), edges)
     }
@@ -203,7 +231,9 @@ impl Graph {
     pub fn predecessors(&self) -> Vec<SmallVec<[NodeIx; 2]>> {
         let mut predecessors = vec![SmallVec::new(); self.nodes.len()];
         for (from, node) in self.nodes() {
-            node.successors().iter().for_each(|to| predecessors[to.index()].push(from));
+            node.successors()
+                .iter()
+                .for_each(|to| predecessors[to.index()].push(from));
         }
         predecessors
     }

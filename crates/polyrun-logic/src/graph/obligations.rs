@@ -45,7 +45,11 @@ impl Obligations {
     /// Knows [`ROOT`](Self::ROOT) alone.
     pub fn new(graph: Arc<Graph>) -> Result<Self, LogicError> {
         let root = graph.enter(graph.root(), Env::default())?;
-        Ok(Obligations { graph, known: IndexSet::from_iter([root]), shapes: vec![None] })
+        Ok(Obligations {
+            graph,
+            known: IndexSet::from_iter([root]),
+            shapes: vec![None],
+        })
     }
 
     /// The graph.
@@ -88,12 +92,14 @@ impl Obligations {
         }
         let shape = match *self.graph.node(self.parts(obligation).0) {
             Node::Constant(truth) => Shape::Constant(truth),
-            Node::And(left, right) => {
-                Shape::And(self.enter(left, obligation)?, self.enter(right, obligation)?)
-            }
-            Node::Or(left, right) => {
-                Shape::Or(self.enter(left, obligation)?, self.enter(right, obligation)?)
-            }
+            Node::And(left, right) => Shape::And(
+                self.enter(left, obligation)?,
+                self.enter(right, obligation)?,
+            ),
+            Node::Or(left, right) => Shape::Or(
+                self.enter(left, obligation)?,
+                self.enter(right, obligation)?,
+            ),
             Node::Modal(modality, label, _) => Shape::Modal(modality, label),
             Node::Fix(fixpoint, body) => Shape::Fix(fixpoint, self.enter(body, obligation)?),
             Node::Call(..) => unreachable!("entering a call goes on to its fixed point"),

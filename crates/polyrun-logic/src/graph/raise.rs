@@ -21,8 +21,17 @@ impl Graph {
     /// The formula that the graph stands for. A term cannot share, so it may pass a limit that the
     /// graph keeps.
     pub fn to_formula(&self, limits: &Limits) -> Result<Formula, LimitError> {
-        let tree = Raising { graph: self, limits, open: Vec::new(), size: 0 }.tree(self.root, 1)?;
-        Ok(Formula { tree: Arc::new(tree), source: self.source.clone() })
+        let tree = Raising {
+            graph: self,
+            limits,
+            open: Vec::new(),
+            size: 0,
+        }
+        .tree(self.root, 1)?;
+        Ok(Formula {
+            tree: Arc::new(tree),
+            source: self.source.clone(),
+        })
     }
 }
 
@@ -43,7 +52,10 @@ impl Raising<'_> {
             Node::Fix(..) => self.fixpoint(node, &[], depth)?,
             Node::Call(target, arguments) => self.fixpoint(*target, arguments, depth)?,
         };
-        Ok(Tree { form, span: self.graph.span(node) })
+        Ok(Tree {
+            form,
+            span: self.graph.span(node),
+        })
     }
 
     fn junction(
@@ -75,12 +87,18 @@ impl Raising<'_> {
         depth: usize,
     ) -> Result<Form, LimitError> {
         let graph = self.graph;
-        let mut visible =
-            self.open.iter().rev().take_while(|(open, _)| graph.rank(*open) >= graph.rank(node));
+        let mut visible = self
+            .open
+            .iter()
+            .rev()
+            .take_while(|(open, _)| graph.rank(*open) >= graph.rank(node));
         if let Some((_, name)) = visible.find(|(open, _)| *open == node) {
             return Ok(Form::Variable(
                 name.clone(),
-                arguments.iter().map(|(_, argument)| argument.clone()).collect(),
+                arguments
+                    .iter()
+                    .map(|(_, argument)| argument.clone())
+                    .collect(),
             ));
         }
         let Node::Fix(fixpoint, body) = graph.node(node) else {
@@ -98,7 +116,11 @@ impl Raising<'_> {
         let body = self.tree(*body, depth + 1)?;
         self.open.pop();
         Ok(Form::Fix(
-            Binder { fixpoint: *fixpoint, name, parameters: arguments.to_vec() },
+            Binder {
+                fixpoint: *fixpoint,
+                name,
+                parameters: arguments.to_vec(),
+            },
             Box::new(body),
         ))
     }

@@ -15,7 +15,10 @@ impl Graph {
     pub fn without_unprovable_disjunctions(&self, declarations: &Declarations) -> Graph {
         let determinism = Determinism::new(declarations);
         let deterministic = declarations.deterministic_actions();
-        let shares: Vec<Share> = self.labels().map(|label| determinism.share(label)).collect();
+        let shares: Vec<Share> = self
+            .labels()
+            .map(|label| determinism.share(label))
+            .collect();
         // Where no disjunction lies ahead the flag does not matter, and one copy serves.
         let flag_matters = self.reaches_disjunction();
         let mut copies: IndexSet<(NodeIx, bool)> =
@@ -24,7 +27,11 @@ impl Graph {
         let mut splits: Vec<(NodeIx, [Node; 2])> = Vec::new();
         while let Some((original, flag)) = copies.get_index(result.nodes.len()).copied() {
             let mut copy = |node: NodeIx, flag: bool| {
-                NodeIx::new(copies.insert_full((node, flag && flag_matters[node.index()])).0)
+                NodeIx::new(
+                    copies
+                        .insert_full((node, flag && flag_matters[node.index()]))
+                        .0,
+                )
             };
             let node = match self.node(original) {
                 Node::Constant(truth) => Node::Constant(*truth),
@@ -39,8 +46,10 @@ impl Graph {
                         Node::Modal(*modality, result.add_label(set), copy(*next, flag))
                     };
                     if flag && flag_matters[next.index()] && share == Share::Some {
-                        let halves =
-                            [(deterministic.clone(), true), (deterministic.complement(), false)];
+                        let halves = [
+                            (deterministic.clone(), true),
+                            (deterministic.complement(), false),
+                        ];
                         let halves =
                             halves.map(|(half, flag)| modal(&set.intersection(&half), flag));
                         splits.push((NodeIx::new(result.nodes.len()), halves));

@@ -43,7 +43,10 @@ impl<'a> Parser<'a> {
         self.operators = 0;
         let mut tree = rule(self)?;
         self.push_negation(&mut tree, false, &mut Vec::new())?;
-        Ok(Formula { tree: Arc::new(tree), source: self.source.clone() })
+        Ok(Formula {
+            tree: Arc::new(tree),
+            source: self.source.clone(),
+        })
     }
 
     fn push_negation(
@@ -54,7 +57,13 @@ impl<'a> Parser<'a> {
     ) -> Parsed<()> {
         while let Form::Not(inner) = &mut tree.form {
             negated = !negated;
-            *tree = std::mem::replace(inner, Tree { form: Form::Constant(true), span: tree.span });
+            *tree = std::mem::replace(
+                inner,
+                Tree {
+                    form: Form::Constant(true),
+                    span: tree.span,
+                },
+            );
         }
         if negated {
             tree.dualise();
@@ -63,7 +72,10 @@ impl<'a> Parser<'a> {
         match &tree.form {
             Form::Fix(binder, _) => bound.push((binder.name.clone(), negated)),
             Form::Variable(name, _)
-                if bound.iter().rfind(|entry| entry.0 == *name).is_some_and(|entry| entry.1)
+                if bound
+                    .iter()
+                    .rfind(|entry| entry.0 == *name)
+                    .is_some_and(|entry| entry.1)
                     != negated =>
             {
                 let is_bound = bound.iter().any(|entry| entry.0 == *name);
@@ -92,7 +104,10 @@ impl<'a> Parser<'a> {
     /// Reads one of `tokens`, and gives its place.
     fn operator(&mut self, tokens: &[&str]) -> Option<Span> {
         let start = self.reader.cursor.offset();
-        self.reader.cursor.eat_any(tokens).then(|| self.reader.cursor.span_from(start))
+        self.reader
+            .cursor
+            .eat_any(tokens)
+            .then(|| self.reader.cursor.span_from(start))
     }
 
     pub(crate) fn formula(&mut self) -> Parsed<Tree> {
@@ -105,7 +120,11 @@ impl<'a> Parser<'a> {
         let (mut conjuncts, mut alternatives, mut premises) = (Vec::new(), Vec::new(), Vec::new());
         let (mut and, mut or, mut arrow) = (None, None, None);
         let join = |junction: Junction, operands: &mut Vec<Tree>, span: &mut Option<Span>| {
-            Tree::junction(junction, std::mem::take(operands), span.take().unwrap_or_default())
+            Tree::junction(
+                junction,
+                std::mem::take(operands),
+                span.take().unwrap_or_default(),
+            )
         };
         loop {
             conjuncts.push(operand(self)?);
@@ -123,8 +142,10 @@ impl<'a> Parser<'a> {
                 premises.push(side);
                 return Ok(join(Junction::Or, &mut premises, &mut arrow));
             };
-            premises
-                .push(Tree { form: Form::Not(Box::new(side)), span: *arrow.get_or_insert(span) });
+            premises.push(Tree {
+                form: Form::Not(Box::new(side)),
+                span: *arrow.get_or_insert(span),
+            });
         }
     }
 
@@ -132,9 +153,13 @@ impl<'a> Parser<'a> {
         self.count_operator()?;
         self.reader.cursor.descend()?;
         let tree = if self.reader.cursor.eat("(") {
-            self.formula().and_then(|tree| self.reader.cursor.expect(")").map(|()| tree))
+            self.formula()
+                .and_then(|tree| self.reader.cursor.expect(")").map(|()| tree))
         } else if let Some(span) = self.operator(&["!", "¬"]) {
-            self.unary().map(|body| Tree { form: Form::Not(Box::new(body)), span })
+            self.unary().map(|body| Tree {
+                form: Form::Not(Box::new(body)),
+                span,
+            })
         } else if self.reader.cursor.rest().starts_with(['[', '<', '⟨']) {
             self.modal()
         } else {
@@ -151,8 +176,10 @@ impl<'a> Parser<'a> {
             ("<", ">", Modality::Possibly),
             ("⟨", "⟩", Modality::Possibly),
         ];
-        let (_, close, modality) =
-            pairs.into_iter().find(|pair| self.reader.cursor.eat(pair.0)).unwrap_or(pairs[0]);
+        let (_, close, modality) = pairs
+            .into_iter()
+            .find(|pair| self.reader.cursor.eat(pair.0))
+            .unwrap_or(pairs[0]);
         self.reader.in_diamond = close == ">";
         let regex = self.regex()?;
         self.reader.in_diamond = false;
@@ -160,7 +187,10 @@ impl<'a> Parser<'a> {
         let span = self.reader.cursor.span_from(start);
         let body = self.unary()?;
         self.reader.scope.take(mark);
-        Ok(Tree { form: Form::Modal(modality, regex, Box::new(body)), span })
+        Ok(Tree {
+            form: Form::Modal(modality, regex, Box::new(body)),
+            span,
+        })
     }
 
     fn word(&mut self) -> Parsed<Tree> {
@@ -171,15 +201,26 @@ impl<'a> Parser<'a> {
             self.reader.refuse_mcrl2_data()?;
         }
         if let Some(span) = self.operator(spellings(&["true", "tt"])) {
-            Ok(Tree { form: Form::Constant(true), span })
+            Ok(Tree {
+                form: Form::Constant(true),
+                span,
+            })
         } else if let Some(span) = self.operator(spellings(&["false", "ff"])) {
-            Ok(Tree { form: Form::Constant(false), span })
+            Ok(Tree {
+                form: Form::Constant(false),
+                span,
+            })
         } else if let Some(span) = self.operator(spellings(&["nu", "max", "ν"])) {
             self.fixpoint(Fixpoint::Greatest, span, Self::formula)
         } else if let Some(span) = self.operator(spellings(&["mu", "min", "μ", "µ"])) {
             self.fixpoint(Fixpoint::Least, span, Self::formula)
-        } else if ["forall", "exists"].iter().any(|word| self.reader.cursor.at(word)) {
-            self.reader.refuse_mcrl2_data().and_then(|()| self.variable())
+        } else if ["forall", "exists"]
+            .iter()
+            .any(|word| self.reader.cursor.at(word))
+        {
+            self.reader
+                .refuse_mcrl2_data()
+                .and_then(|()| self.variable())
         } else {
             self.variable()
         }
@@ -191,7 +232,10 @@ impl<'a> Parser<'a> {
         let body = body(self)?;
         self.bound.pop();
         self.reader.scope.take(mark);
-        Ok(Tree { form: Form::Fix(binder, Box::new(body)), span })
+        Ok(Tree {
+            form: Form::Fix(binder, Box::new(body)),
+            span,
+        })
     }
 
     /// Reads `X.` or `X(n = 0).`, and brings the names into scope.
@@ -208,10 +252,10 @@ impl<'a> Parser<'a> {
         let mut declared: Vec<(&str, _)> = Vec::new();
         while let Some(span) = self.operator(if declared.is_empty() { &["("] } else { &[","] }) {
             if self.reader.dialect == Dialect::Mcrl2 {
-                return Err(self
-                    .reader
-                    .cursor
-                    .error(SyntaxErrorKind::Unsupported("a fixed point with parameters"), span));
+                return Err(self.reader.cursor.error(
+                    SyntaxErrorKind::Unsupported("a fixed point with parameters"),
+                    span,
+                ));
             }
             let start = self.reader.cursor.offset();
             let parameter = self.reader.variable_name()?;
@@ -236,21 +280,33 @@ impl<'a> Parser<'a> {
             .into_iter()
             .map(|(name, first)| (self.reader.scope.bind(name, source), first))
             .collect();
-        Ok(Binder { fixpoint, name: name.into(), parameters })
+        Ok(Binder {
+            fixpoint,
+            name: name.into(),
+            parameters,
+        })
     }
 
     fn variable(&mut self) -> Parsed<Tree> {
         let start = self.reader.cursor.offset();
         let name = self.reader.cursor.name("a formula")?;
         let span = self.reader.cursor.span_from(start);
-        let args =
-            if self.reader.cursor.eat("(") { self.reader.expressions(")")? } else { Vec::new() };
+        let args = if self.reader.cursor.eat("(") {
+            self.reader.expressions(")")?
+        } else {
+            Vec::new()
+        };
         let kind = match self.bound.iter().rfind(|entry| entry.0 == name) {
             Some((_, arity)) if *arity != args.len() => {
                 LogicErrorKind::Arity(name.to_owned(), *arity, args.len())
             }
             None if !args.is_empty() => LogicErrorKind::FreeVariable(name.to_owned()),
-            _ => return Ok(Tree { form: Form::Variable(name.into(), args), span }),
+            _ => {
+                return Ok(Tree {
+                    form: Form::Variable(name.into(), args),
+                    span,
+                });
+            }
         };
         Err(self.reader.cursor.error(kind, span))
     }

@@ -12,15 +12,22 @@ impl Parser<'_> {
         self.count_operator()?;
         self.reader.cursor.descend()?;
         let tree = if let Some(span) = self.operator(&["no"]) {
-            Ok(Tree { form: Form::Constant(false), span })
+            Ok(Tree {
+                form: Form::Constant(false),
+                span,
+            })
         } else if let Some(span) = self.operator(&["end"]) {
-            Ok(Tree { form: Form::Constant(true), span })
+            Ok(Tree {
+                form: Form::Constant(true),
+                span,
+            })
         } else if let Some(span) = self.operator(&["rec"]) {
             self.fixpoint(Fixpoint::Greatest, span, Self::monitor)
         } else if self.at_prefix() {
             self.prefix()
         } else if self.reader.cursor.eat("(") {
-            self.monitor().and_then(|tree| self.reader.cursor.expect(")").map(|()| tree))
+            self.monitor()
+                .and_then(|tree| self.reader.cursor.expect(")").map(|()| tree))
         } else {
             self.variable()
         };
@@ -38,7 +45,11 @@ impl Parser<'_> {
         while let Some(c) = cursor.rest().chars().next().filter(|_| depth > 0) {
             if !matches!(cursor.quoted(), Ok(None)) {
                 // An unclosed quote is reported when it is read in earnest.
-                depth = if cursor.rest().starts_with(['"', '“']) { 0 } else { depth };
+                depth = if cursor.rest().starts_with(['"', '“']) {
+                    0
+                } else {
+                    depth
+                };
                 continue;
             }
             depth = depth + usize::from(c == '(') - usize::from(c == ')');
@@ -56,6 +67,9 @@ impl Parser<'_> {
         self.reader.cursor.expect(".")?;
         let body = self.monitor_operand()?;
         self.reader.scope.take(mark);
-        Ok(Tree { form: Form::Modal(Modality::Necessarily, Regex::Set(set), Box::new(body)), span })
+        Ok(Tree {
+            form: Form::Modal(Modality::Necessarily, Regex::Set(set), Box::new(body)),
+            span,
+        })
     }
 }

@@ -9,7 +9,11 @@ use crate::syntax::Regex;
 impl Parser<'_> {
     pub(super) fn regex(&mut self) -> Parsed<Regex> {
         let single = |mut parts: Vec<Regex>, many: fn(Vec<Regex>) -> Regex| {
-            if parts.len() == 1 { parts.remove(0) } else { many(parts) }
+            if parts.len() == 1 {
+                parts.remove(0)
+            } else {
+                many(parts)
+            }
         };
         self.reader.cursor.descend()?;
         let mark = self.reader.scope.mark();
@@ -54,8 +58,10 @@ impl Parser<'_> {
     fn eat_postfix_plus(&mut self) -> bool {
         let cursor = &mut self.reader.cursor;
         let start = cursor.offset();
-        let found =
-            cursor.eat("+") && cursor.rest().starts_with(['.', '+', '*', ')', ']', '>', '⟩']);
+        let found = cursor.eat("+")
+            && cursor
+                .rest()
+                .starts_with(['.', '+', '*', ')', ']', '>', '⟩']);
         if !found {
             cursor.rewind(start);
         }

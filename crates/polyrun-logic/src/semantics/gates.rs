@@ -47,7 +47,10 @@ impl Gate {
     }
 
     pub(super) fn inputs(&self) -> impl Iterator<Item = usize> + '_ {
-        self.here.iter().copied().chain(self.moves.iter().map(|(_, target)| *target))
+        self.here
+            .iter()
+            .copied()
+            .chain(self.moves.iter().map(|(_, target)| *target))
     }
 }
 
@@ -70,8 +73,11 @@ impl Circuit {
         limits: &Limits,
     ) -> Result<Circuit, LogicError> {
         let mut obligations = Obligations::new(graph.clone())?;
-        let mut circuit =
-            Circuit { gates: Vec::new(), label_sets: IndexSet::default(), cut_by: None };
+        let mut circuit = Circuit {
+            gates: Vec::new(),
+            label_sets: IndexSet::default(),
+            cut_by: None,
+        };
         let labels = |wanted: fn(Kind) -> bool| {
             (0..lts.labels().len())
                 .map(LabelId::new)
@@ -92,10 +98,13 @@ impl Circuit {
                     .grow_and_insert(label.index());
             };
             steps.iter().for_each(|((from, label), nexts)| {
-                nexts.iter().for_each(|next| add(*from, Some(*next), *label))
+                nexts
+                    .iter()
+                    .for_each(|next| add(*from, Some(*next), *label))
             });
-            for from in
-                (0..obligations.count()).map(Obligation::new).filter(|_| circuit.cut_by.is_some())
+            for from in (0..obligations.count())
+                .map(Obligation::new)
+                .filter(|_| circuit.cut_by.is_some())
             {
                 if matches!(
                     obligations.known_shape(from),
@@ -127,8 +136,9 @@ impl Circuit {
                 from = Obligation::new(from.index() + 1);
             }
         }
-        let hidden: FixedBitSet =
-            labels(|kind| kind != Kind::External).map(LabelId::index).collect();
+        let hidden: FixedBitSet = labels(|kind| kind != Kind::External)
+            .map(LabelId::index)
+            .collect();
         circuit.wire(&obligations, moves, hidden);
         Ok(circuit)
     }
@@ -142,8 +152,10 @@ impl Circuit {
         limits: &Limits,
     ) -> Result<Steps, LogicError> {
         let mut steps = Steps::default();
-        let mut pairs: IndexSet<(Obligation, StateId)> =
-            starts.iter().map(|state| (Obligations::ROOT, *state)).collect();
+        let mut pairs: IndexSet<(Obligation, StateId)> = starts
+            .iter()
+            .map(|state| (Obligations::ROOT, *state))
+            .collect();
         let mut next = 0;
         while let Some((obligation, state)) = pairs.get_index(next).copied() {
             next += 1;
@@ -205,18 +217,26 @@ impl Circuit {
             Some(Shape::And(left, right)) => Gate::of(Needs::All, &[left, right]),
             Some(Shape::Or(left, right)) => Gate::of(Needs::One, &[left, right]),
             Some(Shape::Fix(fixpoint, body)) => Gate {
-                sign: Some((fixpoint, obligations.graph().rank(obligations.parts(obligation).0))),
+                sign: Some((
+                    fixpoint,
+                    obligations.graph().rank(obligations.parts(obligation).0),
+                )),
                 ..Gate::of(Needs::All, &[body])
             },
             Some(Shape::Modal(modality, _)) => closure(modality, obligation.index(), smallvec![]),
         };
-        self.gates = (0..obligations.count()).map(Obligation::new).map(gate).collect();
+        self.gates = (0..obligations.count())
+            .map(Obligation::new)
+            .map(gate)
+            .collect();
         let truth = self.gates.len();
         let meets = [Modality::Necessarily, Modality::Possibly]
             .map(|modality| self.meeting(obligations, modality));
         self.gates.push(Gate::of(Needs::All, &[]));
         for (from, targets) in moves {
-            let Some(Shape::Modal(modality, _)) = obligations.known_shape(from) else { continue };
+            let Some(Shape::Modal(modality, _)) = obligations.known_shape(from) else {
+                continue;
+            };
             for (target, labels) in targets {
                 let mut target = target.map_or(truth, Obligation::index);
                 // What boxes alone say of a state also holds after its hidden steps, and what
@@ -224,7 +244,8 @@ impl Circuit {
                 if hidden.is_some()
                     && meets[usize::from(modality == Modality::Necessarily)].contains(target)
                 {
-                    self.gates.push(closure(modality, self.gates.len(), smallvec![target]));
+                    self.gates
+                        .push(closure(modality, self.gates.len(), smallvec![target]));
                     target = self.gates.len() - 1;
                 }
                 self.gates[from.index()]
@@ -237,7 +258,10 @@ impl Circuit {
             if let (sign @ Some(_), [body]) = (self.gates[fix].sign, &self.gates[fix].here[..])
                 && self.gates[*body].sign.is_none()
             {
-                self.gates[fix] = Gate { sign, ..self.gates[*body].clone() };
+                self.gates[fix] = Gate {
+                    sign,
+                    ..self.gates[*body].clone()
+                };
             }
         }
     }
@@ -246,7 +270,9 @@ impl Circuit {
     fn meeting(&self, obligations: &Obligations, modality: Modality) -> FixedBitSet {
         let mut readers: Vec<SmallVec<[usize; 2]>> = vec![SmallVec::new(); self.gates.len()];
         self.gates.iter().enumerate().for_each(|(reader, gate)| {
-            gate.here.iter().for_each(|input| readers[*input].push(reader))
+            gate.here
+                .iter()
+                .for_each(|input| readers[*input].push(reader))
         });
         let is_wanted = |gate: &usize| matches!(obligations.known_shape(Obligation::new(*gate)), Some(Shape::Modal(found, _)) if found == modality);
         let mut pending: Vec<usize> = (0..self.gates.len()).filter(is_wanted).collect();

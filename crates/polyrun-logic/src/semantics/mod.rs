@@ -32,11 +32,18 @@ impl Formula {
     ///
     /// Without alternation of fixed points, the time is linear in the system times the formula.
     pub fn truth_in(&self, lts: &Lts, limits: &Limits) -> Result<Truth, LogicError> {
-        let circuit =
-            Circuit::new(Arc::new(Graph::new(self, limits)?), lts, &[lts.initial()], limits)?;
+        let circuit = Circuit::new(
+            Arc::new(Graph::new(self, limits)?),
+            lts,
+            &[lts.initial()],
+            limits,
+        )?;
         Ok(match solver::solve(&circuit, lts, limits) {
             Ok(holds) if !holds(lts.initial()) => Truth::Violated,
-            Ok(_) => lts.cut_by().or(circuit.cut_by).map_or(Truth::Satisfied, Truth::Unknown),
+            Ok(_) => lts
+                .cut_by()
+                .or(circuit.cut_by)
+                .map_or(Truth::Satisfied, Truth::Unknown),
             Err(cause) => Truth::Unknown(cause),
         })
     }

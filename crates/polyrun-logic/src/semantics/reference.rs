@@ -18,7 +18,9 @@ impl Formula {
         if Graph::of(self)?.has_data() {
             return Err(Diagnostic::new(LogicErrorKind::HasData));
         }
-        Ok(denote(lts, &self.tree, &mut Vec::new()).into_iter().collect())
+        Ok(denote(lts, &self.tree, &mut Vec::new())
+            .into_iter()
+            .collect())
     }
 }
 
@@ -32,12 +34,13 @@ fn denote<'a>(lts: &Lts, tree: &'a Tree, environment: &mut Vec<(&'a str, States)
             .rfind(|entry| entry.0 == &**name)
             .map(|entry| entry.1.clone())
             .unwrap_or_default(),
-        Form::Junction(Junction::And, operands) => operands
+        Form::Junction(Junction::And, operands) => operands.iter().fold(all, |states, operand| {
+            &states & &denote(lts, operand, environment)
+        }),
+        Form::Junction(Junction::Or, operands) => operands
             .iter()
-            .fold(all, |states, operand| &states & &denote(lts, operand, environment)),
-        Form::Junction(Junction::Or, operands) => {
-            operands.iter().flat_map(|operand| denote(lts, operand, environment)).collect()
-        }
+            .flat_map(|operand| denote(lts, operand, environment))
+            .collect(),
         Form::Modal(Modality::Possibly, regex, body) => {
             before(lts, regex, denote(lts, body, environment))
         }
@@ -45,7 +48,11 @@ fn denote<'a>(lts: &Lts, tree: &'a Tree, environment: &mut Vec<(&'a str, States)
             &all - &before(lts, regex, &all - &denote(lts, body, environment))
         }
         Form::Fix(binder, body) => iterate(
-            if binder.fixpoint == Fixpoint::Greatest { all } else { States::new() },
+            if binder.fixpoint == Fixpoint::Greatest {
+                all
+            } else {
+                States::new()
+            },
             |states| {
                 environment.push((&binder.name, states.clone()));
                 let next = denote(lts, body, environment);
@@ -70,16 +77,20 @@ fn iterate(mut states: States, mut step: impl FnMut(&States) -> States) -> State
 /// The states from which weak transitions that spell a word of `regex` reach `targets`.
 fn before(lts: &Lts, regex: &Regex, targets: States) -> States {
     let repeated = |body: &Regex, targets: States| {
-        iterate(targets, |states| states | &before(lts, body, states.clone()))
+        iterate(targets, |states| {
+            states | &before(lts, body, states.clone())
+        })
     };
     match regex {
         Regex::Set(set) => weakly_before(lts, set, targets),
-        Regex::Sequence(parts) => {
-            parts.iter().rev().fold(targets, |targets, part| before(lts, part, targets))
-        }
-        Regex::Choice(parts) => {
-            parts.iter().flat_map(|part| before(lts, part, targets.clone())).collect()
-        }
+        Regex::Sequence(parts) => parts
+            .iter()
+            .rev()
+            .fold(targets, |targets, part| before(lts, part, targets)),
+        Regex::Choice(parts) => parts
+            .iter()
+            .flat_map(|part| before(lts, part, targets.clone()))
+            .collect(),
         Regex::Star(body) => repeated(body, targets),
         Regex::Plus(body) => before(lts, body, repeated(body, targets)),
     }
@@ -93,7 +104,9 @@ fn weakly_before(lts: &Lts, set: &ActionSet, targets: States) -> States {
             .collect()
     };
     let hidden = |targets: States| {
-        iterate(targets, |states| states | &step(states, &|label| label.kind() != Kind::External))
+        iterate(targets, |states| {
+            states | &step(states, &|label| label.kind() != Kind::External)
+        })
     };
     hidden(step(&hidden(targets), &|label| {
         label.kind() == Kind::External && set.contains(label.action())

@@ -82,13 +82,18 @@ impl Solver<'_> {
     fn solve(&mut self, gates: &[usize]) -> Result<(), LimitError> {
         let circuit = self.circuit;
         for block in blocks(circuit, gates) {
-            let moves: usize = block.iter().map(|gate| circuit.gates[*gate].moves.len()).sum();
+            let moves: usize = block
+                .iter()
+                .map(|gate| circuit.gates[*gate].moves.len())
+                .sum();
             self.spend(
                 block.len() * (self.view.states + 512) + moves * self.view.lts.transition_count(),
             )?;
             let is_merged = self.view.is_merged();
             let sign = |gate: &usize| {
-                circuit.gates[*gate].sign.filter(|sign| !is_merged || sign.1 != INNERMOST)
+                circuit.gates[*gate]
+                    .sign
+                    .filter(|sign| !is_merged || sign.1 != INNERMOST)
             };
             let outer = block
                 .iter()
@@ -146,7 +151,9 @@ impl Solver<'_> {
             states
         };
         let mut decided = FixedBitSet::with_capacity(self.view.states);
-        gate.here.iter().for_each(|input| decided.union_with(&with_value(input)));
+        gate.here
+            .iter()
+            .for_each(|input| decided.union_with(&with_value(input)));
         for (labels, input) in &gate.moves {
             let (labels, targets) = (&self.circuit.label_sets[*labels], with_value(input));
             if labels.is_clear() || targets.is_clear() {
@@ -161,8 +168,10 @@ impl Solver<'_> {
                     .iter()
                     .fold(0, |found, edge| found | usize::from(reaches(edge)))
             };
-            for (word, first) in
-                decided.as_mut_slice().iter_mut().zip((0..self.view.states).step_by(WORD))
+            for (word, first) in decided
+                .as_mut_slice()
+                .iter_mut()
+                .zip((0..self.view.states).step_by(WORD))
             {
                 *word |= (first..self.view.states.min(first + WORD))
                     .fold(0, |word, state| word | bit(state) << (state - first));
@@ -193,11 +202,16 @@ impl Solver<'_> {
             };
             let unexplored =
                 usize::from(self.view.may_be_completed(gate) && self.view.open.contains(state));
-            gate.here.iter().filter(|input| has_value(input, state)).count()
+            gate.here
+                .iter()
+                .filter(|input| has_value(input, state))
+                .count()
                 + gate.moves.iter().map(steps).sum::<usize>()
                 + unexplored
         };
-        (0..self.view.states).map(|state| count(state) as u32).collect()
+        (0..self.view.states)
+            .map(|state| count(state) as u32)
+            .collect()
     }
 
     /// Solves a block in which every value starts as `start` and changes at most once.
@@ -208,7 +222,11 @@ impl Solver<'_> {
         for gate in block {
             let mut changed = self.evaluate(&circuit.gates[*gate]);
             changed.symmetric_difference_with(&self.values[*gate]);
-            wires.push(Wire { changed, unchanged_inputs: Vec::new(), readers: Vec::new() });
+            wires.push(Wire {
+                changed,
+                unchanged_inputs: Vec::new(),
+                readers: Vec::new(),
+            });
         }
         for (reader, gate) in block.iter().map(|gate| &circuit.gates[*gate]).enumerate() {
             let moves = gate
@@ -222,10 +240,13 @@ impl Solver<'_> {
                     .for_each(|input| wires[input].readers.push((reader, labels)));
             }
         }
-        let has_news =
-            wires.iter().any(|wire| !wire.readers.is_empty() && !wire.changed.is_clear());
+        let has_news = wires
+            .iter()
+            .any(|wire| !wire.readers.is_empty() && !wire.changed.is_clear());
         if has_news && wires.iter().any(|wire| !wire.changed.is_full()) {
-            for (wire, gate) in wires.iter_mut().zip(block.iter().map(|gate| &circuit.gates[*gate]))
+            for (wire, gate) in wires
+                .iter_mut()
+                .zip(block.iter().map(|gate| &circuit.gates[*gate]))
             {
                 if (gate.needs == Needs::All) != start
                     && (gate.here.len() > 1 || !gate.moves.is_empty())

@@ -20,23 +20,32 @@ impl Wire<'_> {
     /// Notes that an input changed in `state`, and says whether the gate may now change there.
     #[inline]
     fn is_due(&mut self, state: usize, has_changed: bool) -> bool {
-        self.unchanged_inputs.get_mut(state).map_or(has_changed, |unchanged| {
-            *unchanged -= u32::from(has_changed);
-            *unchanged == 0
-        })
+        self.unchanged_inputs
+            .get_mut(state)
+            .map_or(has_changed, |unchanged| {
+                *unchanged -= u32::from(has_changed);
+                *unchanged == 0
+            })
     }
 }
 
 /// Changes are taken in waves. A large wave is a set of bits, which is read in order and without
 /// branches; a small one is a list, so that a long chain of them costs no more than its length.
 pub(super) fn spread(wires: &mut [Wire<'_>], incoming: &Adjacency) {
-    let readers: Vec<Readers<'_>> =
-        wires.iter_mut().map(|wire| std::mem::take(&mut wire.readers)).collect();
+    let readers: Vec<Readers<'_>> = wires
+        .iter_mut()
+        .map(|wire| std::mem::take(&mut wire.readers))
+        .collect();
     let states = wires[0].changed.len();
     let large = 1 + readers.iter().map(Vec::len).sum::<usize>() * (states / 64 + 8);
     let mut wave: Vec<FixedBitSet> = wires.iter().map(|wire| wire.changed.clone()).collect();
     loop {
-        while wave.iter().map(|states| states.count_ones(..)).sum::<usize>() >= large {
+        while wave
+            .iter()
+            .map(|states| states.count_ones(..))
+            .sum::<usize>()
+            >= large
+        {
             wave = large_wave(&wave, wires, &readers, incoming);
         }
         let listed = wave
@@ -45,7 +54,9 @@ pub(super) fn spread(wires: &mut [Wire<'_>], incoming: &Adjacency) {
             .flat_map(|(gate, states)| states.ones().map(move |state| (gate, state)));
         let mut pending: Vec<(usize, usize)> = listed.collect();
         while pending.len() < large {
-            let Some((gate, state)) = pending.pop() else { return };
+            let Some((gate, state)) = pending.pop() else {
+                return;
+            };
             for (reader, labels) in &readers[gate] {
                 let wire = &mut wires[*reader];
                 let mut notify = |state: usize| {
@@ -64,7 +75,9 @@ pub(super) fn spread(wires: &mut [Wire<'_>], incoming: &Adjacency) {
             }
         }
         wave.iter_mut().for_each(FixedBitSet::clear);
-        pending.into_iter().for_each(|(gate, state)| wave[gate].insert(state));
+        pending
+            .into_iter()
+            .for_each(|(gate, state)| wave[gate].insert(state));
     }
 }
 
@@ -86,7 +99,9 @@ fn large_wave(
             match labels {
                 None => states.ones().for_each(|state| notify(state, true)),
                 Some(labels) => {
-                    let edges = states.ones().flat_map(|state| incoming.of(StateId::new(state)));
+                    let edges = states
+                        .ones()
+                        .flat_map(|state| incoming.of(StateId::new(state)));
                     edges.for_each(|(label, from)| {
                         notify(from.index(), labels.contains(label.index()))
                     });

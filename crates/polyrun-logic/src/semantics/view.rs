@@ -39,7 +39,9 @@ impl<'a> View<'a> {
             let groups = components(lts.state_count(), hidden);
             let mut group_of = vec![StateId::new(0); lts.state_count()];
             for (group, states) in groups.iter().enumerate() {
-                states.iter().for_each(|state| group_of[*state] = StateId::new(group));
+                states
+                    .iter()
+                    .for_each(|state| group_of[*state] = StateId::new(group));
             }
             let edges = lts
                 .transitions()
@@ -61,7 +63,10 @@ impl<'a> View<'a> {
     }
 
     pub(super) fn place(&self, state: StateId) -> usize {
-        self.merged.as_ref().map_or(state, |(group_of, _)| group_of[state.index()]).index()
+        self.merged
+            .as_ref()
+            .map_or(state, |(group_of, _)| group_of[state.index()])
+            .index()
     }
 
     #[inline]
@@ -74,7 +79,9 @@ impl<'a> View<'a> {
 
     pub(super) fn incoming(&self) -> &Adjacency {
         let reversed = |from: usize| {
-            self.outgoing(from).iter().map(move |(label, to)| (*to, *label, StateId::new(from)))
+            self.outgoing(from)
+                .iter()
+                .map(move |(label, to)| (*to, *label, StateId::new(from)))
         };
         self.incoming
             .get_or_init(|| Adjacency::new(self.states, (0..self.states).flat_map(reversed)))

@@ -83,10 +83,10 @@ impl Tree {
     pub(crate) fn junction(junction: Junction, operands: Vec<Tree>, span: Span) -> Tree {
         let mut flat = Vec::with_capacity(operands.len());
         if operands.len() == 1 {
-            return operands
-                .into_iter()
-                .next()
-                .unwrap_or(Tree { form: Form::Constant(true), span });
+            return operands.into_iter().next().unwrap_or(Tree {
+                form: Form::Constant(true),
+                span,
+            });
         }
         for operand in operands {
             match operand.form {
@@ -94,7 +94,10 @@ impl Tree {
                 _ => flat.push(operand),
             }
         }
-        Tree { form: Form::Junction(junction, flat), span }
+        Tree {
+            form: Form::Junction(junction, flat),
+            span,
+        }
     }
 
     pub(crate) fn children(&self) -> &[Tree] {
@@ -143,7 +146,10 @@ impl Formula {
     }
 
     pub(crate) fn with_tree(&self, tree: Tree) -> Formula {
-        Formula { tree: Arc::new(tree), source: self.source.clone() }
+        Formula {
+            tree: Arc::new(tree),
+            source: self.source.clone(),
+        }
     }
 
     pub(crate) fn error(&self, kind: impl Into<LogicErrorKind>, span: Span) -> LogicError {

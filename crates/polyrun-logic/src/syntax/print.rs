@@ -36,7 +36,11 @@ impl Formula {
             language,
             style: Style {
                 variables: &variables,
-                ..if language == Language::Monitor { Style::MONITOR } else { Style::SOURCE }
+                ..if language == Language::Monitor {
+                    Style::MONITOR
+                } else {
+                    Style::SOURCE
+                }
             },
         }
         .tree(f, &self.tree, Place::Top)
@@ -67,7 +71,11 @@ fn group(
 
 impl Printer<'_> {
     fn word(&self, formula: &'static str, monitor: &'static str) -> &'static str {
-        if self.language == Language::Formula { formula } else { monitor }
+        if self.language == Language::Formula {
+            formula
+        } else {
+            monitor
+        }
     }
 
     fn tree(&self, f: &mut fmt::Formatter<'_>, tree: &Tree, place: Place) -> fmt::Result {
@@ -88,7 +96,9 @@ impl Printer<'_> {
                 };
                 // Parentheses around a conjunction in a disjunction are not needed, but they help.
                 group(f, place > Place::Top, |f| {
-                    write_joined(f, operands, separator, |f, operand| self.tree(f, operand, inner))
+                    write_joined(f, operands, separator, |f, operand| {
+                        self.tree(f, operand, inner)
+                    })
                 })
             }
             Form::Modal(modality, regex, body) => {
@@ -125,7 +135,9 @@ impl Printer<'_> {
                 f.write_str(". ")?;
                 self.tree(f, body, Place::Top)
             }),
-            Form::Not(body) => f.write_str("!").and_then(|()| self.tree(f, body, Place::Operand)),
+            Form::Not(body) => f
+                .write_str("!")
+                .and_then(|()| self.tree(f, body, Place::Operand)),
         }
     }
 
@@ -138,15 +150,15 @@ impl Printer<'_> {
         match regex {
             Regex::Choice(parts) => list(parts, " + ", Place::Or),
             Regex::Sequence(parts) => list(parts, ".", Place::And),
-            Regex::Set(set) => {
-                group(f, place > Place::Top && set.is_compound(), |f| set.write(f, self.style))
-            }
-            Regex::Star(body) => {
-                self.regex(f, body, Place::Operand).and_then(|()| f.write_str("*"))
-            }
-            Regex::Plus(body) => {
-                self.regex(f, body, Place::Operand).and_then(|()| f.write_str("+"))
-            }
+            Regex::Set(set) => group(f, place > Place::Top && set.is_compound(), |f| {
+                set.write(f, self.style)
+            }),
+            Regex::Star(body) => self
+                .regex(f, body, Place::Operand)
+                .and_then(|()| f.write_str("*")),
+            Regex::Plus(body) => self
+                .regex(f, body, Place::Operand)
+                .and_then(|()| f.write_str("+")),
         }
     }
 }

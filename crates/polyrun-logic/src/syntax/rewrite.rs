@@ -31,9 +31,9 @@ impl Tree {
     /// Visits the data variables of this operator, but not of its operands.
     fn visit_own_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
         match &mut self.form {
-            Form::Variable(_, args) => {
-                args.iter_mut().for_each(|arg| arg.visit_vars(&mut |var| visit(var)))
-            }
+            Form::Variable(_, args) => args
+                .iter_mut()
+                .for_each(|arg| arg.visit_vars(&mut |var| visit(var))),
             Form::Modal(_, regex, _) => regex.visit_data(visit),
             Form::Fix(binder, _) => {
                 binder
@@ -48,7 +48,9 @@ impl Tree {
 
     pub(super) fn visit_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
         self.visit_own_data(visit);
-        self.children_mut().iter_mut().for_each(|child| child.visit_data(visit));
+        self.children_mut()
+            .iter_mut()
+            .for_each(|child| child.visit_data(visit));
     }
 
     /// Calls `visit` on each subformula, with the variables that are bound around it.
@@ -62,7 +64,9 @@ impl Tree {
         if let Form::Fix(binder, _) = &self.form {
             bound.push(&binder.name);
         }
-        self.children().iter().for_each(|child| child.walk(bound, visit));
+        self.children()
+            .iter()
+            .for_each(|child| child.walk(bound, visit));
         bound.truncate(depth);
     }
 
@@ -80,7 +84,11 @@ impl Tree {
         match &mut self.form {
             Form::Constant(truth) => *truth = !*truth,
             Form::Junction(junction, _) => {
-                *junction = if *junction == Junction::And { Junction::Or } else { Junction::And }
+                *junction = if *junction == Junction::And {
+                    Junction::Or
+                } else {
+                    Junction::And
+                }
             }
             Form::Modal(modality, ..) => {
                 *modality = if *modality == Modality::Possibly {
@@ -103,7 +111,9 @@ impl Tree {
     /// Applies `change` to each operator, outermost first.
     fn rewrite(&mut self, change: &mut impl FnMut(&mut Tree)) {
         change(self);
-        self.children_mut().iter_mut().for_each(|child| child.rewrite(change));
+        self.children_mut()
+            .iter_mut()
+            .for_each(|child| child.rewrite(change));
     }
 
     /// Restores the flat form of a junction whose operands were replaced.
@@ -118,9 +128,10 @@ impl Tree {
         match &self.form {
             Form::Variable(name, _) if **name == *variable => return change(self),
             Form::Fix(binder, _) if *binder.name == *variable => return,
-            _ => {
-                self.children_mut().iter_mut().for_each(|child| child.change_free(variable, change))
-            }
+            _ => self
+                .children_mut()
+                .iter_mut()
+                .for_each(|child| child.change_free(variable, change)),
         }
         self.flatten();
     }
@@ -142,13 +153,21 @@ impl Tree {
         let outer = data.len();
         self.rename_binder(&format!("#{depth}").into());
         self.visit_own_data(&mut |var| {
-            let position = data.iter().position(|slot| *slot == var.slot).unwrap_or_else(|| {
-                data.push(var.slot);
-                data.len() - 1
-            });
-            *var = Var { slot: Slot::new(position), name: "".into() };
+            let position = data
+                .iter()
+                .position(|slot| *slot == var.slot)
+                .unwrap_or_else(|| {
+                    data.push(var.slot);
+                    data.len() - 1
+                });
+            *var = Var {
+                slot: Slot::new(position),
+                name: "".into(),
+            };
         });
-        self.children_mut().iter_mut().for_each(|child| child.make_anonymous(depth + 1, data));
+        self.children_mut()
+            .iter_mut()
+            .for_each(|child| child.make_anonymous(depth + 1, data));
         data.truncate(outer);
     }
 }
@@ -162,8 +181,12 @@ impl Formula {
 
     /// The variables that no fixed point binds, in order of first occurrence.
     pub fn free_variables(&self) -> Vec<&str> {
-        let free: IndexSet<&str> =
-            self.tree.free_occurrences().into_iter().map(|(name, _)| &**name).collect();
+        let free: IndexSet<&str> = self
+            .tree
+            .free_occurrences()
+            .into_iter()
+            .map(|(name, _)| &**name)
+            .collect();
         free.into_iter().collect()
     }
 
@@ -212,7 +235,9 @@ impl Formula {
         });
         let mut tree = Tree::clone(&self.tree);
         tree.rewrite(&mut |tree| {
-            let Form::Fix(binder, _) = &tree.form else { return };
+            let Form::Fix(binder, _) = &tree.form else {
+                return;
+            };
             if exposed.contains(&&*binder.name) {
                 let mut name = binder.name.to_string();
                 while !taken.insert(name.as_str().into()) {
@@ -221,8 +246,13 @@ impl Formula {
                 tree.rename_binder(&name.into());
             }
         });
-        tree.change_free(variable, &mut |occurrence| *occurrence = Tree::clone(&replacement.tree));
-        Formula { tree: Arc::new(tree), source: "".into() }
+        tree.change_free(variable, &mut |occurrence| {
+            *occurrence = Tree::clone(&replacement.tree)
+        });
+        Formula {
+            tree: Arc::new(tree),
+            source: "".into(),
+        }
     }
 
     /// The dual formula, which holds exactly where this one does not. Free variables stay as they are.

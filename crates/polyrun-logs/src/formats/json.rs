@@ -33,7 +33,11 @@ pub(crate) fn quote_non_numbers(line: &str) -> Cow<'_, str> {
         return Cow::Borrowed(line);
     }
     TOKENS.replace_all(line, |found: &Captures<'_>| {
-        if found.get(1).is_some() { found[0].to_owned() } else { format!("\"{}\"", &found[0]) }
+        if found.get(1).is_some() {
+            found[0].to_owned()
+        } else {
+            format!("\"{}\"", &found[0])
+        }
     })
 }
 
@@ -52,7 +56,10 @@ fn at_path<'a>(object: &Object<'a>, path: &str) -> Option<&'a RawValue> {
                         .collect(),
                 )
             };
-            at_path(&serde_json::from_str(inner).ok().or_else(items)?, &path[dot + 1..])
+            at_path(
+                &serde_json::from_str(inner).ok().or_else(items)?,
+                &path[dot + 1..],
+            )
         })
     })
 }
@@ -68,9 +75,9 @@ fn typed(raw: &RawValue, depth: usize) -> Result<Value, LogErrorKind> {
             .with(Limit::Nesting, DEEPEST as u64)
             .exceeded(Limit::Nesting)
             .into()),
-        b'"' => {
-            Ok(Value::from(&*normalise(&serde_json::from_str::<String>(text).map_err(invalid)?)))
-        }
+        b'"' => Ok(Value::from(&*normalise(
+            &serde_json::from_str::<String>(text).map_err(invalid)?,
+        ))),
         b'[' => tuple(
             serde_json::from_str::<Vec<&RawValue>>(text)
                 .map_err(invalid)?
@@ -96,30 +103,40 @@ fn typed(raw: &RawValue, depth: usize) -> Result<Value, LogErrorKind> {
 
 fn cell(raw: &RawValue, role: Role) -> Result<Cell<'_>, LogErrorKind> {
     let text = raw.get();
-    Ok(match text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-        _ if text == "null" => Cell::default(),
-        _ if role == Role::Field => Cell { typed: Some(typed(raw, 0)?), ..Cell::default() },
-        Some(inner) if inner.contains('\\') => Cell {
-            text: trim(&serde_json::from_str::<String>(text).map_err(invalid)?).to_owned().into(),
-            typed: None,
-        },
-        Some(inner) => Cell::plain(inner),
-        None if text.contains(['.', 'e', 'E'])
-            && role != Role::Time
-            && role != Role::Order
-            && !text.starts_with(['[', '{']) =>
+    Ok(
+        match text
+            .strip_prefix('"')
+            .and_then(|rest| rest.strip_suffix('"'))
         {
-            Cell {
-                text: if let Value::Int(number) = value_of(text) {
-                    number.to_string().into()
-                } else {
-                    text.into()
-                },
+            _ if text == "null" => Cell::default(),
+            _ if role == Role::Field => Cell {
+                typed: Some(typed(raw, 0)?),
+                ..Cell::default()
+            },
+            Some(inner) if inner.contains('\\') => Cell {
+                text: trim(&serde_json::from_str::<String>(text).map_err(invalid)?)
+                    .to_owned()
+                    .into(),
                 typed: None,
+            },
+            Some(inner) => Cell::plain(inner),
+            None if text.contains(['.', 'e', 'E'])
+                && role != Role::Time
+                && role != Role::Order
+                && !text.starts_with(['[', '{']) =>
+            {
+                Cell {
+                    text: if let Value::Int(number) = value_of(text) {
+                        number.to_string().into()
+                    } else {
+                        text.into()
+                    },
+                    typed: None,
+                }
             }
-        }
-        None => Cell::plain(text),
-    })
+            None => Cell::plain(text),
+        },
+    )
 }
 
 /// The key of each wanted column, once an object has shown it.
@@ -133,7 +150,11 @@ pub(crate) struct Keys {
 
 impl Keys {
     pub(crate) fn new(wanted: &[Wanted]) -> Keys {
-        Keys { keys: vec![None; wanted.len()], seen: IndexSet::default(), has_events: false }
+        Keys {
+            keys: vec![None; wanted.len()],
+            seen: IndexSet::default(),
+            has_events: false,
+        }
     }
 
     pub(crate) fn cells<'l>(
@@ -149,8 +170,10 @@ impl Keys {
         }
         let names: Vec<&String> = object.keys().collect();
         let find = |(column, key): (&Wanted, &mut Option<String>)| {
-            if let Some(raw) =
-                key.as_ref().or(column.name.as_ref()).and_then(|path| at_path(&object, path))
+            if let Some(raw) = key
+                .as_ref()
+                .or(column.name.as_ref())
+                .and_then(|path| at_path(&object, path))
             {
                 *key = key.take().or_else(|| column.name.clone());
                 return cell(raw, column.role);
@@ -159,7 +182,10 @@ impl Keys {
             let found = match key {
                 None if has_new_keys => column.find(&names)?.map(|position| names[position]),
                 None => None,
-                Some(key) => names.iter().copied().find(|name| name.eq_ignore_ascii_case(key)),
+                Some(key) => names
+                    .iter()
+                    .copied()
+                    .find(|name| name.eq_ignore_ascii_case(key)),
             };
             *key = key.take().or(found.cloned());
             found.map_or(Ok(Cell::default()), |name| cell(object[name], column.role))
@@ -191,7 +217,11 @@ impl Keys {
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
         let items: Vec<&RawValue> = serde_json::from_str(line).map_err(invalid)?;
-        for object in items.iter().map(|item| item.get()).filter(|item| item.starts_with('{')) {
+        for object in items
+            .iter()
+            .map(|item| item.get())
+            .filter(|item| item.starts_with('{'))
+        {
             if !self.cells(&context.wanted, object)?[0].text.is_empty() {
                 return items
                     .iter()
@@ -234,9 +264,9 @@ impl LineFormat for Keys {
             "[" | "{" => Err(LogErrorKind::JsonShape),
             _ if is_comment(line) || line.starts_with("//") => Ok(None),
             _ if line.starts_with('[') => self.array(&quote_non_numbers(line), number, context),
-            _ if line.starts_with('{') => {
-                self.event(&quote_non_numbers(line), number, context).map(|()| None)
-            }
+            _ if line.starts_with('{') => self
+                .event(&quote_non_numbers(line), number, context)
+                .map(|()| None),
             _ => Err(LogErrorKind::JsonShape),
         }
     }

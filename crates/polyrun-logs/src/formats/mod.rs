@@ -78,7 +78,8 @@ impl<F: LineFormat> Source for Lines<'_, F> {
     }
 
     fn line(&mut self) -> u64 {
-        self.number.unwrap_or_else(|| self.input.line() - u64::from(self.text.ends_with('\n')))
+        self.number
+            .unwrap_or_else(|| self.input.line() - u64::from(self.text.ends_with('\n')))
     }
 
     fn saw_windows_1252(&self) -> bool {
@@ -95,7 +96,12 @@ pub(crate) fn open<'a>(
         input: Input<'a>,
         format: impl LineFormat + Send + 'a,
     ) -> Box<dyn Source + Send + 'a> {
-        Box::new(Lines { input, format, text: String::new(), number: None })
+        Box::new(Lines {
+            input,
+            format,
+            text: String::new(),
+            number: None,
+        })
     }
     if let Some(pattern) = &context.options.pattern {
         return Ok(lines(input, Groups::new(pattern, &context.wanted)?));
@@ -149,8 +155,12 @@ impl Context {
 
     pub(crate) fn start_file(&mut self, name: &str) {
         self.file = name.into();
-        (self.without_case, self.without_action, self.short_rows, self.clock.unreadable) =
-            (0, 0, 0, 0);
+        (
+            self.without_case,
+            self.without_action,
+            self.short_rows,
+            self.clock.unreadable,
+        ) = (0, 0, 0, 0);
         if !self.options.join_files {
             self.clock = Clock::default();
         }
@@ -161,8 +171,12 @@ impl Context {
     }
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = LogWarning> + '_ {
-        let counts =
-            [self.without_case, self.without_action, self.short_rows, self.clock.unreadable];
+        let counts = [
+            self.without_case,
+            self.without_action,
+            self.short_rows,
+            self.clock.unreadable,
+        ];
         let warnings = [
             LogWarning::RowsWithoutCase,
             LogWarning::LinesWithoutAction,

@@ -28,9 +28,15 @@ impl Groups {
                     .to_owned(),
             )
         })?;
-        let names: Vec<&str> = regex.capture_names().map(Option::unwrap_or_default).collect();
-        let unnamed =
-            names.iter().skip(1).position(|name| name.is_empty()).map(|position| position + 1);
+        let names: Vec<&str> = regex
+            .capture_names()
+            .map(Option::unwrap_or_default)
+            .collect();
+        let unnamed = names
+            .iter()
+            .skip(1)
+            .position(|name| name.is_empty())
+            .map(|position| position + 1);
         let group = |column: &Wanted| match (column.find(&names)?, column.role, &column.name) {
             (None, Role::Action, None) if unnamed.is_some() || names.len() == 1 => {
                 Ok(unnamed.or(Some(0)))
@@ -38,13 +44,18 @@ impl Groups {
             (found @ Some(_), ..) | (found, Role::Case | Role::Time, None) => Ok(found),
             _ => Err(column.missing(&names[1..])),
         };
-        Ok(Groups { groups: wanted.iter().map(group).collect::<Result<_, _>>()?, regex })
+        Ok(Groups {
+            groups: wanted.iter().map(group).collect::<Result<_, _>>()?,
+            regex,
+        })
     }
 
     pub(crate) fn cells<'l>(&self, line: &'l str) -> Option<Vec<Cell<'l>>> {
         let captures = self.regex.captures(line)?;
         let text = |group: &Option<usize>| {
-            group.and_then(|group| captures.get(group)).map_or("", |found| found.as_str())
+            group
+                .and_then(|group| captures.get(group))
+                .map_or("", |found| found.as_str())
         };
         Some(self.groups.iter().map(text).map(Cell::plain).collect())
     }
@@ -57,10 +68,14 @@ impl LineFormat for Groups {
         number: u64,
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
-        let Some(cells) = self.cells(line) else { return Ok(None) };
+        let Some(cells) = self.cells(line) else {
+            return Ok(None);
+        };
         if context.time_column.is_empty() {
-            let name =
-                self.groups.last().and_then(|group| self.regex.capture_names().nth((*group)?)?);
+            let name = self
+                .groups
+                .last()
+                .and_then(|group| self.regex.capture_names().nth((*group)?)?);
             context.time_column = name.unwrap_or("time").to_owned();
         }
         let filed = if self.groups[0].is_some() {

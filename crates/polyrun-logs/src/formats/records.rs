@@ -30,10 +30,18 @@ impl<'a> Record<'a> {
     /// A cell, or nothing beyond the last. Quotes that a blank before them hid are removed too.
     #[inline]
     pub(super) fn cell(&self, position: usize) -> &'a str {
-        let Some(end) = self.ends.get(position) else { return "" };
-        let cell = &self.text
-            [position.checked_sub(1).map_or(0, |before| self.ends[before] + self.gap)..*end];
-        let unquoted = || cell.strip_prefix(' ')?.trim().strip_prefix('"')?.strip_suffix('"');
+        let Some(end) = self.ends.get(position) else {
+            return "";
+        };
+        let cell = &self.text[position
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before] + self.gap)..*end];
+        let unquoted = || {
+            cell.strip_prefix(' ')?
+                .trim()
+                .strip_prefix('"')?
+                .strip_suffix('"')
+        };
         unquoted().unwrap_or(cell)
     }
 }
@@ -68,17 +76,25 @@ impl Splitter {
         for (number, word) in words.iter().enumerate() {
             let mut places = places_of(self.separator, u64::from_le_bytes(*word));
             while places != 0 {
-                self.ends.push(8 * number + places.trailing_zeros() as usize / 8);
+                self.ends
+                    .push(8 * number + places.trailing_zeros() as usize / 8);
                 places &= places - 1;
             }
         }
-        for (position, _) in
-            (8 * words.len()..).zip(tail).filter(|(_, byte)| **byte == self.separator)
+        for (position, _) in (8 * words.len()..)
+            .zip(tail)
+            .filter(|(_, byte)| **byte == self.separator)
         {
             self.ends.push(position);
         }
         self.ends.push(end);
-        Some(Record { text, ends: &self.ends, gap: 1, bytes: end + 1, lines: 1 })
+        Some(Record {
+            text,
+            ends: &self.ends,
+            gap: 1,
+            bytes: end + 1,
+            lines: 1,
+        })
     }
 
     fn split_quoted(&mut self, text: &str) -> Option<Record<'_>> {

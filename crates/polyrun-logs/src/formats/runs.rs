@@ -48,7 +48,11 @@ fn action_length(line: &str) -> Result<usize, LogErrorKind> {
             _ => {}
         }
     }
-    if depth == 0 && quote.is_none() { Ok(line.len()) } else { Err(LogErrorKind::Unbalanced) }
+    if depth == 0 && quote.is_none() {
+        Ok(line.len())
+    } else {
+        Err(LogErrorKind::Unbalanced)
+    }
 }
 
 impl LineFormat for Runs {
@@ -71,8 +75,11 @@ impl LineFormat for Runs {
             });
             if word != "ε" {
                 limits.check(Limit::RunLength, run.events.len() + 1)?;
-                run.events
-                    .push(context.actions.of_label(unquoted.flatten().as_deref().unwrap_or(word))?);
+                run.events.push(
+                    context
+                        .actions
+                        .of_label(unquoted.flatten().as_deref().unwrap_or(word))?,
+                );
             }
         }
         Ok(Some(("".into(), run)))

@@ -29,16 +29,26 @@ fn find_header(
     is_all: bool,
     wanted: &[Wanted],
 ) -> Result<Option<Header>, LogErrorKind> {
-    let offsets = [0].into_iter().chain(start.match_indices('\n').map(|(end, _)| end + 1));
+    let offsets = [0]
+        .into_iter()
+        .chain(start.match_indices('\n').map(|(end, _)| end + 1));
     let mut splitters = SEPARATORS.map(|separator| (separator, Splitter::new(separator)));
     let mut closest: Option<((usize, usize), LogErrorKind)> = None;
-    for offset in offsets.filter(|offset| !start[*offset..].starts_with('\n')).take(HEADER_LINES) {
+    for offset in offsets
+        .filter(|offset| !start[*offset..].starts_with('\n'))
+        .take(HEADER_LINES)
+    {
         for (separator, splitter) in &mut splitters {
-            let Some(record) = splitter.split(&start[offset..]) else { continue };
-            let names: Vec<String> =
-                (0..record.len()).map(|position| trim(record.cell(position)).to_owned()).collect();
-            let positions: Vec<Option<usize>> =
-                wanted.iter().map(|column| column.find(&names).ok().flatten()).collect();
+            let Some(record) = splitter.split(&start[offset..]) else {
+                continue;
+            };
+            let names: Vec<String> = (0..record.len())
+                .map(|position| trim(record.cell(position)).to_owned())
+                .collect();
+            let positions: Vec<Option<usize>> = wanted
+                .iter()
+                .map(|column| column.find(&names).ok().flatten())
+                .collect();
             let Some((missing, _)) = wanted
                 .iter()
                 .zip(&positions)
@@ -62,7 +72,10 @@ fn find_header(
             {
                 closest = Some((
                     likeness,
-                    missing.find(&names).err().unwrap_or_else(|| missing.missing(&names)),
+                    missing
+                        .find(&names)
+                        .err()
+                        .unwrap_or_else(|| missing.missing(&names)),
                 ));
             }
         }
@@ -89,7 +102,11 @@ impl<'a> Table<'a> {
             .as_ref()
             .and_then(|header| Some(header.names[(*header.positions.last()?)?].clone()));
         context.time_column = time_column.unwrap_or_default();
-        Ok(Table { line: input.line(), input, header })
+        Ok(Table {
+            line: input.line(),
+            input,
+            header,
+        })
     }
 }
 
@@ -104,13 +121,16 @@ impl Header {
         context: &mut Context,
     ) -> Result<Vec<Cell<'static>>, LogErrorKind> {
         // The usual row: whole, and with nothing but a case, an action and perhaps a time.
-        if let ([Some(case), Some(action), time], true) =
-            (&self.positions[..], self.is_plain && record.len() == self.names.len())
-        {
+        if let ([Some(case), Some(action), time], true) = (
+            &self.positions[..],
+            self.is_plain && record.len() == self.names.len(),
+        ) {
             let (name, label) = (trim(record.cell(*case)), trim(record.cell(*action)));
             if !name.is_empty() && !label.is_empty() && name != self.names[*case] {
                 let time = time.map(|time| trim(record.cell(time)));
-                return context.file_plain_event(name, label, time, line).map(|()| cells);
+                return context
+                    .file_plain_event(name, label, time, line)
+                    .map(|()| cells);
             }
         }
         let mut cells: Vec<Cell<'_>> = cells;
@@ -146,26 +166,40 @@ impl Header {
 
 impl Source for Table<'_> {
     fn next_run(&mut self, context: &mut Context) -> Result<Found, LogErrorKind> {
-        let Some(header) = self.header.take() else { return Ok(None) };
+        let Some(header) = self.header.take() else {
+            return Ok(None);
+        };
         let (mut splitter, mut cells, mut wanted) =
             (Splitter::new(header.separator), Vec::new(), CHUNK);
         loop {
             let (text, is_all) = self.input.look_ahead(wanted)?;
             let mut rest = text;
             while let Some(record) = splitter.split(rest) {
-                context.options.limits.check(Limit::LineLength, record.bytes - 1)?;
+                context
+                    .options
+                    .limits
+                    .check(Limit::LineLength, record.bytes - 1)?;
                 cells = header.read_row(&record, self.line, cells, context)?;
                 self.line += record.lines;
-                let blank_lines =
-                    rest[record.bytes..].bytes().take_while(|byte| *byte == b'\n').count();
+                let blank_lines = rest[record.bytes..]
+                    .bytes()
+                    .take_while(|byte| *byte == b'\n')
+                    .count();
                 self.line += blank_lines as u64;
                 rest = &rest[record.bytes + blank_lines..];
             }
             if is_all {
-                return if rest.is_empty() { Ok(None) } else { Err(LogErrorKind::Unbalanced) };
+                return if rest.is_empty() {
+                    Ok(None)
+                } else {
+                    Err(LogErrorKind::Unbalanced)
+                };
             }
             // Doubling keeps a very long row from being scanned again for every chunk.
-            context.options.limits.check(Limit::LineLength, rest.len())?;
+            context
+                .options
+                .limits
+                .check(Limit::LineLength, rest.len())?;
             wanted = CHUNK + 2 * rest.len();
             let done = text.len() - rest.len();
             self.input.skip(done);

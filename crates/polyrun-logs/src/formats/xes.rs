@@ -39,7 +39,10 @@ fn attribute<'e>(
     for found in element.attributes().with_checks(false) {
         let found = found.map_err(invalid)?;
         if found.key.local_name().into_inner() == name {
-            return found.normalized_value(XmlVersion::Implicit1_0).map(Some).map_err(invalid);
+            return found
+                .normalized_value(XmlVersion::Implicit1_0)
+                .map(Some)
+                .map_err(invalid);
         }
     }
     Ok(None)
@@ -48,7 +51,10 @@ fn attribute<'e>(
 /// The value of an element of which `rest` follows the key, if it needs no decoding.
 #[inline]
 fn usual_value(rest: &str) -> Option<&str> {
-    let value = rest.strip_prefix("\" value=\"")?.trim_ascii_end().strip_suffix('"')?;
+    let value = rest
+        .strip_prefix("\" value=\"")?
+        .trim_ascii_end()
+        .strip_suffix('"')?;
     let special = memchr::memchr3(b'"', b'&', b'\n', value.as_bytes())
         .or_else(|| memchr::memchr(b'\t', value.as_bytes()));
     special.is_none().then_some(value)
@@ -83,7 +89,10 @@ impl<'a> Xes<'a> {
         let standard = ["concept:name", "lifecycle:transition", "time:timestamp"];
         let key = |column: &Wanted| {
             let usual = standard[column.find(&standard).ok().flatten().unwrap_or(0)];
-            (column.name.clone().unwrap_or_else(|| usual.to_owned()), false)
+            (
+                column.name.clone().unwrap_or_else(|| usual.to_owned()),
+                false,
+            )
         };
         let keys: Vec<(String, bool)> = context.wanted.iter().map(key).collect();
         context.time_column = keys.last().map(|key| key.0.clone()).unwrap_or_default();
@@ -95,7 +104,9 @@ impl<'a> Xes<'a> {
             place: Place::Document,
             ignored: 0,
             has_plain_keys: keys.iter().all(|key| {
-                key.0.bytes().all(|byte| byte.is_ascii_alphanumeric() || b":_-. ".contains(&byte))
+                key.0
+                    .bytes()
+                    .all(|byte| byte.is_ascii_alphanumeric() || b":_-. ".contains(&byte))
             }),
             keys,
             first_keys,
@@ -105,7 +116,11 @@ impl<'a> Xes<'a> {
             name,
             trace: None,
         };
-        Xes { reader, buffer: Vec::new(), document }
+        Xes {
+            reader,
+            buffer: Vec::new(),
+            document,
+        }
     }
 }
 
@@ -121,7 +136,11 @@ impl Document {
             .attributes_raw()
             .strip_prefix(" key=\"")
             .filter(|_| self.has_plain_keys && self.events > 0);
-        let key = if usual.is_some() { None } else { attribute(element, "key")? };
+        let key = if usual.is_some() {
+            None
+        } else {
+            attribute(element, "key")?
+        };
         if self.events == 0 && self.place == Place::Event && self.first_keys.len() < 100 {
             self.first_keys.extend(key.as_deref().map(str::to_owned));
         }
@@ -145,7 +164,8 @@ impl Document {
             )?;
             let cell = match self.place {
                 Place::Trace => {
-                    self.name.push_str(if self.name.is_empty() { "" } else { ", " });
+                    self.name
+                        .push_str(if self.name.is_empty() { "" } else { ", " });
                     self.name.push_str(&value);
                     continue;
                 }
@@ -220,7 +240,9 @@ impl Document {
                 let Some(action) = context.actions.of_event(&context.wanted, &self.cells)? else {
                     let named =
                         |column: &Wanted| column.role == Role::Action && column.name.is_some();
-                    return Err(self.missing(context, named).unwrap_or(LogErrorKind::NoAction));
+                    return Err(self
+                        .missing(context, named)
+                        .unwrap_or(LogErrorKind::NoAction));
                 };
                 let time = time_of(&context.wanted, &self.cells, &context.time_column);
                 trace.push(
@@ -266,12 +288,13 @@ impl Source for Xes<'_> {
             self.buffer.clear();
             self.reader.get_mut().start_record();
             let event =
-                self.reader.read_event_into(&mut self.buffer).map_err(|error| match error {
-                    quick_xml::Error::Io(shared) => {
-                        std::sync::Arc::try_unwrap(shared).map_or_else(invalid, LogErrorKind::from)
-                    }
-                    error => invalid(error),
-                })?;
+                self.reader
+                    .read_event_into(&mut self.buffer)
+                    .map_err(|error| match error {
+                        quick_xml::Error::Io(shared) => std::sync::Arc::try_unwrap(shared)
+                            .map_or_else(invalid, LogErrorKind::from),
+                        error => invalid(error),
+                    })?;
             match &event {
                 // Most of a file is this.
                 Event::Empty(element)

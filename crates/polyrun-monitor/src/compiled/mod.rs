@@ -80,14 +80,21 @@ impl CompiledMonitor {
         // Looking into a fresh name is an error, which only the engine for data can report.
         let reads_fresh = graph.labels().flat_map(ActionSet::atoms).any(|atom| {
             atom.reads_arguments()
-                && declarations.fresh_patterns().any(|fresh| fresh.name() == atom.name())
+                && declarations
+                    .fresh_patterns()
+                    .any(|fresh| fresh.name() == atom.name())
         });
         let engine = if graph.has_data() || reads_fresh {
             Engine::Tracker(Box::new(Tracker::new(graph, limits)?))
         } else {
             Engine::Table(Box::new(Table::new(graph, limits)))
         };
-        Ok(CompiledMonitor { engine, progress: None, position: 0, known: None })
+        Ok(CompiledMonitor {
+            engine,
+            progress: None,
+            position: 0,
+            known: None,
+        })
     }
 
     /// The engine.
@@ -133,14 +140,18 @@ impl CompiledMonitor {
         history: &Trie,
         run: &[ActionId],
     ) -> Result<Option<usize>, LogicError> {
-        let mut progress =
-            self.progress.map_or_else(|| self.read_until(Until::NoOrEnded, alphabet, &[]), Ok)?;
+        let mut progress = self
+            .progress
+            .map_or_else(|| self.read_until(Until::NoOrEnded, alphabet, &[]), Ok)?;
         loop {
-            if let Some(length) =
-                progress.last_no.filter(|length| self.known.is_none_or(|known| known.0 < *length))
+            if let Some(length) = progress
+                .last_no
+                .filter(|length| self.known.is_none_or(|known| known.0 < *length))
             {
                 let known = self.known.unwrap_or((0, NodeId::ROOT));
-                match history.find_from(known, &run[..length]).filter(|node| history.is_end(*node))
+                match history
+                    .find_from(known, &run[..length])
+                    .filter(|node| history.is_end(*node))
                 {
                     Some(node) => self.known = Some((length, node)),
                     None => return Ok(Some(length)),
@@ -165,6 +176,8 @@ impl CompiledMonitor {
 
     /// The length of the prefix after which nothing more could happen, if that came.
     pub fn ended_at(&self) -> Option<usize> {
-        self.progress.filter(|progress| progress.has_ended).map(|progress| progress.position)
+        self.progress
+            .filter(|progress| progress.has_ended)
+            .map(|progress| progress.position)
     }
 }

@@ -29,7 +29,11 @@ pub(super) type Place = (usize, u32);
 
 impl Packed {
     fn position(&mut self, state: u32) -> Option<usize> {
-        let mut slots = if state & 1 == 1 { NO_SLOTS } else { PLAIN_SLOTS };
+        let mut slots = if state & 1 == 1 {
+            NO_SLOTS
+        } else {
+            PLAIN_SLOTS
+        };
         let slot = slots.find(|slot| self.slots[*slot] == state || self.slots[*slot] == 0)?;
         self.slots[slot] = state;
         Some(WIDTH * slot)
@@ -38,7 +42,8 @@ impl Packed {
     /// Copies a transition of the table, if there is room for its states.
     pub(super) fn learn(&mut self, from: u32, class: Class, to: u32) {
         if let (Some(from), Some(to)) = (self.position(from), self.position(to)) {
-            self.words.resize(self.words.len().max(class.index() + 1), 0);
+            self.words
+                .resize(self.words.len().max(class.index() + 1), 0);
             self.words[class.index()] |= (to as u64) << from;
         }
     }
@@ -70,8 +75,15 @@ impl Packed {
             if position & 63 == 0 || (stop_at_no && seen & NO_BIT != 0) {
                 break;
             }
-            last_no = if seen & NO_BIT != 0 { Some(place) } else { last_no };
-            place = (place.0 + BLOCK, self.slots[(position & 63) as usize / WIDTH]);
+            last_no = if seen & NO_BIT != 0 {
+                Some(place)
+            } else {
+                last_no
+            };
+            place = (
+                place.0 + BLOCK,
+                self.slots[(position & 63) as usize / WIDTH],
+            );
         }
         (place, last_no)
     }

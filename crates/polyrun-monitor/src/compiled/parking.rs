@@ -91,10 +91,16 @@ fn find_loop(obligations: &mut Obligations, closure: &Closure) -> Option<usize> 
         match obligations.known_shape(obligation)? {
             Shape::Constant(false) => return None,
             Shape::Modal(_, label)
-                if graph.label(label).matches_others(&obligations.parts(obligation).1).ok()? =>
+                if graph
+                    .label(label)
+                    .matches_others(&obligations.parts(obligation).1)
+                    .ok()? =>
             {
                 let next = obligations
-                    .enter(graph.node(obligations.parts(obligation).0).successors()[0], obligation)
+                    .enter(
+                        graph.node(obligations.parts(obligation).0).successors()[0],
+                        obligation,
+                    )
                     .ok()?;
                 if under_or || next != start {
                     return None;
@@ -116,8 +122,9 @@ pub(super) fn loop_of(
     let positions = std::iter::successors(find_loop(obligations, &closure), |position| {
         (*position > 0).then(|| closure[*position])
     });
-    let mut path: Vec<Obligation> =
-        positions.filter_map(|position| Some(closure.get_index(position)?.0.0)).collect();
+    let mut path: Vec<Obligation> = positions
+        .filter_map(|position| Some(closure.get_index(position)?.0.0))
+        .collect();
     path.reverse();
     Ok(path)
 }
@@ -130,7 +137,10 @@ impl Parking {
             let (first, mut local) = (patterns.len(), Vec::new());
             label.map_vars(&mut |var| local.push(var.slot), &mut |_| {});
             for atom in label.atoms() {
-                by_name.entry(atom.name().unwrap_or("").into()).or_default().push(patterns.len());
+                by_name
+                    .entry(atom.name().unwrap_or("").into())
+                    .or_default()
+                    .push(patterns.len());
                 patterns.push(Pattern {
                     atom: atom.clone(),
                     local: local.clone(),
@@ -153,7 +163,9 @@ impl Parking {
     /// Forgets what is parked. Fresh tables keep a short run from paying for a long one.
     pub(super) fn clear(&mut self) {
         (self.buckets, self.run) = (HashMap::default(), self.run + 1);
-        self.patterns.iter_mut().for_each(|pattern| pattern.name_places.clear());
+        self.patterns
+            .iter_mut()
+            .for_each(|pattern| pattern.name_places.clear());
     }
 
     fn learn(
@@ -170,9 +182,15 @@ impl Parking {
             if let Some(Shape::Modal(_, label)) = obligations.known_shape(*part) {
                 let env = &obligations.parts(*part).1;
                 for pattern in self.of_label[label.index()].clone() {
-                    let key =
-                        self.patterns[pattern].atom.key_in(env, &self.patterns[pattern].local);
-                    self.filings.push(Filing { obligation, pattern, key, filed_in: 0 });
+                    let key = self.patterns[pattern]
+                        .atom
+                        .key_in(env, &self.patterns[pattern].local);
+                    self.filings.push(Filing {
+                        obligation,
+                        pattern,
+                        key,
+                        filed_in: 0,
+                    });
                 }
             }
         }
@@ -185,15 +203,28 @@ impl Parking {
         obligations: &mut Obligations,
         obligation: Obligation,
     ) -> Result<bool, LogicError> {
-        self.habits.resize(self.habits.len().max(obligation.index() + 1), Habit::Unknown);
+        self.habits.resize(
+            self.habits.len().max(obligation.index() + 1),
+            Habit::Unknown,
+        );
         if matches!(self.habits[obligation.index()], Habit::Unknown) {
             self.habits[obligation.index()] = self.learn(obligations, obligation)?;
         }
-        let Habit::Waits(keys) = &self.habits[obligation.index()] else { return Ok(false) };
+        let Habit::Waits(keys) = &self.habits[obligation.index()] else {
+            return Ok(false);
+        };
         for number in keys.clone() {
-            let Filing { pattern, key, filed_in, .. } = &mut self.filings[number as usize];
+            let Filing {
+                pattern,
+                key,
+                filed_in,
+                ..
+            } = &mut self.filings[number as usize];
             if std::mem::replace(filed_in, self.run) != self.run {
-                self.buckets.entry((*pattern, key.values)).or_default().push(number);
+                self.buckets
+                    .entry((*pattern, key.values))
+                    .or_default()
+                    .push(number);
                 let places = &mut self.patterns[*pattern].name_places;
                 places.extend((!places.contains(&key.names)).then_some(key.names));
             }
@@ -203,12 +234,26 @@ impl Parking {
 
     /// Moves the obligations that `action` may affect to `woken`.
     pub(super) fn wake(&mut self, action: &Action, woken: &mut Vec<Obligation>) -> Concerned {
-        for number in self.by_name.get(action.name().unwrap_or("")).into_iter().flatten() {
+        for number in self
+            .by_name
+            .get(action.name().unwrap_or(""))
+            .into_iter()
+            .flatten()
+        {
             let pattern = &self.patterns[*number];
             match pattern.atom.key_for(action, &pattern.local) {
                 Ok(None) => {}
-                Ok(Some(key)) if pattern.name_places.iter().all(|places| *places == key.names) => {
-                    for filing in self.buckets.remove(&(*number, key.values)).unwrap_or_default() {
+                Ok(Some(key))
+                    if pattern
+                        .name_places
+                        .iter()
+                        .all(|places| *places == key.names) =>
+                {
+                    for filing in self
+                        .buckets
+                        .remove(&(*number, key.values))
+                        .unwrap_or_default()
+                    {
                         self.filings[filing as usize].filed_in = 0;
                         woken.push(self.filings[filing as usize].obligation);
                     }

@@ -104,7 +104,8 @@ impl Table {
         let (row, is_new) = self.states.insert_full(state);
         if is_new {
             self.bytes += bytes;
-            self.entries.resize(self.entries.len() + self.width, UNKNOWN);
+            self.entries
+                .resize(self.entries.len() + self.width, UNKNOWN);
         }
         FIRST_ROW + (row * self.width) as u32 + is_no
     }
@@ -158,7 +159,8 @@ impl Table {
         for id in (self.class_of.len()..alphabet.actions().len()).map(ActionId::new) {
             let labels = (alphabet.kind(id) == Kind::External)
                 .then(|| self.graph.labels_holding(alphabet.action(id)));
-            self.class_of.push(Class::new(self.classes.insert_full(labels).0));
+            self.class_of
+                .push(Class::new(self.classes.insert_full(labels).0));
         }
         if self.classes.len() >= self.width {
             let current = (self.current >= FIRST_ROW).then(|| self.state(self.current).clone());
@@ -194,10 +196,15 @@ impl Table {
         let stop_bit = u32::from(until == Until::NoOrEnded);
         while !progress.has_ended && progress.position < run.len() {
             let (read, last_no, next) = self.read_cached(&run[progress.position..], stop_bit);
-            progress.last_no =
-                if last_no > 0 { Some(progress.position + last_no) } else { progress.last_no };
+            progress.last_no = if last_no > 0 {
+                Some(progress.position + last_no)
+            } else {
+                progress.last_no
+            };
             progress.position += read;
-            let Some(action) = run.get(progress.position) else { break };
+            let Some(action) = run.get(progress.position) else {
+                break;
+            };
             self.current = if next == UNKNOWN {
                 self.fill(self.current, self.class_of[action.index()])
             } else {
@@ -219,12 +226,17 @@ impl Table {
     #[inline]
     fn read_cached(&mut self, events: &[ActionId], stop_bit: u32) -> (usize, usize, u32) {
         let (skipped, block_with_no) =
-            self.packed.skip(self.current, events, &self.class_of, stop_bit == 1);
+            self.packed
+                .skip(self.current, events, &self.class_of, stop_bit == 1);
         let ((read, state), last_no, special) = self.walk(skipped, events, stop_bit);
         self.current = state;
         let earlier_no =
             || block_with_no.map_or(0, |start| self.walk(start, &events[..start.0 + BLOCK], 0).1);
-        (read, if last_no > 0 { last_no } else { earlier_no() }, special)
+        (
+            read,
+            if last_no > 0 { last_no } else { earlier_no() },
+            special,
+        )
     }
 
     /// The same from any place, one look-up an event.

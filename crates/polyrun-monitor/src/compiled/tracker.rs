@@ -110,7 +110,9 @@ impl Tracker {
                 (fact, true)
             }
         };
-        cause.into_iter().for_each(|cause| self.trail.link(fact, cause));
+        cause
+            .into_iter()
+            .for_each(|cause| self.trail.link(fact, cause));
         (fact, is_due)
     }
 
@@ -118,20 +120,22 @@ impl Tracker {
     fn unfold(&mut self, fact: FactIx) -> Result<(), LogicError> {
         self.unfolding.push(fact);
         while let Some(fact) = self.unfolding.pop() {
-            let operands: &[Obligation] =
-                match self.obligations.shape(self.trail.facts[fact.index()].obligation)? {
-                    Shape::And(left, right) | Shape::Or(left, right) => &[right, left],
-                    Shape::Fix(_, body) => &[body],
-                    Shape::Constant(true) => &[],
-                    Shape::Constant(false) => {
-                        self.failures.push(fact);
-                        &[]
-                    }
-                    Shape::Modal(..) => {
-                        self.active.push(fact);
-                        &[]
-                    }
-                };
+            let operands: &[Obligation] = match self
+                .obligations
+                .shape(self.trail.facts[fact.index()].obligation)?
+            {
+                Shape::And(left, right) | Shape::Or(left, right) => &[right, left],
+                Shape::Fix(_, body) => &[body],
+                Shape::Constant(true) => &[],
+                Shape::Constant(false) => {
+                    self.failures.push(fact);
+                    &[]
+                }
+                Shape::Modal(..) => {
+                    self.active.push(fact);
+                    &[]
+                }
+            };
             for operand in operands {
                 let (operand, is_due) = self.fact_here(*operand, Some(fact));
                 self.unfolding.extend(is_due.then_some(operand));
@@ -154,7 +158,11 @@ impl Tracker {
     fn step(&mut self, action: &Action, depth: usize) -> Result<(), LogicError> {
         if let Concerned::All = self.parking.wake(action, &mut self.woken) {
             self.woken.extend(
-                self.trail.facts.iter().filter(|fact| fact.is_parked).map(|fact| fact.obligation),
+                self.trail
+                    .facts
+                    .iter()
+                    .filter(|fact| fact.is_parked)
+                    .map(|fact| fact.obligation),
             );
         }
         while let Some(obligation) = self.woken.pop() {
@@ -168,28 +176,41 @@ impl Tracker {
             }
         }
         while let Some(prefix) = self.active.pop() {
-            let nexts =
-                self.obligations.step(self.trail.facts[prefix.index()].obligation, action)?;
-            self.moved.extend(nexts.into_iter().map(|next| (next, prefix)));
+            let nexts = self
+                .obligations
+                .step(self.trail.facts[prefix.index()].obligation, action)?;
+            self.moved
+                .extend(nexts.into_iter().map(|next| (next, prefix)));
         }
         self.depth = depth;
         while let Some((next, prefix)) = self.moved.pop() {
             self.arrive(next, Some(prefix))?;
         }
         if self.trail.facts.len() >= self.next_collection {
-            self.trail.collect_garbage([&mut self.active, &mut self.failures]);
-            self.next_collection =
-                FIRST_COLLECTION.max(3 * self.trail.facts.len()).max(self.obligations.count());
+            self.trail
+                .collect_garbage([&mut self.active, &mut self.failures]);
+            self.next_collection = FIRST_COLLECTION
+                .max(3 * self.trail.facts.len())
+                .max(self.obligations.count());
         }
-        let within = self.limits.check(Limit::Obligations, self.active.len() + self.parked);
+        let within = self
+            .limits
+            .check(Limit::Obligations, self.active.len() + self.parked);
         within
             .and(self.limits.check(Limit::Work, self.trail.facts.len()))
             .map_err(|error| Diagnostic::new(error.into()))
     }
 
     fn progress(&self, position: usize) -> Progress {
-        let last_no = self.failures.last().map(|fact| self.trail.facts[fact.index()].depth());
-        Progress { position, last_no, has_ended: self.active.is_empty() && self.parked == 0 }
+        let last_no = self
+            .failures
+            .last()
+            .map(|fact| self.trail.facts[fact.index()].depth());
+        Progress {
+            position,
+            last_no,
+            has_ended: self.active.is_empty() && self.parked == 0,
+        }
     }
 
     pub(super) fn start(&mut self) -> Result<Progress, LogicError> {
@@ -227,7 +248,9 @@ impl Tracker {
                         action.args().first().map(std::mem::discriminant),
                     )
                 };
-                ahead.map(touch).for_each(|touched| _ = std::hint::black_box(touched));
+                ahead
+                    .map(touch)
+                    .for_each(|touched| _ = std::hint::black_box(touched));
             }
             if alphabet.kind(*id) == Kind::External {
                 self.step(alphabet.action(*id), progress.position + 1)?;

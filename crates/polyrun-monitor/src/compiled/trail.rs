@@ -60,15 +60,18 @@ impl Trail {
             is_parked: false,
         });
         if self.latest.len() <= obligation.index() {
-            self.latest.resize(obligation.index() + 1, FactIx::new(usize::MAX));
+            self.latest
+                .resize(obligation.index() + 1, FactIx::new(usize::MAX));
         }
         self.latest[obligation.index()] = fact;
         fact
     }
 
     pub(super) fn link(&mut self, fact: FactIx, cause: FactIx) {
-        let next =
-            std::mem::replace(&mut self.facts[fact.index()].first_link, self.links.len() as u32);
+        let next = std::mem::replace(
+            &mut self.facts[fact.index()].first_link,
+            self.links.len() as u32,
+        );
         self.links.push((cause, next));
     }
 
@@ -81,8 +84,9 @@ impl Trail {
     pub(super) fn collect_garbage(&mut self, roots: [&mut Vec<FactIx>; 2]) {
         let mut is_kept = vec![false; self.facts.len()];
         let all = || (0..self.facts.len()).map(FactIx::new);
-        let mut pending: Vec<FactIx> =
-            all().filter(|fact| self.facts[fact.index()].is_parked).collect();
+        let mut pending: Vec<FactIx> = all()
+            .filter(|fact| self.facts[fact.index()].is_parked)
+            .collect();
         roots.iter().for_each(|facts| pending.extend(facts.iter()));
         while let Some(fact) = pending.pop() {
             if !std::mem::replace(&mut is_kept[fact.index()], true) {
@@ -101,7 +105,10 @@ impl Trail {
             self.causes(old)
                 .for_each(|cause| new.link(numbers[old.index()], numbers[cause.index()]))
         });
-        roots.into_iter().flatten().for_each(|fact| *fact = numbers[fact.index()]);
+        roots
+            .into_iter()
+            .flatten()
+            .for_each(|fact| *fact = numbers[fact.index()]);
         *self = new;
     }
 }

@@ -9,15 +9,21 @@ use super::{Form, Rule, Step, Term};
 
 /// What the instrumentation does when the system takes a step; `None` if it must wait for the monitor.
 fn follow(term: &Term, action: &Action, kind: Kind) -> Option<Step> {
-    let by = |rule: Rule, term: Term| Some(Step { rules: vec![rule], term });
+    let by = |rule: Rule, term: Term| {
+        Some(Step {
+            rules: vec![rule],
+            term,
+        })
+    };
     match kind {
         _ if term.is_no() => None,
         Kind::Silent => by(Rule::IAsS, term.clone()),
         Kind::Internal => by(Rule::IAsI, term.clone()),
         _ if term.is_stuck_on(action) => by(Rule::ITer, Term::of(Form::End)),
-        _ => term
-            .step(action)
-            .map(|step| Step { rules: [&[Rule::IMon], step.rules()].concat(), ..step }),
+        _ => term.step(action).map(|step| Step {
+            rules: [&[Rule::IMon], step.rules()].concat(),
+            ..step
+        }),
     }
 }
 
@@ -33,7 +39,12 @@ pub struct Monitored<State> {
 impl<State: Clone> Monitored<State> {
     /// The start of a run.
     pub fn new(state: State, term: Term, history: History) -> Self {
-        Monitored { state, trace: Vec::new(), term, history }
+        Monitored {
+            state,
+            trace: Vec::new(),
+            term,
+            history,
+        }
     }
 
     /// The state of the system.
@@ -60,14 +71,20 @@ impl<State: Clone> Monitored<State> {
     pub fn steps<S: Ilts<State = State>>(&self, system: &S) -> Vec<(Vec<Rule>, Self)> {
         let mut steps = Vec::new();
         if self.term.is_no() {
-            let mut next = Monitored { term: Term::of(Form::End), ..self.clone() };
+            let mut next = Monitored {
+                term: Term::of(Form::End),
+                ..self.clone()
+            };
             next.history.insert(&self.trace);
             steps.push((vec![Rule::INo], next));
         }
         for step in self.term.silent_steps(&self.trace, &self.history) {
             steps.push((
                 [&[Rule::IAsM], step.rules()].concat(),
-                Monitored { term: step.term, ..self.clone() },
+                Monitored {
+                    term: step.term,
+                    ..self.clone()
+                },
             ));
         }
         let (declarations, mut successors) = (system.declarations(), Vec::new());
@@ -76,7 +93,11 @@ impl<State: Clone> Monitored<State> {
             let action = system.action(&label);
             let kind = kind_in(&declarations, &action);
             if let Some(Step { rules, term }) = follow(&self.term, &action, kind) {
-                let mut next = Monitored { state, term, ..self.clone() };
+                let mut next = Monitored {
+                    state,
+                    term,
+                    ..self.clone()
+                };
                 next.trace.extend((kind != Kind::Silent).then_some(action));
                 steps.push((rules, next));
             }
@@ -126,12 +147,17 @@ pub fn record(
         .settle(&term)?;
         if term.is_no() {
             rules.push(Rule::INo);
-            return Ok(Recording { trace: (!is_known).then_some(trace), rules });
+            return Ok(Recording {
+                trace: (!is_known).then_some(trace),
+                rules,
+            });
         }
         let next = events
             .next()
             .and_then(|action| Some((action, follow(&term, action, declarations.kind(action))?)));
-        let Some((action, step)) = next else { return Ok(Recording { trace: None, rules }) };
+        let Some((action, step)) = next else {
+            return Ok(Recording { trace: None, rules });
+        };
         trace.extend((step.rules != [Rule::IAsS]).then(|| action.clone()));
         rules.extend(step.rules);
         term = step.term;

@@ -58,11 +58,17 @@ pub struct Step {
 
 impl Step {
     fn by(rule: Rule, term: Term) -> Step {
-        Step { rules: vec![rule], term }
+        Step {
+            rules: vec![rule],
+            term,
+        }
     }
 
     fn under(self, rule: Rule, wrap: impl FnOnce(Term) -> Term) -> Step {
-        Step { rules: [&[rule], &self.rules[..]].concat(), term: wrap(self.term) }
+        Step {
+            rules: [&[rule], &self.rules[..]].concat(),
+            term: wrap(self.term),
+        }
     }
 
     /// The rules of its derivation, the conclusion's first.
@@ -84,9 +90,9 @@ impl Term {
     fn can_step_silently(&self) -> bool {
         match self.form() {
             Form::Rec(_) => true,
-            Form::Parallel(_, left, right) => {
-                [left, right].iter().any(|side| side.is_no() || side.can_step_silently())
-            }
+            Form::Parallel(_, left, right) => [left, right]
+                .iter()
+                .any(|side| side.is_no() || side.can_step_silently()),
             _ => false,
         }
     }
@@ -98,19 +104,35 @@ impl Term {
 
     /// The steps by which a parallel monitor handles a `no` on one side.
     fn verdict_steps(&self, is_known: bool) -> Vec<Step> {
-        let Form::Parallel(_, left, right) = self.form() else { return Vec::new() };
-        let sides =
-            [(left, right, Rule::MVrP1L, Rule::MVrP2L), (right, left, Rule::MVrP1R, Rule::MVrP2R)];
-        let step = |(no, other, known, new): (&Term, &Term, Rule, Rule)| {
-            if is_known { Step::by(known, other.clone()) } else { Step::by(new, no.clone()) }
+        let Form::Parallel(_, left, right) = self.form() else {
+            return Vec::new();
         };
-        sides.into_iter().filter(|side| side.0.is_no()).map(step).collect()
+        let sides = [
+            (left, right, Rule::MVrP1L, Rule::MVrP2L),
+            (right, left, Rule::MVrP1R, Rule::MVrP2R),
+        ];
+        let step = |(no, other, known, new): (&Term, &Term, Rule, Rule)| {
+            if is_known {
+                Step::by(known, other.clone())
+            } else {
+                Step::by(new, no.clone())
+            }
+        };
+        sides
+            .into_iter()
+            .filter(|side| side.0.is_no())
+            .map(step)
+            .collect()
     }
 
     /// Every silent step of the monitor after `trace`, given `history`.
     pub fn silent_steps(&self, trace: &[Action], history: &History) -> Vec<Step> {
         let Form::Parallel(kind, left, right) = self.form() else {
-            return self.unfolding().map(|term| Step::by(Rule::MRec, term)).into_iter().collect();
+            return self
+                .unfolding()
+                .map(|term| Step::by(Rule::MRec, term))
+                .into_iter()
+                .collect();
         };
         let join = |left: &Term, right: &Term| {
             Term::of(Form::Parallel(*kind, left.clone(), right.clone()))
@@ -185,7 +207,10 @@ impl Settling<'_> {
 
     pub(super) fn settle(&mut self, term: &Term) -> Result<Term, LimitError> {
         term.check_size(self.limits)?;
-        self.limits.check(Limit::Nesting, (self.context.len() + self.unfolding.len()) / 2)?;
+        self.limits.check(
+            Limit::Nesting,
+            (self.context.len() + self.unfolding.len()) / 2,
+        )?;
         if let Form::Parallel(kind, left, right) = term.form() {
             let joined = Term::of(Form::Parallel(
                 *kind,
@@ -197,7 +222,9 @@ impl Settling<'_> {
             };
             return self.note(&step.rules).map(|()| step.term);
         }
-        let Some(unfolded) = term.unfolding() else { return Ok(term.clone()) };
+        let Some(unfolded) = term.unfolding() else {
+            return Ok(term.clone());
+        };
         if self.unfolding.contains(term) {
             return self.note(&[Rule::MLoop]).map(|()| Term::of(Form::End));
         }

@@ -103,7 +103,13 @@ impl Term {
             ),
         };
         let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(&form);
-        Term(Arc::new(Shared { hash, open, depth: depth + 1, width, form }))
+        Term(Arc::new(Shared {
+            hash,
+            open,
+            depth: depth + 1,
+            width,
+            form,
+        }))
     }
 
     /// The outermost operator.
@@ -113,7 +119,11 @@ impl Term {
 
     /// For `rec X. m`, the term `m` with `rec X. m` for `X`.
     pub fn unfolding(&self) -> Option<Term> {
-        if let Form::Rec(body) = self.form() { Some(body.substitute(0, self)) } else { None }
+        if let Form::Rec(body) = self.form() {
+            Some(body.substitute(0, self))
+        } else {
+            None
+        }
     }
 
     fn substitute(&self, distance: usize, closed: &Term) -> Term {

@@ -26,9 +26,9 @@ impl Column {
     #[inline]
     pub(super) fn get(&self, position: usize) -> usize {
         match self {
-            Column::Narrow(numbers) => {
-                numbers.get(position).map_or(0, |number| usize::from(*number))
-            }
+            Column::Narrow(numbers) => numbers
+                .get(position)
+                .map_or(0, |number| usize::from(*number)),
             Column::Wide(numbers) => numbers.get(position).map_or(0, |number| *number as usize),
         }
     }

@@ -16,7 +16,12 @@ pub(super) enum Reason<M> {
     Here(Rule, SmallVec<[M; 2]>),
     /// `next` rejects below `to`. On the way there, each internal action is passed by `actI`, and
     /// each external one by the rules `lead` and then `act`.
-    Below { to: NodeId, next: M, lead: Vec<Rule>, choice: u16 },
+    Below {
+        to: NodeId,
+        next: M,
+        lead: Vec<Rule>,
+        choice: u16,
+    },
 }
 
 /// An analysis that has rejected its history.
@@ -49,12 +54,16 @@ pub(super) fn derive<R: Reasons>(
     history: &Trie,
 ) -> Result<(Vec<NodeId>, Derivation), LogicError> {
     let (mut leaves, mut derivation) = (Vec::new(), Derivation::default());
-    let mut goals: BTreeMap<_, Users> =
-        BTreeMap::from([((NodeId::ROOT, Reverse(0), reasons.root(), true), smallvec![])]);
+    let mut goals: BTreeMap<_, Users> = BTreeMap::from([(
+        (NodeId::ROOT, Reverse(0), reasons.root(), true),
+        smallvec![],
+    )]);
     let mut way = Vec::new();
     while let Some(((at, _, monitor, flag), users)) = goals.pop_first() {
         let number = derivation.steps().len();
-        users.into_iter().for_each(|(user, which)| derivation.set_premise(user, which, number));
+        users
+            .into_iter()
+            .for_each(|(user, which)| derivation.set_premise(user, which, number));
         let reason = reasons.reason(at, flag, monitor)?;
         let mut need = |at: NodeId, flag: bool, monitor: R::Monitor, user: (usize, usize)| {
             goals
@@ -71,7 +80,12 @@ pub(super) fn derive<R: Reasons>(
                     .enumerate()
                     .for_each(|(which, premise)| need(at, flag, premise, (number, which)));
             }
-            Reason::Below { to, next, lead, choice } => {
+            Reason::Below {
+                to,
+                next,
+                lead,
+                choice,
+            } => {
                 way.extend(
                     std::iter::successors(Some(to), |node| history.parent(*node))
                         .take_while(|node| *node != at),
@@ -82,8 +96,11 @@ pub(super) fn derive<R: Reasons>(
                         derivation.push(*rule, None, 0);
                     }
                     is_at_prefix = alphabet.kind(action) != Kind::External;
-                    let (rule, choice) =
-                        if is_at_prefix { (Rule::ActI, 0) } else { (Rule::Act, choice) };
+                    let (rule, choice) = if is_at_prefix {
+                        (Rule::ActI, 0)
+                    } else {
+                        (Rule::Act, choice)
+                    };
                     last = derivation.push(rule, Some(alphabet.action(action)), choice);
                     flag &= alphabet.is_deterministic(action);
                 }

@@ -25,8 +25,12 @@ impl Marks {
     /// says whether the root now rejects.
     pub(super) fn update(&mut self, tracker: &Tracker, deterministic: usize, path: &Path) -> bool {
         let facts = tracker.facts();
-        let place =
-            |fact: FactIx| (path.node(facts[fact.index()].depth()), facts[fact.index()].obligation);
+        let place = |fact: FactIx| {
+            (
+                path.node(facts[fact.index()].depth()),
+                facts[fact.index()].obligation,
+            )
+        };
         let mut is_done = vec![false; facts.len()];
         for failure in tracker.failures() {
             let mut pending = vec![(*failure, *failure)];
@@ -35,13 +39,17 @@ impl Marks {
                 let is_waiting = match tracker.shape(obligation) {
                     Some(Shape::Or(left, right)) => {
                         facts[fact.index()].depth() > deterministic
-                            || [left, right].iter().any(|side| !self.0.contains_key(&(at, *side)))
+                            || [left, right]
+                                .iter()
+                                .any(|side| !self.0.contains_key(&(at, *side)))
                     }
                     _ => false,
                 };
                 if !is_waiting && !std::mem::replace(&mut is_done[fact.index()], true) {
                     let rank = self.0.len();
-                    self.0.entry((at, obligation)).or_insert((rank, place(because)));
+                    self.0
+                        .entry((at, obligation))
+                        .or_insert((rank, place(because)));
                     pending.extend(tracker.causes(fact).map(|cause| (cause, fact)));
                 }
             }
@@ -58,7 +66,12 @@ impl Marks {
         alphabet: &'a Alphabet,
         history: &'a Trie,
     ) -> impl Reasons + 'a {
-        MarkReasons { marks: self, tracker, alphabet, history }
+        MarkReasons {
+            marks: self,
+            tracker,
+            alphabet,
+            history,
+        }
     }
 }
 
@@ -107,7 +120,12 @@ impl Reasons for MarkReasons<'_> {
                     .obligations()
                     .step(monitor, self.alphabet.action(self.history.label(to)))?;
                 let choice = nexts.iter().position(|other| *other == next).unwrap_or(0) as u16;
-                Reason::Below { to, next, lead: Vec::new(), choice }
+                Reason::Below {
+                    to,
+                    next,
+                    lead: Vec::new(),
+                    choice,
+                }
             }
             _ if to == at => Reason::Here(self.rule_towards(monitor, next), smallvec![next]),
             // The obligation was parked, and went round its loop on each action in between.
@@ -118,7 +136,12 @@ impl Reasons for MarkReasons<'_> {
                     .windows(2)
                     .map(|pair| self.rule_towards(pair[0], pair[1]))
                     .collect();
-                Reason::Below { to, next, lead, choice: 0 }
+                Reason::Below {
+                    to,
+                    next,
+                    lead,
+                    choice: 0,
+                }
             }
         })
     }

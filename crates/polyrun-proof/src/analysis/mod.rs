@@ -42,9 +42,13 @@ impl Analysis {
         node_bound: usize,
     ) {
         // A derivation ends where the monitor reaches `no`, so the rest of the trace is of no use.
-        let Some(trace) = monitor.last_no().map(|length| &trace[..length]) else { return };
-        let deterministic =
-            trace.iter().take_while(|action| alphabet.is_deterministic(**action)).count();
+        let Some(trace) = monitor.last_no().map(|length| &trace[..length]) else {
+            return;
+        };
+        let deterministic = trace
+            .iter()
+            .take_while(|action| alphabet.is_deterministic(**action))
+            .count();
         self.is_rejected |= match (&mut self.knowledge, monitor.engine()) {
             (Knowledge::Sets(sets), Engine::Table(table)) => {
                 sets.update(table, trace, deterministic, path, node_bound)
@@ -102,8 +106,16 @@ impl Prover {
             Engine::Table(_) => Knowledge::Sets(Box::new(Sets::new(&graph, limits))),
             Engine::Tracker(_) => Knowledge::Marks(Marks::default()),
         };
-        let blank = Analysis { knowledge, is_rejected: false };
-        Ok(Prover { monitor, analysis: blank.clone(), blank, graph })
+        let blank = Analysis {
+            knowledge,
+            is_rejected: false,
+        };
+        Ok(Prover {
+            monitor,
+            analysis: blank.clone(),
+            blank,
+            graph,
+        })
     }
 
     /// The formula that is monitored.
@@ -125,7 +137,13 @@ impl Prover {
         trace: &[ActionId],
         path: &Path,
     ) -> bool {
-        self.analysis.update(&mut self.monitor, alphabet, trace, path, history.node_bound());
+        self.analysis.update(
+            &mut self.monitor,
+            alphabet,
+            trace,
+            path,
+            history.node_bound(),
+        );
         self.analysis.is_rejected
     }
 
@@ -142,7 +160,10 @@ impl Prover {
         let candidates: Vec<Vec<ActionId>> =
             leaves.iter().map(|leaf| history.trace(*leaf)).collect();
         let candidates: Vec<&[ActionId]> = candidates.iter().map(Vec::as_slice).collect();
-        let empty = Trial { history: Trie::default(), analysis: self.blank.clone() };
+        let empty = Trial {
+            history: Trie::default(),
+            analysis: self.blank.clone(),
+        };
         let needed = self.needed(alphabet, &empty, &candidates)?;
         if needed.len() == candidates.len() {
             return Ok((leaves, derivation));
@@ -150,13 +171,20 @@ impl Prover {
         drop(derivation);
         let trial = self.extended(alphabet, &empty, &needed)?;
         let (leaves, derivation) =
-            trial.analysis.derive(&mut self.monitor, alphabet, &trial.history)?;
-        let mut traces: Vec<Vec<ActionId>> =
-            leaves.iter().map(|leaf| trial.history.trace(*leaf)).collect();
+            trial
+                .analysis
+                .derive(&mut self.monitor, alphabet, &trial.history)?;
+        let mut traces: Vec<Vec<ActionId>> = leaves
+            .iter()
+            .map(|leaf| trial.history.trace(*leaf))
+            .collect();
         // A derivation may also end part of the way along a trace; that adds no trace to the witness.
         traces.sort_unstable_by(|left, right| right.cmp(left));
         traces.dedup_by(|shorter, longer| longer.starts_with(shorter));
-        let mut ends: Vec<NodeId> = traces.iter().filter_map(|trace| history.find(trace)).collect();
+        let mut ends: Vec<NodeId> = traces
+            .iter()
+            .filter_map(|trace| history.find(trace))
+            .collect();
         ends.sort_unstable();
         Ok((ends, derivation))
     }
@@ -192,7 +220,11 @@ impl Prover {
         candidates: &[&'t [ActionId]],
     ) -> Result<Vec<&'t [ActionId]>, LogicError> {
         if trial.analysis.is_rejected || candidates.len() <= 1 {
-            return Ok(if trial.analysis.is_rejected { Vec::new() } else { candidates.to_vec() });
+            return Ok(if trial.analysis.is_rejected {
+                Vec::new()
+            } else {
+                candidates.to_vec()
+            });
         }
         let (first, second) = candidates.split_at(candidates.len() / 2);
         let with_first = self.extended(alphabet, trial, first)?;

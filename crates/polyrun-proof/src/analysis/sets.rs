@@ -65,7 +65,8 @@ impl Shape {
     /// The position of `node` among all that reject; `None` if it does not.
     fn rank(&self, closure: &Closure, flag: bool, node: NodeIx) -> Option<usize> {
         let base = &self.base[usize::from(flag)];
-        base.get_index_of(&node).or_else(|| Some(base.len() + closure.get_index_of(&node)?))
+        base.get_index_of(&node)
+            .or_else(|| Some(base.len() + closure.get_index_of(&node)?))
     }
 }
 
@@ -97,8 +98,12 @@ impl Sets {
             prefixes,
             base: Default::default(),
         };
-        let nos =
-            || graph.nodes().filter(|(_, node)| **node == Node::Constant(false)).map(|(ix, _)| ix);
+        let nos = || {
+            graph
+                .nodes()
+                .filter(|(_, node)| **node == Node::Constant(false))
+                .map(|(ix, _)| ix)
+        };
         shape.base = [false, true].map(|flag| shape.close(nos(), flag));
         Sets {
             shape: Arc::new(shape),
@@ -138,8 +143,10 @@ impl Sets {
             child
         } else {
             let closure = self.shape.close(self.members(child).iter().copied(), flag);
-            let prefixes =
-                table.labels(class).iter().flat_map(|label| &self.shape.prefixes[label.index()]);
+            let prefixes = table
+                .labels(class)
+                .iter()
+                .flat_map(|label| &self.shape.prefixes[label.index()]);
             let rejecting =
                 prefixes.filter(|(_, next)| self.shape.rank(&closure, flag, *next).is_some());
             self.number(rejecting.map(|(prefix, _)| *prefix).collect())
@@ -183,12 +190,18 @@ impl Sets {
         let mut gained = EMPTY;
         for (depth, node) in (0..trace.len() + 1).rev().zip(path.back_from(trace.len())) {
             let old = self.set_of(node);
-            let set = if old == UNSEEN { gained } else { self.union(old, gained) };
+            let set = if old == UNSEEN {
+                gained
+            } else {
+                self.union(old, gained)
+            };
             if set == old {
                 return false;
             }
             self.of_node.set(node.index(), set.index());
-            let Some(action) = depth.checked_sub(1).map(|before| trace[before]) else { break };
+            let Some(action) = depth.checked_sub(1).map(|before| trace[before]) else {
+                break;
+            };
             let (class, flag) = (classes[action.index()], depth <= deterministic);
             gained = match self
                 .dense
@@ -198,9 +211,13 @@ impl Sets {
                 _ => self.pull_back(table, set, class, flag),
             };
         }
-        let closure =
-            self.shape.close(self.members(self.set_of(NodeId::ROOT)).iter().copied(), true);
-        self.shape.rank(&closure, true, self.shape.graph.root()).is_some()
+        let closure = self.shape.close(
+            self.members(self.set_of(NodeId::ROOT)).iter().copied(),
+            true,
+        );
+        self.shape
+            .rank(&closure, true, self.shape.graph.root())
+            .is_some()
     }
 
     pub(super) fn reasons<'a>(
@@ -264,7 +281,9 @@ impl<Children: Fn(NodeId, &mut Vec<NodeId>)> SetReasons<'_, Children> {
         });
         Some((
             shape.rank(closure, flag, monitor)?,
-            *closure.get(&monitor).or(shape.base[usize::from(flag)].get(&monitor))?,
+            *closure
+                .get(&monitor)
+                .or(shape.base[usize::from(flag)].get(&monitor))?,
         ))
     }
 }
@@ -289,7 +308,9 @@ impl<Children: Fn(NodeId, &mut Vec<NodeId>)> Reasons for SetReasons<'_, Children
         let (label, next) = match *self.sets.shape.graph.node(monitor) {
             Node::Modal(_, label, next) => (label, next),
             Node::And(left, _)
-                if self.find(at, flag, monitor).is_some_and(|found| found.1 == left) =>
+                if self
+                    .find(at, flag, monitor)
+                    .is_some_and(|found| found.1 == left) =>
             {
                 return Ok(Reason::Here(Rule::ParAL, smallvec![left]));
             }
@@ -300,14 +321,25 @@ impl<Children: Fn(NodeId, &mut Vec<NodeId>)> Reasons for SetReasons<'_, Children
         };
         (self.children)(at, &mut self.buffer);
         for position in 0..self.buffer.len() {
-            let (to, action) = (self.buffer[position], self.history.label(self.buffer[position]));
+            let (to, action) = (
+                self.buffer[position],
+                self.history.label(self.buffer[position]),
+            );
             let next = match self.table.classes().get(action.index()) {
                 Some(&Class::INTERNAL) => monitor,
                 Some(class) if self.table.labels(*class).binary_search(&label).is_ok() => next,
                 _ => continue,
             };
-            if self.find(to, flag && self.alphabet.is_deterministic(action), next).is_some() {
-                return Ok(Reason::Below { to, next, lead: Vec::new(), choice: 0 });
+            if self
+                .find(to, flag && self.alphabet.is_deterministic(action), next)
+                .is_some()
+            {
+                return Ok(Reason::Below {
+                    to,
+                    next,
+                    lead: Vec::new(),
+                    choice: 0,
+                });
             }
         }
         unreachable!("a prefix joins a node's set only because of a child")

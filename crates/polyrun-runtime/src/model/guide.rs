@@ -51,8 +51,9 @@ pub(super) fn rejected_runs<S: Ilts<Step = Label>>(
 ) -> Result<Plans, Failure> {
     let mut obligations = Obligations::new(graph.clone()).map_err(Failure::Logic)?;
     let (mut stepper, mut skipped) = (Stepper::new(system, limits), None);
-    let proof =
-        prove((system.initial(), Obligations::ROOT, true), |(state, obligation, flag), out| {
+    let proof = prove(
+        (system.initial(), Obligations::ROOT, true),
+        |(state, obligation, flag), out| {
             stepper.spend(2 * COST).map_err(Failure::Limit)?;
             let here = |obligation: Obligation| (state.clone(), obligation, *flag);
             match obligations.shape(*obligation).map_err(Failure::Logic)? {
@@ -88,7 +89,8 @@ pub(super) fn rejected_runs<S: Ilts<Step = Label>>(
                 _ => {}
             }
             Ok(())
-        })?;
+        },
+    )?;
     match proof {
         Some(proof) => plans(&proof, limits),
         None => skipped.map_or(Ok(Vec::new()), Err),
@@ -110,8 +112,9 @@ pub(super) fn run_showing<S: Ilts<Step = Label>>(
                 out.push((None, smallvec![]));
                 return Ok(());
             };
-            for (position, (label, to)) in
-                steps_of(&mut stepper, state, &mut skipped)?.into_iter().enumerate()
+            for (position, (label, to)) in steps_of(&mut stepper, state, &mut skipped)?
+                .into_iter()
+                .enumerate()
             {
                 // A script may name a silent step, and need not.
                 let options = [
@@ -129,7 +132,10 @@ pub(super) fn run_showing<S: Ilts<Step = Label>>(
             Ok(())
         },
     )?;
-    proof.map_or_else(|| skipped.map_or(Ok(Vec::new()), Err), |proof| plans(&proof, limits))
+    proof.map_or_else(
+        || skipped.map_or(Ok(Vec::new()), Err),
+        |proof| plans(&proof, limits),
+    )
 }
 
 /// The steps along each branch of `proof`.
@@ -143,7 +149,9 @@ fn plans<Goal>(proof: &Proof<Goal, Option<usize>>, limits: &Limits) -> Result<Pl
         next += 1;
         limits.check(Limit::Work, COST * places.len())?;
         let (_, position, premises) = proof.step(goal);
-        let prefix = position.map_or(prefix, |position| prefixes.insert_full((prefix, position)).0);
+        let prefix = position.map_or(prefix, |position| {
+            prefixes.insert_full((prefix, position)).0
+        });
         ends.extend(premises.is_empty().then_some(prefix));
         places.extend(premises.iter().map(|premise| (prefix, *premise)));
     }

@@ -60,7 +60,13 @@ pub struct Replay {
 
 impl Replay {
     pub(super) fn new(plans: Vec<Vec<usize>>, repeat: Repeat, cut_by: Option<LimitError>) -> Self {
-        Replay { plans, repeat, cut_by, run: None, step: 0 }
+        Replay {
+            plans,
+            repeat,
+            cut_by,
+            run: None,
+            step: 0,
+        }
     }
 }
 

@@ -23,7 +23,11 @@ pub struct Budget {
 
 impl Default for Budget {
     fn default() -> Self {
-        Budget { runs: 1_000, steps: 10_000_000, steps_per_run: 1_000 }
+        Budget {
+            runs: 1_000,
+            steps: 10_000_000,
+            steps_per_run: 1_000,
+        }
     }
 }
 
@@ -35,7 +39,11 @@ impl Budget {
 
     /// No budget, for a scheduler that ends by itself.
     pub fn unlimited() -> Self {
-        Budget { runs: u64::MAX, steps: u64::MAX, steps_per_run: u64::MAX }
+        Budget {
+            runs: u64::MAX,
+            steps: u64::MAX,
+            steps_per_run: u64::MAX,
+        }
     }
 
     /// The most runs.
@@ -50,7 +58,10 @@ impl Budget {
 
     /// The steps after which a run is ended and the next one starts.
     pub fn steps_per_run(self, steps_per_run: u64) -> Self {
-        Budget { steps_per_run, ..self }
+        Budget {
+            steps_per_run,
+            ..self
+        }
     }
 }
 
@@ -81,7 +92,10 @@ impl<'a, S: Ilts> Simulation<'a, S> {
         let (subject, declarations) =
             if cut_by.is_some() && system.promises_confluence() && keeps_promises {
                 let declarations = system.declarations().internal(&declared.internal_actions());
-                (Subject::OnTheFly(system, Box::new(declarations.clone())), declarations)
+                (
+                    Subject::OnTheFly(system, Box::new(declarations.clone())),
+                    declarations,
+                )
             } else {
                 let (lts, declarations) = explored.into_monitorable(declared, &mut warnings);
                 (Subject::Finite(lts), declarations)
@@ -100,9 +114,9 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     #[cfg(feature = "sqlite")]
     pub fn attach(&mut self, store: crate::Store) -> Result<crate::Verdict, Error> {
         match &self.subject {
-            Subject::Finite(lts) => {
-                lts.cut_by().map_or(Ok(()), |cause| Err(Error::PartialModel(cause)))?
-            }
+            Subject::Finite(lts) => lts
+                .cut_by()
+                .map_or(Ok(()), |cause| Err(Error::PartialModel(cause)))?,
             Subject::OnTheFly(..) => {}
         }
         self.verifier.attach(store)
@@ -120,7 +134,11 @@ impl<'a, S: Ilts> Simulation<'a, S> {
                 .ok_or(Error::ImpossibleRun(number + 1))
         };
         Ok(Replay::new(
-            traces.into_iter().enumerate().map(plan).collect::<Result<_, _>>()?,
+            traces
+                .into_iter()
+                .enumerate()
+                .map(plan)
+                .collect::<Result<_, _>>()?,
             Repeat::Once,
             None,
         ))
@@ -140,9 +158,9 @@ impl<'a, S: Ilts> Simulation<'a, S> {
                 Ok(found) => plans.extend(found),
                 Err(Failure::Limit(cause)) => cut_by = Some(cause),
                 Err(Failure::Logic(cause)) => {
-                    return Err(
-                        Error::in_property(verifier.properties()[watcher.property].name())(cause),
-                    );
+                    return Err(Error::in_property(
+                        verifier.properties()[watcher.property].name(),
+                    )(cause));
                 }
             }
         }
@@ -160,8 +178,9 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     /// Does runs until every property has its verdict, or the budget or the scheduler is used up.
     /// The report [says which](Report::stop).
     pub fn run(&mut self, scheduler: &mut dyn Scheduler, budget: &Budget) -> Result<Report, Error> {
-        let stop =
-            self.verifier.batch(|verifier| repeat(&self.subject, verifier, scheduler, budget))?;
+        let stop = self
+            .verifier
+            .batch(|verifier| repeat(&self.subject, verifier, scheduler, budget))?;
         Ok(self.verifier.end_loop(stop))
     }
 }
@@ -192,8 +211,9 @@ fn repeat<S: Ilts<Step = Label>>(
             }
             labels.clear();
             labels.extend(successors.iter().map(|(label, _)| label.clone()));
-            let Some(position) =
-                scheduler.choose(&labels).filter(|position| *position < labels.len())
+            let Some(position) = scheduler
+                .choose(&labels)
+                .filter(|position| *position < labels.len())
             else {
                 break;
             };

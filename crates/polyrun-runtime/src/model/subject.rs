@@ -25,22 +25,31 @@ impl Explored {
         limits: &Limits,
     ) -> Result<Explored, Error> {
         let exploration = system.explore(limits);
-        let lts = exploration.lts().with_kinds(|label| match declared.kind(label.action()) {
-            Kind::External if reading == Reading::Weak => label.kind(),
-            kind => kind,
-        });
+        let lts = exploration
+            .lts()
+            .with_kinds(|label| match declared.kind(label.action()) {
+                Kind::External if reading == Reading::Weak => label.kind(),
+                kind => kind,
+            });
         let is_unchanged = lts.labels() == exploration.lts().labels();
         let claims = if is_unchanged {
             declared.clone().union(&system.declarations())
         } else {
             declared.clone()
         };
-        let has_claims = lts.labels().iter().any(|label| claims.is_deterministic(label.action()));
+        let has_claims = lts
+            .labels()
+            .iter()
+            .any(|label| claims.is_deterministic(label.action()));
         let axioms = (has_claims && lts.cut_by().is_none()).then(|| lts.axioms());
         if let Some(axioms) = &axioms {
             axioms.check_determinism(&claims, |state| system.describe(exploration.state(state)))?;
         }
-        Ok(Explored { lts, axioms, is_unchanged })
+        Ok(Explored {
+            lts,
+            axioms,
+            is_unchanged,
+        })
     }
 
     pub(super) fn axioms(&mut self) -> &Axioms {
@@ -62,7 +71,11 @@ impl Explored {
         } else {
             warnings.push(Warning::NotConfluent);
             self.lts = self.lts.with_kinds(|label| {
-                if label.kind() == Kind::Silent { Kind::Internal } else { label.kind() }
+                if label.kind() == Kind::Silent {
+                    Kind::Internal
+                } else {
+                    label.kind()
+                }
             });
             self.axioms = None;
         }

@@ -29,7 +29,10 @@ impl ModelSummary {
         limits: &Limits,
     ) -> Result<Self, Error> {
         let mut explored = Explored::new(system, declarations, reading, limits)?;
-        Ok(ModelSummary { axioms: explored.axioms().clone(), lts: explored.lts })
+        Ok(ModelSummary {
+            axioms: explored.axioms().clone(),
+            lts: explored.lts,
+        })
     }
 
     /// The finite system. Its states have the numbers that [`Ilts::explore`] gives them.
@@ -61,17 +64,28 @@ impl fmt::Display for ModelSummary {
                 "This is only a part of the model: exploration stopped at {cause}, so the axioms are not decided."
             );
         }
-        let actions: Vec<String> =
-            self.axioms.nondeterministic().map(|action| action.quoted().to_string()).collect();
+        let actions: Vec<String> = self
+            .axioms
+            .nondeterministic()
+            .map(|action| action.quoted().to_string())
+            .collect();
         writeln!(
             f,
             "nondeterministic actions: {}",
-            if actions.is_empty() { "none".to_owned() } else { clipped(&actions.join(", ")) }
+            if actions.is_empty() {
+                "none".to_owned()
+            } else {
+                clipped(&actions.join(", "))
+            }
         )?;
         writeln!(
             f,
             "silent steps are {}",
-            if self.axioms.is_confluent() { "confluent" } else { "not confluent" }
+            if self.axioms.is_confluent() {
+                "confluent"
+            } else {
+                "not confluent"
+            }
         )
     }
 }

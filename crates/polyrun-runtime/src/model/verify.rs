@@ -52,7 +52,11 @@ pub fn verify<S: Ilts>(
         let graph = Graph::new(property.formula(), limits).map_err(&failed)?;
         if truth == Truth::Violated && graph.check_safety().is_ok() {
             monitorable = monitorable.or_else(|| {
-                Some(explored.take()?.into_monitorable(spec.declarations(), &mut Vec::new()))
+                Some(
+                    explored
+                        .take()?
+                        .into_monitorable(spec.declarations(), &mut Vec::new()),
+                )
             });
             if let Some((lts, declarations)) = &monitorable {
                 verdict.find_witness(lts, declarations, Arc::new(graph), limits)?;
@@ -76,8 +80,10 @@ impl ModelVerdict {
             declarations,
             &Options::new().approximate().limits(limits),
         )?;
-        let mut simulation: Simulation<'_, Lts> =
-            Simulation { subject: Subject::Finite(lts.clone()), verifier };
+        let mut simulation: Simulation<'_, Lts> = Simulation {
+            subject: Subject::Finite(lts.clone()),
+            verifier,
+        };
         simulation.run(&mut simulation.guide()?, &Budget::unlimited())?;
         self.evidence = simulation.verifier.verdict().evidence().cloned();
         if self.evidence.is_some() {
@@ -114,7 +120,9 @@ impl ModelVerdict {
     /// For a violated property without `<…>` and `min`: runs of the model that show the violation.
     /// It is empty otherwise, and if the search for it reached a limit.
     pub fn witness(&self) -> &[Vec<Action>] {
-        self.evidence.as_ref().map_or(&self.unproved, Evidence::witness)
+        self.evidence
+            .as_ref()
+            .map_or(&self.unproved, Evidence::witness)
     }
 
     /// The proof that the witness's traces show the violation on their own. There is none if they
@@ -135,7 +143,11 @@ impl ModelVerdict {
 impl fmt::Display for ModelVerdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MOST_SHOWN: usize = 20;
-        let word = if self.truth == Truth::Violated { "VIOLATED" } else { self.word() };
+        let word = if self.truth == Truth::Violated {
+            "VIOLATED"
+        } else {
+            self.word()
+        };
         writeln!(
             f,
             "property {}: {word}\n  {}",
@@ -158,7 +170,9 @@ impl fmt::Display for ModelVerdict {
                 .take(MOST_SHOWN)
                 .try_for_each(|trace| writeln!(f, "    {}", trace_text(trace)))?;
         }
-        self.evidence.as_ref().map_or(Ok(()), |evidence| write!(f, "\n{evidence}"))
+        self.evidence
+            .as_ref()
+            .map_or(Ok(()), |evidence| write!(f, "\n{evidence}"))
     }
 }
 

@@ -42,7 +42,9 @@ impl Running {
 
     #[cfg(not(unix))]
     fn has_exited(&mut self) -> io::Result<bool> {
-        self.0.as_mut().map_or(Ok(true), |child| Ok(child.try_wait()?.is_some()))
+        self.0
+            .as_mut()
+            .map_or(Ok(true), |child| Ok(child.try_wait()?.is_some()))
     }
 
     /// Says whether the child had exited with success.
@@ -79,7 +81,8 @@ impl Output<'_> {
     fn take(&mut self, bytes: &[u8]) -> Result<(), LogErrorKind> {
         for piece in bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')) {
             self.partial.extend_from_slice(piece);
-            self.limits.check(Limit::LineLength, self.partial.len() - 1)?;
+            self.limits
+                .check(Limit::LineLength, self.partial.len() - 1)?;
             if piece.ends_with(b"\n") || piece.ends_with(b"\r") {
                 self.actions.extend(self.reader.read(&self.partial)?);
                 self.limits.check(Limit::RunLength, self.actions.len())?;
@@ -104,7 +107,9 @@ fn start(program: &Program, number: u64) -> io::Result<(Running, mpsc::Receiver<
     let (pipe, running) = (child.stdout.take(), Running(Some(child)));
     let (sender, receiver) = mpsc::sync_channel(4);
     std::thread::Builder::new().spawn(move || {
-        let (mut buffer, Some(mut pipe)) = (vec![0; 64 << 10], pipe) else { return };
+        let (mut buffer, Some(mut pipe)) = (vec![0; 64 << 10], pipe) else {
+            return;
+        };
         loop {
             match pipe.read(&mut buffer) {
                 Ok(length @ 1..) if sender.send(buffer[..length].to_vec()).is_ok() => {}
@@ -124,7 +129,13 @@ pub(super) fn execute(
 ) -> Result<(Vec<Action>, Ending), Error> {
     let reader =
         LineReader::new(&program.output).map_err(|cause| Error::OutputFormat(Box::new(cause)))?;
-    let mut output = Output { reader, limits, partial: Vec::new(), lines: 0, actions: Vec::new() };
+    let mut output = Output {
+        reader,
+        limits,
+        partial: Vec::new(),
+        lines: 0,
+        actions: Vec::new(),
+    };
     let mut take = |bytes: &[u8]| {
         output.take(bytes).map_err(|cause| Error::Output {
             run: number,
@@ -135,11 +146,21 @@ pub(super) fn execute(
     let (mut running, chunks) = start(program, number).map_err(|error| program.failed(error))?;
     let (started, mut pause) = (Instant::now(), Duration::from_micros(50));
     let ending = loop {
-        if running.has_exited().map_err(|error| program.failed(error))? {
-            break if running.kill() { Ending::Finished } else { Ending::Crashed };
+        if running
+            .has_exited()
+            .map_err(|error| program.failed(error))?
+        {
+            break if running.kill() {
+                Ending::Finished
+            } else {
+                Ending::Crashed
+            };
         } else if should_stop() {
             return Ok((Vec::new(), Ending::Cancelled));
-        } else if program.timeout.is_some_and(|timeout| started.elapsed() >= timeout) {
+        } else if program
+            .timeout
+            .is_some_and(|timeout| started.elapsed() >= timeout)
+        {
             running.kill();
             break Ending::TimedOut;
         }
@@ -155,7 +176,9 @@ pub(super) fn execute(
     // Only time spent waiting counts, so a slow machine loses nothing that is already in the pipe.
     let (mut patience, mut chunks_left) = (GRACE, MOST_LATE_CHUNKS);
     while let (waiting, true) = (Instant::now(), chunks_left > 0) {
-        let Ok(chunk) = chunks.recv_timeout(patience) else { break };
+        let Ok(chunk) = chunks.recv_timeout(patience) else {
+            break;
+        };
         (patience, chunks_left) = (patience.saturating_sub(waiting.elapsed()), chunks_left - 1);
         take(&chunk)?;
     }

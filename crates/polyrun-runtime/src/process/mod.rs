@@ -36,8 +36,10 @@ impl Program {
         program: impl Into<OsString>,
         arguments: impl IntoIterator<Item = impl Into<OsString>>,
     ) -> Self {
-        let (program, arguments) =
-            (program.into(), arguments.into_iter().map(Into::into).collect());
+        let (program, arguments) = (
+            program.into(),
+            arguments.into_iter().map(Into::into).collect(),
+        );
         Program {
             program,
             arguments,
@@ -61,7 +63,10 @@ impl Program {
 
     /// Kills a run that takes longer. Like one that crashes, it counts up to its last whole line.
     pub fn timeout(self, timeout: Duration) -> Self {
-        Program { timeout: Some(timeout), ..self }
+        Program {
+            timeout: Some(timeout),
+            ..self
+        }
     }
 
     /// How lines become actions, as [`LineReader`] describes.
@@ -71,7 +76,10 @@ impl Program {
 
     /// Stops, and kills the running programs, soon after `flag` is set: from a signal handler, say.
     pub fn interrupted_by(self, flag: Arc<AtomicBool>) -> Self {
-        Program { interrupt: flag, ..self }
+        Program {
+            interrupt: flag,
+            ..self
+        }
     }
 
     /// Runs the program until every property has its verdict, or the runs are used up.
@@ -82,8 +90,11 @@ impl Program {
         mut on_run: impl FnMut(&Verifier),
     ) -> Result<Report, Error> {
         LineReader::new(&self.output).map_err(|cause| Error::OutputFormat(Box::new(cause)))?;
-        let (next, is_done, limits) =
-            (AtomicU64::new(1), AtomicBool::new(verifier.is_decided()), verifier.options.limits);
+        let (next, is_done, limits) = (
+            AtomicU64::new(1),
+            AtomicBool::new(verifier.is_decided()),
+            verifier.options.limits,
+        );
         let should_stop = || is_done.load(Relaxed) || self.interrupt.load(Relaxed);
         let (mut crashed, mut timed_out) = (0, 0);
         std::thread::scope(|scope| {
@@ -139,7 +150,11 @@ impl Program {
             .into_iter()
             .flatten(),
         );
-        let unfinished = if self.interrupt.load(Relaxed) { Stop::Interrupted } else { Stop::Runs };
+        let unfinished = if self.interrupt.load(Relaxed) {
+            Stop::Interrupted
+        } else {
+            Stop::Runs
+        };
         Ok(verifier.end_loop(unfinished))
     }
 

@@ -18,7 +18,9 @@ pub fn history_to_dot(history: &History) -> String {
 impl Evidence {
     /// The witness in DOT, with the run that each trace came from.
     pub fn to_dot(&self) -> String {
-        draw(self.witness(), &self.branches(), |branch| self.note_on(branch))
+        draw(self.witness(), &self.branches(), |branch| {
+            self.note_on(branch)
+        })
     }
 }
 

@@ -31,7 +31,9 @@ fn write_list(f: &mut fmt::Formatter<'_>, title: &str, items: &[impl Display]) -
         return Ok(());
     }
     writeln!(f, "<h3>{title}</h3>\n<ul>")?;
-    items.iter().try_for_each(|item| writeln!(f, "<li>{}</li>", escaped(item)))?;
+    items
+        .iter()
+        .try_for_each(|item| writeln!(f, "<li>{}</li>", escaped(item)))?;
     writeln!(f, "</ul>")
 }
 
@@ -40,7 +42,11 @@ fn write_witness(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Result
     writeln!(f, "<div class=\"tree\"><ul>")?;
     for branch in &branches {
         (branch.level..open).try_for_each(|_| f.write_str("</ul></li>"))?;
-        write!(f, "<li><div class=\"stretch{}\">", if branch.forks == 0 { " leaf" } else { "" })?;
+        write!(
+            f,
+            "<li><div class=\"stretch{}\">",
+            if branch.forks == 0 { " leaf" } else { "" }
+        )?;
         if branch.level == 0 {
             f.write_str("<span class=\"start\">start</span>")?;
         }
@@ -50,7 +56,11 @@ fn write_witness(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Result
         evidence
             .note_on(branch)
             .map_or(Ok(()), |note| write!(f, "<small>{}</small>", escaped(note)))?;
-        writeln!(f, "</div>{}", if branch.forks == 0 { "</li>" } else { "<ul>" })?;
+        writeln!(
+            f,
+            "</div>{}",
+            if branch.forks == 0 { "</li>" } else { "<ul>" }
+        )?;
         open = branch.level + usize::from(branch.forks > 0);
     }
     writeln!(f, "{}</ul></div>", "</ul></li>".repeat(open))?;
@@ -98,7 +108,11 @@ fn write_derivation(f: &mut fmt::Formatter<'_>, derivation: &Derivation) -> fmt:
             }
         }
         writeln!(f, "</ol>")?;
-        pending.extend([None].into_iter().chain(stretch.next.iter().rev().copied().map(Some)));
+        pending.extend(
+            [None]
+                .into_iter()
+                .chain(stretch.next.iter().rev().copied().map(Some)),
+        );
     }
     writeln!(f, "</details>")
 }
@@ -108,7 +122,11 @@ impl Report {
     /// derivation that folds.
     pub fn to_html(&self) -> String {
         let page = fmt::from_fn(|f| {
-            writeln!(f, "{HEAD}\n<p class=\"totals\">{}</p>", escaped(self.totals()))?;
+            writeln!(
+                f,
+                "{HEAD}\n<p class=\"totals\">{}</p>",
+                escaped(self.totals())
+            )?;
             for property in &self.properties {
                 let verdict = &property.verdict;
                 writeln!(

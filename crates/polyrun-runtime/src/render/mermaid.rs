@@ -12,7 +12,13 @@ fn escaped(text: impl std::fmt::Display) -> String {
     let plain = |c: char| c.is_alphanumeric() || " ,.?!()_…".contains(c);
     format!("{:.200}", Printable(text).to_string())
         .chars()
-        .map(|c| if plain(c) { c.to_string() } else { format!("#{};", u32::from(c)) })
+        .map(|c| {
+            if plain(c) {
+                c.to_string()
+            } else {
+                format!("#{};", u32::from(c))
+            }
+        })
         .collect()
 }
 
@@ -36,12 +42,16 @@ impl Evidence {
         let (mut lines, mut addresses, mut open) = (Vec::new(), IndexSet::default(), 0);
         for branch in self.branches() {
             lines.extend((branch.level..open).map(|_| "end".to_owned()));
-            let note = escaped(self.note_on(&branch).unwrap_or_else(|| "several runs".to_owned()));
-            lines.extend(
-                (branch.level > 0).then(|| {
-                    format!("{} {note}", if branch.level > open { "alt" } else { "else" })
-                }),
+            let note = escaped(
+                self.note_on(&branch)
+                    .unwrap_or_else(|| "several runs".to_owned()),
             );
+            lines.extend((branch.level > 0).then(|| {
+                format!(
+                    "{} {note}",
+                    if branch.level > open { "alt" } else { "else" }
+                )
+            }));
             open = branch.level;
             lines.extend(elide(self.actions_of(&branch).iter()).into_iter().map(
                 |line| match line {
@@ -51,13 +61,16 @@ impl Evidence {
             ));
         }
         lines.extend((0..open).map(|_| "end".to_owned()));
-        let names =
-            ["environment", "system"].into_iter().chain(addresses.iter().map(String::as_str));
+        let names = ["environment", "system"]
+            .into_iter()
+            .chain(addresses.iter().map(String::as_str));
         let participants = names
             .enumerate()
             .map(|(number, name)| format!("participant p{number} as {}", escaped(name)));
         participants
             .chain(lines)
-            .fold("sequenceDiagram\n".to_owned(), |diagram, line| diagram + "  " + &line + "\n")
+            .fold("sequenceDiagram\n".to_owned(), |diagram, line| {
+                diagram + "  " + &line + "\n"
+            })
     }
 }

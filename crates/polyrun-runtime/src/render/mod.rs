@@ -25,7 +25,11 @@ pub(crate) fn clipped(text: &impl Display) -> String {
     format!(
         "{}{}",
         Printable(format_args!("{text:.LONGEST$}")),
-        if text.chars().nth(LONGEST).is_some() { " …" } else { "" }
+        if text.chars().nth(LONGEST).is_some() {
+            " …"
+        } else {
+            ""
+        }
     )
 }
 
@@ -43,5 +47,9 @@ fn action_texts<'a>(actions: impl IntoIterator<Item = &'a Action>) -> Vec<String
 }
 
 pub(crate) fn trace_text(trace: &[Action]) -> String {
-    if trace.is_empty() { "(no action)".to_owned() } else { action_texts(trace).join(" → ") }
+    if trace.is_empty() {
+        "(no action)".to_owned()
+    } else {
+        action_texts(trace).join(" → ")
+    }
 }

@@ -28,7 +28,11 @@ impl Evidence {
     /// What was assumed, a sentence for each kind of assumption.
     pub(super) fn assumed(&self) -> Vec<String> {
         let deterministic = self.assumptions().iter().filter_map(|assumption| {
-            if let Assumption::Deterministic(action) = assumption { Some(action) } else { None }
+            if let Assumption::Deterministic(action) = assumption {
+                Some(action)
+            } else {
+                None
+            }
         });
         let (actions, declarations) = (action_texts(deterministic), self.declarations());
         let mut sentences = Vec::new();
@@ -40,7 +44,10 @@ impl Evidence {
             ));
         }
         for (keyword, meaning) in [
-            ("fresh ", "the arguments marked here matter only up to equality"),
+            (
+                "fresh ",
+                "the arguments marked here matter only up to equality",
+            ),
             ("silent ", "these never decide what happens next"),
         ] {
             let declared: Vec<&str> = declarations
@@ -67,15 +74,18 @@ impl fmt::Display for Evidence {
         let mut rails: Vec<&str> = Vec::new();
         for branch in &branches {
             let (actions, runs) = (trace_text(self.actions_of(branch)), self.witness().len());
-            let note = self.note_on(branch).map_or_else(String::new, |note| format!("   ({note})"));
+            let note = self
+                .note_on(branch)
+                .map_or_else(String::new, |note| format!("   ({note})"));
             match (branch.level, branch.forks) {
                 (0, 0) => writeln!(f, "  One run shows it:\n    {actions}{note}")?,
                 (0, _) if branch.range.is_empty() => {
                     writeln!(f, "  {runs} runs fork right at the start:")?
                 }
-                (0, _) => {
-                    writeln!(f, "  {runs} runs begin alike:\n    {actions}\n  and then fork:")?
-                }
+                (0, _) => writeln!(
+                    f,
+                    "  {runs} runs begin alike:\n    {actions}\n  and then fork:"
+                )?,
                 (level, _) => {
                     rails.truncate(level - 1);
                     let joint = if branch.is_last { "└─" } else { "├─" };
@@ -96,7 +106,9 @@ impl fmt::Display for Evidence {
             [] => writeln!(f, "  Nothing was assumed."),
             assumed => {
                 writeln!(f, "  This assumes that:")?;
-                assumed.iter().try_for_each(|sentence| writeln!(f, "    - {sentence}"))
+                assumed
+                    .iter()
+                    .try_for_each(|sentence| writeln!(f, "    - {sentence}"))
             }
         }
     }
@@ -132,7 +144,12 @@ impl fmt::Display for PropertyReport {
         } else {
             self.verdict.to_string()
         };
-        writeln!(f, "property {}: {verdict}\n  {}\n", self.name, clipped(&self.formula))?;
+        writeln!(
+            f,
+            "property {}: {verdict}\n  {}\n",
+            self.name,
+            clipped(&self.formula)
+        )?;
         match &self.verdict {
             Verdict::Violated(evidence) | Verdict::Satisfied(evidence) => evidence.fmt(f),
             Verdict::Inconclusive => write_wrapped(f, &self.caveat()),
@@ -147,14 +164,22 @@ impl Report {
         } else {
             String::new()
         };
-        let stop = self.stop.map_or_else(String::new, |stop| format!("; {stop}"));
-        format!("{}, {}{stored}{stop}", count(self.runs, "run"), count(self.events, "event"))
+        let stop = self
+            .stop
+            .map_or_else(String::new, |stop| format!("; {stop}"));
+        format!(
+            "{}, {}{stored}{stop}",
+            count(self.runs, "run"),
+            count(self.events, "event")
+        )
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.properties.iter().try_for_each(|property| writeln!(f, "{property}"))?;
+        self.properties
+            .iter()
+            .try_for_each(|property| writeln!(f, "{property}"))?;
         writeln!(f, "{}", self.totals())
     }
 }

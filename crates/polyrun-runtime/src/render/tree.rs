@@ -29,12 +29,15 @@ pub(super) fn branches(traces: &[Vec<Action>], most: usize) -> Vec<Branch> {
     let mut branches = Vec::new();
     let mut pending: Vec<(usize, usize, Vec<usize>, bool)> =
         vec![(0, 0, (0..traces.len()).collect(), true)];
-    while let Some((level, start, members, is_last)) =
-        pending.pop().filter(|next| !next.2.is_empty() && branches.len() < most)
+    while let Some((level, start, members, is_last)) = pending
+        .pop()
+        .filter(|next| !next.2.is_empty() && branches.len() < most)
     {
         let first = &traces[members[0]];
         let is_shared = |position: &usize| {
-            members[1..].iter().all(|member| traces[*member].get(*position) == first.get(*position))
+            members[1..]
+                .iter()
+                .all(|member| traces[*member].get(*position) == first.get(*position))
         };
         let end = start + (start..first.len()).take_while(is_shared).count();
         let mut groups: IndexMap<&Action, Vec<usize>> = IndexMap::default();
@@ -44,7 +47,10 @@ pub(super) fn branches(traces: &[Vec<Action>], most: usize) -> Vec<Branch> {
                 .into_iter()
                 .for_each(|action| groups.entry(action).or_default().push(*member))
         });
-        let end_of = members.iter().copied().find(|member| traces[*member].len() == end);
+        let end_of = members
+            .iter()
+            .copied()
+            .find(|member| traces[*member].len() == end);
         branches.push(Branch {
             level,
             trace: members[0],
@@ -72,7 +78,11 @@ impl Evidence {
             return branches(self.witness(), MOST_BRANCHES);
         }
         branches(
-            &self.witness().iter().map(|trace| declarations.traced(trace)).collect::<Vec<_>>(),
+            &self
+                .witness()
+                .iter()
+                .map(|trace| declarations.traced(trace))
+                .collect::<Vec<_>>(),
             MOST_BRANCHES,
         )
     }
@@ -101,6 +111,10 @@ impl Evidence {
 
     /// How many traces do not end at one of `branches`.
     pub(super) fn undrawn(&self, branches: &[Branch]) -> usize {
-        self.witness().len() - branches.iter().filter(|branch| branch.end_of.is_some()).count()
+        self.witness().len()
+            - branches
+                .iter()
+                .filter(|branch| branch.end_of.is_some())
+                .count()
     }
 }

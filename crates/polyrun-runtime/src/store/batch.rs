@@ -39,10 +39,16 @@ impl Batch {
     ) -> &'a mut Batch {
         const FULL: usize = 1 << 20;
         let cut_for = cut_for.map(AsRef::as_ref);
-        let latest = batches.iter().rposition(|batch| batch.cut_for.as_deref() == cut_for);
-        let position =
-            latest.filter(|latest| batches[*latest].runs.len() < FULL).unwrap_or_else(|| {
-                batches.push(Batch { cut_for: cut_for.map(str::to_owned), ..Batch::default() });
+        let latest = batches
+            .iter()
+            .rposition(|batch| batch.cut_for.as_deref() == cut_for);
+        let position = latest
+            .filter(|latest| batches[*latest].runs.len() < FULL)
+            .unwrap_or_else(|| {
+                batches.push(Batch {
+                    cut_for: cut_for.map(str::to_owned),
+                    ..Batch::default()
+                });
                 batches.len() - 1
             });
         &mut batches[position]
@@ -59,7 +65,10 @@ impl Batch {
                 .unwrap_or_else(|| self.sources.insert_full(source.clone()).0) as u64
         });
         for number in [origin.run, source, origin.line] {
-            put_number(&mut self.runs, number.map_or(0, |number| number.saturating_add(1)));
+            put_number(
+                &mut self.runs,
+                number.map_or(0, |number| number.saturating_add(1)),
+            );
         }
         put_text(&mut self.runs, origin.case.as_deref().unwrap_or(""));
         let trace = trace.into_iter();
@@ -76,9 +85,13 @@ impl Batch {
     pub(super) fn encode(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
         put_number(&mut bytes, self.actions.len() as u64);
-        self.actions.iter().for_each(|action| put_text(&mut bytes, &action.to_string()));
+        self.actions
+            .iter()
+            .for_each(|action| put_text(&mut bytes, &action.to_string()));
         put_number(&mut bytes, self.sources.len() as u64);
-        self.sources.iter().for_each(|source| put_text(&mut bytes, source));
+        self.sources
+            .iter()
+            .for_each(|source| put_text(&mut bytes, source));
         bytes.extend_from_slice(&self.runs);
         bytes
     }
@@ -131,11 +144,24 @@ impl<'a> Bytes<'a> {
         let [run, source, line] =
             [self.number()?, self.number()?, self.number()?].map(|number| number.checked_sub(1));
         let source = source.map_or(Some(None), |source| {
-            sources.get(source as usize).map(|source| Some((*source).to_owned()))
+            sources
+                .get(source as usize)
+                .map(|source| Some((*source).to_owned()))
         })?;
-        let case = Some(self.text()?).filter(|case| !case.is_empty()).map(str::to_owned);
+        let case = Some(self.text()?)
+            .filter(|case| !case.is_empty())
+            .map(str::to_owned);
         let trace = self.list(|bytes| actions.get(bytes.number()? as usize))?;
-        Some(StoredRun { origin: Origin { run, source, case, line }, cut_for, trace })
+        Some(StoredRun {
+            origin: Origin {
+                run,
+                source,
+                case,
+                line,
+            },
+            cut_for,
+            trace,
+        })
     }
 }
 
@@ -146,13 +172,16 @@ pub(super) fn decode<E>(
     load: &mut dyn FnMut(StoredRun<'_>) -> Result<(), E>,
 ) -> Result<Option<()>, E> {
     let mut bytes = Bytes(data);
-    let (Some(actions), Some(sources)) =
-        (bytes.list(|bytes| bytes.text().map(Action::from)), bytes.list(Bytes::text))
-    else {
+    let (Some(actions), Some(sources)) = (
+        bytes.list(|bytes| bytes.text().map(Action::from)),
+        bytes.list(Bytes::text),
+    ) else {
         return Ok(None);
     };
     while !bytes.0.is_empty() {
-        let Some(run) = bytes.run(&actions, &sources, cut_for) else { return Ok(None) };
+        let Some(run) = bytes.run(&actions, &sources, cut_for) else {
+            return Ok(None);
+        };
         load(run)?;
     }
     Ok(Some(()))

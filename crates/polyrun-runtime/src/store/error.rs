@@ -15,7 +15,10 @@ pub struct StoreError {
 
 impl StoreError {
     pub(super) fn new(path: &Path, kind: StoreErrorKind) -> Self {
-        StoreError { path: path.to_owned(), kind: Box::new(kind) }
+        StoreError {
+            path: path.to_owned(),
+            kind: Box::new(kind),
+        }
     }
 
     /// The file.
@@ -77,15 +80,17 @@ pub enum StoreErrorKind {
 }
 
 fn id(system: &Option<String>) -> String {
-    system
-        .as_ref()
-        .map_or_else(|| "a system without an id".to_owned(), |id| format!("system `{id}`"))
+    system.as_ref().map_or_else(
+        || "a system without an id".to_owned(),
+        |id| format!("system `{id}`"),
+    )
 }
 
 fn advice(stored: &Option<String>) -> String {
-    stored
-        .as_ref()
-        .map_or_else(|| "leave out --system".to_owned(), |id| format!("give --system {id}"))
+    stored.as_ref().map_or_else(
+        || "leave out --system".to_owned(),
+        |id| format!("give --system {id}"),
+    )
 }
 
 /// Keeps rusqlite, which may change its major version, out of the public interface.

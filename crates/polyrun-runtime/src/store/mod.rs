@@ -60,11 +60,19 @@ impl StoreSummary {
 
 impl fmt::Display for StoreSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "system:  {}", Printable(self.system.as_deref().unwrap_or("(none given)")))?;
+        writeln!(
+            f,
+            "system:  {}",
+            Printable(self.system.as_deref().unwrap_or("(none given)"))
+        )?;
         writeln!(
             f,
             "silent:  {}",
-            Printable(if self.silent.is_empty() { "(none)" } else { &self.silent })
+            Printable(if self.silent.is_empty() {
+                "(none)"
+            } else {
+                &self.silent
+            })
         )?;
         writeln!(
             f,
@@ -90,7 +98,13 @@ impl Store {
     fn connect(path: &Path, create: Create<'_>) -> Result<Store, StoreError> {
         let (connection, meta) =
             schema::connect(path, create).map_err(|kind| StoreError::new(path, kind))?;
-        Ok(Store { connection, path: path.to_owned(), system: meta.system, silent: None, seen: 0 })
+        Ok(Store {
+            connection,
+            path: path.to_owned(),
+            system: meta.system,
+            silent: None,
+            seen: 0,
+        })
     }
 
     /// The id of the system whose runs it holds.
@@ -118,7 +132,9 @@ impl Store {
 
     /// Says which actions were dropped from the runs that this handle will exchange.
     pub(crate) fn expect_silent(&mut self, silent: String) -> Result<(), StoreError> {
-        self.meta()?.check_silent(Some(&silent)).map_err(|kind| self.error(kind))?;
+        self.meta()?
+            .check_silent(Some(&silent))
+            .map_err(|kind| self.error(kind))?;
         (self.silent, self.seen) = (Some(silent), 0);
         Ok(())
     }
@@ -130,7 +146,8 @@ impl Store {
         load: &mut dyn FnMut(StoredRun<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let meta = self.meta()?;
-        meta.check_silent(self.silent.as_deref()).map_err(|kind| self.error(kind))?;
+        meta.check_silent(self.silent.as_deref())
+            .map_err(|kind| self.error(kind))?;
         while *seen < meta.batches {
             let (cut_for, data) =
                 schema::read_batch(&self.connection, *seen + 1).map_err(|kind| self.error(kind))?;
@@ -194,7 +211,8 @@ impl Store {
     /// The stored traces.
     pub fn history(&self) -> Result<History, StoreError> {
         let mut history = History::new();
-        self.each_run(|run| _ = history.insert(run.actions())).map(|()| history)
+        self.each_run(|run| _ = history.insert(run.actions()))
+            .map(|()| history)
     }
 
     /// What the store holds.
@@ -227,7 +245,10 @@ impl Store {
             .is_ok_and(|file| file.len() > 0)
             .then(|| Store::open_existing(target))
             .transpose()?;
-        let system = existing.as_ref().or(sources.first()).and_then(Store::system);
+        let system = existing
+            .as_ref()
+            .or(sources.first())
+            .and_then(Store::system);
         let (mut history, mut pending, mut silent) = (History::new(), Vec::new(), None::<String>);
         if let Some(existing) = &existing {
             (history, silent) = (existing.history()?, existing.meta()?.silent);
@@ -241,10 +262,14 @@ impl Store {
                 }
             })?;
             let meta = source.meta()?;
-            meta.check_silent(silent.as_deref()).map_err(|kind| source.error(kind))?;
+            meta.check_silent(silent.as_deref())
+                .map_err(|kind| source.error(kind))?;
             silent = silent.or(meta.silent);
         }
-        let mut store = Store { silent, ..Store::open(target, system)? };
+        let mut store = Store {
+            silent,
+            ..Store::open(target, system)?
+        };
         if !pending.is_empty() {
             store.write(&pending).map_err(|kind| store.error(kind))?;
         }
@@ -263,12 +288,17 @@ mod tests {
         let path = folder.path().join("h.db");
         let store = Store::open(&path, Some("v1")).unwrap();
         // SQLite answers a write beyond this size as it answers a full disk.
-        store.connection.pragma_update(None, "max_page_count", 6).unwrap();
+        store
+            .connection
+            .pragma_update(None, "max_page_count", 6)
+            .unwrap();
         let mut verifier = Verifier::new(&"[any*.bad]ff".parse().unwrap()).unwrap();
         verifier.attach(store).unwrap();
         verifier.add_run(["a"]).unwrap();
         let before = std::fs::read(&path).unwrap();
-        let error = verifier.add_run((0..20_000).map(|n| format!("a{n}"))).unwrap_err();
+        let error = verifier
+            .add_run((0..20_000).map(|n| format!("a{n}")))
+            .unwrap_err();
         assert!(
             matches!(&error, Error::Store(error) if matches!(error.kind(), StoreErrorKind::Full)),
             "{error}"

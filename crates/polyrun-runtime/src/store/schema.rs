@@ -38,7 +38,11 @@ impl Meta {
             "SELECT system, silent, batches, (SELECT coalesce(max(id), 0) FROM batches) FROM meta";
         let row = |row: &rusqlite::Row<'_>| {
             Ok((
-                Meta { system: row.get(0)?, silent: row.get(1)?, batches: row.get(2)? },
+                Meta {
+                    system: row.get(0)?,
+                    silent: row.get(1)?,
+                    batches: row.get(2)?,
+                },
                 row.get::<_, i64>(3)?,
             ))
         };
@@ -55,16 +59,19 @@ impl Meta {
 
     pub(super) fn check_silent(&self, given: Option<&str>) -> Result<(), StoreErrorKind> {
         match (&self.silent, given) {
-            (Some(stored), Some(given)) if stored != given => {
-                Err(StoreErrorKind::OtherSilent { stored: stored.clone(), given: given.to_owned() })
-            }
+            (Some(stored), Some(given)) if stored != given => Err(StoreErrorKind::OtherSilent {
+                stored: stored.clone(),
+                given: given.to_owned(),
+            }),
             _ => Ok(()),
         }
     }
 }
 
 fn pragma(connection: &Connection, name: &str) -> Result<i64, StoreErrorKind> {
-    connection.pragma_query_value(None, name, |row| row.get(0)).explained()
+    connection
+        .pragma_query_value(None, name, |row| row.get(0))
+        .explained()
 }
 
 pub(super) fn connect(
@@ -72,7 +79,10 @@ pub(super) fn connect(
     create: Create<'_>,
 ) -> Result<(Connection, Meta), StoreErrorKind> {
     let mut flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-    flags.set(OpenFlags::SQLITE_OPEN_CREATE, matches!(create, Create::WithSystem(_)));
+    flags.set(
+        OpenFlags::SQLITE_OPEN_CREATE,
+        matches!(create, Create::WithSystem(_)),
+    );
     match std::fs::metadata(path) {
         // SQLite would take a very short file for an empty one, and overwrite it.
         Ok(file) if !file.is_file() || (1..100).contains(&file.len()) => {
@@ -94,27 +104,38 @@ pub(super) fn connect(
         .execute_batch("PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF;")
         .explained()?;
     if pragma(&connection, "page_count")? == 0 {
-        let Create::WithSystem(system) = create else { return Err(StoreErrorKind::Missing) };
-        let transaction =
-            connection.transaction_with_behavior(TransactionBehavior::Immediate).explained()?;
+        let Create::WithSystem(system) = create else {
+            return Err(StoreErrorKind::Missing);
+        };
+        let transaction = connection
+            .transaction_with_behavior(TransactionBehavior::Immediate)
+            .explained()?;
         // Another process may have created it while we waited for the lock.
         if pragma(&transaction, "schema_version")? == 0 {
             transaction.execute_batch(&format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION}; {TABLES}")).explained()?;
-            transaction.execute("INSERT INTO meta VALUES (?1, NULL, 0)", [system]).explained()?;
+            transaction
+                .execute("INSERT INTO meta VALUES (?1, NULL, 0)", [system])
+                .explained()?;
         }
         transaction.commit().explained()?;
     }
-    match (pragma(&connection, "application_id")?, pragma(&connection, "user_version")?) {
+    match (
+        pragma(&connection, "application_id")?,
+        pragma(&connection, "user_version")?,
+    ) {
         (APPLICATION_ID, VERSION) => {}
         (APPLICATION_ID, version) if version > VERSION => {
             return Err(StoreErrorKind::Newer(version));
         }
         _ => return Err(StoreErrorKind::Foreign),
     }
-    let health: String =
-        connection.query_row("PRAGMA quick_check(1)", [], |row| row.get(0)).explained()?;
+    let health: String = connection
+        .query_row("PRAGMA quick_check(1)", [], |row| row.get(0))
+        .explained()?;
     if health != "ok" {
-        return Err(StoreErrorKind::Corrupt(health.lines().last().unwrap_or_default().to_owned()));
+        return Err(StoreErrorKind::Corrupt(
+            health.lines().last().unwrap_or_default().to_owned(),
+        ));
     }
     Meta::read(&connection).map(|meta| (connection, meta))
 }
@@ -126,12 +147,15 @@ pub(super) fn read_batch(
     let row = |row: &rusqlite::Row<'_>| Ok((row.get(0)?, row.get(1)?, row.get(2)?));
     let statement =
         connection.prepare_cached("SELECT cut_for, checksum, data FROM batches WHERE id = ?1");
-    let (cut_for, checksum, data): (_, u32, Vec<u8>) =
-        statement.and_then(|mut statement| statement.query_row([id], row)).explained()?;
+    let (cut_for, checksum, data): (_, u32, Vec<u8>) = statement
+        .and_then(|mut statement| statement.query_row([id], row))
+        .explained()?;
     if crc32fast::hash(&data) == checksum {
         Ok((cut_for, data))
     } else {
-        Err(StoreErrorKind::Corrupt(format!("batch {id} fails its checksum")))
+        Err(StoreErrorKind::Corrupt(format!(
+            "batch {id} fails its checksum"
+        )))
     }
 }
 
@@ -141,11 +165,14 @@ pub(super) fn append(
     silent: Option<&str>,
     batches: &[Batch],
 ) -> Result<(), StoreErrorKind> {
-    let mut insert =
-        connection.prepare_cached("INSERT INTO batches VALUES (?1, ?2, ?3, ?4)").explained()?;
+    let mut insert = connection
+        .prepare_cached("INSERT INTO batches VALUES (?1, ?2, ?3, ?4)")
+        .explained()?;
     for (batch, id) in batches.iter().zip(before + 1..) {
         let data = batch.encode();
-        insert.execute(params![id, batch.cut_for, crc32fast::hash(&data), data]).explained()?;
+        insert
+            .execute(params![id, batch.cut_for, crc32fast::hash(&data), data])
+            .explained()?;
     }
     let update = "UPDATE meta SET silent = coalesce(silent, ?1), batches = ?2";
     connection

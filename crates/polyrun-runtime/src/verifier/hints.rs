@@ -13,8 +13,10 @@ const MOST: usize = 20;
 fn nearest<'a>(atom: &Atom, actions: &[&'a Action]) -> Option<&'a Action> {
     const MOST_COMPARED: usize = 10_000;
     let short = |text: String| format!("{text:.100}").to_lowercase();
-    let wanted =
-        short(atom.to_action().map_or_else(|| atom.to_string(), |action| action.to_string()));
+    let wanted = short(
+        atom.to_action()
+            .map_or_else(|| atom.to_string(), |action| action.to_string()),
+    );
     let likeness = |action: &Action| {
         let names = atom.name().zip(action.name());
         let whole = strsim::normalized_damerau_levenshtein(&wanted, &short(action.to_string()));
@@ -28,7 +30,9 @@ fn nearest<'a>(atom: &Atom, actions: &[&'a Action]) -> Option<&'a Action> {
         .take(MOST_COMPARED)
         .map(|action| (likeness(action), *action))
         .filter(|(score, _)| *score >= 0.6);
-    scored.min_by(|left, right| right.0.total_cmp(&left.0)).map(|(_, action)| action)
+    scored
+        .min_by(|left, right| right.0.total_cmp(&left.0))
+        .map(|(_, action)| action)
 }
 
 impl Verifier {
@@ -40,7 +44,9 @@ impl Verifier {
         // An action may have been interned and never observed. Under `First` the history cannot tell.
         let mut has_occurred =
             vec![self.options.policy == polyrun_monitor::Policy::First; alphabet.actions().len()];
-        self.history.labels().for_each(|action| has_occurred[action.index()] = true);
+        self.history
+            .labels()
+            .for_each(|action| has_occurred[action.index()] = true);
         let occurred: Vec<&Action> = alphabet
             .actions()
             .iter()
@@ -49,7 +55,9 @@ impl Verifier {
             .map(|pair| pair.0)
             .collect();
         let mut by_name: HashMap<Option<&str>, Vec<&Action>> = HashMap::default();
-        occurred.iter().for_each(|action| by_name.entry(action.name()).or_default().push(action));
+        occurred
+            .iter()
+            .for_each(|action| by_name.entry(action.name()).or_default().push(action));
         let mut hints = Vec::new();
         for report in &self.properties {
             let Ok(graph) =
@@ -57,8 +65,11 @@ impl Verifier {
             else {
                 continue;
             };
-            let mut atoms: IndexSet<Atom> =
-                graph.labels().flat_map(ActionSet::atoms).map(Atom::generalised).collect();
+            let mut atoms: IndexSet<Atom> = graph
+                .labels()
+                .flat_map(ActionSet::atoms)
+                .map(Atom::generalised)
+                .collect();
             atoms.sort_by_cached_key(Atom::to_string);
             let hint = |atom: &Atom| {
                 let (property, literal) = (report.name.clone(), atom.to_action());
@@ -92,7 +103,12 @@ impl Verifier {
                     self.properties[watcher.property].name.clone(),
                     alphabet.action(*action).clone(),
                 );
-                hints.push(Warning::LeftEarly { property, left, runs: self.runs, action });
+                hints.push(Warning::LeftEarly {
+                    property,
+                    left,
+                    runs: self.runs,
+                    action,
+                });
             }
         }
         hints

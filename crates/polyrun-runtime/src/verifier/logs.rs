@@ -26,7 +26,8 @@ impl Verifier {
             }
             Ok::<(), Error>(())
         })?;
-        self.warnings.extend(log.warnings().into_iter().map(Warning::Log));
+        self.warnings
+            .extend(log.warnings().into_iter().map(Warning::Log));
         Ok(self.verdict())
     }
 }

@@ -144,7 +144,10 @@ impl Verifier {
         let telling = verdicts()
             .find(|verdict| verdict.is_violated())
             .or_else(|| verdicts().find(|verdict| verdict.is_inconclusive()));
-        telling.or(verdicts().next()).cloned().unwrap_or(Verdict::Inconclusive)
+        telling
+            .or(verdicts().next())
+            .cloned()
+            .unwrap_or(Verdict::Inconclusive)
     }
 
     /// The verdict on each property, in the order of the specification.
@@ -174,12 +177,19 @@ impl Verifier {
 
     /// A copy of the traces recorded so far.
     pub fn history(&self) -> History {
-        self.history.ends().map(|end| self.trace_to(end).0).collect()
+        self.history
+            .ends()
+            .map(|end| self.trace_to(end).0)
+            .collect()
     }
 
     /// Notes why a loop of runs stopped: at the verdict if there is one, else for `reason`.
     pub(crate) fn end_loop(&mut self, reason: Stop) -> Report {
-        self.stop = Some(if self.is_decided() { Stop::Verdict } else { reason });
+        self.stop = Some(if self.is_decided() {
+            Stop::Verdict
+        } else {
+            reason
+        });
         self.report()
     }
 
@@ -198,7 +208,9 @@ impl Verifier {
 
     fn restart(&mut self) {
         self.recorder.restart();
-        self.watchers.iter_mut().for_each(|watcher| watcher.prover.monitor().restart());
+        self.watchers
+            .iter_mut()
+            .for_each(|watcher| watcher.prover.monitor().restart());
     }
 
     /// Runs `add`. With a history store, the runs that it adds are written together at its end, which

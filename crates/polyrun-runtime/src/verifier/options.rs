@@ -26,11 +26,17 @@ impl Options {
     /// Monitors a weaker formula for a property outside the monitorable fragment, instead of
     /// refusing it. A violation is still certain, but some can never be found.
     pub fn approximate(self) -> Self {
-        Options { approximate: true, ..self }
+        Options {
+            approximate: true,
+            ..self
+        }
     }
 
     /// The limits.
     pub fn limits(self, limits: &Limits) -> Self {
-        Options { limits: *limits, ..self }
+        Options {
+            limits: *limits,
+            ..self
+        }
     }
 }

@@ -22,7 +22,10 @@ impl Provenance {
     }
 
     fn restore(&self, action: &Action) -> Action {
-        Renaming::restore(action, self.details.as_ref().map_or(&[], |details| &details.1))
+        Renaming::restore(
+            action,
+            self.details.as_ref().map_or(&[], |details| &details.1),
+        )
     }
 }
 
@@ -37,10 +40,15 @@ pub(super) enum Extent {
 impl Verifier {
     /// The trace that leads to `node`, as the first run that got there showed it.
     pub(super) fn trace_to(&self, node: NodeId) -> (Vec<Action>, Origin) {
-        let provenance =
-            self.history.chain_of(node).map_or(&self.first, |chain| &self.provenance[chain]);
+        let provenance = self
+            .history
+            .chain_of(node)
+            .map_or(&self.first, |chain| &self.provenance[chain]);
         let restore = |action: ActionId| provenance.restore(self.recorder.alphabet.action(action));
-        (self.history.trace(node).into_iter().map(restore).collect(), provenance.origin())
+        (
+            self.history.trace(node).into_iter().map(restore).collect(),
+            provenance.origin(),
+        )
     }
 
     /// Lets each monitor read the first `length` events of the current run, by `policy`; gives the
@@ -64,7 +72,10 @@ impl Verifier {
             outcome.map_err(|cause| {
                 let property = self.properties[watcher.property].name.clone();
                 let Some(action) = trace.get(monitor.position()) else {
-                    return Error::Property { name: property, cause };
+                    return Error::Property {
+                        name: property,
+                        cause,
+                    };
                 };
                 let action = Renaming::restore(
                     alphabet.action(*action),
@@ -118,7 +129,9 @@ impl Verifier {
             self.provenance.push(provenance());
         }
         let rejects = |watcher: &mut Watcher| {
-            watcher.prover.add(&self.recorder.alphabet, &self.history, trace, &self.path)
+            watcher
+                .prover
+                .add(&self.recorder.alphabet, &self.history, trace, &self.path)
         };
         let rejecting: Vec<Watcher> = self.watchers.extract_if(.., rejects).collect();
         let mut outcome = Ok(true);
@@ -126,8 +139,10 @@ impl Verifier {
             match self.prove(&mut watcher) {
                 Ok(evidence) => {
                     self.properties[watcher.property].verdict = Verdict::of(evidence);
-                    self.watchers.retain(|other| other.property != watcher.property);
-                    self.retired.extend((self.options.policy == Policy::First).then_some(watcher));
+                    self.watchers
+                        .retain(|other| other.property != watcher.property);
+                    self.retired
+                        .extend((self.options.policy == Policy::First).then_some(watcher));
                 }
                 // It stays on watch, so that the failure comes up again and is not taken for a clean bill.
                 Err(error) => {
@@ -156,7 +171,10 @@ impl Verifier {
             derivation,
             &self.options.limits,
         );
-        Ok(Evidence::new(certificate.map_err(Error::Unproved)?, origins))
+        Ok(Evidence::new(
+            certificate.map_err(Error::Unproved)?,
+            origins,
+        ))
     }
 
     /// Ends the current run, and records what the policy takes of it.
@@ -165,16 +183,26 @@ impl Verifier {
         origin: Option<&Origin>,
         extent: Extent,
     ) -> Result<Verdict, Error> {
-        let (run, length, policy) = (self.runs + 1, self.recorder.trace.len(), self.options.policy);
+        let (run, length, policy) = (
+            self.runs + 1,
+            self.recorder.trace.len(),
+            self.options.policy,
+        );
         let place = || Origin::numbered(run, origin);
         let mut prefixes = self.read(policy, length, place)?;
         self.runs = run;
         self.events += (length + self.recorder.silent) as u64;
-        self.watchers.iter_mut().for_each(|watcher| watcher.count_run(&self.recorder.trace));
+        self.watchers
+            .iter_mut()
+            .for_each(|watcher| watcher.count_run(&self.recorder.trace));
         if policy != Policy::First {
             self.record(length, run, origin, extent)?;
         }
-        for monitor in self.retired.iter_mut().map(|watcher| watcher.prover.monitor()) {
+        for monitor in self
+            .retired
+            .iter_mut()
+            .map(|watcher| watcher.prover.monitor())
+        {
             monitor.restart();
             // Its verdict stands, so a guard that fails now only means that it records nothing.
             prefixes.extend(
@@ -187,13 +215,19 @@ impl Verifier {
         // Every property analyses every recorded trace, since all judge by the one history what is new.
         prefixes.sort_unstable();
         for prefix in prefixes {
-            self.watchers.iter_mut().for_each(|watcher| watcher.prover.monitor().restart());
+            self.watchers
+                .iter_mut()
+                .for_each(|watcher| watcher.prover.monitor().restart());
             self.read(Policy::All, prefix, place)?;
             self.record(
                 prefix,
                 run,
                 origin,
-                if prefix < length { Extent::CutShort } else { extent },
+                if prefix < length {
+                    Extent::CutShort
+                } else {
+                    extent
+                },
             )?;
         }
         #[cfg(feature = "sqlite")]

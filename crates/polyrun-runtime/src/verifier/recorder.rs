@@ -58,7 +58,10 @@ impl Recorder {
     }
 
     fn has_fresh_arguments(&self, action: &Action) -> bool {
-        self.alphabet.declarations().fresh_patterns().any(|pattern| pattern.may_match(action))
+        self.alphabet
+            .declarations()
+            .fresh_patterns()
+            .any(|pattern| pattern.may_match(action))
     }
 
     pub(super) fn intern(&mut self, action: &Action) -> Result<Symbol, Error> {
@@ -71,7 +74,10 @@ impl Recorder {
                 tag: self.tag + 1,
             });
         }
-        Ok(Symbol { id: self.alphabet.intern(action).map_err(Error::of_alphabet)?, tag: self.tag })
+        Ok(Symbol {
+            id: self.alphabet.intern(action).map_err(Error::of_alphabet)?,
+            tag: self.tag,
+        })
     }
 
     #[inline]
@@ -131,8 +137,10 @@ impl Recorder {
         }
         action.check_length(&self.limits)?;
         let renamed = self.renaming.rename(self.alphabet.declarations(), action);
-        let id =
-            self.alphabet.intern(renamed.as_ref().unwrap_or(action)).map_err(Error::of_alphabet)?;
+        let id = self
+            .alphabet
+            .intern(renamed.as_ref().unwrap_or(action))
+            .map_err(Error::of_alphabet)?;
         self.trace.push(id);
         Ok(())
     }

@@ -68,12 +68,19 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub(super) fn new(verifier: &'a mut Verifier) -> Self {
-        Run { verifier, origin: None, extent: Extent::Whole }
+        Run {
+            verifier,
+            origin: None,
+            extent: Extent::Whole,
+        }
     }
 
     /// Says where the run comes from, for reports.
     pub fn with_origin(self, origin: Origin) -> Self {
-        Run { origin: Some(origin), ..self }
+        Run {
+            origin: Some(origin),
+            ..self
+        }
     }
 
     /// Observes the next event. After an error the run takes no more, but can still be finished.
@@ -97,9 +104,14 @@ impl<'a> Run<'a> {
     /// Each event is read once, however often this is called.
     pub fn is_watching(&mut self) -> Result<bool, Error> {
         let verifier = &mut *self.verifier;
-        let (policy, length, run) =
-            (verifier.options.policy, verifier.recorder.trace.len(), verifier.runs + 1);
-        verifier.read(policy, length, || Origin::numbered(run, self.origin.as_ref()))?;
+        let (policy, length, run) = (
+            verifier.options.policy,
+            verifier.recorder.trace.len(),
+            verifier.runs + 1,
+        );
+        verifier.read(policy, length, || {
+            Origin::numbered(run, self.origin.as_ref())
+        })?;
         let is_watching = verifier.watchers.iter_mut().any(|watcher| {
             let (monitor, recorder) = (watcher.prover.monitor(), &verifier.recorder);
             let has_recorded = policy == Policy::First

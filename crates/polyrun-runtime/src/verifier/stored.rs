@@ -32,32 +32,53 @@ impl Verifier {
             .collect();
         silent.sort();
         store.expect_silent(silent.join(", "))?;
-        self.warnings.extend(store.system().is_none().then_some(Warning::NoSystemId));
-        let formulas: Vec<String> =
-            self.properties.iter().map(|property| property.formula.to_string()).collect();
+        self.warnings
+            .extend(store.system().is_none().then_some(Warning::NoSystemId));
+        let formulas: Vec<String> = self
+            .properties
+            .iter()
+            .map(|property| property.formula.to_string())
+            .collect();
         let purpose = format!("{}{}", self.declarations(), formulas.join("\n"));
         let mut pending = Vec::new();
         for (trace, origin) in self.history.ends().map(|end| self.trace_to(end)) {
-            Batch::open(&mut pending, (self.options.policy == Policy::First).then_some(&purpose))
-                .push(&trace, &origin);
+            Batch::open(
+                &mut pending,
+                (self.options.policy == Policy::First).then_some(&purpose),
+            )
+            .push(&trace, &origin);
         }
-        self.store =
-            Some(Attached { store, pending, purpose, cut_for_others: 0, is_batching: false });
+        self.store = Some(Attached {
+            store,
+            pending,
+            purpose,
+            cut_for_others: 0,
+            is_batching: false,
+        });
         self.sync().inspect_err(|_| self.store = None)
     }
 
     /// Writes what is waiting to the store, and loads what other processes have added to it.
     /// Finishing a run does this too.
     pub fn sync(&mut self) -> Result<Verdict, Error> {
-        let Some(mut attached) = self.store.take() else { return Ok(self.verdict()) };
-        let Attached { store, pending, purpose, cut_for_others, .. } = &mut attached;
+        let Some(mut attached) = self.store.take() else {
+            return Ok(self.verdict());
+        };
+        let Attached {
+            store,
+            pending,
+            purpose,
+            cut_for_others,
+            ..
+        } = &mut attached;
         let outcome = store.exchange(pending, &mut |run: StoredRun<'_>| {
             let is_new = self.load(&run)?;
             *cut_for_others +=
                 u64::from(is_new && run.cut_for.is_some_and(|other| other != purpose));
             Ok::<(), Error>(())
         });
-        self.warnings.retain(|warning| !matches!(warning, Warning::CutShort(_)));
+        self.warnings
+            .retain(|warning| !matches!(warning, Warning::CutShort(_)));
         self.warnings.extend(
             (attached.cut_for_others > 0).then_some(Warning::CutShort(attached.cut_for_others)),
         );
@@ -67,7 +88,8 @@ impl Verifier {
 
     fn load(&mut self, run: &StoredRun<'_>) -> Result<bool, Error> {
         self.restart();
-        run.actions().try_for_each(|action| self.recorder.action(action))?;
+        run.actions()
+            .try_for_each(|action| self.recorder.action(action))?;
         let length = self.recorder.trace.len();
         self.read(Policy::All, length, || run.origin.clone())?;
         self.insert(length, run.origin.run.unwrap_or(0), Some(&run.origin))
@@ -85,7 +107,12 @@ impl Verifier {
         extent: Extent,
     ) -> Result<(), Error> {
         let is_new = self.insert(length, run, origin)?;
-        let Some(Attached { pending, purpose, .. }) = &mut self.store else { return Ok(()) };
+        let Some(Attached {
+            pending, purpose, ..
+        }) = &mut self.store
+        else {
+            return Ok(());
+        };
         // The store keeps original values, so that `fresh` can change; those may be new even if the renamed trace is not.
         let names = self.recorder.renaming.originals();
         if is_new || !names.is_empty() {
@@ -97,14 +124,21 @@ impl Verifier {
             if names.is_empty() {
                 batch.push(trace, &origin)
             } else {
-                batch.push(trace.map(|action| Renaming::restore(action, &names)), &origin)
+                batch.push(
+                    trace.map(|action| Renaming::restore(action, &names)),
+                    &origin,
+                )
             }
         }
         Ok(())
     }
 
     pub(super) fn sync_unless_batching(&mut self) -> Result<(), Error> {
-        if self.store.as_ref().is_some_and(|attached| !attached.is_batching) {
+        if self
+            .store
+            .as_ref()
+            .is_some_and(|attached| !attached.is_batching)
+        {
             self.sync().map(|_| ())
         } else {
             Ok(())
@@ -120,7 +154,9 @@ impl Verifier {
             .as_mut()
             .is_some_and(|attached| std::mem::replace(&mut attached.is_batching, true));
         let outcome = add(self);
-        self.store.iter_mut().for_each(|attached| attached.is_batching = was_batching);
+        self.store
+            .iter_mut()
+            .for_each(|attached| attached.is_batching = was_batching);
         outcome.and_then(|value| Ok(self.sync_unless_batching().map(|()| value)?))
     }
 }

@@ -25,8 +25,11 @@ impl Plan {
     ) -> Result<Plan, LogicError> {
         let formula = property.formula();
         // A monitor written by hand is run as it is: the proof system guards its disjunctions.
-        let violation =
-            if property.is_monitor() { Ok(()) } else { formula.check_monitorable(declarations) };
+        let violation = if property.is_monitor() {
+            Ok(())
+        } else {
+            formula.check_monitorable(declarations)
+        };
         let satisfaction = formula.negation().check_monitorable(declarations);
         let lacks_determinism =
             |error: &LogicError| matches!(error.kind(), LogicErrorKind::Disjunction(_));
@@ -37,7 +40,9 @@ impl Plan {
             (Ok(()), _) => (vec![Claim::Violated], false),
             (Err(_), Ok(())) if !options.approximate => (vec![Claim::Satisfied], false),
             (Err(_), satisfaction) if options.approximate => {
-                let is_dual_sound = satisfaction.as_ref().map_or_else(lacks_determinism, |()| true);
+                let is_dual_sound = satisfaction
+                    .as_ref()
+                    .map_or_else(lacks_determinism, |()| true);
                 (
                     [Claim::Violated]
                         .into_iter()
@@ -50,7 +55,10 @@ impl Plan {
             (Err(_), Err(dual)) if lacks_determinism(&dual) => return Err(dual),
             (Err(error), _) => return Err(error),
         };
-        Ok(Plan { claims, is_approximate })
+        Ok(Plan {
+            claims,
+            is_approximate,
+        })
     }
 }
 

@@ -26,15 +26,20 @@ fn behaviour(random: &mut Rng, size: u8, values: &[String], loops: &[String]) ->
     let (variable, choice) = (format!("@{size}"), random.u8(..12));
     let bound = [values, std::slice::from_ref(&variable)].concat();
     match choice {
-        _ if size == 0 => {
-            random.choice(loops).filter(|_| choice < 6).cloned().unwrap_or("0".into())
-        }
+        _ if size == 0 => random
+            .choice(loops)
+            .filter(|_| choice < 6)
+            .cloned()
+            .unwrap_or("0".into()),
         0..=5 => {
             let (to, message) = (
                 pick(random, &["j", "j", "j", "i", "k", "$0", "$1"]),
                 pick(random, &["a", "a", "b", "b", "{a, $1}", "$0"]),
             );
-            format!("{to}!{message}. {}", behaviour(random, size - 1, values, loops))
+            format!(
+                "{to}!{message}. {}",
+                behaviour(random, size - 1, values, loops)
+            )
         }
         6 | 7 => format!(
             "receive {{ a -> {}, b -> {} }}",
@@ -50,10 +55,18 @@ fn behaviour(random: &mut Rng, size: u8, values: &[String], loops: &[String]) ->
             behaviour(random, size / 2, values, &[]),
             behaviour(random, size - 1, &bound, loops)
         ),
-        10 => format!("self {variable}. {}", behaviour(random, size - 1, &bound, loops)),
+        10 => format!(
+            "self {variable}. {}",
+            behaviour(random, size - 1, &bound, loops)
+        ),
         _ => format!(
             "rec {variable}. {}",
-            behaviour(random, size - 1, values, &[loops, std::slice::from_ref(&variable)].concat())
+            behaviour(
+                random,
+                size - 1,
+                values,
+                &[loops, std::slice::from_ref(&variable)].concat()
+            )
         ),
     }
 }
@@ -63,7 +76,11 @@ fn system(random: &mut Rng) -> [String; 2] {
     let mut parts: Vec<String> = [("i", 3), ("k", 1), ("$0", 2), ("$1", 1)]
         .map(|(name, size)| format!("{name}[{}]", behaviour(random, size, &[], &[])))
         .to_vec();
-    parts.push(format!("{}<{}>", ["i", "$0"][random.usize(..2)], ["a", "b"][random.usize(..2)]));
+    parts.push(format!(
+        "{}<{}>",
+        ["i", "$0"][random.usize(..2)],
+        ["a", "b"][random.usize(..2)]
+    ));
     let first = format!("new x, y. {}", parts.join(" | "))
         .replace("$0", "x")
         .replace("$1", "y")
@@ -77,7 +94,14 @@ fn system(random: &mut Rng) -> [String; 2] {
         inner.join(" | ")
     );
     // Atoms are numbered as they are first met, so both start with the same public part.
-    [first, second.replace("$0", "y").replace("$1", "x").replace('@', "W")].map(|body| {
+    [
+        first,
+        second
+            .replace("$0", "y")
+            .replace("$1", "x")
+            .replace('@', "W"),
+    ]
+    .map(|body| {
         format!("observers j; inputs i?a; system z[receive {{ {{i, j, k, a, b}} -> 0 }}] | {body};")
     })
 }
@@ -92,8 +116,11 @@ fn steps(system: &ActorSystem, state: &Configuration) -> Vec<(Action, Configurat
 fn structural_equivalence_confluence_and_determinacy() {
     let (mut random, tally) = (Rng::with_seed(4), Tally::default());
     for case in 0..400 {
-        let silent_steps =
-            if case % 2 == 0 { SilentSteps::Interleaved } else { SilentSteps::Eager };
+        let silent_steps = if case % 2 == 0 {
+            SilentSteps::Interleaved
+        } else {
+            SilentSteps::Eager
+        };
         let texts = system(&mut random);
         let [one, other] =
             [0, 1].map(|which| actors(&texts[which]).with_silent_steps(silent_steps));
@@ -102,8 +129,9 @@ fn structural_equivalence_confluence_and_determinacy() {
         for _ in 0..15 {
             let now = steps(&one, &state);
             assert_eq!(now, steps(&other, &state), "{texts:?}");
-            for ((first, left), (second, right)) in
-                now.iter().flat_map(|step| now.iter().map(move |other| (step, other)))
+            for ((first, left), (second, right)) in now
+                .iter()
+                .flat_map(|step| now.iter().map(move |other| (step, other)))
             {
                 if *first == Action::tau() && (first, left) != (second, right) {
                     let after_silent = steps(&one, right);
@@ -126,10 +154,16 @@ fn structural_equivalence_confluence_and_determinacy() {
                     tally.count("nondeterministic");
                 }
                 tally.count(
-                    first.to_string().chars().filter(|c| "?!^(".contains(*c)).collect::<String>(),
+                    first
+                        .to_string()
+                        .chars()
+                        .filter(|c| "?!^(".contains(*c))
+                        .collect::<String>(),
                 );
             }
-            let Some((_, next)) = random.choice(now) else { break };
+            let Some((_, next)) = random.choice(now) else {
+                break;
+            };
             state = next;
         }
     }
@@ -143,8 +177,10 @@ fn symmetric_systems_have_one_canonical_form() {
         let mut names: Vec<String> = (0..6).map(|name| format!("p{name}")).collect();
         let scope = names.join(", ");
         random.shuffle(&mut names);
-        let mut parts: Vec<String> =
-            edges.iter().map(|(from, to)| format!("{}<{}>", names[*from], names[*to])).collect();
+        let mut parts: Vec<String> = edges
+            .iter()
+            .map(|(from, to)| format!("{}<{}>", names[*from], names[*to]))
+            .collect();
         random.shuffle(&mut parts);
         actors(&format!("new {scope}. {}", parts.join(" | "))).initial()
     };
@@ -172,13 +208,23 @@ fn eager_steps_keep_verdicts_and_monitors_are_sound() {
         "<j!a>tt && <i?a>tt",
         "min X. [!j!a]X && <any>tt",
     ];
-    let (mut rng, tally, small) =
-        (Rng::with_seed(6), Tally::default(), limits().with(Limit::States, 1_500));
+    let (mut rng, tally, small) = (
+        Rng::with_seed(6),
+        Tally::default(),
+        limits().with(Limit::States, 1_500),
+    );
     for _ in 0..250 {
         let [text, _] = system(&mut rng);
-        let (eager, unreduced) =
-            (actors(&text), actors(&text).with_silent_steps(SilentSteps::Interleaved));
-        if eager.explore(&limits().with(Limit::States, 300)).lts().cut_by().is_some() {
+        let (eager, unreduced) = (
+            actors(&text),
+            actors(&text).with_silent_steps(SilentSteps::Interleaved),
+        );
+        if eager
+            .explore(&limits().with(Limit::States, 300))
+            .lts()
+            .cut_by()
+            .is_some()
+        {
             continue;
         }
         let [reduced, whole] = [&eager, &unreduced].map(|system| system.explore(&small).into_lts());
@@ -186,7 +232,11 @@ fn eager_steps_keep_verdicts_and_monitors_are_sound() {
         for text in formulas {
             let truth = formula(text).truth_in(&reduced, &limits()).unwrap();
             if whole.cut_by().is_none() {
-                assert_eq!(formula(text).truth_in(&whole, &limits()).unwrap(), truth, "{text}");
+                assert_eq!(
+                    formula(text).truth_in(&whole, &limits()).unwrap(),
+                    truth,
+                    "{text}"
+                );
                 tally.count(format!("compared {truth:?}"));
             }
             // With a budget of one state, the system runs on the fly and on its own promises.

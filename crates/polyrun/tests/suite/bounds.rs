@@ -21,8 +21,9 @@ fn the_bounds_of_the_theory() {
         ("[v(1, _)]ff || [v(2, _)]ff", true, 2, 2),
     ] {
         let formula = formula(text);
-        let MinTraces::Exactly(example) =
-            formula.min_traces(&declared("deterministic any"), &limits()).unwrap()
+        let MinTraces::Exactly(example) = formula
+            .min_traces(&declared("deterministic any"), &limits())
+            .unwrap()
         else {
             panic!("{text}")
         };
@@ -46,8 +47,11 @@ fn check_puts_bounds_into_words() {
     assert!(words("[a(?x)][b(x)]ff", Options::new()).contains("depends on data"));
     assert!(words("<a>tt && <b>tt", Options::new()).contains("Satisfaction needs at least 2 runs"));
     assert!(
-        words("[a]<b>tt && min X. [c]X && [d]ff", Options::new().approximate())
-            .contains("[a]tt && (max X. [c]X && [d]ff)")
+        words(
+            "[a]<b>tt && min X. [c]X && [d]ff",
+            Options::new().approximate()
+        )
+        .contains("[a]tt && (max X. [c]X && [d]ff)")
     );
     let (normal, other) = (words(PHI2, tight()), words("[r]ff || [r][s]ff", tight()));
     assert!(normal.contains("ran out of budget") && normal.contains("at least 2 runs"));
@@ -81,7 +85,16 @@ fn no_rejected_history_is_smaller_than_min_traces() {
             }
         }
     });
-    tally.reached(&["violated", "inconclusive", "several traces", "normal form", "never"], 100);
+    tally.reached(
+        &[
+            "violated",
+            "inconclusive",
+            "several traces",
+            "normal form",
+            "never",
+        ],
+        100,
+    );
 }
 
 #[test]
@@ -90,21 +103,36 @@ fn a_monitor_rejects_exactly_what_violates_its_formula() {
         let (spec, verdict, history) = (spec(&text), fast(&text, &runs), History::from_iter(runs));
         let (formula, declarations) = (spec.properties()[0].formula(), spec.declarations());
         assert_eq!(
-            formula.is_violated_by(&history, declarations, &limits()).unwrap(),
+            formula
+                .is_violated_by(&history, declarations, &limits())
+                .unwrap(),
             verdict.is_violated()
         );
         if formula.is_normal_form() {
             assert_eq!(
-                formula.is_separately_violated_by(&history, declarations, &limits()).unwrap(),
+                formula
+                    .is_separately_violated_by(&history, declarations, &limits())
+                    .unwrap(),
                 verdict.is_violated()
             );
             tally.verdict(&verdict);
         }
     });
     tally.reached(BOTH_VERDICTS, 20);
-    let (overlapping, history) = (formula("[r]ff || [r][s]ff"), History::from_iter([["r", "s"]]));
-    assert!(overlapping.is_violated_by(&history, &declared(""), &limits()).unwrap());
-    assert!(!overlapping.is_separately_violated_by(&history, &declared(""), &limits()).unwrap());
+    let (overlapping, history) = (
+        formula("[r]ff || [r][s]ff"),
+        History::from_iter([["r", "s"]]),
+    );
+    assert!(
+        overlapping
+            .is_violated_by(&history, &declared(""), &limits())
+            .unwrap()
+    );
+    assert!(
+        !overlapping
+            .is_separately_violated_by(&history, &declared(""), &limits())
+            .unwrap()
+    );
 }
 
 #[test]
@@ -119,21 +147,41 @@ fn the_transformation_of_the_theory() {
             .formula()
             .is_alpha_equivalent(&expected)
     );
-    let by_hand =
-        check(&spec("deterministic s; monitor m = r.(s.no ⊕ a.no) ⊗ c.no;"), &Options::new())
-            .unwrap();
-    assert!(by_hand[0].to_string().contains("correctly:\n    [r]tt && [c]ff"), "{}", by_hand[0]);
+    let by_hand = check(
+        &spec("deterministic s; monitor m = r.(s.no ⊕ a.no) ⊗ c.no;"),
+        &Options::new(),
+    )
+    .unwrap();
+    assert!(
+        by_hand[0]
+            .to_string()
+            .contains("correctly:\n    [r]tt && [c]ff"),
+        "{}",
+        by_hand[0]
+    );
     assert!(judge("monitor m = r.(s.no || a.no) && c.no;", &["r s", "r a"]).is_inconclusive());
-    assert!(judge("deterministic r; monitor m = r.(s.no || a.no);", &["r s", "r a"]).is_violated());
+    assert!(
+        judge(
+            "deterministic r; monitor m = r.(s.no || a.no);",
+            &["r s", "r a"]
+        )
+        .is_violated()
+    );
 }
 
 #[test]
 fn the_transformation_captures_no_variable() {
     // The copy of `Y` that follows the nondeterministic `n` must see the `x` of the next `a`.
-    let monitor: Monitor =
-        "rec X. a(?x).(rec Y. b(x).no && k.Y && n.X) && (c.no || d.no)".parse().unwrap();
-    let transformed = monitor.transform(&declared("deterministic a(_)"), &limits()).unwrap();
-    for (run, rejected) in [("a(1) k n a(2) k b(2)", true), ("a(1) k n a(2) k b(1)", false)] {
+    let monitor: Monitor = "rec X. a(?x).(rec Y. b(x).no && k.Y && n.X) && (c.no || d.no)"
+        .parse()
+        .unwrap();
+    let transformed = monitor
+        .transform(&declared("deterministic a(_)"), &limits())
+        .unwrap();
+    for (run, rejected) in [
+        ("a(1) k n a(2) k b(2)", true),
+        ("a(1) k n a(2) k b(1)", false),
+    ] {
         assert_eq!(
             judge(&format!("monitor m = {transformed};"), &[run]).is_violated(),
             rejected,
@@ -162,7 +210,10 @@ fn the_transformation_preserves_rejection_and_lands_in_mon_det() {
                 );
                 let graph = Graph::new(&formula(&text), &limits()).unwrap();
                 assert!(
-                    graph.without_unprovable_disjunctions(declarations).nodes().len()
+                    graph
+                        .without_unprovable_disjunctions(declarations)
+                        .nodes()
+                        .len()
                         <= growth * graph.nodes().len()
                 );
                 tally.verdict(&verdict);
@@ -173,6 +224,9 @@ fn the_transformation_preserves_rejection_and_lands_in_mon_det() {
                 });
             },
         );
-        tally.reached(&["violated", "inconclusive", "several traces", "changed"], 50);
+        tally.reached(
+            &["violated", "inconclusive", "several traces", "changed"],
+            50,
+        );
     }
 }

@@ -9,16 +9,27 @@ use serde_json::Value;
 use crate::support::*;
 
 fn cases(text: &str) -> Vec<Value> {
-    let cases: Vec<Value> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let cases: Vec<Value> = text
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
     assert_eq!(cases.len(), 300);
     cases
 }
 
 fn spec_text(case: &Value) -> String {
     let declaration = |key: &str| {
-        let names: Vec<&str> =
-            case[key].as_array().into_iter().flatten().map(|name| name.as_str().unwrap()).collect();
-        if names.is_empty() { String::new() } else { format!("{key} {}; ", names.join(", ")) }
+        let names: Vec<&str> = case[key]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|name| name.as_str().unwrap())
+            .collect();
+        if names.is_empty() {
+            String::new()
+        } else {
+            format!("{key} {}; ", names.join(", "))
+        }
     };
     declaration("deterministic") + &declaration("internal") + case["formula"].as_str().unwrap()
 }
@@ -32,7 +43,13 @@ fn system(case: &Value) -> polyrun::model::Lts {
     let transitions = case["transitions"].as_array().unwrap().iter();
     lts(
         number(&case["states"]),
-        transitions.map(|edge| (number(&edge[0]), edge[1].as_str().unwrap(), number(&edge[2]))),
+        transitions.map(|edge| {
+            (
+                number(&edge[0]),
+                edge[1].as_str().unwrap(),
+                number(&edge[2]),
+            )
+        }),
     )
 }
 
@@ -49,14 +66,19 @@ fn analysis() {
         assert_eq!(reference(&text, &history), case["rejected"], "{case}");
         for options in caches() {
             assert_eq!(
-                feed(verifier(&text, &options), &history).verdict().is_violated(),
+                feed(verifier(&text, &options), &history)
+                    .verdict()
+                    .is_violated(),
                 case["rejected"],
                 "{case}"
             );
         }
         let spec = spec(&text);
         assert_eq!(
-            spec.properties()[0].formula().check_monitorable(spec.declarations()).is_ok(),
+            spec.properties()[0]
+                .formula()
+                .check_monitorable(spec.declarations())
+                .is_ok(),
             case["monitorable"],
             "{case}"
         );
@@ -76,7 +98,13 @@ fn aggregation_by_the_reference() {
                 case["recorded"][number],
                 "{case}"
             );
-            history.merge(&recording.trace().map(<[Action]>::to_vec).into_iter().collect());
+            history.merge(
+                &recording
+                    .trace()
+                    .map(<[Action]>::to_vec)
+                    .into_iter()
+                    .collect(),
+            );
             assert_eq!(
                 reference(&text, &history.traces().collect::<Vec<_>>()),
                 case["rejected"][number],
@@ -90,8 +118,10 @@ fn aggregation_by_the_reference() {
 fn aggregation_by_the_fast_engine() {
     for case in cases(include_str!("../conformance/aggregation.jsonl")) {
         for options in caches() {
-            let (mut verifier, mut expected) =
-                (verifier(&spec_text(&case), &options.policy(Policy::First)), History::new());
+            let (mut verifier, mut expected) = (
+                verifier(&spec_text(&case), &options.policy(Policy::First)),
+                History::new(),
+            );
             for (number, run) in runs(&case["runs"]).iter().enumerate() {
                 let recorded: Option<Vec<Action>> =
                     serde_json::from_value(case["recorded"][number].clone()).unwrap();
@@ -117,7 +147,11 @@ fn fragments() {
         let spec = spec(&spec_text(&case));
         let (formula, declarations) = (spec.properties()[0].formula(), spec.declarations());
         assert_eq!(formula.is_single_run(), case["single_run"], "{case}");
-        assert_eq!(formula.check_monitorable(declarations).is_ok(), case["monitorable"], "{case}");
+        assert_eq!(
+            formula.check_monitorable(declarations).is_ok(),
+            case["monitorable"],
+            "{case}"
+        );
         assert_eq!(formula.is_normal_form(), case["normal_form"], "{case}");
         if case["monitorable"] == true {
             assert_eq!(formula.lb(), case["lb"].as_u64(), "{case}");
@@ -139,7 +173,10 @@ fn fragments() {
 fn semantics() {
     for case in cases(include_str!("../conformance/semantics.jsonl")) {
         let (formula, system) = (formula(case["formula"].as_str().unwrap()), system(&case));
-        for states in [formula.denotation(&system), formula.satisfying_states(&system, &limits())] {
+        for states in [
+            formula.denotation(&system),
+            formula.satisfying_states(&system, &limits()),
+        ] {
             assert_eq!(
                 Value::from_iter(states.unwrap().iter().map(|state| state.index())),
                 case["satisfied_in"],

@@ -20,12 +20,18 @@ fn runs_share_a_prefix_only_where_their_values_are_equal() {
 
 #[test]
 fn fresh_names_are_renamed_shown_as_they_were_and_assumed() {
-    let (text, runs) = (format!("{FRESH}{ANSWERS}"), ["req(1) ok(1)", "req(2) err(2)"]);
+    let (text, runs) = (
+        format!("{FRESH}{ANSWERS}"),
+        ["req(1) ok(1)", "req(2) err(2)"],
+    );
     let verdict = judge(&text, &runs);
     let evidence = verdict.evidence().unwrap();
     assert_eq!(evidence.witness(), traces(&runs));
     assert!(
-        evidence.assumptions().iter().any(|assumption| assumption.to_string() == "fresh req(?)")
+        evidence
+            .assumptions()
+            .iter()
+            .any(|assumption| assumption.to_string() == "fresh req(?)")
     );
     assert!(judge(&text, &["req(1) ok(1)", "req(2) err(3)"]).is_inconclusive());
     // Both runs show `ok(1)` and `err(2)` somewhere, but with other meanings.
@@ -57,25 +63,65 @@ fn guards_parameters_and_overlapping_patterns() {
         ("[p(?x, _) || p(_, ?x)][q(x)]ff", "p(1,2) q(2)", true),
         ("[p(?x, x)]ff", "p(1,2)", false),
         ("[v({a, ?x}, f(x, ..))]ff", "v({a,1},f(1,2,3))", true),
-        ("[v(?x) when x == \"two words\" || x == true]ff", "v(true)", true),
-        ("[v(?x) when x != 0 && 7 / x == 3 && -7 mod x == 1]ff", "v(2)", true),
+        (
+            "[v(?x) when x == \"two words\" || x == true]ff",
+            "v(true)",
+            true,
+        ),
+        (
+            "[v(?x) when x != 0 && 7 / x == 3 && -7 mod x == 1]ff",
+            "v(2)",
+            true,
+        ),
         ("[v(?x) when x != 0 && 7 / x == 3]ff", "v(0)", false),
-        ("[a(?x)] max Y. [b(x)]ff && [a(?x)]Y", "a(1) a(2) b(1)", true),
+        (
+            "[a(?x)] max Y. [b(x)]ff && [a(?x)]Y",
+            "a(1) a(2) b(1)",
+            true,
+        ),
     ] {
-        assert_eq!(judge(text, &[run]).is_violated(), is_violated, "{text} on {run}");
+        assert_eq!(
+            judge(text, &[run]).is_violated(),
+            is_violated,
+            "{text} on {run}"
+        );
     }
 }
 
 #[test]
 fn a_guard_that_cannot_be_evaluated_is_an_error() {
     for (text, run, expected) in [
-        ("[v(?x) when x > 0]ff", "v(abc)", DataError::NotAnInteger(">", "abc".into())),
+        (
+            "[v(?x) when x > 0]ff",
+            "v(abc)",
+            DataError::NotAnInteger(">", "abc".into()),
+        ),
         ("[v(?x) when x]ff", "v(1)", DataError::NotABoolean(1.into())),
-        ("[v(?x) when x * x > 0]ff", "v(9223372036854775807)", DataError::Overflow("*")),
-        ("[v(?x) when 1 / x > 0]ff", "v(0)", DataError::DivisionByZero),
-        ("[v(?x).any*.(any when 1 / x > 0)]ff", "v(0) other", DataError::DivisionByZero),
-        ("max X(n = 1). [v]X({n, n})", &"v ".repeat(13), DataError::TooLarge),
-        ("fresh v(?); [v(?x) when x > 0]ff", "v(1)", DataError::FreshArithmetic(">")),
+        (
+            "[v(?x) when x * x > 0]ff",
+            "v(9223372036854775807)",
+            DataError::Overflow("*"),
+        ),
+        (
+            "[v(?x) when 1 / x > 0]ff",
+            "v(0)",
+            DataError::DivisionByZero,
+        ),
+        (
+            "[v(?x).any*.(any when 1 / x > 0)]ff",
+            "v(0) other",
+            DataError::DivisionByZero,
+        ),
+        (
+            "max X(n = 1). [v]X({n, n})",
+            &"v ".repeat(13),
+            DataError::TooLarge,
+        ),
+        (
+            "fresh v(?); [v(?x) when x > 0]ff",
+            "v(1)",
+            DataError::FreshArithmetic(">"),
+        ),
         ("fresh v(?); [v(1)]ff", "v(1)", DataError::FreshComparison),
         (
             "fresh open(?); [any*.open(?x).(!close(x))*.open(x)]ff",
@@ -85,10 +131,22 @@ fn a_guard_that_cannot_be_evaluated_is_an_error() {
     ] {
         let mut verifier = verifier(text, &Options::new());
         let error = verifier.add_run(trace(run)).unwrap_err();
-        let Error::Event { number, action, cause, .. } = &error else { panic!("{error}") };
+        let Error::Event {
+            number,
+            action,
+            cause,
+            ..
+        } = &error
+        else {
+            panic!("{error}")
+        };
         assert_eq!(
             (cause.kind(), *number, Some(action)),
-            (&LogicErrorKind::Data(expected), trace(run).len(), trace(run).last()),
+            (
+                &LogicErrorKind::Data(expected),
+                trace(run).len(),
+                trace(run).last()
+            ),
             "{text}"
         );
         assert!(
@@ -100,8 +158,10 @@ fn a_guard_that_cannot_be_evaluated_is_an_error() {
 
 #[test]
 fn a_violation_is_found_among_many_open_ids() {
-    let mut verifier =
-        verifier("internal tick; [any*.open(?x).(!close(x))*.open(x)]ff", &Options::new());
+    let mut verifier = verifier(
+        "internal tick; [any*.open(?x).(!close(x))*.open(x)]ff",
+        &Options::new(),
+    );
     let opens = (0..50_000).flat_map(|id| [format!("open({id})"), "tick".to_owned()]);
     let verdict = verifier
         .add_run(opens.chain(["close(8)", "open(8)", "open(7)", "after"].map(String::from)))
@@ -116,15 +176,24 @@ fn the_model_checker_takes_data() {
             .parse()
             .unwrap();
     assert_eq!(truth(&buffer, "[any*.r1(?d)]<s4(d)>tt"), Truth::Violated);
-    assert_eq!(truth(&buffer, "[any*.r1(?d) when d != d2]<s4(d)>tt"), Truth::Satisfied);
+    assert_eq!(
+        truth(&buffer, "[any*.r1(?d) when d != d2]<s4(d)>tt"),
+        Truth::Satisfied
+    );
     let counter = |text: &str| truth(&text.parse::<polyrun::ccs::Ccs>().unwrap(), COUNTER);
     assert_eq!(
-        [counter("rec X. inc.inc.dec.dec.X"), counter("rec X. inc.X + dec.0")],
+        [
+            counter("rec X. inc.inc.dec.dec.X"),
+            counter("rec X. inc.X + dec.0")
+        ],
         [Truth::Satisfied, Truth::Violated]
     );
     assert!(matches!(counter("rec X. inc.X"), Truth::Unknown(_)));
     assert!(matches!(
-        truth(&"rec X. inc.X".parse::<polyrun::ccs::Ccs>().unwrap(), "max X(n = 0). <inc>X(n + 1)"),
+        truth(
+            &"rec X. inc.X".parse::<polyrun::ccs::Ccs>().unwrap(),
+            "max X(n = 0). <inc>X(n + 1)"
+        ),
         Truth::Unknown(_)
     ));
 }

@@ -26,7 +26,14 @@ fn label((name, values): (&str, &[u8])) -> String {
     if values.is_empty() {
         name.to_owned()
     } else {
-        format!("{name}({})", values.iter().map(u8::to_string).collect::<Vec<_>>().join(","))
+        format!(
+            "{name}({})",
+            values
+                .iter()
+                .map(u8::to_string)
+                .collect::<Vec<_>>()
+                .join(",")
+        )
     }
 }
 
@@ -59,7 +66,10 @@ impl Set {
     }
 
     fn binds(self) -> usize {
-        usize::from(matches!(self, Set::Bind(_) | Set::BindEither | Set::BindGuarded(..)))
+        usize::from(matches!(
+            self,
+            Set::Bind(_) | Set::BindEither | Set::BindGuarded(..)
+        ))
     }
 
     fn text(self, next: usize) -> String {
@@ -83,9 +93,11 @@ impl Set {
         match self {
             Set::Any => only_if(true),
             Set::Plain => only_if(name == "c"),
-            Set::Bind(wanted) => {
-                values.iter().filter(|_| name == wanted).map(|value| Some(*value)).collect()
-            }
+            Set::Bind(wanted) => values
+                .iter()
+                .filter(|_| name == wanted)
+                .map(|value| Some(*value))
+                .collect(),
             Set::BindEither => Set::Bind("p").matches((name, values), env),
             Set::BindGuarded(wanted, variable) => values
                 .iter()
@@ -117,9 +129,11 @@ impl Shape {
         let mut below = |bound: usize| Box::new(Shape::random(random, size - 1, bound, diamonds));
         match choice {
             _ if size == 0 => Shape::Modal(true, set, Box::new(Shape::False)),
-            0..=3 => {
-                Shape::Junction(if choice == 0 { "&&" } else { "||" }, below(bound), below(bound))
-            }
+            0..=3 => Shape::Junction(
+                if choice == 0 { "&&" } else { "||" },
+                below(bound),
+                below(bound),
+            ),
             4..=6 if set.binds() == 0 => Shape::Star(set, below(bound)),
             7 if set.binds() == 0 => Shape::Counter(set, below(bound + 1)),
             _ => Shape::Modal(all, set, below(bound + set.binds())),
@@ -156,7 +170,13 @@ impl Shape {
                     .for_each(|value| groups.entry(value).or_default().push(label(*action)));
             }
             groups
-                .entry(groups.keys().next().copied().unwrap_or((set.binds() > 0).then_some(0)))
+                .entry(
+                    groups
+                        .keys()
+                        .next()
+                        .copied()
+                        .unwrap_or((set.binds() > 0).then_some(0)),
+                )
                 .or_default()
                 .push("false".into());
             groups
@@ -167,11 +187,18 @@ impl Shape {
         match self {
             Shape::False => "ff".into(),
             Shape::Junction(operator, left, right) => {
-                format!("({} {operator} {})", left.expanded(env), right.expanded(env))
+                format!(
+                    "({} {operator} {})",
+                    left.expanded(env),
+                    right.expanded(env)
+                )
             }
             Shape::Modal(all, set, body) => {
-                let (open, close, operator) =
-                    if *all { ("[", "]", " && ") } else { ("<", ">", " || ") };
+                let (open, close, operator) = if *all {
+                    ("[", "]", " && ")
+                } else {
+                    ("<", ">", " || ")
+                };
                 let parts: Vec<String> = groups(set)
                     .iter()
                     .map(|(env, labels)| format!("{open}{labels}{close}{}", body.expanded(env)))
@@ -187,7 +214,10 @@ impl Shape {
                         groups(set)[0].1
                     )
                 };
-                format!("(max X. {})", [2, 1, 0].into_iter().fold("X".to_owned(), turn))
+                format!(
+                    "(max X. {})",
+                    [2, 1, 0].into_iter().fold("X".to_owned(), turn)
+                )
             }
         }
     }
@@ -225,7 +255,11 @@ fn verdicts_equal_those_of_the_expansion() {
         let [text, expanded] = [shape.text(0), shape.expanded(&[])]
             .map(|formula| format!("{declarations} internal i; {formula}"));
         let verdict = fast(&text, &runs);
-        assert_eq!(verdict.is_violated(), reference(&expanded, &runs), "{text} on {runs:?}");
+        assert_eq!(
+            verdict.is_violated(),
+            reference(&expanded, &runs),
+            "{text} on {runs:?}"
+        );
         tally.verdict(&verdict);
         if let Some(witness) = verdict.evidence().map(|evidence| evidence.witness()) {
             assert!(
@@ -251,38 +285,65 @@ fn verdicts_equal_those_of_the_expansion() {
                 &limits().with(Limit::Work, 100_000),
             )
             .ok()?;
-            history.merge(&recording.trace().map(<[Action]>::to_vec).into_iter().collect());
+            history.merge(
+                &recording
+                    .trace()
+                    .map(<[Action]>::to_vec)
+                    .into_iter()
+                    .collect(),
+            );
             Some(())
         });
         if recorded.is_some() {
             assert_eq!(
-                feed(verifier(&text, &Options::new().approximate().policy(Policy::First)), &runs)
-                    .history(),
+                feed(
+                    verifier(&text, &Options::new().approximate().policy(Policy::First)),
+                    &runs
+                )
+                .history(),
                 history,
                 "{text} on {runs:?}"
             );
             tally.count("recorded alike");
         }
     }
-    tally.reached(&["violated", "inconclusive", "several traces", "recorded alike"], 300);
+    tally.reached(
+        &[
+            "violated",
+            "inconclusive",
+            "several traces",
+            "recorded alike",
+        ],
+        300,
+    );
 }
 
 #[test]
 fn the_model_checker_agrees_with_the_denotation_of_the_expansion() {
     let (mut random, tally) = (Rng::with_seed(8), Tally::default());
-    let labels: Vec<String> =
-        ACTIONS.iter().copied().map(label).chain(["i".into(), "tau".into()]).collect();
+    let labels: Vec<String> = ACTIONS
+        .iter()
+        .copied()
+        .map(label)
+        .chain(["i".into(), "tau".into()])
+        .collect();
     for _ in 0..1000 {
         let shape = Shape::random(&mut random, 3, 0, true);
         let system: Lts = lts(
             4,
             (0..14).map(|_| {
-                (random.usize(..4), &*labels[random.usize(..labels.len())], random.usize(..4))
+                (
+                    random.usize(..4),
+                    &*labels[random.usize(..labels.len())],
+                    random.usize(..4),
+                )
             }),
         );
         let expected = formula(&shape.expanded(&[])).denotation(&system).unwrap();
         assert_eq!(
-            formula(&shape.text(0)).satisfying_states(&system, &limits()).unwrap(),
+            formula(&shape.text(0))
+                .satisfying_states(&system, &limits())
+                .unwrap(),
             expected,
             "{}",
             shape.text(0)

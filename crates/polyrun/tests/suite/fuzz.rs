@@ -74,7 +74,10 @@ fn exercise(spec: Spec) {
     let options = Options::new().approximate().limits(&small());
     let printed = spec.to_string();
     assert_eq!(
-        printed.parse::<Spec>().unwrap_or_else(|error| panic!("{error}")).to_string(),
+        printed
+            .parse::<Spec>()
+            .unwrap_or_else(|error| panic!("{error}"))
+            .to_string(),
         printed
     );
     check(&spec, &options)
@@ -82,12 +85,22 @@ fn exercise(spec: Spec) {
         .flatten()
         .for_each(|check| assert!(!check.to_string().is_empty()));
     let _ = verify(
-        &lts(2, [(0, "a", 1), (1, "v(1)", 0), (1, "tau", 1), (0, "v(2)", 0)]),
+        &lts(
+            2,
+            [(0, "a", 1), (1, "v(1)", 0), (1, "tau", 1), (0, "v(2)", 0)],
+        ),
         &spec,
         &small(),
     );
-    let Ok(mut verifier) = Verifier::with_options(&spec, &options) else { return };
-    for run in traces(&["a v(1) b", "a v(1) c", "a v(2) v(2) i?{req,c} c!ans", "b a a"]) {
+    let Ok(mut verifier) = Verifier::with_options(&spec, &options) else {
+        return;
+    };
+    for run in traces(&[
+        "a v(1) b",
+        "a v(1) c",
+        "a v(2) v(2) i?{req,c} c!ans",
+        "b a a",
+    ]) {
         assert!(!matches!(verifier.add_run(run), Err(Error::Unproved(_))));
     }
     for verdict in verifier
@@ -109,7 +122,10 @@ fn specifications() {
         "monitor m = rec X. a.(v(?y) when y > 0).(b.no || c.no) && !a.X && i?{req, ?c}.c!ans.end;",
         "[any*.v(?x).(!b(x) && any)*]([v(x)]ff || [(c(?y) || b(?y)) when {y, [x]} == f(-x)]ff)",
     ];
-    fuzz(&seeds, text(|text| Spec::parse(text, &small()).map(exercise).is_ok()));
+    fuzz(
+        &seeds,
+        text(|text| Spec::parse(text, &small()).map(exercise).is_ok()),
+    );
 }
 
 #[test]
@@ -137,10 +153,21 @@ fn formulas_monitors_and_labels_print_as_they_read() {
         let action = Action::from(text);
         assert_eq!(Action::from(action.to_string().as_str()), action);
         assert!(
-            action.quoted().to_string().parse::<polyrun::ActionSet>().unwrap().contains(&action)
+            action
+                .quoted()
+                .to_string()
+                .parse::<polyrun::ActionSet>()
+                .unwrap()
+                .contains(&action)
         );
         let formula = text.parse::<Formula>().map(|formula| {
-            assert!(formula.to_string().parse::<Formula>().unwrap().is_alpha_equivalent(&formula))
+            assert!(
+                formula
+                    .to_string()
+                    .parse::<Formula>()
+                    .unwrap()
+                    .is_alpha_equivalent(&formula)
+            )
         });
         let monitor = text.parse::<Monitor>().map(|monitor| {
             assert!(
@@ -158,19 +185,26 @@ fn formulas_monitors_and_labels_print_as_they_read() {
 }
 
 fn run_model(system: impl Ilts) {
-    let (spec, exploration) =
-        (spec("[any*]([a || j!a]ff || [b || j!b]ff)"), system.explore(&small()));
+    let (spec, exploration) = (
+        spec("[any*]([a || j!a]ff || [b || j!b]ff)"),
+        system.explore(&small()),
+    );
     assert!(
         exploration
             .lts()
             .to_dot(|state| system.describe(exploration.state(state)))
             .starts_with("digraph")
     );
-    if let Ok(mut simulation) =
-        Simulation::new(&system, &spec, &Options::new().approximate().limits(&small()))
-    {
+    if let Ok(mut simulation) = Simulation::new(
+        &system,
+        &spec,
+        &Options::new().approximate().limits(&small()),
+    ) {
         simulation
-            .run(&mut RandomScheduler::new(0), &Budget::new().runs(3).steps_per_run(10))
+            .run(
+                &mut RandomScheduler::new(0),
+                &Budget::new().runs(3).steps_per_run(10),
+            )
             .unwrap();
     }
 }
@@ -180,7 +214,10 @@ fn models() {
     let ccs = [
         "internal g; P = a.P + g.(b.0 | 'b.Q) \\ {b}; Q = (rec X. tau.X + v(1).0)[a/c]; system P | P;",
     ];
-    fuzz(&ccs, text(|text| Ccs::parse(text, &small()).map(run_model).is_ok()));
+    fuzz(
+        &ccs,
+        text(|text| Ccs::parse(text, &small()).map(run_model).is_ok()),
+    );
     fuzz(
         &["des (0, 3, 3)\n(0,\"a(1, 2)\",1)\n(1,i,2)\r\n(1, \"b|a\", 0)"],
         text(|text| Aut::parse(text, &small()).map(run_model).is_ok()),
@@ -188,7 +225,10 @@ fn models() {
     let actors = [
         "observers j; inputs i?{a, ^c} * 2, n1?b; system new k. k<1> | i[rec L. receive { {a, X} -> spawn (self Y. j!Y. L) as Z. X!{Z, k}. L, b -> j!b. 0 }];",
     ];
-    fuzz(&actors, text(|text| ActorSystem::parse(text, &small()).map(run_model).is_ok()));
+    fuzz(
+        &actors,
+        text(|text| ActorSystem::parse(text, &small()).map(run_model).is_ok()),
+    );
 }
 
 #[test]
@@ -216,15 +256,27 @@ fn certificates() {
 #[test]
 fn logs() {
     use polyrun::logs::{Log, LogOptions, Order};
-    let sorted = || LogOptions::new().fields(["v"]).order(Order::By("time".into()));
+    let sorted = || {
+        LogOptions::new()
+            .fields(["v"])
+            .order(Order::By("time".into()))
+    };
     for (name, options, seed) in [
-        ("a.runs", LogOptions::new(), "a f(1, \"x y\") \"b c\"\nε\n# c\ni?{a, b}"),
+        (
+            "a.runs",
+            LogOptions::new(),
+            "a f(1, \"x y\") \"b c\"\nε\n# c\ni?{a, b}",
+        ),
         (
             "a.csv",
             LogOptions::new(),
             "title\ncase;activity;time\n1;\"a;b\";2020-01-01T10:00:00.5+01:00\n1;c;31/12/2020 1:00 PM\n",
         ),
-        ("a.csv", sorted(), "case,action,v,time\n1,a,2.0,12\n1,b,,3.5\n"),
+        (
+            "a.csv",
+            sorted(),
+            "case,action,v,time\n1,a,2.0,12\n1,b,,3.5\n",
+        ),
         (
             "a.jsonl",
             sorted(),

@@ -67,15 +67,31 @@ pub fn safety(regexes: &'static [&'static str]) -> impl Strategy<Value = String>
 
 /// Formulas in normal form, most of which take several traces to violate.
 fn forks(regexes: &'static [&'static str]) -> impl Strategy<Value = String> {
-    let next =
-        || select(&["ff", "ff", "ff", "ff", "ff", "ff", "[a]ff", "X", "([b]ff || [c]ff)"][..]);
+    let next = || {
+        select(
+            &[
+                "ff",
+                "ff",
+                "ff",
+                "ff",
+                "ff",
+                "ff",
+                "[a]ff",
+                "X",
+                "([b]ff || [c]ff)",
+            ][..],
+        )
+    };
     let fork = (subsequence(PLAIN, 2), next(), next()).prop_map(|(names, left, right)| {
         format!("([{}]{left} || [{}]{right})", names[0], names[1])
     });
     (vec(select(regexes), 0..2), fork, select(regexes)).prop_map(|(before, fork, again)| {
         format!(
             "(max X. {}{fork} && [{again}]X)",
-            before.iter().map(|regex| format!("[{regex}]")).collect::<String>()
+            before
+                .iter()
+                .map(|regex| format!("[{regex}]"))
+                .collect::<String>()
         )
     })
 }

@@ -32,8 +32,10 @@ fn concurrent_tasks_and_threads_keep_their_runs_apart() {
         }
     };
     let program = || {
-        let runtime =
-            tokio::runtime::Builder::new_multi_thread().worker_threads(4).build().unwrap();
+        let runtime = tokio::runtime::Builder::new_multi_thread()
+            .worker_threads(4)
+            .build()
+            .unwrap();
         let tasks: Vec<_> = (0..200)
             .map(|id| {
                 runtime.spawn(
@@ -42,14 +44,21 @@ fn concurrent_tasks_and_threads_keep_their_runs_apart() {
                 )
             })
             .collect();
-        tasks.into_iter().for_each(|task| runtime.block_on(task).unwrap());
+        tasks
+            .into_iter()
+            .for_each(|task| runtime.block_on(task).unwrap());
         info!(action = "outside any run");
     };
     let report = observe(text, |layer| layer.fields(["id", "n"]), program).unwrap();
     assert_eq!((report.runs(), report.events()), (200, 4000));
     assert!(report.properties()[0].verdict().is_inconclusive());
     assert_eq!(
-        report.properties()[1].verdict().evidence().unwrap().origins()[0].to_string(),
+        report.properties()[1]
+            .verdict()
+            .evidence()
+            .unwrap()
+            .origins()[0]
+            .to_string(),
         "span run, case id=7"
     );
 }
@@ -67,7 +76,9 @@ fn caps_leave_runs_out_or_cut_them_short_but_leave_no_gap() {
     let long = || {
         for _ in 0..3 {
             info_span!("run").in_scope(|| {
-                ["a", &"x".repeat(1000), "b"].into_iter().for_each(|action| info!(action))
+                ["a", &"x".repeat(1000), "b"]
+                    .into_iter()
+                    .for_each(|action| info!(action))
             });
         }
     };

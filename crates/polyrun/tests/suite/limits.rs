@@ -9,7 +9,12 @@ use polyrun::{Limit, Options, Spec, Verifier, check};
 use crate::support::*;
 
 fn on_stack(bytes: usize, test: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(bytes).spawn(test).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(bytes)
+        .spawn(test)
+        .unwrap()
+        .join()
+        .unwrap();
 }
 
 #[test]
@@ -17,10 +22,15 @@ fn ten_million_events_on_a_small_stack() {
     on_stack(256 << 10, || {
         let mut verifier = verifier("[any*.bad]ff", &Options::new());
         let [tick, bad] = ["tick", "bad"].map(|label| verifier.intern(label).unwrap());
-        let verdict = verifier.add_run(std::iter::repeat_n(tick, 9_999_999).chain([bad])).unwrap();
+        let verdict = verifier
+            .add_run(std::iter::repeat_n(tick, 9_999_999).chain([bad]))
+            .unwrap();
         assert_eq!(verdict.evidence().unwrap().witness()[0].len(), 10_000_000);
         let report = verifier.report().to_string();
-        assert!(report.len() < 500 && report.contains("… 9999988 more …"), "{report}");
+        assert!(
+            report.len() < 500 && report.contains("… 9999988 more …"),
+            "{report}"
+        );
     });
 }
 
@@ -28,7 +38,10 @@ fn ten_million_events_on_a_small_stack() {
 fn long_forks_and_long_chains_on_a_small_stack() {
     on_stack(256 << 10, || {
         let ticks = "tick(1) ".repeat(100_000);
-        for formula in ["[any*]([a]ff || [b]ff)", "[tick(?x).tick(x)*]([a]ff || [b]ff)"] {
+        for formula in [
+            "[any*]([a]ff || [b]ff)",
+            "[tick(?x).tick(x)*]([a]ff || [b]ff)",
+        ] {
             let verifier = feed(
                 verifier(&format!("deterministic any; {formula}"), &Options::new()),
                 &traces(&[&format!("{ticks}a"), &format!("{ticks}b")]),
@@ -61,7 +74,11 @@ fn nesting_up_to_the_limit_fits_the_stack_of_a_thread_and_more_is_refused() {
             formula.is_alpha_equivalent(&formula.negation().negation().substitute("Y", formula))
                 && !spec.to_string().is_empty()
         );
-        assert!(!check(&spec, &Options::new().approximate()).unwrap()[0].to_string().is_empty());
+        assert!(
+            !check(&spec, &Options::new().approximate()).unwrap()[0]
+                .to_string()
+                .is_empty()
+        );
         Verifier::with_options(&spec, &Options::new().approximate())
             .unwrap()
             .add_run(["b"])
@@ -72,12 +89,18 @@ fn nesting_up_to_the_limit_fits_the_stack_of_a_thread_and_more_is_refused() {
         let system = system.map_err(|error| error.to_string())?;
         assert!(
             !system.describe(&system.initial()).is_empty()
-                && system.explore(&limits().with(Limit::States, 9)).lts().state_count() > 0
+                && system
+                    .explore(&limits().with(Limit::States, 9))
+                    .lts()
+                    .state_count()
+                    > 0
         );
         Ok(())
     }
-    let (ccs, actors): (Parse, Parse) =
-        (|text| explore(text.parse::<Ccs>()), |text| explore(text.parse::<ActorSystem>()));
+    let (ccs, actors): (Parse, Parse) = (
+        |text| explore(text.parse::<Ccs>()),
+        |text| explore(text.parse::<ActorSystem>()),
+    );
     on_stack(2 << 20, move || {
         for (parse, [before, open, middle, close, after]) in [
             (spec, ["", "(", "ff", " || ff)", ""]),
@@ -99,11 +122,17 @@ fn nesting_up_to_the_limit_fits_the_stack_of_a_thread_and_more_is_refused() {
             (actors, ["", "new k. k[0] | ", "0", "", ""]),
         ] {
             let nested = |depth: usize| {
-                format!("{before}{}{middle}{}{after}", open.repeat(depth), close.repeat(depth))
+                format!(
+                    "{before}{}{middle}{}{after}",
+                    open.repeat(depth),
+                    close.repeat(depth)
+                )
             };
             assert_eq!(parse(&nested(250)), Ok(()), "{open}{close}");
             assert!(
-                parse(&nested(100_000)).unwrap_err().contains("the limit `nesting`"),
+                parse(&nested(100_000))
+                    .unwrap_err()
+                    .contains("the limit `nesting`"),
                 "{open}{close}"
             );
         }
@@ -126,14 +155,23 @@ fn long_flat_input_is_ordinary() {
                 .to_string()
                 .contains("at least 2 runs")
         );
-        assert_eq!(truth(&lts(2, [(0, "a7", 1), (1, "b", 0)]), &conjunction), Truth::Satisfied);
-        assert!(
-            judge(&format!("[{}]ff", terms(|_| "a".into(), ".")), &[&"a ".repeat(10_000)])
-                .is_violated()
+        assert_eq!(
+            truth(&lts(2, [(0, "a7", 1), (1, "b", 0)]), &conjunction),
+            Truth::Satisfied
         );
         assert!(
-            judge(&format!("[v(?x) when x == {}]ff", terms(|_| "1".into(), " + ")), &["v(10000)"])
-                .is_violated()
+            judge(
+                &format!("[{}]ff", terms(|_| "a".into(), ".")),
+                &[&"a ".repeat(10_000)]
+            )
+            .is_violated()
+        );
+        assert!(
+            judge(
+                &format!("[v(?x) when x == {}]ff", terms(|_| "1".into(), " + ")),
+                &["v(10000)"]
+            )
+            .is_violated()
         );
         assert!(
             judge(
@@ -161,7 +199,11 @@ fn long_flat_input_is_ordinary() {
 #[test]
 fn a_witness_of_hundreds_of_traces() {
     let runs: Vec<String> = (0..300).map(|n| format!("a{n}")).collect();
-    let wide = runs.iter().map(|action| format!("[{action}]ff")).collect::<Vec<_>>().join(" || ");
+    let wide = runs
+        .iter()
+        .map(|action| format!("[{action}]ff"))
+        .collect::<Vec<_>>()
+        .join(" || ");
     let runs: Vec<&str> = runs.iter().map(String::as_str).collect();
     // The second is not in normal form, so its witness is minimised by trial.
     for text in [wide.clone(), format!("{wide} || [any]ff")] {
@@ -193,8 +235,16 @@ fn what_would_explode_stays_bounded() {
             .unwrap()
             .is_inconclusive()
     );
-    assert!(verifier.add_run(trace(&format!("a {}c", "b ".repeat(30)))).unwrap().is_violated());
-    let wide = (0..40).map(|n| format!("([a{n}]ff && [b{n}]ff)")).collect::<Vec<_>>().join(" || ");
+    assert!(
+        verifier
+            .add_run(trace(&format!("a {}c", "b ".repeat(30))))
+            .unwrap()
+            .is_violated()
+    );
+    let wide = (0..40)
+        .map(|n| format!("([a{n}]ff && [b{n}]ff)"))
+        .collect::<Vec<_>>()
+        .join(" || ");
     assert!(matches!(
         formula(&wide).min_traces(&declared(""), &limits().with(Limit::Work, 1_000_000)),
         Ok(MinTraces::OutOfBudget(_))
@@ -207,15 +257,24 @@ fn each_limit_on_runs_is_refused_by_name() {
         (Limit::ActionLength, "abcdefghi"),
         (Limit::Actions, "a b c d e f g h i"),
         (Limit::RunLength, "a a a a a a a a a"),
-        (Limit::Obligations, "o(1) o(2) o(3) o(4) o(5) o(6) o(7) o(8)"),
+        (
+            Limit::Obligations,
+            "o(1) o(2) o(3) o(4) o(5) o(6) o(7) o(8)",
+        ),
     ] {
         let add = |max: u64| {
-            verifier("[any*.o(?x).any*.o(x)]ff", &Options::new().limits(&limits().with(limit, max)))
-                .add_run(trace(run))
+            verifier(
+                "[any*.o(?x).any*.o(x)]ff",
+                &Options::new().limits(&limits().with(limit, max)),
+            )
+            .add_run(trace(run))
         };
         assert!(
             add(9).is_ok()
-                && add(8).unwrap_err().to_string().contains(&format!("the limit `{limit}`")),
+                && add(8)
+                    .unwrap_err()
+                    .to_string()
+                    .contains(&format!("the limit `{limit}`")),
             "{limit}"
         );
     }

@@ -12,28 +12,40 @@ const LABELS: &[&str] = &["a", "b", "c", "a", "b", "c", "i", "j", "tau"];
 
 #[test]
 fn the_fast_checker_equals_the_denotation_and_bisimilar_states_agree() {
-    let tally = for_all(5000, (any_formula(), systems(LABELS)), |(text, system), tally| {
-        let (formula, class) = (formula(&text), system.bisimilarity());
-        let holds = formula.denotation(&system).unwrap();
-        assert_eq!(formula.satisfying_states(&system, &limits()).unwrap(), holds);
-        assert_eq!(
-            formula.negation().satisfying_states(&system, &limits()).unwrap().len(),
-            system.state_count() - holds.len()
-        );
-        for (one, other) in
-            system.states().flat_map(|one| system.states().map(move |other| (one, other)))
-        {
-            if one < other && class[one.index()] == class[other.index()] {
-                assert_eq!(holds.contains(&one), holds.contains(&other));
-                tally.count("bisimilar pair");
+    let tally = for_all(
+        5000,
+        (any_formula(), systems(LABELS)),
+        |(text, system), tally| {
+            let (formula, class) = (formula(&text), system.bisimilarity());
+            let holds = formula.denotation(&system).unwrap();
+            assert_eq!(
+                formula.satisfying_states(&system, &limits()).unwrap(),
+                holds
+            );
+            assert_eq!(
+                formula
+                    .negation()
+                    .satisfying_states(&system, &limits())
+                    .unwrap()
+                    .len(),
+                system.state_count() - holds.len()
+            );
+            for (one, other) in system
+                .states()
+                .flat_map(|one| system.states().map(move |other| (one, other)))
+            {
+                if one < other && class[one.index()] == class[other.index()] {
+                    assert_eq!(holds.contains(&one), holds.contains(&other));
+                    tally.count("bisimilar pair");
+                }
             }
-        }
-        tally.count(if holds.is_empty() || holds.len() == system.state_count() {
-            "uniform"
-        } else {
-            "mixed"
-        });
-    });
+            tally.count(if holds.is_empty() || holds.len() == system.state_count() {
+                "uniform"
+            } else {
+                "mixed"
+            });
+        },
+    );
     tally.reached(&["uniform", "mixed", "bisimilar pair"], 500);
 }
 
@@ -53,7 +65,10 @@ fn alternating_fixed_points() {
         (prop::sample::select(formulas.to_vec()), systems(LABELS)),
         |(text, system), tally| {
             let holds = formula(text).denotation(&system).unwrap();
-            assert_eq!(formula(text).satisfying_states(&system, &limits()).unwrap(), holds);
+            assert_eq!(
+                formula(text).satisfying_states(&system, &limits()).unwrap(),
+                holds
+            );
             tally.count(holds.contains(&system.initial()));
         },
     );
@@ -65,18 +80,38 @@ fn alternating_fixed_points() {
 fn the_fast_checker_equals_the_denotation_on_larger_systems() {
     let labels = ["a", "b", "c", "a", "b", "c", "a", "b", "tau"];
     let edges = prop::collection::vec(
-        (0..300_usize, prop::sample::select(labels.to_vec()), 0..300_usize),
+        (
+            0..300_usize,
+            prop::sample::select(labels.to_vec()),
+            0..300_usize,
+        ),
         300..900,
     );
     let starts = prop::sample::select(
-        &["[any*]", "<(a || b)*>", "min W. [!c]W && ", "max W. <a || b>W && "][..],
+        &[
+            "[any*]",
+            "<(a || b)*>",
+            "min W. [!c]W && ",
+            "max W. <a || b>W && ",
+        ][..],
     );
-    let tally = for_all(150, (starts, any_formula(), edges), |(start, text, edges), tally| {
-        let (formula, system) = (formula(&format!("{start}{text}")), lts(300, edges));
-        let holds = formula.denotation(&system).unwrap();
-        assert_eq!(formula.satisfying_states(&system, &limits()).unwrap(), holds);
-        tally.count(if holds.len() % 300 == 0 { "uniform" } else { "mixed" });
-    });
+    let tally = for_all(
+        150,
+        (starts, any_formula(), edges),
+        |(start, text, edges), tally| {
+            let (formula, system) = (formula(&format!("{start}{text}")), lts(300, edges));
+            let holds = formula.denotation(&system).unwrap();
+            assert_eq!(
+                formula.satisfying_states(&system, &limits()).unwrap(),
+                holds
+            );
+            tally.count(if holds.len() % 300 == 0 {
+                "uniform"
+            } else {
+                "mixed"
+            });
+        },
+    );
     tally.reached(&["mixed"], 50);
 }
 
@@ -106,11 +141,13 @@ fn partition_refinement_equals_the_greatest_bisimulation() {
         assert!((0..count).all(|one| {
             (0..count).all(|other| related[one][other] == (class[one] == class[other]))
         }));
-        tally.count(if related.iter().flatten().filter(|pair| **pair).count() > count {
-            "merged"
-        } else {
-            "all distinct"
-        });
+        tally.count(
+            if related.iter().flatten().filter(|pair| **pair).count() > count {
+                "merged"
+            } else {
+                "all distinct"
+            },
+        );
     });
     tally.reached(&["merged", "all distinct"], 300);
 }
@@ -122,8 +159,10 @@ fn verdicts_never_contradict_the_model_checker() {
         safety(REGULAR).prop_map(|text| format!("!({text})")),
         any_formula()
     ];
-    let tally =
-        for_all(8000, (formulas, systems(LABELS), any::<u64>()), |(text, system, seed), tally| {
+    let tally = for_all(
+        8000,
+        (formulas, systems(LABELS), any::<u64>()),
+        |(text, system, seed), tally| {
             let options = Options::new().approximate().policy(if seed % 2 == 0 {
                 Policy::All
             } else {
@@ -131,16 +170,29 @@ fn verdicts_never_contradict_the_model_checker() {
             });
             let mut simulation = Simulation::new(&system, &spec(&text), &options).unwrap();
             simulation
-                .run(&mut RandomScheduler::new(seed), &Budget::new().runs(20).steps_per_run(8))
+                .run(
+                    &mut RandomScheduler::new(seed),
+                    &Budget::new().runs(20).steps_per_run(8),
+                )
                 .unwrap();
             let (verdict, holds) = (
                 simulation.verifier().verdict(),
-                formula(&text).denotation(&system).unwrap().contains(&system.initial()),
+                formula(&text)
+                    .denotation(&system)
+                    .unwrap()
+                    .contains(&system.initial()),
             );
-            assert!(if holds { !verdict.is_violated() } else { !verdict.is_satisfied() });
+            assert!(if holds {
+                !verdict.is_violated()
+            } else {
+                !verdict.is_satisfied()
+            });
             // Veracity. A traced `tau` is no part of a trace of the system as it was given.
             let traced = |trace: Vec<polyrun::Action>| {
-                trace.into_iter().filter(|action| *action != "tau".into()).collect::<Vec<_>>()
+                trace
+                    .into_iter()
+                    .filter(|action| *action != "tau".into())
+                    .collect::<Vec<_>>()
             };
             assert!(
                 simulation
@@ -150,8 +202,12 @@ fn verdicts_never_contradict_the_model_checker() {
                     .all(|trace| system.produces(&traced(trace), &limits()).unwrap())
             );
             tally.verdict(&verdict);
-        });
-    tally.reached(&["violated", "satisfied", "inconclusive", "several traces"], 150);
+        },
+    );
+    tally.reached(
+        &["violated", "satisfied", "inconclusive", "several traces"],
+        150,
+    );
 }
 
 #[test]
@@ -164,7 +220,9 @@ fn guided_runs_reject_every_violating_system() {
             let axioms = reachable.axioms();
             let internal = declared("internal i, j");
             let is_ilts = axioms.is_confluent()
-                && axioms.nondeterministic().all(|action| internal.kind(action) == Kind::External);
+                && axioms
+                    .nondeterministic()
+                    .all(|action| internal.kind(action) == Kind::External);
             if !is_ilts
                 || formula(&text)
                     .check_monitorable(&internal.deterministic(&axioms.deterministic()))
@@ -216,19 +274,33 @@ fn what_a_part_of_a_system_shows_is_true_of_the_whole() {
         (any_formula(), systems(LABELS), 1..4_u64),
         |(text, system, states), tally| {
             let (holds, small) = (
-                formula(&text).denotation(&system).unwrap().contains(&system.initial()),
+                formula(&text)
+                    .denotation(&system)
+                    .unwrap()
+                    .contains(&system.initial()),
                 limits().with(Limit::States, states),
             );
             let system = Opaque(system);
             let truth = verify(&system, &spec(&text), &small).unwrap()[0].truth();
-            assert_ne!(truth, if holds { Truth::Violated } else { Truth::Satisfied });
+            assert_ne!(
+                truth,
+                if holds {
+                    Truth::Violated
+                } else {
+                    Truth::Satisfied
+                }
+            );
             let report = guided(&system, &text, &Options::new().approximate().limits(&small));
             assert_ne!(
                 report.properties()[0].verdict().to_string(),
                 if holds { "violated" } else { "satisfied" }
             );
             if system.explore(&small).lts().cut_by().is_some() {
-                tally.count(if truth == Truth::Violated { "violated" } else { "unknown" });
+                tally.count(if truth == Truth::Violated {
+                    "violated"
+                } else {
+                    "unknown"
+                });
             }
         },
     );

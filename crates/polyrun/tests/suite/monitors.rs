@@ -31,7 +31,10 @@ fn the_histories_of_the_theory() {
     ] {
         let text = format!("deterministic !g; internal d1, d2, g; {formula}");
         assert_eq!(
-            (reference(&text, &traces(history)), judge(&text, history).is_violated()),
+            (
+                reference(&text, &traces(history)),
+                judge(&text, history).is_violated()
+            ),
             (rejected, rejected),
             "{formula} {history:?}"
         );
@@ -41,19 +44,26 @@ fn the_histories_of_the_theory() {
 #[test]
 fn first_needs_a_run_more_than_all() {
     let runs = traces(&["r s a a", "r s a c", "r s a a"]);
-    for (policy, expected) in
-        [(Policy::First, [false, false, true]), (Policy::All, [false, true, true])]
-    {
-        let mut verifier =
-            verifier(&format!("deterministic any; {PHI10}"), &Options::new().policy(policy));
+    for (policy, expected) in [
+        (Policy::First, [false, false, true]),
+        (Policy::All, [false, true, true]),
+    ] {
+        let mut verifier = verifier(
+            &format!("deterministic any; {PHI10}"),
+            &Options::new().policy(policy),
+        );
         assert_eq!(
-            runs.iter().map(|run| verifier.add_run(run).unwrap().is_violated()).collect::<Vec<_>>(),
+            runs.iter()
+                .map(|run| verifier.add_run(run).unwrap().is_violated())
+                .collect::<Vec<_>>(),
             expected
         );
         if policy == Policy::First {
             assert_eq!(
                 verifier.history(),
-                traces(&["r s a", "r s a c", "r s a a"]).into_iter().collect()
+                traces(&["r s a", "r s a c", "r s a a"])
+                    .into_iter()
+                    .collect()
             );
         }
     }
@@ -67,7 +77,9 @@ fn fast_equals_reference_and_witnesses_are_minimal() {
         |(text, runs, cache), tally| {
             let mut verifier = verifier(
                 &text,
-                &Options::new().approximate().limits(&limits().with(Limit::Cache, cache)),
+                &Options::new()
+                    .approximate()
+                    .limits(&limits().with(Limit::Cache, cache)),
             );
             for (number, run) in runs.iter().enumerate() {
                 assert_eq!(
@@ -84,7 +96,10 @@ fn fast_equals_reference_and_witnesses_are_minimal() {
             assert!(reference(&text, witness));
             for (number, (trace, origin)) in witness.iter().zip(evidence.origins()).enumerate() {
                 assert!(runs[origin.run().unwrap() as usize - 1].starts_with(trace));
-                assert!(!reference(&text, &[&witness[..number], &witness[number + 1..]].concat()));
+                assert!(!reference(
+                    &text,
+                    &[&witness[..number], &witness[number + 1..]].concat()
+                ));
             }
             // The listed assumptions are enough on their own.
             let assumed: Vec<String> = evidence
@@ -120,7 +135,13 @@ fn the_policy_first_records_what_the_rules_record() {
             ) else {
                 return;
             };
-            history.merge(&recording.trace().map(<[Action]>::to_vec).into_iter().collect());
+            history.merge(
+                &recording
+                    .trace()
+                    .map(<[Action]>::to_vec)
+                    .into_iter()
+                    .collect(),
+            );
             let mut observed = verifier.start_run();
             for action in run {
                 observed.observe(action).unwrap();
@@ -139,44 +160,62 @@ fn the_policy_first_records_what_the_rules_record() {
 /// Long runs take the table's packed path. A parameter that does nothing selects the other engine.
 #[test]
 fn the_table_and_the_tracker_agree_on_long_runs() {
-    let tally = for_all(1000, (safety(REGULAR), any::<u64>()), |(text, seed), tally| {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let quiet = |random: &mut fastrand::Rng| Action::from(["x", "x", "i"][random.usize(..3)]);
-        let base: Vec<Action> = (0..200)
-            .map(|_| if random.u8(..50) == 0 { "a".into() } else { quiet(&mut random) })
-            .collect();
-        let run = |_| {
-            let middle = (0..random.usize(..3))
-                .map(|_| Action::from(PLAIN[random.usize(..3)]))
-                .collect::<Vec<_>>();
-            [&base[..random.usize(1..3) * 70], &middle, &base[..random.usize(..100)]].concat()
-        };
-        let runs: Vec<Vec<Action>> = (0..8).map(run).collect();
-        for policy in [Policy::All, Policy::First] {
-            let [table, tracker] = ["", "max P(n = 0)."].map(|parameter| {
-                feed(
-                    verifier(
-                        &format!("deterministic any; internal i; {parameter} [any*]{text}"),
-                        &Options::new().policy(policy),
-                    ),
-                    &runs,
-                )
-            });
-            assert_eq!(
-                (table.history(), table.verdict().is_violated()),
-                (tracker.history(), tracker.verdict().is_violated())
-            );
-            tally.verdict(&table.verdict());
-        }
-    });
+    let tally = for_all(
+        1000,
+        (safety(REGULAR), any::<u64>()),
+        |(text, seed), tally| {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let quiet =
+                |random: &mut fastrand::Rng| Action::from(["x", "x", "i"][random.usize(..3)]);
+            let base: Vec<Action> = (0..200)
+                .map(|_| {
+                    if random.u8(..50) == 0 {
+                        "a".into()
+                    } else {
+                        quiet(&mut random)
+                    }
+                })
+                .collect();
+            let run = |_| {
+                let middle = (0..random.usize(..3))
+                    .map(|_| Action::from(PLAIN[random.usize(..3)]))
+                    .collect::<Vec<_>>();
+                [
+                    &base[..random.usize(1..3) * 70],
+                    &middle,
+                    &base[..random.usize(..100)],
+                ]
+                .concat()
+            };
+            let runs: Vec<Vec<Action>> = (0..8).map(run).collect();
+            for policy in [Policy::All, Policy::First] {
+                let [table, tracker] = ["", "max P(n = 0)."].map(|parameter| {
+                    feed(
+                        verifier(
+                            &format!("deterministic any; internal i; {parameter} [any*]{text}"),
+                            &Options::new().policy(policy),
+                        ),
+                        &runs,
+                    )
+                });
+                assert_eq!(
+                    (table.history(), table.verdict().is_violated()),
+                    (tracker.history(), tracker.verdict().is_violated())
+                );
+                tally.verdict(&table.verdict());
+            }
+        },
+    );
     tally.reached(BOTH_VERDICTS, 100);
 }
 
 #[test]
 fn rejection_is_irrevocable_and_order_does_not_matter() {
     let shuffled = runs().prop_flat_map(|runs| (Just(runs.clone()), Just(runs).prop_shuffle()));
-    let tally =
-        for_all(2000, (specs(), shuffled, runs()), |(text, (runs, shuffled), more), tally| {
+    let tally = for_all(
+        2000,
+        (specs(), shuffled, runs()),
+        |(text, (runs, shuffled), more), tally| {
             let verdict = fast(&text, &runs);
             tally.verdict(&verdict);
             assert_eq!(fast(&text, &shuffled).is_violated(), verdict.is_violated());
@@ -190,7 +229,8 @@ fn rejection_is_irrevocable_and_order_does_not_matter() {
                     assert!(fast(&text, &history).is_violated() && reference(&text, &history));
                 }
             }
-        });
+        },
+    );
     tally.reached(BOTH_VERDICTS, 100);
 }
 
@@ -210,7 +250,10 @@ fn normal_forms(
         }
         normal.extend(steps.is_empty().then_some(term));
         pending.extend(
-            steps.iter().map(|step| step.term().clone()).filter(|next| seen.insert(next.clone())),
+            steps
+                .iter()
+                .map(|step| step.term().clone())
+                .filter(|next| seen.insert(next.clone())),
         );
         if seen.len() > 200 {
             return None;
@@ -221,28 +264,41 @@ fn normal_forms(
 
 #[test]
 fn silent_steps_of_monitors_are_confluent_so_monitors_are_deterministic() {
-    let tally = for_all(1000, (safety(PLAIN), runs(), runs()), |(text, runs, known), tally| {
-        let (start, history) =
-            (Term::new(&monitor_of(&spec(&text))).unwrap(), History::from_iter(known));
-        for run in &runs {
-            let mut term = Some(start.clone());
-            for length in 0..run.len() {
-                let Some(normal) =
-                    term.and_then(|term| normal_forms(term, &run[..length], &history, tally))
-                else {
-                    break;
-                };
-                assert_eq!(normal.len(), 1, "every order of silent steps ends in the same term");
-                tally.count(if history.contains(&run[..length]) {
-                    "known trace"
-                } else {
-                    "new trace"
-                });
-                term = normal[0].step(&run[length]).map(|step| step.term().clone());
+    let tally = for_all(
+        1000,
+        (safety(PLAIN), runs(), runs()),
+        |(text, runs, known), tally| {
+            let (start, history) = (
+                Term::new(&monitor_of(&spec(&text))).unwrap(),
+                History::from_iter(known),
+            );
+            for run in &runs {
+                let mut term = Some(start.clone());
+                for length in 0..run.len() {
+                    let Some(normal) =
+                        term.and_then(|term| normal_forms(term, &run[..length], &history, tally))
+                    else {
+                        break;
+                    };
+                    assert_eq!(
+                        normal.len(),
+                        1,
+                        "every order of silent steps ends in the same term"
+                    );
+                    tally.count(if history.contains(&run[..length]) {
+                        "known trace"
+                    } else {
+                        "new trace"
+                    });
+                    term = normal[0].step(&run[length]).map(|step| step.term().clone());
+                }
             }
-        }
-    });
-    tally.reached(&["a choice of silent steps", "known trace", "new trace"], 200);
+        },
+    );
+    tally.reached(
+        &["a choice of silent steps", "known trace", "new trace"],
+        200,
+    );
 }
 
 #[test]
@@ -250,7 +306,11 @@ fn instrumentation_is_veracious_and_uses_every_rule() {
     let used = std::cell::RefCell::new(BTreeSet::new());
     let tally = for_all(
         1500,
-        (safety(PLAIN), systems(&["a", "b", "c", "i", "tau"]), any::<u64>()),
+        (
+            safety(PLAIN),
+            systems(&["a", "b", "c", "i", "tau"]),
+            any::<u64>(),
+        ),
         |(text, system, seed), tally| {
             let (term, mut random, mut history) = (
                 Term::new(&monitor_of(&spec(&text))).unwrap(),
@@ -267,10 +327,14 @@ fn instrumentation_is_veracious_and_uses_every_rule() {
                     monitored = next;
                 }
                 let reached = monitored.trace().iter().fold(
-                    system.traceable_successors(&system.initial(), None, &limits()).unwrap(),
+                    system
+                        .traceable_successors(&system.initial(), None, &limits())
+                        .unwrap(),
                     |states, action| {
                         let next = states.iter().flat_map(|state| {
-                            system.traceable_successors(state, Some(action), &limits()).unwrap()
+                            system
+                                .traceable_successors(state, Some(action), &limits())
+                                .unwrap()
                         });
                         next.collect::<BTreeSet<_>>().into_iter().collect()
                     },
@@ -278,14 +342,24 @@ fn instrumentation_is_veracious_and_uses_every_rule() {
                 assert!(reached.contains(monitored.state()));
                 history = monitored.history().clone();
             }
-            assert!(history.traces().all(|trace| system.produces(&trace, &limits()).unwrap()));
+            assert!(
+                history
+                    .traces()
+                    .all(|trace| system.produces(&trace, &limits()).unwrap())
+            );
             tally.count(history.len().min(2));
         },
     );
     tally.reached(&["0", "1", "2"], 30);
     assert_eq!(used.borrow().len(), 18, "{used:?}");
     let looping = Term::new(&"rec X. X && a.no".parse().unwrap()).unwrap();
-    let recording =
-        record(&looping, &trace("a"), &History::new(), &declared(""), &limits()).unwrap();
+    let recording = record(
+        &looping,
+        &trace("a"),
+        &History::new(),
+        &declared(""),
+        &limits(),
+    )
+    .unwrap();
     assert!(recording.rules().contains(&Rule::MLoop) && recording.trace().is_some());
 }

@@ -38,7 +38,9 @@ property q: inconclusive
 4 runs, 11 events
 ";
     assert_eq!(
-        feed(verifier, &traces(&["r x s more", "r x a", "r y", "r c"])).report().to_string(),
+        feed(verifier, &traces(&["r x s more", "r x a", "r y", "r c"]))
+            .report()
+            .to_string(),
         expected
     );
 }
@@ -47,10 +49,14 @@ property q: inconclusive
 fn users_text_stays_text() {
     let hostile = "</code><script>\"\\&amp;\u{1b}[31m\nend;#";
     let quoted = Action::from(hostile).quoted().to_string();
-    let mut verifier =
-        verifier(&format!("deterministic any; [{quoted}]([a]ff || [{quoted}]ff)"), &Options::new());
+    let mut verifier = verifier(
+        &format!("deterministic any; [{quoted}]([a]ff || [{quoted}]ff)"),
+        &Options::new(),
+    );
     for last in ["a", hostile] {
-        let mut run = verifier.start_run().with_origin(polyrun::Origin::new().with_case(hostile));
+        let mut run = verifier
+            .start_run()
+            .with_origin(polyrun::Origin::new().with_case(hostile));
         run.observe_all([hostile, last]).unwrap();
         run.finish().unwrap();
     }
@@ -59,8 +65,14 @@ fn users_text_stays_text() {
     let html = report.to_html();
     assert!(!html.contains("<script") && html.contains("&lt;script&gt;&quot;\\&amp;amp;"));
     assert_eq!(
-        [html.matches("<ul").count(), html.matches("<details").count()],
-        [html.matches("</ul>").count(), html.matches("</details>").count()]
+        [
+            html.matches("<ul").count(),
+            html.matches("<details").count()
+        ],
+        [
+            html.matches("</ul>").count(),
+            html.matches("</details>").count()
+        ]
     );
     let system = lts(1, [(0, hostile, 0)]);
     let pictures = [
@@ -86,7 +98,11 @@ fn users_text_stays_text() {
     let mermaid = evidence.to_mermaid();
     assert!(
         !mermaid.contains('<')
-            && mermaid.lines().filter(|line| line.trim().starts_with("end")).count() == 1,
+            && mermaid
+                .lines()
+                .filter(|line| line.trim().starts_with("end"))
+                .count()
+                == 1,
         "{mermaid}"
     );
     assert!(
@@ -106,7 +122,13 @@ fn a_witness_as_a_sequence_diagram() {
     let expected = "sequenceDiagram participant p0 as environment participant p1 as system participant p2 as i participant p3 as k participant p4 as j \
                     p0->>p2: req alt run 1 p1-->>p3: go p1->>p4: yes else run 2 p1->>p4: no end";
     assert_eq!(
-        verdict.evidence().unwrap().to_mermaid().split_whitespace().collect::<Vec<_>>().join(" "),
+        verdict
+            .evidence()
+            .unwrap()
+            .to_mermaid()
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" "),
         expected
     );
 }

@@ -13,11 +13,16 @@ const FORK: &str = "deterministic r; [r]([s]ff || [a]ff)";
 
 fn attached(path: &Path, text: &str, options: &Options) -> Result<Verifier, Error> {
     let mut verifier = verifier(text, options);
-    verifier.attach(Store::open(path, Some("v1"))?).map(|_| verifier)
+    verifier
+        .attach(Store::open(path, Some("v1"))?)
+        .map(|_| verifier)
 }
 
 fn stored(path: &Path, text: &str, runs: &[&str]) -> Verifier {
-    feed(attached(path, text, &Options::new()).unwrap(), &traces(runs))
+    feed(
+        attached(path, text, &Options::new()).unwrap(),
+        &traces(runs),
+    )
 }
 
 #[test]
@@ -27,7 +32,9 @@ fn evidence_carries_over_and_verdicts_are_recomputed() {
     let mut early = stored(&path, FORK, &["r s more", "x(1) y(1)"]);
     assert!(
         early.verdict().is_inconclusive()
-            && stored(&path, FORK, &["r a", "x(2) z(2)"]).verdict().is_violated()
+            && stored(&path, FORK, &["r a", "x(2) z(2)"])
+                .verdict()
+                .is_violated()
     );
     assert!(early.sync().unwrap().is_violated());
     for text in [
@@ -53,9 +60,16 @@ fn traces_cut_for_another_property_are_pointed_out() {
         attached(&path, FORK, &Options::new().policy(Policy::First)).unwrap(),
         &traces(&["r s more"]),
     );
-    let is_pointed_out =
-        |text: &str| stored(&path, text, &[]).report().warnings().contains(&Warning::CutShort(1));
-    assert_eq!([is_pointed_out(FORK), is_pointed_out("[r.s.more]ff")], [false, true]);
+    let is_pointed_out = |text: &str| {
+        stored(&path, text, &[])
+            .report()
+            .warnings()
+            .contains(&Warning::CutShort(1))
+    };
+    assert_eq!(
+        [is_pointed_out(FORK), is_pointed_out("[r.s.more]ff")],
+        [false, true]
+    );
 }
 
 #[test]
@@ -64,17 +78,36 @@ fn what_is_refused_is_left_as_it_was() {
     let path = folder.path().join("h.db");
     stored(&path, &format!("silent b, c; {FORK}"), &["r s needle"]);
     let good = std::fs::read(&path).unwrap();
-    assert!(attached(&path, &format!("silent c; silent b; {FORK}"), &Options::new()).is_ok());
+    assert!(
+        attached(
+            &path,
+            &format!("silent c; silent b; {FORK}"),
+            &Options::new()
+        )
+        .is_ok()
+    );
     for system in [Some("v2"), None] {
-        assert!(Store::open(&path, system).unwrap_err().to_string().contains("give --system v1"));
+        assert!(
+            Store::open(&path, system)
+                .unwrap_err()
+                .to_string()
+                .contains("give --system v1")
+        );
     }
     let changed =
         |offset: usize, byte: u8| [&good[..offset], &[byte], &good[offset + 1..]].concat();
-    let needle = good.windows(6).position(|window| window == b"needle").unwrap();
+    let needle = good
+        .windows(6)
+        .position(|window| window == b"needle")
+        .unwrap();
     for (bytes, silent, expected) in [
         (good.clone(), "b", "silent actions [b, c], not [b]"),
         (b"x".to_vec(), "b, c", "not a polyrun history"),
-        (b"case,action\n".repeat(1000), "b, c", "not a polyrun history"),
+        (
+            b"case,action\n".repeat(1000),
+            "b, c",
+            "not a polyrun history",
+        ),
         (changed(71, 1), "b, c", "not a polyrun history"),
         (changed(63, 2), "b, c", "format version 2"),
         (changed(needle, b'N'), "b, c", "corrupt"),
@@ -94,8 +127,12 @@ fn shards_merge_in_any_order() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name);
     assert!(
-        stored(&path("1"), FORK, &["r s", "x"]).verdict().is_inconclusive()
-            && stored(&path("2"), FORK, &["x", "r a", ""]).verdict().is_inconclusive()
+        stored(&path("1"), FORK, &["r s", "x"])
+            .verdict()
+            .is_inconclusive()
+            && stored(&path("2"), FORK, &["x", "r a", ""])
+                .verdict()
+                .is_inconclusive()
     );
     let merge = |target: &str, sources: &[&str]| {
         Store::merge(
@@ -148,7 +185,10 @@ fn a_history_of_version_1_still_opens() {
     );
     assert_eq!(store.summary().unwrap().cut_short(), 1);
     let verdict = stored(&path, &format!("silent beat; {FORK}"), &[]).verdict();
-    assert_eq!(verdict.evidence().unwrap().origins()[0].to_string(), "sample.runs, line 2");
+    assert_eq!(
+        verdict.evidence().unwrap().origins()[0].to_string(),
+        "sample.runs, line 2"
+    );
 }
 
 /// Not a test of its own: what each process of the next test does until it is killed.
@@ -178,9 +218,13 @@ fn killed_writers_lose_no_acknowledged_run() {
                 .env("WRITER_PATH", &path)
                 .env("WRITER_NAME", format!("w{slot}_{generation}"));
             let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
-            let lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+            let lines = BufReader::new(child.stdout.take().unwrap())
+                .lines()
+                .map(Result::unwrap);
             let mut runs = lines.filter_map(|line| {
-                Some(trace(line.strip_prefix("acknowledged ")?.strip_suffix('.')?))
+                Some(trace(
+                    line.strip_prefix("acknowledged ")?.strip_suffix('.')?,
+                ))
             });
             // Some are killed before their first run, perhaps while they create the file.
             acknowledged.extend(runs.by_ref().take(random.usize(..6)));
@@ -193,9 +237,13 @@ fn killed_writers_lose_no_acknowledged_run() {
         acknowledged
     };
     let acknowledged: Vec<_> = std::thread::scope(|scope| {
-        let writers: Vec<_> =
-            (0..8).map(|slot| scope.spawn(move || kill_repeatedly(slot))).collect();
-        writers.into_iter().flat_map(|writer| writer.join().unwrap()).collect()
+        let writers: Vec<_> = (0..8)
+            .map(|slot| scope.spawn(move || kill_repeatedly(slot)))
+            .collect();
+        writers
+            .into_iter()
+            .flat_map(|writer| writer.join().unwrap())
+            .collect()
     });
     let history = Store::open_existing(&path).unwrap().history().unwrap();
     assert!(acknowledged.len() >= 50 && acknowledged.iter().all(|run| history.contains(run)));

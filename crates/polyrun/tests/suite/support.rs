@@ -22,11 +22,13 @@ pub fn limits() -> Limits {
 }
 
 pub fn formula(text: &str) -> Formula {
-    text.parse().unwrap_or_else(|error| panic!("{text}: {error}"))
+    text.parse()
+        .unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
 pub fn spec(text: &str) -> Spec {
-    text.parse().unwrap_or_else(|error| panic!("{text}: {error}"))
+    text.parse()
+        .unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
 pub fn declared(text: &str) -> Declarations {
@@ -117,7 +119,11 @@ pub fn lts<'a>(
             "i" | "j" => Kind::Internal,
             _ => Kind::External,
         };
-        builder.add(StateId::new(from), &Label::new(name.into(), kind), StateId::new(to));
+        builder.add(
+            StateId::new(from),
+            &Label::new(name.into(), kind),
+            StateId::new(to),
+        );
     }
     builder.build(StateId::new(0))
 }
@@ -134,7 +140,10 @@ impl Tally {
     /// Counts the verdict, and whether its witness has several traces.
     pub fn verdict(&self, verdict: &Verdict) {
         self.count(verdict);
-        if verdict.evidence().is_some_and(|evidence| evidence.witness().len() > 1) {
+        if verdict
+            .evidence()
+            .is_some_and(|evidence| evidence.witness().len() > 1)
+        {
             self.count("several traces");
         }
     }
@@ -156,8 +165,14 @@ pub const BOTH_VERDICTS: &[&str] = &["violated", "inconclusive", "several traces
 /// Runs `test` on `cases` values from a fixed seed, and shrinks a failure.
 #[track_caller]
 pub fn for_all<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value, &Tally)) -> Tally {
-    let (config, tally) =
-        (Config { cases, failure_persistence: None, ..Config::default() }, Tally::default());
+    let (config, tally) = (
+        Config {
+            cases,
+            failure_persistence: None,
+            ..Config::default()
+        },
+        Tally::default(),
+    );
     let outcome = TestRunner::new_with_rng(
         config,
         TestRng::deterministic_rng(RngAlgorithm::ChaCha),

@@ -14,8 +14,14 @@ fn operators_bind_as_documented() {
         ("<a>tt => <b>tt => [c]ff", "[a]ff || [b]ff || [c]ff"),
         ("<a>tt || <b>tt => ff", "([a]ff && [b]ff) || ff"),
         ("[a]max X. [b]X && [c]ff", "[a](max X. [b]X && [c]ff)"),
-        ("!mu X. [true]X && mu X. <false>X", "max X. <any>X || (max X. [false]X)"),
-        ("νX. ⟨a⟩X ∧ ¬⟨b⟩true ∨ (false ⇒ μY.Y)", "max X. <a>X && [b]ff || tt || min Y. Y"),
+        (
+            "!mu X. [true]X && mu X. <false>X",
+            "max X. <any>X || (max X. [false]X)",
+        ),
+        (
+            "νX. ⟨a⟩X ∧ ¬⟨b⟩true ∨ (false ⇒ μY.Y)",
+            "max X. <a>X && [b]ff || tt || min Y. Y",
+        ),
         ("[!a*.b + c+]ff", "[((!a)*.b) + (c+)]ff"),
         ("[a || b && !c*]ff", "[(a || (b && (!c)))*]ff"),
         ("[(a) || b]ff % comment\n# another", "[a || b]ff"),
@@ -23,8 +29,14 @@ fn operators_bind_as_documented() {
         ("[a+ + b**]ff", "[(a+) + b*]ff"),
         ("[\"f( 1 , x )\"]ff", "[f(1,x)]ff"),
         ("<a(?x) when x > 0>tt", "<(a(?x) when (x > 0))>tt"),
-        ("<a(?x) when x>tt && <b>(tt)", "(<(a(?x) when x)>tt) && <b>tt"),
-        ("[a(?x) when x > 0 || x < -1 . b]ff", "[(a(?x) when (x > 0) || (x < -1)).b]ff"),
+        (
+            "<a(?x) when x>tt && <b>(tt)",
+            "(<(a(?x) when x)>tt) && <b>tt",
+        ),
+        (
+            "[a(?x) when x > 0 || x < -1 . b]ff",
+            "[(a(?x) when (x > 0) || (x < -1)).b]ff",
+        ),
     ] {
         assert_eq!(formula(written), formula(meant));
     }
@@ -42,7 +54,10 @@ fn printing_parses_back() {
         "[(a(?x) + b(?x)).c(x)+]ff",
     ] {
         let printed = formula(text).to_string();
-        assert!(formula(&printed).is_alpha_equivalent(&formula(text)), "{text} as {printed}");
+        assert!(
+            formula(&printed).is_alpha_equivalent(&formula(text)),
+            "{text} as {printed}"
+        );
         assert_eq!(formula(&printed).to_string(), printed);
     }
     let tally = for_all(1000, any_formula(), |text, tally| {
@@ -55,7 +70,11 @@ fn printing_parses_back() {
         assert_eq!(formula(&format!("!({text})")), parsed.negation());
         let monitor = Monitor::approximate(&parsed, &limits()).unwrap();
         assert_eq!(monitor.to_string().parse::<Monitor>().unwrap(), monitor);
-        tally.count(if parsed.weakened() == parsed { "safety" } else { "other" });
+        tally.count(if parsed.weakened() == parsed {
+            "safety"
+        } else {
+            "other"
+        });
     });
     tally.reached(&["safety", "other"], 50);
 }
@@ -70,19 +89,39 @@ fn a_specification_prints_as_one() {
 fn errors_name_the_place_and_the_cause() {
     for (text, position, cause) in [
         ("[a]ff &&", (1, 9), "expected a formula"),
-        ("property p = [a]ff\nproperty q = tt;", (2, 1), "expected `;`"),
+        (
+            "property p = [a]ff\nproperty q = tt;",
+            (2, 1),
+            "expected `;`",
+        ),
         ("[a]\r\n  Y", (2, 3), "`Y` is not bound"),
         ("max X. !X", (1, 9), "odd number of negations"),
         ("max X. X => ff", (1, 8), "odd number of negations"),
-        ("property p = tt; property p = ff;", (1, 27), "defined twice"),
+        (
+            "property p = tt; property p = ff;",
+            (1, 27),
+            "defined twice",
+        ),
         ("[\"open]ff", (1, 2), "never closed"),
         ("[a(?x)*.b(x)]ff", (1, 11), "not bound on every path"),
         ("[a(?x) || b][c(x)]ff", (1, 16), "not bound on every path"),
         ("[a(?x) when y > 0]ff", (1, 13), "`y` is not bound"),
         ("max X(n = 0). [a]X", (1, 18), "takes 1 argument"),
-        ("max X(n = 0). [a]ff && X(n + 1)", (1, 24), "without an action in between"),
-        ("max X(n = 0). [a*]X(n + 1)", (1, 19), "without an action in between"),
-        ("deterministic a(?x) when x > 0; tt", (1, 21), "without guards"),
+        (
+            "max X(n = 0). [a]ff && X(n + 1)",
+            (1, 24),
+            "without an action in between",
+        ),
+        (
+            "max X(n = 0). [a*]X(n + 1)",
+            (1, 19),
+            "without an action in between",
+        ),
+        (
+            "deterministic a(?x) when x > 0; tt",
+            (1, 21),
+            "without guards",
+        ),
         ("fresh open(_); tt", (1, 7), "`?` for each fresh argument"),
     ] {
         let error = text.parse::<Spec>().unwrap_err();
@@ -91,7 +130,10 @@ fn errors_name_the_place_and_the_cause() {
             "{text}: {error}"
         );
     }
-    assert_eq!("deterministic a;".parse::<Spec>().unwrap_err().kind(), &LogicErrorKind::NoProperty);
+    assert_eq!(
+        "deterministic a;".parse::<Spec>().unwrap_err().kind(),
+        &LogicErrorKind::NoProperty
+    );
 }
 
 #[test]
@@ -103,7 +145,10 @@ fn mcf_files_are_read_as_mcrl2_reads_them() {
         read("% c\nform nu X.<any || max>X && [b|a|tau]false;").unwrap(),
         formula(r#"max X. <"any" || max>X && ["a|b"]ff"#)
     );
-    assert_eq!(read("[nil + s([j(K,L)])]false").unwrap(), formula("[false* + s([j(K,L)])]ff"));
+    assert_eq!(
+        read("[nil + s([j(K,L)])]false").unwrap(),
+        formula("[false* + s([j(K,L)])]ff")
+    );
     for (text, word) in [
         ("[true*] forall d:D. [r(d)]false", "forall"),
         ("<exists d:D. r(d)>true", "exists"),
@@ -117,12 +162,19 @@ fn mcf_files_are_read_as_mcrl2_reads_them() {
 fn variables_scopes_and_substitution() {
     let open = formula("Y && max X. [a]X && [b]Z && max X. Y");
     assert_eq!(
-        (open.free_variables(), open.is_closed(), open.has_shadowing()),
+        (
+            open.free_variables(),
+            open.is_closed(),
+            open.has_shadowing()
+        ),
         (vec!["Y", "Z"], false, true)
     );
     assert!(formula(PHI4).is_closed() && !formula("(max X. X) && max X. X").has_shadowing());
     let alike = |left: &str, right: &str| formula(left).is_alpha_equivalent(&formula(right));
-    assert!(alike("max X. max Y. [a(?v)][b(v)]X && Y", "max Y. max X. [a(?w)][b(w)]Y && X"));
+    assert!(alike(
+        "max X. max Y. [a(?v)][b(v)]X && Y",
+        "max Y. max X. [a(?w)][b(w)]Y && X"
+    ));
     assert!(
         !alike("max X. max Y. X", "max X. max Y. Y")
             && !alike("X", "Y")
@@ -141,10 +193,14 @@ fn variables_scopes_and_substitution() {
 #[test]
 fn a_refusal_marks_the_operator_and_lists_the_actions() {
     let refusal = |text: &str, declarations: &str| {
-        let error = formula(text).check_monitorable(&declared(declarations)).err()?;
+        let error = formula(text)
+            .check_monitorable(&declared(declarations))
+            .err()?;
         Some((
             text[error.span()?.range()].to_owned(),
-            formula(text).needs_deterministic(&declared(declarations)).join(" "),
+            formula(text)
+                .needs_deterministic(&declared(declarations))
+                .join(" "),
         ))
     };
     for (text, declarations, expected) in [
@@ -154,19 +210,47 @@ fn a_refusal_marks_the_operator_and_lists_the_actions() {
         (PHI4, "deterministic s", Some(("||", "r"))),
         (PHI4, "", Some(("||", "r s"))),
         (PHI4, "deterministic r, s", None),
-        ("[x]ff && [r || q](<s>tt => [a]ff)", "deterministic q", Some(("=>", "r"))),
-        ("[any*]([a]ff || [b]ff)", "deterministic a, b", Some(("||", "any"))),
-        ("[any*]([a]ff || [b]ff)", "deterministic !timeout", Some(("||", "timeout"))),
-        ("[any*]([a]ff || [b]ff)", "deterministic !timeout; internal timeout", None),
+        (
+            "[x]ff && [r || q](<s>tt => [a]ff)",
+            "deterministic q",
+            Some(("=>", "r")),
+        ),
+        (
+            "[any*]([a]ff || [b]ff)",
+            "deterministic a, b",
+            Some(("||", "any")),
+        ),
+        (
+            "[any*]([a]ff || [b]ff)",
+            "deterministic !timeout",
+            Some(("||", "timeout")),
+        ),
+        (
+            "[any*]([a]ff || [b]ff)",
+            "deterministic !timeout; internal timeout",
+            None,
+        ),
         ("[!t]([a]ff || [b]ff)", "deterministic !t", None),
-        ("[req(?x)]([a]ff || [b]ff)", "deterministic req(1), req", Some(("||", "req(_)"))),
-        ("[v(?x, 1) when x > 0]([a]ff || [b]ff)", "deterministic v(..)", None),
+        (
+            "[req(?x)]([a]ff || [b]ff)",
+            "deterministic req(1), req",
+            Some(("||", "req(_)")),
+        ),
+        (
+            "[v(?x, 1) when x > 0]([a]ff || [b]ff)",
+            "deterministic v(..)",
+            None,
+        ),
         (
             "[v(_, _)]([a]ff || [b]ff)",
             "deterministic !(v(1, _) && v(_, 2))",
             Some(("||", "v(_,_)")),
         ),
-        ("[v(?x)][!w(x)]([a]ff || [b]ff)", "deterministic !w(_)", Some(("||", "w(_)"))),
+        (
+            "[v(?x)][!w(x)]([a]ff || [b]ff)",
+            "deterministic !w(_)",
+            Some(("||", "w(_)")),
+        ),
     ] {
         assert_eq!(
             refusal(text, declarations),

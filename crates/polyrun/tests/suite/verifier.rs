@@ -18,10 +18,17 @@ fn several_properties_in_one_pass_on_another_thread() {
             .iter()
             .map(|property| format!("{} {}", property.name(), property.verdict()))
             .collect();
-        assert_eq!(verdicts, ["fork violated", "never inconclusive", "can satisfied"]);
+        assert_eq!(
+            verdicts,
+            ["fork violated", "never inconclusive", "can satisfied"]
+        );
         assert_eq!((report.runs(), report.events()), (2, 6));
         assert_eq!(
-            report.properties()[0].verdict().evidence().unwrap().declarations(),
+            report.properties()[0]
+                .verdict()
+                .evidence()
+                .unwrap()
+                .declarations(),
             ["deterministic r", "silent beat"]
         );
     }
@@ -31,7 +38,9 @@ fn several_properties_in_one_pass_on_another_thread() {
 fn satisfaction_is_the_dual() {
     assert!(judge("<a>tt && <b>tt", &["a"]).is_inconclusive());
     assert!(judge("<a>tt && <b>tt", &["a", "b"]).is_satisfied());
-    let refusal = Verifier::new(&spec("<r>(<a>tt && <b>tt)")).unwrap_err().to_string();
+    let refusal = Verifier::new(&spec("<r>(<a>tt && <b>tt)"))
+        .unwrap_err()
+        .to_string();
     assert!(refusal.contains("not known to be: r"), "{refusal}");
     assert!(
         Verifier::new(&spec("[a]<b>tt && [c]ff")).is_err()
@@ -41,23 +50,33 @@ fn satisfaction_is_the_dual() {
 
 #[test]
 fn symbols_work_only_in_their_own_verifier() {
-    let [mut own, mut other] =
-        [0, 1].map(|_| verifier("silent beat; fresh id(?); [a.id(?x).id(x)]ff", &Options::new()));
+    let [mut own, mut other] = [0, 1].map(|_| {
+        verifier(
+            "silent beat; fresh id(?); [a.id(?x).id(x)]ff",
+            &Options::new(),
+        )
+    });
     let [a, beat, id] = ["a", "beat", "id(7)"].map(|label| own.intern(label).unwrap());
     other.intern("a").unwrap();
     for symbol in [a, beat] {
         assert!(matches!(other.add_run([symbol]), Err(Error::ForeignSymbol)));
     }
     assert_eq!(
-        own.add_run([a, beat, id, id]).unwrap().evidence().unwrap().witness(),
+        own.add_run([a, beat, id, id])
+            .unwrap()
+            .evidence()
+            .unwrap()
+            .witness(),
         traces(&["a id(7) id(7)"])
     );
 }
 
 #[test]
 fn a_refused_event_never_leaves_a_gap() {
-    let mut verifier =
-        verifier("[a.b]ff", &Options::new().limits(&limits().with(Limit::ActionLength, 4)));
+    let mut verifier = verifier(
+        "[a.b]ff",
+        &Options::new().limits(&limits().with(Limit::ActionLength, 4)),
+    );
     let b = verifier.intern("b").unwrap();
     let mut run = verifier.start_run();
     run.observe("a").unwrap();
@@ -76,12 +95,17 @@ fn a_refused_event_never_leaves_a_gap() {
 #[test]
 fn an_endless_run_learns_when_to_finish() {
     let mut verifier = verifier("[any*.bad]ff", &Options::new().policy(Policy::First));
-    let mut run = verifier.start_run().with_origin(Origin::new().with_case("daemon"));
+    let mut run = verifier
+        .start_run()
+        .with_origin(Origin::new().with_case("daemon"));
     let mut events = ["ok", "ok", "bad"].into_iter().cycle();
     while run.is_watching().unwrap() {
         run.observe(events.next().unwrap()).unwrap();
     }
-    assert_eq!(run.finish().unwrap().evidence().unwrap().origins()[0].case(), Some("daemon"));
+    assert_eq!(
+        run.finish().unwrap().evidence().unwrap().origins()[0].case(),
+        Some("daemon")
+    );
     assert_eq!(verifier.report().events(), 3);
 }
 
@@ -131,5 +155,7 @@ fn repeating_stops_at_the_verdict() {
 #[should_panic(expected = "2 runs fork right at the start")]
 fn the_test_helper_fails_with_the_report() {
     let mut answers = ["s", "a"].into_iter();
-    polyrun::assert_no_violation("[s]ff || [a]ff", 10, |run| run.observe(answers.next().unwrap()));
+    polyrun::assert_no_violation("[s]ff || [a]ff", 10, |run| {
+        run.observe(answers.next().unwrap())
+    });
 }
