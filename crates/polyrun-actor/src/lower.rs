@@ -3,14 +3,14 @@
 use polyrun_core::engine::{HashMap, IndexMap, IndexSet};
 use polyrun_core::{Diagnostic, Limit, Limits, Span, SyntaxErrorKind};
 
-use crate::builder::{ActorsForm, BehaviourForm, MessageForm, Name};
+use crate::error::{ActorError, ActorErrorKind};
 use crate::matching::overlap;
-use crate::parser::is_variable;
-use crate::semantics::Input;
-use crate::term::{Op, Pace, Term, Word};
-use crate::{
-    ActorError, ActorErrorKind, ActorSystem, Actors, Behaviour, Message, SilentSteps, SystemBuilder,
+use crate::program::{Input, Program};
+use crate::syntax::{
+    self, Actors, ActorsForm, Behaviour, BehaviourForm, Message, MessageForm, Name, Source,
+    is_variable,
 };
+use crate::term::{Op, Pace, Term, Word};
 
 type Lowered<T> = Result<T, ActorError>;
 
@@ -33,6 +33,7 @@ struct Lowering<'a> {
     source: &'a str,
     limits: &'a Limits,
     words: IndexSet<String>,
+    /// The private names in scope, with their numbers.
     private: Vec<(&'a str, u32)>,
     private_count: u32,
     variables: Vec<(&'a str, Sort)>,
@@ -43,7 +44,8 @@ struct Lowering<'a> {
     parts: Vec<Term>,
 }
 
-pub(crate) fn lower(system: &SystemBuilder, source: &str, limits: &Limits) -> Lowered<ActorSystem> {
+/// Errors point into `source`, which is empty for a system that was built in Rust.
+pub(crate) fn lower(system: &Source, source: &str, limits: &Limits) -> Lowered<Program> {
     let mut lowering = Lowering {
         source,
         limits,
@@ -56,39 +58,12 @@ pub(crate) fn lower(system: &SystemBuilder, source: &str, limits: &Limits) -> Lo
         receivers: Vec::new(),
         parts: Vec::new(),
     };
+
     lowering.actors(&system.actors, 1)?;
-    let observers: IndexSet<Word> = system
-        .observers
-        .iter()
-        .map(|observer| lowering.word(&observer.0))
-        .collect();
-    for (name, span) in &system.observers {
-        if let Some(actor) = lowering
-            .words
-            .get_index_of(name)
-            .and_then(|word| lowering.actors.get(&Op::Word(Word::new(word))))
-        {
-            return Err(lowering
-                .error(ActorErrorKind::ObserverIsActor(name.clone()), *actor)
-                .against(source, *span));
-        }
-    }
-    let is_address =
-        |word: &Word| observers.contains(word) || lowering.actors.contains_key(&Op::Word(*word));
-    if let Some((word, span)) = lowering
-        .receivers
-        .iter()
-        .find(|(word, _)| !is_address(word))
-    {
-        return Err(lowering.error(
-            ActorErrorKind::NotAnAddress(lowering.words[word.index()].clone()),
-            *span,
-        ));
-    }
-    let addresses = (0..lowering.words.len())
-        .map(Word::new)
-        .filter(is_address)
-        .collect();
+    let observers = lowering.observers(&system.observers)?;
+    let addresses = lowering.addresses(&observers)?;
+
+    // Revealed names must differ from every word of the system.
     let mut revealed_prefix = "n".to_owned();
     while lowering
         .words
@@ -98,32 +73,25 @@ pub(crate) fn lower(system: &SystemBuilder, source: &str, limits: &Limits) -> Lo
         revealed_prefix.push('_');
     }
     let inputs = lowering.inputs(&system.inputs, &revealed_prefix)?;
-    let Lowering {
-        words,
-        newcomers,
-        parts,
-        ..
-    } = lowering;
-    let (observers, silent_steps) = (observers.into_iter().collect(), SilentSteps::Eager);
-    Ok(ActorSystem {
-        words,
+
+    Ok(Program {
+        words: lowering.words,
         addresses,
-        observers,
-        newcomers,
+        observers: observers.into_iter().collect(),
+        newcomers: lowering.newcomers,
         inputs,
-        parts,
+        parts: lowering.parts,
         revealed_prefix,
-        silent_steps,
-        limits: *limits,
     })
 }
 
+/// 0 for `n1`, if `prefix` is `n`.
 fn revealed_number(word: &str, prefix: &str) -> Option<u32> {
-    word.strip_prefix(prefix)
-        .filter(|digits| !digits.starts_with(['0', '+']))?
-        .parse::<u32>()
-        .ok()?
-        .checked_sub(1)
+    let digits = word.strip_prefix(prefix)?;
+    if digits.starts_with(['0', '+']) {
+        return None;
+    }
+    digits.parse::<u32>().ok()?.checked_sub(1)
 }
 
 /// Whether `term` can reach the variable at `distance` without reading a message.
@@ -144,6 +112,10 @@ impl<'a> Lowering<'a> {
         Diagnostic::new(kind).at(self.source, span)
     }
 
+    fn conflict(&self, kind: ActorErrorKind, span: Span, other: Span) -> ActorError {
+        self.error(kind, span).against(self.source, other)
+    }
+
     fn check_depth(&self, depth: usize) -> Lowered<()> {
         self.limits
             .check(Limit::Nesting, depth)
@@ -155,87 +127,98 @@ impl<'a> Lowering<'a> {
     }
 
     fn constant(&mut self, text: &str) -> Op {
-        let private = self
-            .private
-            .iter()
-            .rfind(|(name, _)| *name == text)
-            .map(|(_, number)| Op::Private(*number));
-        private.unwrap_or_else(|| Op::Word(self.word(text)))
+        match self.private.iter().rfind(|(name, _)| *name == text) {
+            Some((_, number)) => Op::Private(*number),
+            None => Op::Word(self.word(text)),
+        }
     }
 
-    fn variable(&self, name: &str, span: Span, sort: Sort) -> Lowered<Term> {
-        match self
-            .variables
-            .iter()
-            .rev()
-            .enumerate()
-            .find(|(_, bound)| bound.0 == name)
-        {
-            Some((distance, bound)) if bound.1 == sort => {
-                Ok(Term::leaf(Op::Variable(distance as u32)))
-            }
-            Some(_) => Err(self.error(ActorErrorKind::WrongSort(name.to_owned()), span)),
-            None => Err(self.error(ActorErrorKind::Unbound(name.to_owned()), span)),
+    /// A word in an input, where it may also be a revealed name.
+    fn input_word(&mut self, text: &str, revealed_prefix: &str) -> Op {
+        match revealed_number(text, revealed_prefix) {
+            Some(number) => Op::Revealed(number),
+            None => self.constant(text),
         }
+    }
+
+    fn variable(&self, name: &str, span: Span, wanted: Sort) -> Lowered<Term> {
+        for (distance, (bound, sort)) in self.variables.iter().rev().enumerate() {
+            if *bound != name {
+                continue;
+            }
+            if *sort != wanted {
+                return Err(self.error(ActorErrorKind::WrongSort(name.to_owned()), span));
+            }
+            return Ok(Term::leaf(Op::Variable(distance as u32)));
+        }
+        Err(self.error(ActorErrorKind::Unbound(name.to_owned()), span))
     }
 
     fn message(
         &mut self,
-        Message(form, span): &'a Message,
-        place: &mut Use<'a, '_>,
+        message: &'a Message,
+        usage: &mut Use<'a, '_>,
         depth: usize,
     ) -> Lowered<Term> {
         self.check_depth(depth)?;
-        Ok(Term::leaf(match (form, &mut *place) {
+        let span = message.span;
+
+        let op = match (&message.form, &mut *usage) {
             (MessageForm::Tuple(parts), _) => {
-                let parts = parts
-                    .iter()
-                    .map(|part| self.message(part, place, depth + 1))
-                    .collect::<Lowered<Vec<_>>>()?;
-                return Ok(Term::new(Op::Tuple, parts));
+                let mut terms = Vec::new();
+                for part in parts {
+                    terms.push(self.message(part, usage, depth + 1)?);
+                }
+                return Ok(Term::new(Op::Tuple, terms));
             }
             (MessageForm::Int(number), _) => Op::Int(*number),
             (MessageForm::Wildcard, Use::Pattern(_)) => Op::Wildcard,
             (MessageForm::Wildcard, _) => {
-                return Err(self.error(ActorErrorKind::MisplacedWildcard, *span));
+                return Err(self.error(ActorErrorKind::MisplacedWildcard, span));
             }
             (MessageForm::Word(word), Use::Pattern(binders)) if is_variable(word) => {
                 Op::Binder(binders.insert_full(word).0 as u32)
             }
             (MessageForm::Word(word), _) if is_variable(word) => {
-                return self.variable(word, *span, Sort::Value);
+                return self.variable(word, span, Sort::Value);
             }
-            (MessageForm::Word(word), Use::Input(prefix)) => {
-                revealed_number(word, prefix).map_or_else(|| self.constant(word), Op::Revealed)
-            }
+            (MessageForm::Word(word), Use::Input(prefix)) => self.input_word(word, prefix),
             (MessageForm::Word(word), _) => self.constant(word),
-            (MessageForm::Newcomer(name), place) => {
-                let is_new = self
-                    .words
-                    .get_index_of(name)
-                    .is_none_or(|word| self.newcomers.contains(&Word::new(word)));
-                if !is_new
-                    || !matches!(place, Use::Input(prefix) if revealed_number(name, prefix).is_none())
-                {
-                    return Err(self.error(ActorErrorKind::NotNew(name.clone()), *span));
-                }
-                let word = self.word(name);
-                self.newcomers
-                    .extend((!self.newcomers.contains(&word)).then_some(word));
-                Op::Word(word)
+            (MessageForm::Newcomer(name), Use::Input(prefix)) if self.is_new(name, prefix) => {
+                self.newcomer(name)
             }
-        }))
+            (MessageForm::Newcomer(name), _) => {
+                return Err(self.error(ActorErrorKind::NotNew(name.clone()), span));
+            }
+        };
+        Ok(Term::leaf(op))
+    }
+
+    /// Whether the system can know `name` only from an input.
+    fn is_new(&self, name: &str, revealed_prefix: &str) -> bool {
+        let word = self.words.get_index_of(name).map(Word::new);
+        word.is_none_or(|word| self.newcomers.contains(&word))
+            && revealed_number(name, revealed_prefix).is_none()
+    }
+
+    fn newcomer(&mut self, name: &str) -> Op {
+        let word = self.word(name);
+        if !self.newcomers.contains(&word) {
+            self.newcomers.push(word);
+        }
+        Op::Word(word)
     }
 
     /// An address and a message for it.
     fn addressed(&mut self, to: &'a Message, message: &'a Message) -> Lowered<[Term; 2]> {
         let address = self.message(to, &mut Use::Value, 1)?;
         if let Op::Word(word) = address.op() {
-            self.receivers.push((word, to.1));
+            self.receivers.push((word, to.span));
         }
         Ok([address, self.message(message, &mut Use::Value, 1)?])
     }
 
+    /// Lowers `body` with the variables `names` in scope.
     fn under(
         &mut self,
         names: impl IntoIterator<Item = &'a str>,
@@ -253,39 +236,34 @@ impl<'a> Lowering<'a> {
 
     fn behaviour(&mut self, Behaviour(form): &'a Behaviour, depth: usize) -> Lowered<Term> {
         self.check_depth(depth)?;
-        Ok(match form {
-            BehaviourForm::Stop => Term::leaf(Op::Stop),
-            BehaviourForm::Again((name, span)) => self.variable(name, *span, Sort::Behaviour)?,
-            BehaviourForm::Send(to, message, then) => Term::new(
-                Op::Send,
-                self.addressed(to, message)?
-                    .into_iter()
-                    .chain([self.behaviour(then, depth + 1)?]),
-            ),
-            BehaviourForm::Receive(branches) => self.receive(branches, depth)?,
-            BehaviourForm::Spawn(child, (name, _), then) => Term::new(
-                Op::Spawn,
-                [
-                    self.behaviour(child, depth + 1)?,
-                    self.under([&**name], Sort::Value, then, depth)?,
-                ],
-            ),
-            BehaviourForm::OwnAddress((name, _), then) => Term::new(
-                Op::OwnAddress,
-                [self.under([&**name], Sort::Value, then, depth)?],
-            ),
-            BehaviourForm::Rec((name, _), body) => {
-                let body = self.under([&**name], Sort::Behaviour, body, depth)?;
-                Term::new(
-                    Op::Rec(if reaches(&body, 0) {
-                        Pace::Spins
-                    } else {
-                        Pace::Waits
-                    }),
-                    [body],
-                )
+        match form {
+            BehaviourForm::Stop => Ok(Term::leaf(Op::Stop)),
+            BehaviourForm::Again(name) => self.variable(&name.text, name.span, Sort::Behaviour),
+            BehaviourForm::Send(to, message, then) => {
+                let [to, message] = self.addressed(to, message)?;
+                let then = self.behaviour(then, depth + 1)?;
+                Ok(Term::new(Op::Send, [to, message, then]))
             }
-        })
+            BehaviourForm::Receive(branches) => self.receive(branches, depth),
+            BehaviourForm::Spawn(child, name, then) => {
+                let child = self.behaviour(child, depth + 1)?;
+                let then = self.under([name.text.as_str()], Sort::Value, then, depth)?;
+                Ok(Term::new(Op::Spawn, [child, then]))
+            }
+            BehaviourForm::OwnAddress(name, then) => {
+                let then = self.under([name.text.as_str()], Sort::Value, then, depth)?;
+                Ok(Term::new(Op::OwnAddress, [then]))
+            }
+            BehaviourForm::Rec(name, body) => {
+                let body = self.under([name.text.as_str()], Sort::Behaviour, body, depth)?;
+                let pace = if reaches(&body, 0) {
+                    Pace::Spins
+                } else {
+                    Pace::Waits
+                };
+                Ok(Term::new(Op::Rec(pace), [body]))
+            }
+        }
     }
 
     fn receive(&mut self, branches: &'a [(Message, Behaviour)], depth: usize) -> Lowered<Term> {
@@ -293,18 +271,19 @@ impl<'a> Lowering<'a> {
         for (written, then) in branches {
             let mut binders = IndexSet::default();
             let pattern = self.message(written, &mut Use::Pattern(&mut binders), 1)?;
-            if let Some(earlier) = lowered
-                .iter()
-                .position(|branch| overlap(&branch.parts()[0], &pattern))
-            {
-                return Err(self
-                    .error(ActorErrorKind::OverlappingPatterns, written.1)
-                    .against(self.source, branches[earlier].0.1));
+            for (branch, (earlier, _)) in lowered.iter().zip(branches) {
+                if overlap(&branch.parts()[0], &pattern) {
+                    return Err(self.conflict(
+                        ActorErrorKind::OverlappingPatterns,
+                        written.span,
+                        earlier.span,
+                    ));
+                }
             }
-            lowered.push(Term::new(
-                Op::Branch(binders.len() as u32),
-                [pattern, self.under(binders, Sort::Value, then, depth)?],
-            ));
+
+            let op = Op::Branch(binders.len() as u32);
+            let then = self.under(binders, Sort::Value, then, depth)?;
+            lowered.push(Term::new(op, [pattern, then]));
         }
         Ok(Term::new(Op::Receive, lowered))
     }
@@ -312,14 +291,17 @@ impl<'a> Lowering<'a> {
     fn actors(&mut self, Actors(form): &'a Actors, depth: usize) -> Lowered<()> {
         self.check_depth(depth / 2)?;
         match form {
-            ActorsForm::Parallel(parts) => parts
-                .iter()
-                .try_for_each(|part| self.actors(part, depth + 1))?,
+            ActorsForm::Parallel(parts) => {
+                for part in parts {
+                    self.actors(part, depth + 1)?;
+                }
+            }
             ActorsForm::Scoped(names, inner) => {
                 let outer = self.private.len();
-                self.private
-                    .extend(names.iter().map(|name| &*name.0).zip(self.private_count..));
-                self.private_count += names.len() as u32;
+                for name in names {
+                    self.private.push((&name.text, self.private_count));
+                    self.private_count += 1;
+                }
                 self.actors(inner, depth + 1)?;
                 self.private.truncate(outer);
             }
@@ -327,12 +309,11 @@ impl<'a> Lowering<'a> {
                 let parts = self.addressed(to, message)?;
                 self.parts.push(Term::new(Op::InTransit, parts));
             }
-            ActorsForm::Actor((name, span), behaviour) => {
-                let address = self.constant(name);
-                if let Some(first) = self.actors.insert(address, *span) {
-                    return Err(self
-                        .error(ActorErrorKind::DuplicateActor(name.clone()), *span)
-                        .against(self.source, first));
+            ActorsForm::Actor(name, behaviour) => {
+                let address = self.constant(&name.text);
+                if let Some(first) = self.actors.insert(address, name.span) {
+                    let kind = ActorErrorKind::DuplicateActor(name.text.clone());
+                    return Err(self.conflict(kind, name.span, first));
                 }
                 let behaviour = self.behaviour(behaviour, 1)?;
                 self.parts
@@ -342,29 +323,60 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
+    fn observers(&mut self, names: &[Name]) -> Lowered<IndexSet<Word>> {
+        let mut observers = IndexSet::default();
+        for name in names {
+            let word = self.word(&name.text);
+            if let Some(actor) = self.actors.get(&Op::Word(word)) {
+                let kind = ActorErrorKind::ObserverIsActor(name.text.clone());
+                return Err(self.conflict(kind, *actor, name.span));
+            }
+            observers.insert(word);
+        }
+        Ok(observers)
+    }
+
+    /// The words that are addresses. It fails if a message is sent to another word.
+    fn addresses(&self, observers: &IndexSet<Word>) -> Lowered<Vec<Word>> {
+        let is_address =
+            |word: &Word| observers.contains(word) || self.actors.contains_key(&Op::Word(*word));
+        for (word, span) in &self.receivers {
+            if !is_address(word) {
+                let kind = ActorErrorKind::NotAnAddress(self.words[word.index()].clone());
+                return Err(self.error(kind, *span));
+            }
+        }
+        Ok((0..self.words.len())
+            .map(Word::new)
+            .filter(is_address)
+            .collect())
+    }
+
     /// Equal inputs are merged, so that taking one leads to one state.
     fn inputs(
         &mut self,
-        inputs: &'a [(Name, Message, u32)],
+        inputs: &'a [syntax::Input],
         revealed_prefix: &str,
     ) -> Lowered<Vec<Input>> {
         let mut merged: IndexMap<(Op, Term), u32> = IndexMap::default();
-        for ((name, span), message, times) in inputs {
-            let to = revealed_number(name, revealed_prefix)
-                .map_or_else(|| self.constant(name), Op::Revealed);
+        for syntax::Input {
+            to: name,
+            message,
+            times,
+        } in inputs
+        {
+            let to = self.input_word(&name.text, revealed_prefix);
             if !matches!(to, Op::Revealed(_)) && !self.actors.contains_key(&to) {
-                return Err(self.error(ActorErrorKind::NotAnActor(name.clone()), *span));
+                return Err(self.error(ActorErrorKind::NotAnActor(name.text.clone()), name.span));
             }
-            let total = merged
-                .entry((
-                    to,
-                    self.message(message, &mut Use::Input(revealed_prefix), 1)?,
-                ))
-                .or_default();
+
+            let message = self.message(message, &mut Use::Input(revealed_prefix), 1)?;
+            let total = merged.entry((to, message)).or_default();
             *total = total.saturating_add(*times);
         }
+
+        let merged = merged.into_iter();
         Ok(merged
-            .into_iter()
             .map(|((to, message), times)| Input {
                 to: Term::leaf(to),
                 message,

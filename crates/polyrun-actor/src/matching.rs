@@ -16,79 +16,126 @@ pub(crate) fn matches(pattern: &Term, message: &Term, values: &mut Vec<Term>) ->
             values.push(message.clone());
             true
         }
-        op => {
-            op == message.op()
-                && pattern.parts().len() == message.parts().len()
-                && pattern
-                    .parts()
-                    .iter()
-                    .zip(message.parts())
-                    .all(|(pattern, message)| matches(pattern, message, values))
+        _ => {
+            let mut pairs = pattern.parts().iter().zip(message.parts());
+            have_same_shape(pattern, message)
+                && pairs.all(|(pattern, message)| matches(pattern, message, values))
         }
     }
 }
 
-/// A part of the first or of the second pattern.
-type Sided<'a> = (u8, &'a Term);
+fn have_same_shape(left: &Term, right: &Term) -> bool {
+    left.op() == right.op() && left.parts().len() == right.parts().len()
+}
 
-/// Whether some message matches both patterns: unification, in which each side has its own variables.
-/// Where that takes unreasonably long, the answer is yes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Side {
+    First,
+    Second,
+}
+
+/// Each of the two patterns has its own variables.
+type Variable = (Side, u32);
+
+/// A part of the first or of the second pattern.
+#[derive(Clone, Copy)]
+struct Part<'a> {
+    side: Side,
+    term: &'a Term,
+}
+
+impl<'a> Part<'a> {
+    fn variable(self) -> Option<Variable> {
+        match self.term.op() {
+            Op::Binder(number) => Some((self.side, number)),
+            _ => None,
+        }
+    }
+
+    fn parts(self) -> impl Iterator<Item = Part<'a>> {
+        self.term.parts().iter().map(move |term| Part {
+            side: self.side,
+            term,
+        })
+    }
+}
+
+/// Whether some message matches both patterns, by unification. Where that takes unreasonably long,
+/// the answer is yes.
 pub(crate) fn overlap(first: &Term, second: &Term) -> bool {
-    let mut bound: HashMap<(u8, u32), Sided<'_>> = HashMap::default();
-    let mut pending: Vec<[Sided<'_>; 2]> = vec![[(0, first), (1, second)]];
-    let mut fuel = 64 * (first.size() + second.size());
-    while let Some(pair) = pending.pop().filter(|_| fuel > 0) {
-        fuel -= 1;
-        let [left, right] = pair.map(|part| resolve(&bound, part));
-        match (variable(left), variable(right)) {
-            _ if left.1.op() == Op::Wildcard || right.1.op() == Op::Wildcard => {}
-            (Some(one), Some(other)) if one == other => {}
-            (Some(name), _) | (_, Some(name)) => {
-                let value = if variable(left).is_some() {
-                    right
-                } else {
-                    left
-                };
-                let mut inside = vec![value];
-                while let Some(part) = inside
-                    .pop()
-                    .filter(|_| fuel > 0)
-                    .map(|part| resolve(&bound, part))
-                {
-                    fuel -= 1;
-                    if variable(part) == Some(name) {
-                        return false;
-                    }
-                    inside.extend(part.1.parts().iter().map(|inner| (part.0, inner)));
-                }
-                bound.insert(name, value);
+    let mut unifier = Unifier {
+        bound: HashMap::default(),
+        fuel: 64 * (first.size() + second.size()),
+    };
+    let first = Part {
+        side: Side::First,
+        term: first,
+    };
+    let second = Part {
+        side: Side::Second,
+        term: second,
+    };
+
+    let mut pending = vec![(first, second)];
+    while let Some((left, right)) = pending.pop()
+        && unifier.burn_fuel()
+    {
+        let left = unifier.resolve(left);
+        let right = unifier.resolve(right);
+        if left.term.op() == Op::Wildcard || right.term.op() == Op::Wildcard {
+            continue;
+        }
+
+        let unifies = match (left.variable(), right.variable()) {
+            (Some(one), Some(other)) if one == other => true,
+            (Some(name), _) => unifier.bind(name, right),
+            (_, Some(name)) => unifier.bind(name, left),
+            (None, None) => {
+                pending.extend(left.parts().zip(right.parts()));
+                have_same_shape(left.term, right.term)
             }
-            _ if left.1.op() != right.1.op() || left.1.parts().len() != right.1.parts().len() => {
-                return false;
-            }
-            _ => pending.extend(
-                left.1
-                    .parts()
-                    .iter()
-                    .zip(right.1.parts())
-                    .map(|(one, other)| [(left.0, one), (right.0, other)]),
-            ),
+        };
+        if !unifies {
+            return false;
         }
     }
     true
 }
 
-fn variable((side, term): Sided<'_>) -> Option<(u8, u32)> {
-    if let Op::Binder(number) = term.op() {
-        Some((side, number))
-    } else {
-        None
-    }
+struct Unifier<'a> {
+    bound: HashMap<Variable, Part<'a>>,
+    /// The steps that are left.
+    fuel: usize,
 }
 
-fn resolve<'a>(bound: &HashMap<(u8, u32), Sided<'a>>, mut part: Sided<'a>) -> Sided<'a> {
-    while let Some(value) = variable(part).and_then(|name| bound.get(&name)) {
-        part = *value;
+impl<'a> Unifier<'a> {
+    fn burn_fuel(&mut self) -> bool {
+        let has_fuel = self.fuel > 0;
+        self.fuel = self.fuel.saturating_sub(1);
+        has_fuel
     }
-    part
+
+    fn resolve(&self, mut part: Part<'a>) -> Part<'a> {
+        while let Some(value) = part.variable().and_then(|name| self.bound.get(&name)) {
+            part = *value;
+        }
+        part
+    }
+
+    /// Binds `name` to `value`, unless it occurs there: no finite message is a part of itself.
+    fn bind(&mut self, name: Variable, value: Part<'a>) -> bool {
+        let mut inside = vec![value];
+        while let Some(part) = inside.pop()
+            && self.burn_fuel()
+        {
+            let part = self.resolve(part);
+            if part.variable() == Some(name) {
+                return false;
+            }
+            inside.extend(part.parts());
+        }
+
+        self.bound.insert(name, value);
+        true
+    }
 }

@@ -1,41 +1,49 @@
 //! Reads `.actors` source.
 
+use std::str::FromStr;
+
 use polyrun_core::Limits;
 use polyrun_core::engine::Cursor;
 
-use crate::builder::{ActorsForm, BehaviourForm, MessageForm, Name};
-use crate::{ActorError, ActorErrorKind, Actors, Behaviour, Message, SystemBuilder};
+use crate::error::{ActorError, ActorErrorKind};
+use crate::syntax::{
+    Actors, ActorsForm, Behaviour, BehaviourForm, Input, Message, MessageForm, Name, Source,
+    is_variable,
+};
 
 type Parsed<T> = Result<T, ActorError>;
 
-struct Parser<'a>(Cursor<'a, ActorErrorKind>);
-
-pub(crate) fn is_variable(word: &str) -> bool {
-    word.trim_start_matches('_').starts_with(char::is_uppercase)
+struct Parser<'a> {
+    cursor: Cursor<'a, ActorErrorKind>,
 }
 
-pub(crate) fn parse(source: &str, limits: &Limits) -> Parsed<SystemBuilder> {
-    let mut parser = Parser(Cursor::new(source, limits));
-    let (mut observers, mut inputs, mut actors) = (Vec::new(), Vec::new(), None);
-    while !parser.0.rest().is_empty() {
-        if parser.0.eat("observers") {
+pub(crate) fn parse(source: &str, limits: &Limits) -> Parsed<Source> {
+    let mut parser = Parser {
+        cursor: Cursor::new(source, limits),
+    };
+    let mut observers = Vec::new();
+    let mut inputs = Vec::new();
+    let mut actors = None;
+
+    while !parser.cursor.is_at_end() {
+        if parser.cursor.eat("observers") {
             observers.extend(parser.list(Parser::address)?);
-        } else if parser.0.eat("inputs") {
+        } else if parser.cursor.eat("inputs") {
             inputs.extend(parser.list(Parser::input)?);
         } else if actors.is_none() {
-            parser.0.eat("system");
+            parser.cursor.eat("system");
             actors = Some(parser.actors()?);
         } else {
             return Err(parser
-                .0
+                .cursor
                 .expected("`observers` or `inputs` (there is one `system`)"));
         }
-        if !parser.0.rest().is_empty() {
-            parser.0.expect(";")?;
-        }
+        parser.cursor.end_statement()?;
     }
-    Ok(SystemBuilder {
-        actors: actors.ok_or_else(|| parser.0.expected("`system`"))?,
+
+    let actors = actors.ok_or_else(|| parser.cursor.expected("`system`"))?;
+    Ok(Source {
+        actors,
         observers,
         inputs,
     })
@@ -44,7 +52,7 @@ pub(crate) fn parse(source: &str, limits: &Limits) -> Parsed<SystemBuilder> {
 impl Parser<'_> {
     fn list<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
-        while self.0.eat(",") {
+        while self.cursor.eat(",") {
             items.push(item(self)?);
         }
         Ok(items)
@@ -52,23 +60,33 @@ impl Parser<'_> {
 
     /// A list up to `}`, which may be empty.
     fn braced<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let items = if self.0.at("}") {
+        let items = if self.cursor.at("}") {
             Vec::new()
         } else {
             self.list(item)?
         };
-        self.0.expect("}").map(|()| items)
+        self.cursor.expect("}")?;
+        Ok(items)
+    }
+
+    /// Reads by `rule`, and then `close`.
+    fn until<T>(&mut self, close: &'static str, rule: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let inner = rule(self)?;
+        self.cursor.expect(close)?;
+        Ok(inner)
     }
 
     fn name(&mut self, what: &'static str, fits: fn(&str) -> bool) -> Parsed<Name> {
-        let start = self.0.offset();
-        let name = self
-            .0
-            .peek_name()
-            .filter(|name| fits(name))
-            .ok_or_else(|| self.0.expected(what))?;
-        self.0.advance(name.len());
-        Ok((name.to_owned(), self.0.span_from(start)))
+        if !self.cursor.peek_name().is_some_and(fits) {
+            return Err(self.cursor.expected(what));
+        }
+
+        let start = self.cursor.offset();
+        let text = self.cursor.name(what)?.to_owned();
+        Ok(Name {
+            text,
+            span: self.cursor.span_from(start),
+        })
     }
 
     fn address(&mut self) -> Parsed<Name> {
@@ -82,60 +100,61 @@ impl Parser<'_> {
         let name = self.name("a variable, capitalised", |name| {
             is_variable(name) || name == "_"
         })?;
-        self.0.expect(".").map(|()| name)
+        self.cursor.expect(".")?;
+        Ok(name)
     }
 
-    fn integer<T: std::str::FromStr>(&mut self, what: &'static str) -> Parsed<T> {
-        let start = self.0.offset();
-        self.0
-            .integer()
-            .and_then(|digits| digits.parse().ok())
-            .ok_or_else(|| {
-                self.0.rewind(start);
-                self.0.expected(what)
-            })
+    fn integer<T: FromStr>(&mut self, what: &'static str) -> Parsed<T> {
+        let start = self.cursor.offset();
+        if let Some(Ok(number)) = self.cursor.integer().map(str::parse) {
+            return Ok(number);
+        }
+        self.cursor.rewind(start);
+        Err(self.cursor.expected(what))
     }
 
-    fn input(&mut self) -> Parsed<(Name, Message, u32)> {
+    fn input(&mut self) -> Parsed<Input> {
         let to = self.address()?;
-        self.0.expect("?")?;
+        self.cursor.expect("?")?;
         let message = self.message()?;
-        Ok((
-            to,
-            message,
-            if self.0.eat("*") {
-                self.integer("a count")?
-            } else {
-                1
-            },
-        ))
+        let times = if self.cursor.eat("*") {
+            self.integer("a count")?
+        } else {
+            1
+        };
+        Ok(Input { to, message, times })
     }
 
     fn message(&mut self) -> Parsed<Message> {
-        self.0.descend()?;
-        let start = self.0.offset();
-        let form = if self.0.eat("{") {
+        self.cursor.descend()?;
+        let start = self.cursor.offset();
+
+        let form = if self.cursor.eat("{") {
             MessageForm::Tuple(self.braced(Self::message)?)
-        } else if self.0.eat("_") {
+        } else if self.cursor.eat("_") {
             MessageForm::Wildcard
-        } else if self.0.eat("^") {
-            MessageForm::Newcomer(self.address()?.0)
-        } else if self.0.peek_name().is_some() {
-            MessageForm::Word(self.0.name("a value")?.to_owned())
+        } else if self.cursor.eat("^") {
+            MessageForm::Newcomer(self.address()?.text)
+        } else if let Some(word) = self.cursor.eat_name() {
+            MessageForm::Word(word.to_owned())
         } else {
             MessageForm::Int(self.integer("a value")?)
         };
-        self.0.ascend();
-        Ok(Message(form, self.0.span_from(start)))
+
+        self.cursor.ascend();
+        Ok(Message {
+            form,
+            span: self.cursor.span_from(start),
+        })
     }
 
     fn actors(&mut self) -> Parsed<Actors> {
-        self.0.descend()?;
+        self.cursor.descend()?;
         let mut parts = vec![self.component()?];
-        while self.0.eat_any(&["||", "|", "∥"]) {
+        while self.cursor.eat_any(&["||", "|", "∥"]) {
             parts.push(self.component()?);
         }
-        self.0.ascend();
+        self.cursor.ascend();
         Ok(if parts.len() == 1 {
             parts.remove(0)
         } else {
@@ -144,66 +163,65 @@ impl Parser<'_> {
     }
 
     fn component(&mut self) -> Parsed<Actors> {
-        if self.0.eat("0") {
+        if self.cursor.eat("0") {
             return Ok(Actors::parallel([]));
         }
-        if self.0.eat("(") {
-            return self
-                .actors()
-                .and_then(|actors| self.0.expect(")").map(|()| actors));
+        if self.cursor.eat("(") {
+            return self.until(")", Self::actors);
         }
-        if self.0.eat("new") {
+        if self.cursor.eat("new") {
             let names = self.list(Self::address)?;
-            self.0.expect(".")?;
+            self.cursor.expect(".")?;
             return Ok(Actors(ActorsForm::Scoped(names, Box::new(self.actors()?))));
         }
+
         let address = self.address()?;
-        let (form, close) = if self.0.eat("<") {
-            (
-                ActorsForm::InTransit(
-                    Message(MessageForm::Word(address.0), address.1),
-                    self.message()?,
-                ),
-                ">",
-            )
-        } else {
-            self.0.expect("[")?;
-            (ActorsForm::Actor(address, self.behaviour()?), "]")
-        };
-        self.0.expect(close).map(|()| Actors(form))
+        if self.cursor.eat("<") {
+            let message = self.until(">", Self::message)?;
+            return Ok(Actors(ActorsForm::InTransit(
+                Message::of_name(address),
+                message,
+            )));
+        }
+        self.cursor.expect("[")?;
+        let behaviour = self.until("]", Self::behaviour)?;
+        Ok(Actors(ActorsForm::Actor(address, behaviour)))
     }
 
     fn branch(&mut self) -> Parsed<(Message, Behaviour)> {
         let pattern = self.message()?;
-        if !self.0.eat("→") {
-            self.0.expect("->")?;
+        if !self.cursor.eat("→") {
+            self.cursor.expect("->")?;
         }
         Ok((pattern, self.behaviour()?))
     }
 
     fn behaviour(&mut self) -> Parsed<Behaviour> {
-        self.0.descend()?;
-        let behaviour = if self.0.eat("(") {
-            self.behaviour()
-                .and_then(|inner| self.0.expect(")").map(|()| inner))
-        } else if self.0.eat("receive") {
-            self.0
-                .expect("{")
-                .and_then(|()| self.braced(Self::branch))
-                .map(|branches| Behaviour(BehaviourForm::Receive(branches)))
-        } else if self.0.eat("spawn") {
+        self.cursor.descend()?;
+        let behaviour = if self.cursor.eat("(") {
+            self.until(")", Self::behaviour)
+        } else if self.cursor.eat("receive") {
+            self.receive()
+        } else if self.cursor.eat("spawn") {
             self.spawn()
-        } else if self.0.eat("self") {
+        } else if self.cursor.eat("self") {
             self.binding(BehaviourForm::OwnAddress)
-        } else if self.0.eat("rec") {
+        } else if self.cursor.eat("rec") {
             self.binding(BehaviourForm::Rec)
-        } else if self.0.eat("0") {
+        } else if self.cursor.eat("0") {
             Ok(Behaviour::stop())
         } else {
             self.send_or_variable()
         };
-        self.0.ascend();
+        self.cursor.ascend();
         behaviour
+    }
+
+    fn receive(&mut self) -> Parsed<Behaviour> {
+        self.cursor.expect("{")?;
+        Ok(Behaviour(BehaviourForm::Receive(
+            self.braced(Self::branch)?,
+        )))
     }
 
     fn binding(
@@ -214,29 +232,26 @@ impl Parser<'_> {
     }
 
     fn spawn(&mut self) -> Parsed<Behaviour> {
-        self.0.expect("(")?;
+        self.cursor.expect("(")?;
         let child = Box::new(self.behaviour()?);
-        self.0.expect(")")?;
-        self.0.expect("as")?;
+        self.cursor.expect(")")?;
+        self.cursor.expect("as")?;
         self.binding(|variable, then| BehaviourForm::Spawn(child, variable, then))
     }
 
     fn send_or_variable(&mut self) -> Parsed<Behaviour> {
         let name = self.name("a behaviour", |_| true)?;
-        if is_variable(&name.0) && !self.0.at("!") {
+        if is_variable(&name.text) && !self.cursor.at("!") {
             return Ok(Behaviour(BehaviourForm::Again(name)));
         }
-        self.0.expect("!")?;
+
+        self.cursor.expect("!")?;
         let message = self.message()?;
-        let then = if self.0.eat(".") {
+        let then = if self.cursor.eat(".") {
             self.behaviour()?
         } else {
             Behaviour::stop()
         };
-        Ok(Behaviour::send(
-            Message(MessageForm::Word(name.0), name.1),
-            message,
-            then,
-        ))
+        Ok(Behaviour::send(Message::of_name(name), message, then))
     }
 }

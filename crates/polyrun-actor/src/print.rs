@@ -4,34 +4,41 @@ use std::fmt;
 
 use polyrun_core::engine::write_joined;
 
+use crate::configuration::Configuration;
+use crate::program::Program;
 use crate::term::{Op, Term};
-use crate::{ActorSystem, Configuration};
 
-impl ActorSystem {
-    pub(crate) fn print(&self, state: &Configuration) -> String {
-        let text = fmt::from_fn(|f| {
-            if state.private > 0 {
-                f.write_str("new ")?;
-                write_joined(f, 1..=state.private, ", ", |f, name| write!(f, "p'{name}"))?;
-                f.write_str(". ")?;
-            }
-            write_joined(f, &state.parts, " | ", |f, part| self.write(f, part, 0))?;
-            f.write_str(if state.parts.is_empty() { "0" } else { "" })?;
-            let mut waiting = self
-                .inputs
-                .iter()
-                .zip(&state.remaining)
-                .filter(|(_, times)| **times > 0);
-            waiting.try_for_each(|(input, times)| {
+pub(crate) fn describe(program: &Program, state: &Configuration) -> String {
+    if state.size.is_none() {
+        return "(too large to show)".to_owned();
+    }
+    fmt::from_fn(|f| program.write_state(f, state)).to_string()
+}
+
+impl Program {
+    fn write_state(&self, f: &mut fmt::Formatter<'_>, state: &Configuration) -> fmt::Result {
+        if state.private > 0 {
+            f.write_str("new ")?;
+            write_joined(f, 1..=state.private, ", ", |f, name| write!(f, "p'{name}"))?;
+            f.write_str(". ")?;
+        }
+
+        if state.parts.is_empty() {
+            f.write_str("0")?;
+        }
+        write_joined(f, &state.parts, " | ", |f, part| self.write(f, part, 0))?;
+
+        for (input, times) in self.inputs.iter().zip(&state.remaining) {
+            if *times > 0 {
                 write!(
                     f,
                     "; {}?{} * {times}",
                     self.value(&input.to),
                     self.value(&input.message)
-                )
-            })
-        });
-        text.to_string()
+                )?;
+            }
+        }
+        Ok(())
     }
 
     /// `bound` is the number of bindings around `term`; a variable is named by its binding's number.
@@ -52,6 +59,7 @@ impl ActorSystem {
                 })
             })
         };
+
         match term.op() {
             Op::Word(_) | Op::Int(_) | Op::Revealed(_) => write!(f, "{}", self.value(term)),
             Op::Private(name) => write!(f, "p'{}", name + 1),

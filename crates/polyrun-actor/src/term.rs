@@ -88,31 +88,25 @@ pub(crate) fn hash_of(value: impl Hash) -> u64 {
 
 impl Term {
     pub(crate) fn new(op: Op, parts: impl IntoIterator<Item = Term>) -> Term {
-        let has_private = matches!(op, Op::Private(_));
-        let (hash, outline) = (
-            hash_of(op),
-            hash_of(if has_private { Op::Private(0) } else { op }),
-        );
-        let open = if let Op::Variable(distance) = op {
-            distance + 1
-        } else {
-            0
-        };
+        let is_private = matches!(op, Op::Private(_));
         let mut node = Node {
-            hash,
-            outline,
+            hash: hash_of(op),
+            outline: hash_of(if is_private { Op::Private(0) } else { op }),
             op,
             size: 1,
             depth: 1,
-            open,
-            has_private,
+            open: if let Op::Variable(distance) = op {
+                distance + 1
+            } else {
+                0
+            },
+            has_private: is_private,
             parts: parts.into_iter().collect(),
         };
+
         for (position, Term(part)) in node.parts.iter().enumerate() {
-            (node.hash, node.outline) = (
-                hash_of((node.hash, part.hash)),
-                hash_of((node.outline, part.outline)),
-            );
+            node.hash = hash_of((node.hash, part.hash));
+            node.outline = hash_of((node.outline, part.outline));
             node.size = node.size.saturating_add(part.size);
             node.depth = node.depth.max(part.depth + 1);
             node.open = node
@@ -149,6 +143,11 @@ impl Term {
 
     pub(crate) fn has_private(&self) -> bool {
         self.0.has_private
+    }
+
+    /// Whether an operator that `is_wanted` occurs in the term.
+    pub(crate) fn mentions(&self, is_wanted: &impl Fn(Op) -> bool) -> bool {
+        is_wanted(self.op()) || self.parts().iter().any(|part| part.mentions(is_wanted))
     }
 
     /// The term with closed `values` for its free variables, the last for the innermost.
@@ -196,10 +195,11 @@ impl Term {
     pub(crate) fn private_names(&self, names: &mut Vec<u32>) {
         match self.op() {
             Op::Private(name) => names.push(name),
-            _ if self.has_private() => self
-                .parts()
-                .iter()
-                .for_each(|part| part.private_names(names)),
+            _ if self.has_private() => {
+                for part in self.parts() {
+                    part.private_names(names);
+                }
+            }
             _ => {}
         }
     }

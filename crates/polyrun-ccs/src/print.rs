@@ -2,16 +2,16 @@
 
 use polyrun_core::Action;
 
-use crate::semantics::{Form, Process};
+use crate::process::{Form, Process};
 use crate::syntax::{NameId, Term, TermId, Terms, Wrapper};
 
 /// Bytes after which the rest is left out. Each level prints something or is one of few, so this
 /// also bounds the recursion.
 const LONGEST: usize = 300;
 
-/// How tightly the place of a term binds.
+/// How tightly a term must bind where it stands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Place {
+enum Precedence {
     Top,
     Choice,
     Component,
@@ -22,6 +22,7 @@ enum Place {
 struct Printer<'a> {
     terms: &'a Terms,
     text: String,
+    /// The recursions around the current term, which print as their variables.
     open: Vec<NameId>,
 }
 
@@ -31,7 +32,8 @@ pub(crate) fn describe(terms: &Terms, process: &Process) -> String {
         text: String::new(),
         open: Vec::new(),
     };
-    printer.process(process, Place::Top);
+    printer.process(process, Precedence::Top);
+
     if printer.text.len() > LONGEST {
         printer
             .text
@@ -42,11 +44,17 @@ pub(crate) fn describe(terms: &Terms, process: &Process) -> String {
 }
 
 impl Printer<'_> {
-    fn group(&mut self, needed: bool, inside: impl FnOnce(&mut Self)) {
-        if self.text.len() <= LONGEST {
-            self.text.push_str(if needed { "(" } else { "" });
-            inside(self);
-            self.text.push_str(if needed { ")" } else { "" });
+    fn group(&mut self, needs_parentheses: bool, inside: impl FnOnce(&mut Self)) {
+        if self.text.len() > LONGEST {
+            return;
+        }
+
+        if needs_parentheses {
+            self.text.push('(');
+        }
+        inside(self);
+        if needs_parentheses {
+            self.text.push(')');
         }
     }
 
@@ -54,73 +62,61 @@ impl Printer<'_> {
         &mut self,
         items: &[T],
         separator: &str,
-        place: Place,
-        inner: Place,
-        item: fn(&mut Self, &T, Place),
+        place: Precedence,
+        inner: Precedence,
+        item: fn(&mut Self, &T, Precedence),
     ) {
         self.group(place >= inner, |printer| {
             for (position, each) in items.iter().enumerate().take(LONGEST) {
-                printer
-                    .text
-                    .push_str(if position > 0 { separator } else { "" });
+                if position > 0 {
+                    printer.text.push_str(separator);
+                }
                 item(printer, each, inner);
             }
         });
     }
 
-    fn process(&mut self, process: &Process, place: Place) {
+    fn process(&mut self, process: &Process, place: Precedence) {
         match &process.form {
-            Form::Sequential(id) => {
-                match self
-                    .terms
-                    .names
-                    .iter()
-                    .enumerate()
-                    .find(|(name, definition)| {
-                        definition.body == Some(*id)
-                            && self
-                                .terms
-                                .terms
-                                .contains(&Term::Defined(NameId::new(*name)))
-                    }) {
-                    Some((_, definition)) => self.text.push_str(&definition.text),
-                    None => self.term(id, place),
-                }
-            }
+            Form::Sequential(id) => match definition_of(self.terms, *id) {
+                Some(name) => self.text.push_str(name),
+                None => self.term(id, place),
+            },
             Form::Parallel(parts) => {
-                self.join(parts, " | ", place, Place::Component, Self::process)
+                self.join(parts, " | ", place, Precedence::Component, Self::process)
             }
             Form::Wrapped(inner, id) => {
-                self.process(inner, Place::Wrapped);
+                self.process(inner, Precedence::Wrapped);
                 self.wrapper(*id);
             }
         }
     }
 
-    fn term(&mut self, id: &TermId, place: Place) {
+    fn term(&mut self, id: &TermId, place: Precedence) {
         let terms = self.terms;
         match terms.get(*id) {
             Term::Sum(choices) if choices.is_empty() => self.text.push('0'),
-            Term::Sum(choices) => self.join(choices, " + ", place, Place::Choice, Self::term),
-            Term::Parallel(parts) => self.join(parts, " | ", place, Place::Component, Self::term),
-            Term::Prefix(action, next) => self.group(place == Place::Wrapped, |printer| {
+            Term::Sum(choices) => self.join(choices, " + ", place, Precedence::Choice, Self::term),
+            Term::Parallel(parts) => {
+                self.join(parts, " | ", place, Precedence::Component, Self::term)
+            }
+            Term::Prefix(action, next) => self.group(place == Precedence::Wrapped, |printer| {
                 printer.text.push_str(&format!("{}.", action.quoted()));
-                printer.term(next, Place::Continuation);
+                printer.term(next, Precedence::Continuation);
             }),
             Term::Wrapped(inner, _) => {
-                self.term(inner, Place::Wrapped);
+                self.term(inner, Precedence::Wrapped);
                 self.wrapper(*id);
             }
             Term::Rec(name) if !self.open.contains(name) => {
-                self.group(place > Place::Top, |printer| {
+                self.group(place > Precedence::Top, |printer| {
                     printer
                         .text
                         .push_str(&format!("rec {}. ", terms.names[name.index()].text));
                     printer.open.push(*name);
-                    terms
-                        .body(*name)
-                        .iter()
-                        .for_each(|body| printer.term(body, Place::Top));
+                    if let Some(body) = terms.body(*name) {
+                        printer.term(&body, Precedence::Top);
+                    }
                     printer.open.pop();
                 })
             }
@@ -131,25 +127,31 @@ impl Printer<'_> {
     }
 
     fn wrapper(&mut self, id: TermId) {
-        let quoted = |action: &Action| action.quoted().to_string();
-        self.text.push_str(&match self.terms.get(id) {
+        match self.terms.get(id) {
             Term::Wrapped(_, Wrapper::Restrict(channels)) => {
-                format!(
-                    " \\ {{{}}}",
-                    channels.iter().map(quoted).collect::<Vec<_>>().join(", ")
-                )
+                let channels: Vec<String> = channels
+                    .iter()
+                    .map(|channel| channel.quoted().to_string())
+                    .collect();
+                self.text += &format!(" \\ {{{}}}", channels.join(", "));
             }
             Term::Wrapped(_, Wrapper::Relabel(pairs)) => {
-                format!(
-                    "[{}]",
-                    pairs
-                        .iter()
-                        .map(|(new, old)| format!("{}/{}", quoted(new), quoted(old)))
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                )
+                let pair =
+                    |(new, old): &(Action, Action)| format!("{}/{}", new.quoted(), old.quoted());
+                let pairs: Vec<String> = pairs.iter().map(pair).collect();
+                self.text += &format!("[{}]", pairs.join(", "));
             }
-            _ => String::new(),
-        });
+            _ => {}
+        }
     }
+}
+
+/// The name of a definition that is in use and whose body is the term `id`.
+fn definition_of(terms: &Terms, id: TermId) -> Option<&str> {
+    for (number, name) in terms.names.iter().enumerate() {
+        if name.body == Some(id) && terms.terms.contains(&Term::Defined(NameId::new(number))) {
+            return Some(&name.text);
+        }
+    }
+    None
 }

@@ -1,7 +1,7 @@
 //! The terms of a system, each stored once.
 
 use polyrun_core::engine::IndexSet;
-use polyrun_core::{Action, Span, index_type};
+use polyrun_core::{Action, Declarations, Span, index_type};
 
 index_type!(pub(crate) TermId);
 index_type!(pub(crate) NameId);
@@ -38,6 +38,14 @@ pub(crate) struct Name {
 pub(crate) struct Terms {
     pub(crate) terms: IndexSet<Term>,
     pub(crate) names: Vec<Name>,
+}
+
+/// What a source text says.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub(crate) terms: Terms,
+    pub(crate) system: TermId,
+    pub(crate) declarations: Declarations,
 }
 
 impl Terms {

@@ -1,8 +1,9 @@
 //! Why a command fails.
 
 use std::io;
+use std::path::Path;
 
-use polyrun::errors::{LogicError, LogicErrorKind, Printable};
+use polyrun::errors::{LogicError, Printable};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Failure {
@@ -35,31 +36,12 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    /// The option that may help.
-    pub(crate) fn hint(&self) -> Option<&'static str> {
-        match self {
-            Failure::Verifier(polyrun::Error::Property { cause, .. }) => match cause.kind() {
-                LogicErrorKind::Disjunction(_) => {
-                    return Some(
-                        "if they are deterministic, say so with `deterministic …;` or --det; otherwise --approximate monitors what it soundly can",
-                    );
-                }
-                LogicErrorKind::Existential | LogicErrorKind::LeastFixpoint => {
-                    return Some(
-                        "--approximate monitors a weaker formula, and `polyrun verify` checks any formula on a model",
-                    );
-                }
-                _ => {}
-            },
-            Failure::Spec(_) | Failure::Ccs(_) | Failure::Aut(_) | Failure::Actors(_)
-                if self.to_string().contains("| ```") =>
-            {
-                return Some("remove the code fence (```) that was copied with the text");
-            }
-            _ => {}
-        }
-        self.to_string()
-            .contains("(the limit `")
-            .then_some("raise a limit with --limit NAME=N")
+    pub(crate) fn of_file(path: &Path, error: io::Error) -> Failure {
+        Failure::File(name_of(path), error)
     }
+}
+
+/// A file as messages name it.
+pub(crate) fn name_of(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
 }

@@ -3,68 +3,80 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use polyrun::errors::LogicError;
 use polyrun::logs::{LogOptions, read_text};
 use polyrun::store::Store;
 use polyrun::{Action, ActionSet, Declarations, Limits, Options, Spec};
 
 use crate::args::{Declare, Extraction, Inputs, Monitoring, Policy};
-use crate::error::Failure;
-use crate::output::warn;
-
-pub(crate) fn name_of(path: &Path) -> String {
-    path.to_string_lossy().into_owned()
-}
+use crate::console::warn;
+use crate::error::{Failure, name_of};
 
 /// The extension in lower case, before any `.gz`.
 pub(crate) fn extension(path: &Path) -> String {
     let name = name_of(path).to_lowercase();
-    name.strip_suffix(".gz")
-        .unwrap_or(&name)
-        .rsplit_once('.')
-        .map(|parts| parts.1.to_owned())
-        .unwrap_or_default()
+    let name = name.strip_suffix(".gz").unwrap_or(&name);
+    name.rsplit_once('.')
+        .map_or("", |(_, extension)| extension)
+        .to_owned()
 }
 
 pub(crate) fn read_file(path: &Path, limits: &Limits) -> Result<String, Failure> {
     let (text, warning) = if path == Path::new("-") {
         read_text(std::io::stdin(), "standard input", limits)?
     } else {
-        read_text(
-            File::open(path).map_err(|error| Failure::File(name_of(path), error))?,
-            &name_of(path),
-            limits,
-        )?
+        let file = File::open(path).map_err(|error| Failure::of_file(path, error))?;
+        read_text(file, &name_of(path), limits)?
     };
-    warning.into_iter().for_each(warn);
+
+    if let Some(warning) = warning {
+        warn(warning);
+    }
     Ok(text)
+}
+
+fn read_spec(path: &Path, limits: &Limits) -> Result<Spec, Failure> {
+    let parse = if extension(path) == "mcf" {
+        Spec::parse_mcf
+    } else {
+        Spec::parse
+    };
+    let text = read_file(path, limits)?;
+    Ok(parse(&text, limits).map_err(|error| error.in_file(name_of(path)))?)
+}
+
+/// The declaration `keyword list`.
+fn read_declaration(
+    keyword: &str,
+    list: &str,
+    limits: &Limits,
+) -> Result<Declarations, LogicError> {
+    let parse = |list: &str| Spec::parse_declarations(&format!("{keyword} {list}"), limits);
+    let outcome = parse(list);
+
+    // The shell has eaten the quotes of `--det "check ticket"`.
+    let is_words = list.contains(' ')
+        && list
+            .chars()
+            .all(|c| c.is_alphanumeric() || " _-".contains(c));
+    if outcome.is_err() && is_words {
+        return parse(&ActionSet::from(&Action::from(list.trim())).to_string());
+    }
+    outcome
 }
 
 impl Declare {
     pub(crate) fn declarations(&self, limits: &Limits) -> Result<Declarations, Failure> {
         let mut declarations = Declarations::new();
-        for (option, keyword, lists) in [
+        for (flag, keyword, lists) in [
             ("--det", "deterministic", &self.det),
             ("--internal", "internal", &self.internal),
             ("--silent", "silent", &self.silent),
         ] {
             for list in lists {
-                let parse = |list: &str| {
-                    Spec::parse_declarations(&format!("{keyword} {list}"), limits)
-                        .map_err(|error| error.in_file(option))
-                };
-                // The shell has eaten the quotes of `--det "check ticket"`.
-                let is_words = list.contains(' ')
-                    && list
-                        .chars()
-                        .all(|c| c.is_alphanumeric() || " _-".contains(c));
-                let as_one_action = || ActionSet::from(&Action::from(list.trim())).to_string();
-                declarations = declarations.union(&parse(list).or_else(|error| {
-                    if is_words {
-                        parse(&as_one_action())
-                    } else {
-                        Err(error)
-                    }
-                })?);
+                let more =
+                    read_declaration(keyword, list, limits).map_err(|error| error.in_file(flag))?;
+                declarations = declarations.union(&more);
             }
         }
         Ok(declarations)
@@ -74,30 +86,18 @@ impl Declare {
 impl Inputs {
     /// The specification, and the files after it.
     pub(crate) fn spec(&self, limits: &Limits) -> Result<(Spec, &[PathBuf]), Failure> {
-        let (spec, rest) = match (&self.expression, self.files.split_first()) {
-            (Some(text), _) => (
-                Spec::parse(&read_text(text.as_bytes(), "-e", limits)?.0, limits)?,
-                &self.files[..],
-            ),
-            (None, Some((path, rest))) => {
-                let parse = if extension(path) == "mcf" {
-                    Spec::parse_mcf
-                } else {
-                    Spec::parse
-                };
-                (
-                    parse(&read_file(path, limits)?, limits)
-                        .map_err(|error| error.in_file(name_of(path)))?,
-                    rest,
-                )
+        let (mut spec, rest) = match (&self.expression, &self.files[..]) {
+            (Some(text), files) => {
+                let (text, _) = read_text(text.as_bytes(), "-e", limits)?;
+                (Spec::parse(&text, limits)?, files)
             }
-            (None, None) => return Err(Failure::Usage("give a specification: a file, or -e TEXT")),
+            (None, [path, rest @ ..]) => (read_spec(path, limits)?, rest),
+            (None, []) => return Err(Failure::Usage("give a specification: a file, or -e TEXT")),
         };
-        let spec = if self.declare.strong {
-            spec.strong()
-        } else {
-            spec
-        };
+
+        if self.declare.strong {
+            spec = spec.strong();
+        }
         Ok((spec.declare(&self.declare.declarations(limits)?), rest))
     }
 
@@ -115,7 +115,10 @@ impl Extraction {
             .limits(limits)
             .action(&self.action)
             .fields(&self.field);
-        self.pattern.iter().fold(options, LogOptions::pattern)
+        match &self.pattern {
+            Some(pattern) => options.pattern(pattern),
+            None => options,
+        }
     }
 }
 
@@ -138,10 +141,9 @@ impl Monitoring {
                 "the id given to --system is empty; is a variable unset?",
             ));
         }
-        Ok(self
-            .history
-            .as_ref()
-            .map(|path| Store::open(path, self.system.as_deref()))
-            .transpose()?)
+        let Some(path) = &self.history else {
+            return Ok(None);
+        };
+        Ok(Some(Store::open(path, self.system.as_deref())?))
     }
 }

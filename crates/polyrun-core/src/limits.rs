@@ -2,8 +2,11 @@
 
 use std::fmt;
 
-/// A quantity that polyrun bounds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+use serde::{Deserialize, Serialize};
+
+/// A quantity that polyrun bounds. It prints, and serialises, as its [name](Self::name).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Limit {
     /// Depth of nested operators in a formula, a guard or a model.
@@ -34,21 +37,39 @@ pub enum Limit {
     Cache,
 }
 
-/// Name, what is counted, default and highest setting, in the order of [`Limit::ALL`].
-const TABLE: [(&str, &str, u64, u64); 13] = [
-    ("nesting", "levels of nesting", 256, 20_000),
-    ("formula-size", "operators in a formula", 1_000_000, 1 << 30),
-    ("line-length", "bytes in a line", 256 << 20, u64::MAX),
-    ("action-length", "bytes in an action", 64 << 10, u64::MAX),
-    ("actions", "distinct actions", 4_000_000, 1 << 31),
-    ("run-length", "events in a run", 100_000_000, 1 << 31),
-    ("states", "states", 2_000_000, 1 << 31),
-    ("state-size", "operators in a state", 10_000, 1 << 31),
-    ("work", "steps of search", 100_000_000, u64::MAX),
-    ("obligations", "open obligations", 2_000_000, 1 << 31),
-    ("input-size", "bytes of input", 4 << 30, u64::MAX),
-    ("text-size", "bytes of text", 500_000_000, u64::MAX),
-    ("cache", "bytes of cache", 16 << 20, 1 << 30),
+/// What is known about one limit.
+struct Row {
+    name: &'static str,
+    counted: &'static str,
+    default: u64,
+    /// The most that the implementation can index.
+    highest: u64,
+}
+
+const fn row(name: &'static str, counted: &'static str, default: u64, highest: u64) -> Row {
+    Row {
+        name,
+        counted,
+        default,
+        highest,
+    }
+}
+
+/// In the order of [`Limit::ALL`].
+const TABLE: [Row; 13] = [
+    row("nesting", "levels of nesting", 256, 20_000),
+    row("formula-size", "operators in a formula", 1_000_000, 1 << 30),
+    row("line-length", "bytes in a line", 256 << 20, u64::MAX),
+    row("action-length", "bytes in an action", 64 << 10, u64::MAX),
+    row("actions", "distinct actions", 4_000_000, 1 << 31),
+    row("run-length", "events in a run", 100_000_000, 1 << 31),
+    row("states", "states", 2_000_000, 1 << 31),
+    row("state-size", "operators in a state", 10_000, 1 << 31),
+    row("work", "steps of search", 100_000_000, u64::MAX),
+    row("obligations", "open obligations", 2_000_000, 1 << 31),
+    row("input-size", "bytes of input", 4 << 30, u64::MAX),
+    row("text-size", "bytes of text", 500_000_000, u64::MAX),
+    row("cache", "bytes of cache", 16 << 20, 1 << 30),
 ];
 
 impl Limit {
@@ -69,9 +90,9 @@ impl Limit {
         Limit::Cache,
     ];
 
-    /// The name used in messages and on the command line, such as `formula-size`.
+    /// The name used in messages, such as `formula-size`.
     pub fn name(self) -> &'static str {
-        TABLE[self as usize].0
+        TABLE[self as usize].name
     }
 }
 
@@ -93,7 +114,7 @@ pub struct Limits([u64; TABLE.len()]);
 
 impl Default for Limits {
     fn default() -> Self {
-        Limits(TABLE.map(|row| row.2))
+        Limits(TABLE.map(|row| row.default))
     }
 }
 
@@ -104,7 +125,7 @@ impl Limits {
     /// stack a level if you raise it.
     #[must_use]
     pub fn with(mut self, limit: Limit, max: u64) -> Self {
-        self.0[limit as usize] = max.min(TABLE[limit as usize].3);
+        self.0[limit as usize] = max.min(TABLE[limit as usize].highest);
         self
     }
 
@@ -114,7 +135,10 @@ impl Limits {
         usize::try_from(self.0[limit as usize]).unwrap_or(usize::MAX)
     }
 
-    /// Fails if `amount` is above the limit.
+    /// Checks an amount against a limit.
+    ///
+    /// # Errors
+    /// If `amount` is above it.
     #[inline]
     pub fn check(&self, limit: Limit, amount: usize) -> Result<(), LimitError> {
         if amount > self.get(limit) {
@@ -134,12 +158,14 @@ impl Limits {
 }
 
 /// A limit was passed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("more than {max} {} (the limit `{limit}`)", TABLE[*.limit as usize].1)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[error("more than {max} {} (the limit `{limit}`)", TABLE[*.limit as usize].counted)]
 pub struct LimitError {
     limit: Limit,
     max: u64,
 }
+
+crate::debug_as_display!(LimitError);
 
 impl LimitError {
     /// Which limit.

@@ -51,3 +51,17 @@ macro_rules! serde_as_text {
         }
     };
 }
+
+/// Makes an error's `Debug` its message. That is what `main` prints when it returns the error, and
+/// what `unwrap` panics with.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! debug_as_display {
+    ($name:ty) => {
+        impl ::std::fmt::Debug for $name {
+            fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
+                ::std::fmt::Display::fmt(self, f)
+            }
+        }
+    };
+}

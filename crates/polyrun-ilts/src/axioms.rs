@@ -1,11 +1,17 @@
 //! The axioms of an ILTS, checked on a finite system up to strong bisimilarity.
+//!
+//! - An action is *deterministic* if all its transitions from one state end in bisimilar states.
+//! - Silent steps are *confluent* if, whenever a state has a silent step and another step, each can
+//!   still be taken after the other, and the two ways meet.
+//!
+//! Both are checked on the quotient, in which each class of bisimilar states is one state.
 
 use std::fmt;
 
 use polyrun_core::engine::IndexMap;
-use polyrun_core::{Action, ActionSet, Declarations, LimitError, Printable};
+use polyrun_core::{Action, ActionSet, Declarations, Kind, LimitError, Printable};
 
-use crate::bisimulation::Signature;
+use crate::bisimulation::{Move, Signature};
 use crate::{LabelId, Lts, StateId};
 
 /// Two transitions of one state that an axiom forbids.
@@ -16,6 +22,10 @@ struct Fork {
 }
 
 impl Fork {
+    fn action(&self) -> &Action {
+        &self.branches[0].0
+    }
+
     fn describe(&self, describe: impl Fn(StateId) -> String) -> Box<Counterexample> {
         let transitions = self
             .branches
@@ -50,14 +60,15 @@ impl Counterexample {
 impl fmt::Display for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "\n  in state {}", Printable(&self.state))?;
-        self.transitions.iter().try_for_each(|(action, target)| {
-            write!(f, "\n    --{}--> {}", Printable(action), Printable(target))
-        })
+        for (action, target) in &self.transitions {
+            write!(f, "\n    --{}--> {}", Printable(action), Printable(target))?;
+        }
+        Ok(())
     }
 }
 
 /// A system is not the ILTS that it is declared to be.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum AxiomError {
     /// An action that is declared deterministic leads to states that are not bisimilar.
@@ -70,6 +81,8 @@ pub enum AxiomError {
     #[error("the axioms could not be checked: the system has {0}")]
     Unfinished(LimitError),
 }
+
+polyrun_core::debug_as_display!(AxiomError);
 
 /// What a finite system says about determinism and confluence.
 ///
@@ -84,79 +97,137 @@ pub struct Axioms {
 impl Lts {
     /// Finds the nondeterministic actions, and whether silent steps are confluent, over all states.
     pub fn axioms(&self) -> Axioms {
-        let needs_classes = |state: StateId| {
-            let edges = self.outgoing(state);
-            edges.windows(2).any(|pair| pair[0].0 == pair[1].0)
-                || (edges.len() > 1 && edges.iter().any(|edge| self.traced(edge.0).is_none()))
-        };
-        let mut axioms = Axioms {
-            nondeterministic: Vec::new(),
-            unjoined: None,
-            cut_by: self.cut_by(),
-        };
-        if !self.states().any(needs_classes) {
-            return axioms;
-        }
-        let class = self.bisimilarity();
-        let mut representatives: IndexMap<usize, (StateId, Signature)> = IndexMap::default();
-        for state in self.states() {
-            representatives
-                .entry(class[state.index()])
-                .or_insert_with(|| (state, self.signature(state, &class)));
-        }
-        let steps = |from: usize, label: Option<LabelId>| {
-            let signature: &Signature = &representatives[&from].1;
-            &signature[signature.partition_point(|step| step.0 < label)
-                ..signature.partition_point(|step| step.0 <= label)]
-        };
-        let mut forks: IndexMap<LabelId, Fork> = IndexMap::default();
-        for (from, (state, signature)) in &representatives {
-            let fork = |pair: [(Option<LabelId>, usize); 2]| {
-                let edge = |step| {
-                    self.outgoing(*state)
-                        .iter()
-                        .find(|(label, to)| (self.traced(*label), class[to.index()]) == step)
-                };
-                let branch =
-                    |step| edge(step).map(|(label, to)| (self.label(*label).action().clone(), *to));
-                Some(Fork {
-                    state: *state,
-                    branches: [branch(pair[0])?, branch(pair[1])?],
-                })
+        let cut_by = self.cut_by();
+        if !self.states().any(|state| self.may_break_axioms(state)) {
+            return Axioms {
+                nondeterministic: Vec::new(),
+                unjoined: None,
+                cut_by,
             };
-            for pair in signature.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-                if let Some(label) = pair[0].0.filter(|label| !forks.contains_key(label)) {
-                    forks.extend(fork([pair[0], pair[1]]).map(|fork| (label, fork)));
+        }
+
+        let quotient = Quotient::new(self);
+        Axioms {
+            nondeterministic: quotient.nondeterministic(),
+            unjoined: quotient.unjoined(),
+            cut_by,
+        }
+    }
+
+    /// Whether `state` has two steps with one label, or a silent step beside another.
+    fn may_break_axioms(&self, state: StateId) -> bool {
+        let edges = self.outgoing(state);
+        let repeats_label = edges.windows(2).any(|pair| pair[0].0 == pair[1].0);
+        let is_silent = |(label, _): &(LabelId, StateId)| self.label(*label).kind() == Kind::Silent;
+        repeats_label || (edges.len() > 1 && edges.iter().any(is_silent))
+    }
+}
+
+/// A class of bisimilar states.
+struct Class {
+    representative: StateId,
+    moves: Signature,
+}
+
+/// A system with its bisimilar states merged.
+struct Quotient<'a> {
+    lts: &'a Lts,
+    class_of: Vec<usize>,
+    classes: IndexMap<usize, Class>,
+}
+
+impl<'a> Quotient<'a> {
+    fn new(lts: &'a Lts) -> Self {
+        let class_of = lts.bisimilarity();
+        let mut classes = IndexMap::default();
+        for state in lts.states() {
+            classes
+                .entry(class_of[state.index()])
+                .or_insert_with(|| Class {
+                    representative: state,
+                    moves: lts.signature(state, &class_of),
+                });
+        }
+        Quotient {
+            lts,
+            class_of,
+            classes,
+        }
+    }
+
+    /// The moves of `class` that have `label`.
+    fn moves(&self, class: usize, label: Option<LabelId>) -> &[Move] {
+        let moves = &self.classes[&class].moves;
+        let start = moves.partition_point(|step| step.label < label);
+        let end = moves.partition_point(|step| step.label <= label);
+        &moves[start..end]
+    }
+
+    /// Two moves of `class`, as transitions of its representative.
+    fn fork(&self, class: &Class, moves: [Move; 2]) -> Fork {
+        let edges = self.lts.outgoing(class.representative);
+        let branch = |wanted: Move| {
+            let (label, to) = edges
+                .iter()
+                .find(|edge| self.lts.move_of(**edge, &self.class_of) == wanted)
+                .expect("a signature is made from these edges");
+            (self.lts.label(*label).action().clone(), *to)
+        };
+        Fork {
+            state: class.representative,
+            branches: moves.map(branch),
+        }
+    }
+
+    /// A fork for each nondeterministic label, in the order of the actions.
+    fn nondeterministic(&self) -> Vec<Fork> {
+        let mut forks: IndexMap<LabelId, Fork> = IndexMap::default();
+        for class in self.classes.values() {
+            for &[one, other] in class.moves.array_windows() {
+                if let Some(label) = one.label
+                    && other.label == one.label
+                {
+                    forks
+                        .entry(label)
+                        .or_insert_with(|| self.fork(class, [one, other]));
                 }
             }
-            let joins = |silent: &(Option<LabelId>, usize), other: &(Option<LabelId>, usize)| {
-                let after_other = steps(other.1, None);
-                silent == other
-                    || steps(silent.1, other.0)
-                        .iter()
-                        .any(|step| after_other.binary_search(&(None, step.1)).is_ok())
-            };
-            if axioms.unjoined.is_none() {
-                let mut pairs = steps(*from, None)
-                    .iter()
-                    .flat_map(|silent| signature.iter().map(move |other| (silent, other)));
-                axioms.unjoined = pairs
-                    .find(|(silent, other)| !joins(silent, other))
-                    .and_then(|(silent, other)| fork([*silent, *other]));
+        }
+
+        let mut forks: Vec<Fork> = forks.into_values().collect();
+        forks.sort_by(|left, right| left.action().cmp(right.action()));
+        forks
+    }
+
+    /// The first silent step and other step that do not meet again.
+    fn unjoined(&self) -> Option<Fork> {
+        for (number, class) in &self.classes {
+            for silent in self.moves(*number, None) {
+                for other in &class.moves {
+                    if silent != other && !self.meet_again(*silent, *other) {
+                        return Some(self.fork(class, [*silent, *other]));
+                    }
+                }
             }
         }
-        axioms.nondeterministic = forks.into_values().collect();
-        axioms
-            .nondeterministic
-            .sort_by(|a, b| a.branches[0].0.cmp(&b.branches[0].0));
-        axioms
+        None
+    }
+
+    fn meet_again(&self, silent: Move, other: Move) -> bool {
+        let after_other = self.moves(other.block, None);
+        let after_silent = self.moves(silent.block, other.label);
+        after_silent.iter().any(|step| {
+            after_other
+                .binary_search_by_key(&step.block, |step| step.block)
+                .is_ok()
+        })
     }
 }
 
 impl Axioms {
     /// The traceable actions that lead from some state to states that are not bisimilar, in order.
     pub fn nondeterministic(&self) -> impl Iterator<Item = &Action> {
-        self.nondeterministic.iter().map(|fork| &fork.branches[0].0)
+        self.nondeterministic.iter().map(Fork::action)
     }
 
     /// The largest set that may be declared deterministic: all the other actions.
@@ -169,32 +240,40 @@ impl Axioms {
         self.unjoined.is_none()
     }
 
-    /// Fails if the system contradicts a `deterministic` declaration. `describe` names states.
+    /// Checks the `deterministic` declarations. `describe` names states.
+    ///
+    /// # Errors
+    /// If the system contradicts one, or is only a part of a larger one.
     pub fn check_determinism(
         &self,
         declarations: &Declarations,
         describe: impl Fn(StateId) -> String,
     ) -> Result<(), AxiomError> {
         self.check_whole()?;
-        let fork = self
-            .nondeterministic
-            .iter()
-            .find(|fork| declarations.is_deterministic(&fork.branches[0].0));
-        fork.map_or(Ok(()), |fork| {
-            Err(AxiomError::Nondeterministic(fork.describe(describe)))
-        })
+        for fork in &self.nondeterministic {
+            if declarations.is_deterministic(fork.action()) {
+                return Err(AxiomError::Nondeterministic(fork.describe(describe)));
+            }
+        }
+        Ok(())
     }
 
-    /// Fails if silent steps are not confluent. `describe` names states.
+    /// Checks that silent steps are confluent. `describe` names states.
+    ///
+    /// # Errors
+    /// If they are not, or if the system is only a part of a larger one.
     pub fn check_confluence(&self, describe: impl Fn(StateId) -> String) -> Result<(), AxiomError> {
         self.check_whole()?;
-        self.unjoined.as_ref().map_or(Ok(()), |fork| {
-            Err(AxiomError::NotConfluent(fork.describe(describe)))
-        })
+        match &self.unjoined {
+            Some(fork) => Err(AxiomError::NotConfluent(fork.describe(describe))),
+            None => Ok(()),
+        }
     }
 
     fn check_whole(&self) -> Result<(), AxiomError> {
-        self.cut_by
-            .map_or(Ok(()), |cause| Err(AxiomError::Unfinished(cause)))
+        match self.cut_by {
+            Some(cause) => Err(AxiomError::Unfinished(cause)),
+            None => Ok(()),
+        }
     }
 }

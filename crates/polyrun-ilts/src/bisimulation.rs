@@ -1,8 +1,16 @@
 //! Strong bisimilarity by partition refinement.
 //!
-//! A state's signature is the set of its labels, each with the block that it leads to. Only states
-//! with a successor that changed block are looked at again, and the largest part of a split block
-//! keeps its number, so each state changes block at most log n times.
+//! All states start in one block. A state's *signature* is the set of its labels, each with the
+//! block that it leads to, and a block is split until its states have one signature. For `a.b.0`
+//! and `a.0`, the first round sets `b.0` and `0` apart, and the second therefore the two starts.
+//!
+//! # Invariants
+//! - Bisimilar states are always in one block.
+//! - The states of a block that are not *dirty* have one signature. A state is dirty if a successor
+//!   has changed block since it was last looked at.
+//!
+//! # Cost
+//! The largest part of a split block keeps its number, so a state changes block at most log n times.
 
 use polyrun_core::Kind;
 use polyrun_core::engine::IndexMap;
@@ -10,8 +18,16 @@ use polyrun_core::engine::IndexMap;
 use crate::lts::Adjacency;
 use crate::{LabelId, Lts, StateId};
 
-/// A label, or `None` for any silent one, and a block.
-pub(crate) type Signature = Vec<(Option<LabelId>, usize)>;
+/// A transition, as far as bisimilarity can tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Move {
+    /// `None` for any silent label.
+    pub(crate) label: Option<LabelId>,
+    pub(crate) block: usize,
+}
+
+/// The moves of a state, sorted and distinct.
+pub(crate) type Signature = Vec<Move>;
 
 struct Partition {
     block_of: Vec<usize>,
@@ -21,11 +37,20 @@ struct Partition {
 }
 
 impl Partition {
+    /// One block with all of `states`.
+    fn new(states: Vec<StateId>) -> Self {
+        Partition {
+            block_of: vec![0; states.len()],
+            position: (0..states.len()).collect(),
+            members: vec![states],
+        }
+    }
+
     fn remove(&mut self, state: StateId) {
-        let (members, position) = (
-            &mut self.members[self.block_of[state.index()]],
-            self.position[state.index()],
-        );
+        let members = &mut self.members[self.block_of[state.index()]];
+        let position = self.position[state.index()];
+        debug_assert_eq!(members[position], state);
+
         members.swap_remove(position);
         if let Some(moved) = members.get(position) {
             self.position[moved.index()] = position;
@@ -39,61 +64,66 @@ impl Partition {
         }
         self.members[block] = states;
     }
+
+    /// Splits `block` into `groups` and the rest of it. `on_move` is told of each state that leaves.
+    fn split(
+        &mut self,
+        block: usize,
+        mut groups: Vec<Vec<StateId>>,
+        mut on_move: impl FnMut(StateId),
+    ) {
+        for state in groups.iter().flatten() {
+            self.remove(*state);
+        }
+
+        // The largest part stays, even if it is one of the groups.
+        groups.sort_by_key(Vec::len);
+        let rest = self.members[block].len();
+        if let Some(largest) = groups.pop_if(|largest| largest.len() > rest) {
+            if rest > 0 {
+                groups.push(std::mem::take(&mut self.members[block]));
+            }
+            self.assign(block, largest);
+        }
+
+        for group in groups {
+            for state in &group {
+                on_move(*state);
+            }
+            self.members.push(Vec::new());
+            self.assign(self.members.len() - 1, group);
+        }
+    }
 }
 
 impl Lts {
     /// A class number for each state: two states have the same one exactly if they are strongly
     /// bisimilar. All silent labels count as one, and an [open](Self::is_open) state has no steps.
     pub fn bisimilarity(&self) -> Vec<usize> {
-        let count = self.state_count();
-        let incoming = Adjacency::new(
-            count,
-            self.transitions()
-                .map(|(from, label, to)| (to, label, from)),
-        );
-        let mut partition = Partition {
-            block_of: vec![0; count],
-            position: (0..count).collect(),
-            members: vec![self.states().collect()],
-        };
+        let reversed = self
+            .transitions()
+            .map(|(from, label, to)| (to, label, from));
+        let incoming = Adjacency::new(self.state_count(), reversed);
+        let mut partition = Partition::new(self.states().collect());
+
         let mut dirty: Vec<StateId> = self.states().collect();
         while !dirty.is_empty() {
-            let mut splits: IndexMap<usize, IndexMap<Signature, Vec<StateId>>> =
+            // All signatures are taken before any block is split.
+            let mut by_block: IndexMap<usize, IndexMap<Signature, Vec<StateId>>> =
                 IndexMap::default();
             for state in dirty.drain(..) {
                 let block = partition.block_of[state.index()];
                 if partition.members[block].len() > 1 {
-                    splits
-                        .entry(block)
-                        .or_default()
-                        .entry(self.signature(state, &partition.block_of))
-                        .or_default()
-                        .push(state);
+                    let signature = self.signature(state, &partition.block_of);
+                    let groups = by_block.entry(block).or_default();
+                    groups.entry(signature).or_default().push(state);
                 }
             }
-            for (block, groups) in splits {
-                let mut groups: Vec<Vec<StateId>> = groups.into_values().collect();
-                groups
-                    .iter()
-                    .flatten()
-                    .for_each(|state| partition.remove(*state));
-                groups.sort_by_key(Vec::len);
-                if let Some(largest) =
-                    groups.pop_if(|largest| largest.len() > partition.members[block].len())
-                {
-                    groups.push(std::mem::take(&mut partition.members[block]));
-                    partition.assign(block, largest);
-                }
-                for group in groups.into_iter().filter(|group| !group.is_empty()) {
-                    dirty.extend(
-                        group
-                            .iter()
-                            .flat_map(|state| incoming.of(*state))
-                            .map(|edge| edge.1),
-                    );
-                    partition.members.push(Vec::new());
-                    partition.assign(partition.members.len() - 1, group);
-                }
+
+            for (block, groups) in by_block {
+                partition.split(block, groups.into_values().collect(), |moved| {
+                    dirty.extend(incoming.of(moved).iter().map(|(_, from)| *from));
+                });
             }
             dirty.sort_unstable();
             dirty.dedup();
@@ -101,16 +131,17 @@ impl Lts {
         partition.block_of
     }
 
-    pub(crate) fn traced(&self, label: LabelId) -> Option<LabelId> {
-        (self.label(label).kind() != Kind::Silent).then_some(label)
+    pub(crate) fn move_of(&self, (label, to): (LabelId, StateId), block_of: &[usize]) -> Move {
+        let is_traced = self.label(label).kind() != Kind::Silent;
+        Move {
+            label: is_traced.then_some(label),
+            block: block_of[to.index()],
+        }
     }
 
     pub(crate) fn signature(&self, state: StateId, block_of: &[usize]) -> Signature {
-        let mut signature: Signature = self
-            .outgoing(state)
-            .iter()
-            .map(|(label, to)| (self.traced(*label), block_of[to.index()]))
-            .collect();
+        let edges = self.outgoing(state).iter();
+        let mut signature: Signature = edges.map(|edge| self.move_of(*edge, block_of)).collect();
         signature.sort_unstable();
         signature.dedup();
         signature

@@ -3,7 +3,8 @@
 use polyrun_core::engine::{HashMap, IndexSet};
 use polyrun_core::{Limit, Limits};
 
-use crate::system::{Stepper, kind_in};
+use crate::stepper::Stepper;
+use crate::system::kind_in;
 use crate::{Ilts, LabelId, Lts, LtsBuilder, StateId};
 
 /// The reachable part of a system: a finite system, and the state that each number stands for.
@@ -27,6 +28,7 @@ impl<State> Exploration<State> {
         let mut states: IndexSet<State> = IndexSet::from_iter([system.initial()]);
         let mut stepper = Stepper::new(system, limits);
         let mut out = Vec::new();
+
         let mut next = 0;
         while let Some(state) = states.get_index(next) {
             let from = StateId::new(next);
@@ -45,14 +47,17 @@ impl<State> Exploration<State> {
                 next = until;
                 continue;
             }
+
             for (step, target) in out.drain(..) {
                 let label = *labels.entry(step).or_insert_with_key(|step| {
                     let action = system.action(step);
                     builder.label(&action, kind_in(&declarations, &action))
                 });
-                builder.push(from, label, StateId::new(states.insert_full(target).0));
+                let (to, _) = states.insert_full(target);
+                builder.push(from, label, StateId::new(to));
             }
         }
+
         Exploration {
             lts: builder.build(StateId::new(0)),
             states: states.into_iter().collect(),

@@ -1,7 +1,4 @@
-//! Instrumentable labelled transition systems: the extension point of polyrun.
-//!
-//! Implement [`Ilts`] for a system, and it can be explored into a finite [`Lts`], checked against
-//! the axioms that monitoring relies on, model checked and simulated.
+#![doc = include_str!("../README.md")]
 
 mod aut;
 mod axioms;
@@ -9,6 +6,7 @@ mod bisimulation;
 mod dot;
 mod explore;
 mod lts;
+mod stepper;
 mod system;
 mod weak;
 
@@ -23,7 +21,7 @@ pub use system::Ilts;
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::dot::dot_string;
     pub use crate::lts::Adjacency;
-    pub use crate::system::{Stepper, kind_in};
+    pub use crate::stepper::Stepper;
+    pub use crate::system::kind_in;
 }

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::hash::Hash;
 
-use polyrun_core::{Action, Declarations, History, Kind, Limit, LimitError, Limits};
+use polyrun_core::{Action, Declarations, History, Kind, LimitError, Limits};
 
 use crate::weak::Weak;
 use crate::{AxiomError, Exploration};
@@ -63,8 +63,8 @@ pub trait Ilts {
         false
     }
 
-    /// The size of `state`, if states can grow. Searches count it against [`Limit::Work`], and do
-    /// not enter a state that is above [`Limit::StateSize`].
+    /// The size of `state`, if states can grow. Searches count it against the limit
+    /// [`Work`](crate::Limit::Work), and enter no state above [`StateSize`](crate::Limit::StateSize).
     fn size(&self, _state: &Self::State) -> usize {
         1
     }
@@ -80,7 +80,9 @@ pub trait Ilts {
     }
 
     /// Checks that silent steps are confluent and that the promised actions are deterministic.
-    /// It fails too if the system is too large to check within `limits`.
+    ///
+    /// # Errors
+    /// With a counterexample; or if the system is too large to check within `limits`.
     fn check_axioms(&self, limits: &Limits) -> Result<(), AxiomError> {
         let exploration = self.explore(limits);
         let axioms = exploration.lts().axioms();
@@ -129,53 +131,5 @@ pub fn kind_in(declarations: &Declarations, action: &Action) -> Kind {
     match declarations.kind(action) {
         Kind::External if action.name() == Some("tau") && action.args().is_empty() => Kind::Silent,
         kind => kind,
-    }
-}
-
-/// Generates successors, and counts them against the limits.
-#[derive(Debug)]
-pub struct Stepper<'a, S: ?Sized> {
-    system: &'a S,
-    limits: Limits,
-    work: usize,
-}
-
-impl<'a, S: Ilts + ?Sized> Stepper<'a, S> {
-    /// A stepper that has done no work.
-    pub fn new(system: &'a S, limits: &Limits) -> Self {
-        Stepper {
-            system,
-            limits: *limits,
-            work: 0,
-        }
-    }
-
-    /// Counts `amount` more steps of work.
-    #[inline]
-    pub fn spend(&mut self, amount: usize) -> Result<(), LimitError> {
-        self.work = self.work.saturating_add(amount);
-        self.limits.check(Limit::Work, self.work)
-    }
-
-    /// Replaces `out` with the transitions of `state`. After an error it must not be used.
-    #[inline]
-    pub fn successors(
-        &mut self,
-        state: &S::State,
-        out: &mut Vec<(S::Step, S::State)>,
-    ) -> Result<(), LimitError> {
-        out.clear();
-        self.system.successors(state, out);
-        let (total, largest) = out.iter().map(|(_, next)| self.system.size(next)).fold(
-            (0_usize, 0),
-            |(total, largest), size| {
-                (
-                    total.saturating_add(size.min(self.limits.get(Limit::StateSize))),
-                    size.max(largest),
-                )
-            },
-        );
-        self.spend(total)?;
-        self.limits.check(Limit::StateSize, largest)
     }
 }

@@ -4,7 +4,8 @@ use polyrun_core::engine::{IndexMap, IndexSet};
 use polyrun_core::{Action, Declarations, History, Kind, Limit, LimitError, Limits};
 
 use crate::Ilts;
-use crate::system::{Stepper, kind_in};
+use crate::stepper::Stepper;
+use crate::system::kind_in;
 
 /// Follows sets of states, passing over the steps of some kinds.
 pub(crate) struct Weak<'a, S: ?Sized> {
@@ -32,19 +33,18 @@ impl<'a, S: Ilts + ?Sized> Weak<'a, S> {
     fn close(&mut self, states: &mut States<S>) -> Result<IndexMap<Action, States<S>>, LimitError> {
         let mut visible: IndexMap<Action, States<S>> = IndexMap::default();
         let mut out = Vec::new();
+
         let mut next = 0;
         while let Some(state) = states.get_index(next) {
             next += 1;
             self.stepper.successors(state, &mut out)?;
             for (step, target) in out.drain(..) {
                 let action = self.system.action(&step);
-                let is_hidden = self.hidden.contains(&kind_in(&self.declarations, &action));
-                if is_hidden {
-                    &mut *states
+                if self.hidden.contains(&kind_in(&self.declarations, &action)) {
+                    states.insert(target);
                 } else {
-                    visible.entry(action).or_default()
+                    visible.entry(action).or_default().insert(target);
                 }
-                .insert(target);
             }
             self.limits.check(Limit::States, states.len())?;
         }
@@ -69,14 +69,17 @@ impl<'a, S: Ilts + ?Sized> Weak<'a, S> {
 
     pub(crate) fn traces(mut self, length: usize) -> Result<History, LimitError> {
         let mut history = History::new();
-        let mut pending: Vec<(Vec<Action>, States<S>)> =
-            vec![(Vec::new(), IndexSet::from_iter([self.system.initial()]))];
+        let initial: States<S> = IndexSet::from_iter([self.system.initial()]);
+
+        let mut pending = vec![(Vec::new(), initial)];
         while let Some((trace, mut states)) = pending.pop() {
             self.stepper.spend(trace.len())?;
             history.insert(&trace);
-            if trace.len() < length {
-                let longer = |(action, states)| ([&trace[..], &[action]].concat(), states);
-                pending.extend(self.close(&mut states)?.into_iter().rev().map(longer));
+            if trace.len() == length {
+                continue;
+            }
+            for (action, targets) in self.close(&mut states)?.into_iter().rev() {
+                pending.push(([&trace[..], &[action]].concat(), targets));
             }
         }
         Ok(history)

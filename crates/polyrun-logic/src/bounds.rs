@@ -10,21 +10,25 @@ use crate::syntax::{Fixpoint, Modality};
 impl Graph {
     /// A number of traces that every rejected history has at least.
     pub fn fewest_traces(&self) -> u64 {
-        self.lb()
-            .filter(|_| self.is_normal_form())
-            .map_or(1, |lb| lb.saturating_add(1))
+        match self.lb() {
+            Some(lb) if self.is_normal_form() => lb.saturating_add(1),
+            _ => 1,
+        }
     }
+
     fn lb(&self) -> Option<u64> {
         // A variable is an edge to a node that is not finished yet, so it counts as infinite.
         let mut bounds: Vec<Option<u64>> = vec![None; self.nodes().len()];
-        for node in self.depth_first().1 {
+        for node in self.depth_first().postorder {
             let of = |node: &NodeIx| bounds[node.index()];
             bounds[node.index()] = match self.node(node) {
-                Node::Constant(truth) => (!truth).then_some(0),
-                Node::And(left, right) => of(left).into_iter().chain(of(right)).min(),
-                Node::Or(left, right) => of(left)
-                    .zip(of(right))
-                    .map(|(left, right)| left.saturating_add(right).saturating_add(1)),
+                Node::Constant(true) => None,
+                Node::Constant(false) => Some(0),
+                Node::And(left, right) => [of(left), of(right)].into_iter().flatten().min(),
+                Node::Or(left, right) => match (of(left), of(right)) {
+                    (Some(left), Some(right)) => Some(left.saturating_add(right).saturating_add(1)),
+                    _ => None,
+                },
                 Node::Modal(_, _, next) | Node::Fix(_, next) | Node::Call(next, _) => of(next),
             };
         }
@@ -33,14 +37,13 @@ impl Graph {
 
     fn is_normal_form(&self) -> bool {
         let mut is_inner = vec![false; self.nodes().len()];
-        for (_, node) in self
-            .nodes()
-            .filter(|(_, node)| matches!(node, Node::Or(..)))
-        {
-            node.successors()
-                .iter()
-                .for_each(|side| is_inner[side.index()] = true);
+        for disjunction in self.disjunctions() {
+            for side in self.node(disjunction).successors() {
+                is_inner[side.index()] = true;
+            }
         }
+
+        // A disjunction inside another is judged with the outer one.
         self.nodes().all(|(ix, node)| match node {
             Node::Modal(Modality::Possibly, ..) | Node::Fix(Fixpoint::Least, _) => false,
             Node::Or(..) => {
@@ -55,7 +58,8 @@ impl Graph {
 
     /// The labels of a disjunction of modalities; `None` if it has another operand.
     fn disjuncts(&self, node: NodeIx) -> Option<Vec<LabelIx>> {
-        let (mut labels, mut pending) = (Vec::new(), vec![node]);
+        let mut labels = Vec::new();
+        let mut pending = vec![node];
         while let Some(node) = pending.pop() {
             match self.node(node) {
                 Node::Or(left, right) => pending.extend([left, right]),
@@ -71,10 +75,9 @@ impl Graph {
         let Some(actions) = samples(sets.iter().flat_map(|set| set.atoms())) else {
             return false;
         };
-        if sets
-            .iter()
-            .all(|set| set.as_atom().is_some_and(|atom| atom.to_action().is_some()))
-        {
+
+        // Distinct single actions give a sample each, beside the one that matches nothing.
+        if sets.iter().all(|set| set.as_action().is_some()) {
             return actions.len() == sets.len() + 1;
         }
         actions

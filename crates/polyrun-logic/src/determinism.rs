@@ -26,19 +26,19 @@ impl<'a> Determinism<'a> {
 
     /// Actions that stand for all the external ones that `set` may hold; `None` if too many.
     fn members(&self, set: &ActionSet) -> Option<Vec<Action>> {
-        let mut members = match set.as_atom() {
-            Some(atom) => match atom.to_action() {
-                Some(action) => vec![action],
-                None => samples(
-                    self.atoms
-                        .iter()
-                        .copied()
-                        .filter(|other| other.name() == atom.name())
-                        .chain([atom]),
-                )?,
-            },
-            None => samples(self.atoms.iter().copied().chain(set.atoms()))?,
+        let declared = self.atoms.iter().copied();
+        let mut members = if let Some(action) = set.as_action() {
+            vec![action]
+        } else if let Some(atom) = set.as_atom() {
+            samples(
+                declared
+                    .filter(|other| other.name() == atom.name())
+                    .chain([atom]),
+            )?
+        } else {
+            samples(declared.chain(set.atoms()))?
         };
+
         members.retain(|action| {
             set.may_contain(action) && self.declarations.kind(action) == Kind::External
         });
@@ -62,41 +62,39 @@ impl<'a> Determinism<'a> {
 
     /// What would have to be declared for all of `set` to be deterministic.
     pub(crate) fn missing(&self, set: &ActionSet, into: &mut IndexSet<String>) {
-        let declared = self.declarations.deterministic_actions();
-        for part in set
-            .alternatives()
-            .into_iter()
-            .filter(|part| self.share(part) != Share::All)
-        {
-            let Some(members) = self.members(&part) else {
-                into.insert(part.to_string());
-                continue;
-            };
-            // Name the patterns that cover the doubtful actions, those of the set before the declared.
-            let atoms: Vec<Atom> = part
-                .atoms()
-                .into_iter()
-                .chain(declared.atoms())
-                .map(Atom::generalised)
-                .collect();
-            let name = |action: &Action| {
-                let atom = atoms.iter().find(|atom| atom.may_match(action))?;
-                Some(
-                    atom.to_action()
-                        .map_or_else(|| atom.to_string(), |action| action.to_string()),
-                )
-            };
-            let doubtful = members
-                .iter()
-                .filter(|action| !self.declarations.is_deterministic(action));
-            match doubtful.map(name).collect::<Option<Vec<String>>>() {
-                Some(names) => into.extend(names),
-                None => drop(into.insert(if part.uses_data() {
-                    "any".to_owned()
-                } else {
-                    part.to_string()
-                })),
+        for part in set.alternatives() {
+            if self.share(&part) != Share::All {
+                into.extend(self.doubtful_patterns(&part));
             }
         }
+    }
+
+    /// Patterns that cover the actions of `set` that are not declared deterministic.
+    fn doubtful_patterns(&self, set: &ActionSet) -> Vec<String> {
+        let Some(members) = self.members(set) else {
+            return vec![set.to_string()];
+        };
+
+        // The set's own patterns are preferred to the declared ones.
+        let declared = self.declarations.deterministic_actions();
+        let atoms: Vec<Atom> = set
+            .atoms()
+            .into_iter()
+            .chain(declared.atoms())
+            .map(Atom::generalised)
+            .collect();
+
+        let mut patterns = Vec::new();
+        for action in members
+            .iter()
+            .filter(|action| !self.declarations.is_deterministic(action))
+        {
+            match atoms.iter().find(|atom| atom.may_match(action)) {
+                Some(atom) => patterns.push(atom.plain()),
+                None if set.uses_data() => return vec!["any".to_owned()],
+                None => return vec![set.to_string()],
+            }
+        }
+        patterns
     }
 }

@@ -8,6 +8,12 @@ use crate::graph::{Graph, LabelIx, Node, NodeIx};
 use crate::syntax::{Fixpoint, Modality};
 use crate::{Formula, LogicError, LogicErrorKind};
 
+/// A modality that may be nondeterministic, and from which a disjunction can be reached.
+struct Doubtful {
+    label: LabelIx,
+    next: NodeIx,
+}
+
 impl Graph {
     /// The node among `nodes` that comes first in the source.
     fn leftmost(&self, nodes: impl Iterator<Item = NodeIx>) -> Option<NodeIx> {
@@ -16,75 +22,75 @@ impl Graph {
 
     /// Fails at an existential modality or a least fixed point.
     pub fn check_safety(&self) -> Result<(), LogicError> {
-        let cause = |node: &Node| match node {
-            Node::Modal(Modality::Possibly, ..) => Some(LogicErrorKind::Existential),
-            Node::Fix(Fixpoint::Least, _) => Some(LogicErrorKind::LeastFixpoint),
-            _ => None,
+        let offenders = self.nodes_where(|node| {
+            matches!(
+                node,
+                Node::Modal(Modality::Possibly, ..) | Node::Fix(Fixpoint::Least, _)
+            )
+        });
+        let Some(offender) = self.leftmost(offenders) else {
+            return Ok(());
         };
-        let offender = self.leftmost(
-            self.nodes()
-                .filter(|(_, node)| cause(node).is_some())
-                .map(|(ix, _)| ix),
-        );
-        offender
-            .and_then(|node| Some(self.error(cause(self.node(node))?, node)))
-            .map_or(Ok(()), Err)
+
+        let kind = match self.node(offender) {
+            Node::Modal(..) => LogicErrorKind::Existential,
+            _ => LogicErrorKind::LeastFixpoint,
+        };
+        Err(self.error(kind, offender))
     }
 
-    /// The modalities that lead to a disjunction and may be nondeterministic, in source order.
-    fn doubtful_modalities(&self, determinism: &Determinism<'_>) -> Vec<(LabelIx, NodeIx)> {
+    /// In source order.
+    fn doubtful_modalities(&self, determinism: &Determinism<'_>) -> Vec<Doubtful> {
         let reaches = self.reaches_disjunction();
         let mut shares: Vec<Option<Share>> = vec![None; self.labels().len()];
-        let doubtful = |node: NodeIx| match self.node(node) {
-            Node::Modal(_, label, next) if reaches[next.index()] => {
-                let share = *shares[label.index()]
-                    .get_or_insert_with(|| determinism.share(self.label(*label)));
-                (share != Share::All).then_some((*label, *next))
+
+        let mut doubtful = Vec::new();
+        for node in self.depth_first().preorder {
+            if let Node::Modal(_, label, next) = *self.node(node)
+                && reaches[next.index()]
+            {
+                let share = shares[label.index()]
+                    .get_or_insert_with(|| determinism.share(self.label(label)));
+                if *share != Share::All {
+                    doubtful.push(Doubtful { label, next });
+                }
             }
-            _ => None,
-        };
-        self.depth_first()
-            .0
-            .into_iter()
-            .filter_map(doubtful)
-            .collect()
+        }
+        doubtful
     }
 
     fn needs_deterministic(&self, declarations: &Declarations) -> Vec<String> {
         let determinism = Determinism::new(declarations);
-        let labels: IndexSet<LabelIx> = self
-            .doubtful_modalities(&determinism)
-            .iter()
-            .map(|found| found.0)
-            .collect();
+        let doubtful = self.doubtful_modalities(&determinism);
+        let labels: IndexSet<LabelIx> = doubtful.iter().map(|modality| modality.label).collect();
+
         let mut missing = IndexSet::default();
-        labels
-            .iter()
-            .for_each(|label| determinism.missing(self.label(*label), &mut missing));
+        for label in labels {
+            determinism.missing(self.label(label), &mut missing);
+        }
         missing.into_iter().collect()
     }
 
     /// Fails at the operator that puts the formula outside the monitorable fragment.
     pub fn check_monitorable(&self, declarations: &Declarations) -> Result<(), LogicError> {
         self.check_safety()?;
+
         let doubtful = self.doubtful_modalities(&Determinism::new(declarations));
-        let mut reached: IndexSet<NodeIx> = doubtful.iter().map(|found| found.1).collect();
+        let mut reached: IndexSet<NodeIx> = doubtful.iter().map(|modality| modality.next).collect();
         let mut next = 0;
         while let Some(node) = reached.get_index(next) {
             reached.extend(self.node(*node).successors());
             next += 1;
         }
-        let offender = self.leftmost(
-            reached
-                .into_iter()
-                .filter(|node| matches!(self.node(*node), Node::Or(..))),
-        );
-        offender.map_or(Ok(()), |node| {
-            Err(self.error(
-                LogicErrorKind::Disjunction(self.needs_deterministic(declarations)),
-                node,
-            ))
-        })
+
+        let offenders = reached
+            .into_iter()
+            .filter(|node| matches!(self.node(*node), Node::Or(..)));
+        let Some(offender) = self.leftmost(offenders) else {
+            return Ok(());
+        };
+        let missing = self.needs_deterministic(declarations);
+        Err(self.error(LogicErrorKind::Disjunction(missing), offender))
     }
 }
 
@@ -92,25 +98,26 @@ impl Formula {
     /// Whether the formula is closed and in sHML: one run is enough to show any violation.
     pub fn is_single_run(&self) -> bool {
         Graph::of(self).is_ok_and(|graph| {
-            graph.check_safety().is_ok()
-                && graph.nodes().all(|(_, node)| !matches!(node, Node::Or(..)))
+            graph.check_safety().is_ok() && graph.disjunctions().next().is_none()
         })
     }
 
     /// Checks that violations can be shown by a set of runs: the formula has no `<…>` and no `min`,
     /// and every action that can lead to a disjunction is declared deterministic.
     ///
-    /// The error marks the offending operator. Guards are not analysed: a guarded pattern counts
-    /// with every action that it may match.
+    /// Guards are not analysed: a guarded pattern counts with every action that it may match.
+    ///
+    /// # Errors
+    /// At the operator that puts the formula outside that fragment.
     pub fn check_monitorable(&self, declarations: &Declarations) -> Result<(), LogicError> {
         Graph::of(self)?.check_monitorable(declarations)
     }
 
     /// The actions and patterns that lead to a disjunction, but are not declared deterministic.
     pub fn needs_deterministic(&self, declarations: &Declarations) -> Vec<String> {
-        Graph::of(&self.weakened()).map_or_else(
-            |_| Vec::new(),
-            |graph| graph.needs_deterministic(declarations),
-        )
+        match Graph::of(&self.weakened()) {
+            Ok(graph) => graph.needs_deterministic(declarations),
+            Err(_) => Vec::new(),
+        }
     }
 }

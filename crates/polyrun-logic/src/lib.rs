@@ -1,14 +1,4 @@
-//! recHML, the modal mu-calculus: syntax, specifications, fragments, bounds and semantics.
-//!
-//! ```
-//! use polyrun_core::{Declarations, Limits};
-//! use polyrun_logic::Formula;
-//!
-//! let formula: Formula = "[r](<s>tt => [a]ff)".parse()?;
-//! assert_eq!(formula.to_string(), "[r]([s]ff || [a]ff)");
-//! assert_eq!(formula.needs_deterministic(&Declarations::new()), ["r"]);
-//! # Ok::<(), polyrun_logic::LogicError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod bounds;
 mod determinism;
@@ -25,15 +15,35 @@ mod violation;
 
 pub use error::{LogicError, LogicErrorKind};
 pub use min_traces::MinTraces;
+pub use polyrun_core::{Declarations, Limits};
 pub use semantics::Truth;
 pub use spec::{Property, Reading, Spec};
 pub use syntax::Formula;
+
+/// The syntax tree of formulas: to inspect a [`Formula`], or to build one without text.
+///
+/// ```
+/// use polyrun_logic::tree::{Atom, Form, Modality, Pattern, Regex, Set, Tree, Var};
+/// use polyrun_logic::{Formula, Limits};
+///
+/// let opened = Atom::new("open", [Pattern::Bind(Var::new("file"))]);
+/// let lost = Atom::new("lost", [Pattern::Ref(Var::new("file"))]);
+/// let way = Regex::Sequence(vec![Regex::from(Set::Any).star(), opened.into(), lost.into()]);
+/// let formula = Formula::new(&Tree::necessarily(way, Tree::ff()), &Limits::default())?;
+/// assert_eq!(formula.to_string(), "[any*.open(?file).lost(file)]ff");
+///
+/// assert!(matches!(formula.tree().form(), Form::Modal(Modality::Necessarily, ..)));
+/// # Ok::<(), polyrun_logic::LogicError>(())
+/// ```
+pub mod tree {
+    pub use crate::syntax::{Binder, Fixpoint, Form, Junction, Modality, Regex, Tree};
+    pub use polyrun_core::tree::{Args, Atom, Expr, Head, Op, Pattern, Set, Var};
+}
 
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
     pub use crate::graph::{Graph, LabelIx, Node, NodeIx, Obligation, Obligations, Shape};
-    pub use crate::search::{Premises, Proof, prove};
-    pub use crate::syntax::{Fixpoint, Modality};
+    pub use crate::search::{GoalIx, Premises, Proof, ProofStep, prove};
     pub use crate::violation::Suffixes;
 }

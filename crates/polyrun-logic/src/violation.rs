@@ -38,11 +38,11 @@ impl Suffixes {
     ) -> impl Iterator<Item = (&'t Action, Suffixes)> + use<'t> {
         let mut groups: IndexMap<&Action, Vec<usize>> = IndexMap::default();
         for member in self.members.iter() {
-            traces[*member]
-                .get(self.offset)
-                .into_iter()
-                .for_each(|action| groups.entry(action).or_default().push(*member));
+            if let Some(action) = traces[*member].get(self.offset) {
+                groups.entry(action).or_default().push(*member);
+            }
         }
+
         let offset = self.offset + 1;
         groups.into_iter().map(move |(action, members)| {
             (
@@ -76,10 +76,103 @@ enum Sides {
     DisjointParts,
 }
 
-type Judgement = (Suffixes, bool, Obligation);
+/// A history violates a formula, under the flag that says whether the way here was deterministic.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Judgement {
+    history: Suffixes,
+    flag: bool,
+    formula: Obligation,
+}
+
+type Instances = Vec<((), Premises<Judgement>)>;
+
+/// The rules of the relation. Comments give their names in the paper.
+struct Relation<'a> {
+    traces: &'a [Vec<Action>],
+    declarations: &'a Declarations,
+    limits: &'a Limits,
+    sides: Sides,
+    obligations: Obligations,
+    work: usize,
+}
+
+impl Relation<'_> {
+    fn spend(&mut self, goals: usize) -> Result<(), LogicError> {
+        self.work = self.work.saturating_add(goals.saturating_mul(32));
+        self.limits
+            .check(Limit::Work, self.work)
+            .map_err(|error| Diagnostic::new(error.into()))
+    }
+
+    fn rules(&mut self, goal: &Judgement, out: &mut Instances) -> Result<(), LogicError> {
+        self.spend(1)?;
+        let here = |formula: Obligation| Judgement {
+            formula,
+            ..goal.clone()
+        };
+
+        match (self.obligations.shape(goal.formula)?, self.sides) {
+            // vF
+            (Shape::Constant(false), _) if !goal.history.is_empty() => out.push(((), smallvec![])),
+            // vMax
+            (Shape::Fix(_, body), _) => out.push(((), smallvec![here(body)])),
+            // vAndL, vAndR
+            (Shape::And(left, right), _) => {
+                out.push(((), smallvec![here(left)]));
+                out.push(((), smallvec![here(right)]));
+            }
+            // vOr
+            (Shape::Or(left, right), Sides::SameHistory) if goal.flag => {
+                out.push(((), smallvec![here(left), here(right)]));
+            }
+            // svOr
+            (Shape::Or(left, right), Sides::DisjointParts) if goal.flag => {
+                let splits = 2_usize.saturating_pow(goal.history.members.len() as u32);
+                self.spend(splits)?;
+                let part = |mask: usize, formula: Obligation| Judgement {
+                    history: goal.history.select(mask),
+                    flag: true,
+                    formula,
+                };
+                for mask in 0..splits {
+                    out.push(((), smallvec![part(mask, left), part(!mask, right)]));
+                }
+            }
+            (Shape::Modal(..), _) => self.modal_rules(goal, out)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn modal_rules(&mut self, goal: &Judgement, out: &mut Instances) -> Result<(), LogicError> {
+        for (action, rest) in goal.history.after_each(self.traces) {
+            let flag = goal.flag && self.declarations.is_deterministic(action);
+            let formulas = match self.declarations.kind(action) {
+                // vUm
+                Kind::External => self.obligations.step(goal.formula, action)?,
+                // vUmPre
+                _ => smallvec![goal.formula],
+            };
+            for formula in formulas {
+                out.push((
+                    (),
+                    smallvec![Judgement {
+                        history: rest.clone(),
+                        flag,
+                        formula
+                    }],
+                ));
+            }
+        }
+        Ok(())
+    }
+}
 
 impl Formula {
     /// Whether `history` violates the formula, by the rules of the paper's violation relation.
+    ///
+    /// # Errors
+    /// If the formula is open or has a `<…>` or a `min`, if a guard fails, or at one of `limits`.
     pub fn is_violated_by(
         &self,
         history: &History,
@@ -91,6 +184,9 @@ impl Formula {
 
     /// The separating variant, in which the sides of a disjunction are violated by disjoint parts of
     /// the history. It agrees with the other in normal form, and is exponential in the traces.
+    ///
+    /// # Errors
+    /// As [`is_violated_by`](Self::is_violated_by).
     pub fn is_separately_violated_by(
         &self,
         history: &History,
@@ -109,69 +205,28 @@ impl Formula {
     ) -> Result<bool, LogicError> {
         let graph = Graph::new(self, limits)?;
         graph.check_safety()?;
-        let mut obligations = Obligations::new(Arc::new(graph))?;
+        let obligations = Obligations::new(Arc::new(graph))?;
+
+        // Traces that differ only in what is not traced become one.
         let traced: History = history
             .traces()
             .map(|trace| declarations.traced(&trace))
             .collect();
         let traces: Vec<Vec<Action>> = traced.traces().collect();
-        let mut work = 0_usize;
-        let mut spend = |goals: usize| {
-            work = work.saturating_add(goals.saturating_mul(32));
-            limits
-                .check(Limit::Work, work)
-                .map_err(|error| Diagnostic::new(error.into()))
+
+        let mut relation = Relation {
+            traces: &traces,
+            declarations,
+            limits,
+            sides,
+            obligations,
+            work: 0,
         };
-        let rules = |(history, flag, formula): &Judgement,
-                     out: &mut Vec<((), Premises<Judgement>)>|
-         -> Result<(), LogicError> {
-            spend(1)?;
-            let here = |formula: Obligation| (history.clone(), *flag, formula);
-            match (obligations.shape(*formula)?, sides) {
-                // vF
-                (Shape::Constant(false), _) if !history.is_empty() => out.push(((), smallvec![])),
-                // vMax
-                (Shape::Fix(_, body), _) => out.push(((), smallvec![here(body)])),
-                // vAndL, vAndR
-                (Shape::And(left, right), _) => {
-                    out.extend([left, right].map(|side| ((), smallvec![here(side)])))
-                }
-                // vOr
-                (Shape::Or(left, right), Sides::SameHistory) if *flag => {
-                    out.push(((), smallvec![here(left), here(right)]))
-                }
-                // svOr
-                (Shape::Or(left, right), Sides::DisjointParts) if *flag => {
-                    let splits = 2_usize.saturating_pow(history.members.len() as u32);
-                    spend(splits)?;
-                    let split = |mask: usize| {
-                        smallvec![
-                            (history.select(mask), true, left),
-                            (history.select(!mask), true, right)
-                        ]
-                    };
-                    out.extend((0..splits).map(|mask| ((), split(mask))));
-                }
-                (Shape::Modal(..), _) => {
-                    for (action, rest) in history.after_each(&traces) {
-                        let flag = *flag && declarations.is_deterministic(action);
-                        let nexts = match declarations.kind(action) {
-                            // vUm
-                            Kind::External => obligations.step(*formula, action)?,
-                            // vUmPre
-                            _ => smallvec![*formula],
-                        };
-                        out.extend(
-                            nexts
-                                .into_iter()
-                                .map(|next| ((), smallvec![(rest.clone(), flag, next)])),
-                        );
-                    }
-                }
-                _ => {}
-            }
-            Ok(())
+        let goal = Judgement {
+            history: Suffixes::of(&traces),
+            flag: true,
+            formula: Obligations::ROOT,
         };
-        Ok(prove((Suffixes::of(&traces), true, Obligations::ROOT), rules)?.is_some())
+        Ok(prove(goal, |goal, out| relation.rules(goal, out))?.is_some())
     }
 }

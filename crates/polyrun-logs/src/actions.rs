@@ -6,8 +6,9 @@ use polyrun_core::engine::{HashMap, IndexSet};
 use polyrun_core::{Action, Limit, Limits, Value, index_type};
 
 use crate::columns::{Role, Wanted};
-use crate::text::{normalise, skeleton};
-use crate::{LogErrorKind, LogWarning};
+use crate::error::LogErrorKind;
+use crate::text::{normalise, skeleton, trim};
+use crate::warning::LogWarning;
 
 index_type!(pub ActionIx);
 
@@ -24,22 +25,44 @@ impl<'a> Cell<'a> {
     #[inline]
     pub(crate) fn plain(text: &'a str) -> Self {
         Cell {
-            text: Cow::Borrowed(crate::input::trim(text)),
+            text: Cow::Borrowed(trim(text)),
             typed: None,
         }
+    }
+
+    fn is_present(&self) -> bool {
+        self.typed.is_some() || !self.text.is_empty()
+    }
+
+    fn value(&self) -> Value {
+        self.typed.clone().unwrap_or_else(|| value_of(&self.text))
     }
 }
 
 /// The value of untyped text. Spreadsheets and data frames write the integer 12 as `12.0` or `1.2E+01`.
 pub(crate) fn value_of(text: &str) -> Value {
     const EXACT: f64 = (1_u64 << 53) as f64;
-    let decimal = text.parse::<f64>().ok().filter(|number| {
-        text.contains(['.', '+']) && number.fract() == 0.0 && number.abs() < EXACT
-    });
-    decimal.filter(|_| !text.starts_with('+')).map_or_else(
-        || Value::from_cell(&normalise(text)),
-        |number| Value::Int(number as i64),
-    )
+    if text.contains(['.', '+'])
+        && !text.starts_with('+')
+        && let Ok(number) = text.parse::<f64>()
+        && number.fract() == 0.0
+        && number.abs() < EXACT
+    {
+        return Value::Int(number as i64);
+    }
+    Value::from_cell(&normalise(text))
+}
+
+/// The parts of a name, joined with `+`. Empty ones at the end are left out.
+fn joined<'a>(parts: impl Iterator<Item = &'a Cell<'a>>) -> String {
+    let escaped: Vec<String> = parts
+        .map(|part| part.text.replace('\\', "\\\\").replace('+', "\\+"))
+        .collect();
+    let label = escaped.join("+");
+    if escaped.iter().any(|part| part.ends_with('+')) {
+        return label;
+    }
+    label.trim_end_matches('+').to_owned()
 }
 
 #[derive(Debug)]
@@ -72,19 +95,17 @@ impl Actions {
 
     fn add(&mut self, action: Action) -> Result<ActionIx, LogErrorKind> {
         action.check_length(&self.limits)?;
-        let action = ActionIx::new(self.actions.insert_full(action).0);
-        Ok(self
-            .limits
-            .check(Limit::Actions, self.actions.len())
-            .map(|()| action)?)
+        let (position, _) = self.actions.insert_full(action);
+        self.limits.check(Limit::Actions, self.actions.len())?;
+        Ok(ActionIx::new(position))
     }
 
     #[inline]
     pub(crate) fn of_label(&mut self, label: &str) -> Result<ActionIx, LogErrorKind> {
-        self.by_label
-            .get(label)
-            .copied()
-            .map_or_else(|| self.of_new_label(label), Ok)
+        match self.by_label.get(label) {
+            Some(action) => Ok(*action),
+            None => self.of_new_label(label),
+        }
     }
 
     #[cold]
@@ -92,7 +113,8 @@ impl Actions {
         self.limits.check(Limit::ActionLength, label.len())?;
         self.limits.check(Limit::Actions, self.by_label.len() + 1)?;
         let action = self.add(Action::from(&*normalise(label)))?;
-        Ok(*self.by_label.entry(label.into()).or_insert(action))
+        self.by_label.insert(label.into(), action);
+        Ok(action)
     }
 
     /// The action of an event; `None` if its first action column is empty.
@@ -103,73 +125,63 @@ impl Actions {
         cells: &[Cell<'_>],
     ) -> Result<Option<ActionIx>, LogErrorKind> {
         let having = |role: Role| {
-            wanted
-                .iter()
-                .zip(cells)
+            let columns = wanted.iter().zip(cells);
+            columns
                 .filter(move |(column, _)| column.role == role)
                 .map(|(_, cell)| cell)
         };
+
         let mut parts = having(Role::Action);
-        let name = match (
-            parts.next().filter(|first| !first.text.is_empty()),
-            parts.next(),
-        ) {
+        let name = match (parts.next(), parts.next()) {
             (None, _) => return Ok(None),
+            (Some(first), _) if first.text.is_empty() => return Ok(None),
             (Some(only), None) => self.of_label(&only.text)?,
-            _ => {
-                let escaped: Vec<String> = having(Role::Action)
-                    .map(|part| part.text.replace('\\', "\\\\").replace('+', "\\+"))
-                    .collect();
-                self.of_label(escaped.join("+").trim_end_matches(|c| {
-                    c == '+' && !escaped.iter().any(|part| part.ends_with('+'))
-                }))?
+            _ => self.of_label(&joined(having(Role::Action)))?,
+        };
+
+        let mut positions = Vec::new();
+        let mut arguments = Vec::new();
+        for (position, cell) in having(Role::Field).enumerate() {
+            if cell.is_present() {
+                positions.push(position);
+                arguments.push(cell.value());
             }
-        };
-        let present = || {
-            having(Role::Field)
-                .enumerate()
-                .filter(|(_, cell)| cell.typed.is_some() || !cell.text.is_empty())
-        };
-        if present().next().is_none() {
+        }
+        if arguments.is_empty() {
             return Ok(Some(name));
         }
-        let (label, positions): (String, Vec<usize>) = (
-            self.get(name).to_string(),
-            present().map(|(position, _)| position).collect(),
-        );
-        if *self
+
+        let label = self.get(name).to_string();
+        let usual = self
             .fields_of
             .entry((name, positions.len()))
-            .or_insert_with(|| positions.clone())
-            != positions
-        {
+            .or_insert_with(|| positions.clone());
+        if *usual != positions {
             return Err(LogErrorKind::AmbiguousFields(label));
         }
-        self.add(Action::new(
-            &label,
-            present().map(|(_, cell)| cell.typed.clone().unwrap_or_else(|| value_of(&cell.text))),
-        ))
-        .map(Some)
+        self.add(Action::new(&label, arguments)).map(Some)
     }
 
     /// Pairs of plain actions that look like two spellings of one.
-    pub(crate) fn similar(&self) -> impl Iterator<Item = LogWarning> + '_ {
+    pub(crate) fn similar(&self) -> Vec<LogWarning> {
         const MOST: usize = 5;
+        let mut warnings = Vec::new();
         let mut seen: HashMap<String, &str> = HashMap::default();
-        let names = self
-            .actions
-            .iter()
-            .filter(|action| action.args().is_empty())
-            .filter_map(Action::name);
-        let words =
-            names.filter(|name| name.chars().count() > 2 && name.starts_with(char::is_alphabetic));
-        words
-            .filter_map(move |name| {
-                Some(LogWarning::SimilarActions(
-                    seen.insert(skeleton(name), name)?.to_owned(),
+        for action in &self.actions {
+            let (Some(name), []) = (action.name(), action.args()) else {
+                continue;
+            };
+            let is_word = name.chars().count() > 2 && name.starts_with(char::is_alphabetic);
+            if is_word && let Some(earlier) = seen.insert(skeleton(name), name) {
+                warnings.push(LogWarning::SimilarActions(
+                    earlier.to_owned(),
                     name.to_owned(),
-                ))
-            })
-            .take(MOST)
+                ));
+            }
+            if warnings.len() == MOST {
+                break;
+            }
+        }
+        warnings
     }
 }

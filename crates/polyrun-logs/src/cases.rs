@@ -5,9 +5,8 @@ use std::sync::Arc;
 use polyrun_core::engine::IndexMap;
 use polyrun_core::{Limit, Limits};
 
-use crate::LogErrorKind;
 use crate::actions::ActionIx;
-use crate::columns::Role;
+use crate::error::LogErrorKind;
 use crate::time::{self, Stamp};
 
 /// Stands between the parts of a case's name, where no cell has it.
@@ -19,6 +18,7 @@ pub(crate) struct Case {
     pub(crate) file: Arc<str>,
     pub(crate) line: u64,
     pub(crate) events: Vec<ActionIx>,
+    /// The latest time so far, and the time of each event if they are to be sorted; by each way to read dates.
     last: [i128; 2],
     keys: Vec<[i128; 2]>,
 }
@@ -32,18 +32,52 @@ pub(crate) struct Clock {
     parser: time::Parser,
 }
 
-/// The time of an event: what its column is for and is called, and its text.
-pub(crate) type Time<'a> = Option<(Role, &'a str, &'a str)>;
+/// The time of an event, and what is done with it.
+#[derive(Clone, Copy)]
+pub(crate) enum Time<'a> {
+    Ignored,
+    /// It must not be before that of the event before. `column` is for the message.
+    Checked {
+        column: &'a str,
+        text: &'a str,
+    },
+    SortKey(&'a str),
+}
 
 impl Clock {
     #[inline]
     fn read(&mut self, text: &str) -> Option<Stamp> {
-        let stamp = self
-            .parser
-            .parse(text)
-            .filter(|stamp| (0..2).any(|way| stamp[way].is_some() && !self.is_impossible[way]))?;
-        (0..2).for_each(|way| self.is_impossible[way] |= stamp[way].is_none());
+        let stamp = self.parser.parse(text)?;
+        if !self.possible_ways().any(|way| stamp[way].is_some()) {
+            return None;
+        }
+
+        for (is_impossible, nanos) in self.is_impossible.iter_mut().zip(stamp) {
+            *is_impossible |= nanos.is_none();
+        }
         Some(stamp)
+    }
+
+    #[inline]
+    fn possible_ways(&self) -> impl Iterator<Item = usize> {
+        (0..2).filter(|way| !self.is_impossible[*way])
+    }
+
+    /// Moves `last` on to the time `text`. Says whether some way to read dates keeps every case in order.
+    #[inline]
+    fn advance(&mut self, last: &mut [i128; 2], text: &str) -> bool {
+        let Some(stamp) = self.read(text) else {
+            self.unreadable += 1;
+            return true;
+        };
+
+        for way in 0..2 {
+            if let Some(now) = stamp[way] {
+                self.went_backwards[way] |= now < last[way];
+                last[way] = now;
+            }
+        }
+        self.possible_ways().any(|way| !self.went_backwards[way])
     }
 }
 
@@ -74,33 +108,23 @@ impl Case {
                 .reserve(if self.events.is_empty() { 6 } else { 32 });
         }
         self.events.push(action);
+
         match time {
-            Some((Role::Order, _, text)) => {
-                let stamp = clock
-                    .read(text)
-                    .ok_or_else(|| LogErrorKind::UnreadableTime(format!("{text:.60}")))?;
-                self.keys.push(stamp.map(Option::unwrap_or_default));
-            }
-            Some((_, column, text)) if !text.is_empty() => {
-                let Some(stamp) = clock.read(text) else {
-                    clock.unreadable += 1;
-                    return Ok(());
-                };
-                for (way, now) in stamp
-                    .into_iter()
-                    .enumerate()
-                    .filter_map(|(way, now)| Some((way, now?)))
-                {
-                    clock.went_backwards[way] |= now < std::mem::replace(&mut self.last[way], now);
-                }
-                if (0..2).all(|way| clock.is_impossible[way] || clock.went_backwards[way]) {
+            Time::Ignored | Time::Checked { text: "", .. } => {}
+            Time::Checked { column, text } => {
+                if !clock.advance(&mut self.last, text) {
                     return Err(LogErrorKind::Backwards {
                         case: shown(name),
                         column: column.to_owned(),
                     });
                 }
             }
-            _ => {}
+            Time::SortKey(text) => {
+                let Some(stamp) = clock.read(text) else {
+                    return Err(LogErrorKind::UnreadableTime(format!("{text:.60}")));
+                };
+                self.keys.push(stamp.map(Option::unwrap_or_default));
+            }
         }
         Ok(())
     }
@@ -110,20 +134,21 @@ impl Case {
         if self.keys.is_empty() {
             return Ok(());
         }
-        let mut orders = (0..2).filter(|way| !clock.is_impossible[*way]).map(|way| {
-            let mut order: Vec<usize> = (0..self.keys.len()).collect();
-            order.sort_by_key(|event| self.keys[*event][way]);
-            order
-                .into_iter()
-                .map(|event| self.events[event])
-                .collect::<Vec<ActionIx>>()
-        });
-        let sorted = orders.next().unwrap_or_default();
-        if orders.next().is_some_and(|other| other != sorted) {
+
+        let mut orders: Vec<Vec<ActionIx>> =
+            clock.possible_ways().map(|way| self.sorted(way)).collect();
+        orders.dedup();
+        if orders.len() > 1 {
             return Err(LogErrorKind::AmbiguousDates(shown(name)));
         }
-        self.events = sorted;
+        self.events = orders.pop().unwrap_or_default();
         Ok(())
+    }
+
+    fn sorted(&self, way: usize) -> Vec<ActionIx> {
+        let mut order: Vec<usize> = (0..self.keys.len()).collect();
+        order.sort_by_key(|event| self.keys[*event][way]);
+        order.into_iter().map(|event| self.events[event]).collect()
     }
 }
 
@@ -143,15 +168,15 @@ pub(crate) struct Cases {
 impl Cases {
     #[inline]
     pub(crate) fn get(&mut self, name: &str, file: &Arc<str>, line: u64) -> &mut Case {
-        if self
+        let is_recent = self
             .open
             .get_index(self.recent)
-            .is_none_or(|(recent, _)| **recent != *name)
-        {
-            self.recent = self
-                .open
-                .get_index_of(name)
-                .unwrap_or_else(|| self.open.insert_full(name.into(), Case::new(file, line)).0);
+            .is_some_and(|(recent, _)| **recent == *name);
+        if !is_recent {
+            self.recent = match self.open.get_index_of(name) {
+                Some(position) => position,
+                None => self.open.insert_full(name.into(), Case::new(file, line)).0,
+            };
         }
         &mut self.open[self.recent]
     }

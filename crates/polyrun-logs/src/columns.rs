@@ -1,8 +1,8 @@
 //! Finds the columns that hold the case, the action, the arguments and the time.
 
-use crate::input::trim;
-use crate::text::skeleton;
-use crate::{LogErrorKind, LogOptions, Order};
+use crate::error::LogErrorKind;
+use crate::options::{LogOptions, Order, Setting};
+use crate::text::{skeleton, trim};
 
 // The usual names, as skeletons, the most telling first.
 const CASES: &[&str] = &[
@@ -61,86 +61,109 @@ pub(crate) struct Wanted {
 /// The columns that `options` ask for. An event gives its cells in this order.
 pub(crate) fn wanted(options: &LogOptions) -> Vec<Wanted> {
     let mut wanted = Vec::new();
-    let mut add = |role: Role, names: &[String], usual: &'static [&'static str]| {
-        wanted.extend(names.iter().map(|name| Wanted {
-            role,
-            name: Some(name.clone()),
-            usual: &[],
-        }));
-        wanted.extend((names.is_empty() && !usual.is_empty()).then_some(Wanted {
-            role,
-            name: None,
-            usual,
-        }));
-    };
-    add(Role::Case, &options.case, CASES);
-    add(Role::Action, &options.action, ACTIONS);
-    add(
-        Role::Action,
-        &[],
-        if options.lifecycle { LIFECYCLES } else { &[] },
+    for (role, names, usual) in [
+        (Role::Case, &options.case, CASES),
+        (Role::Action, &options.action, ACTIONS),
+    ] {
+        if names.is_empty() {
+            wanted.push(Wanted::usual(role, usual));
+        }
+        wanted.extend(names.iter().map(|name| Wanted::named(role, name)));
+    }
+
+    if options.lifecycle {
+        wanted.push(Wanted::usual(Role::Action, LIFECYCLES));
+    }
+    wanted.extend(
+        options
+            .fields
+            .iter()
+            .map(|name| Wanted::named(Role::Field, name)),
     );
-    add(Role::Field, &options.fields, &[]);
     match &options.order {
-        Order::Checked => add(Role::Time, &[], TIMES),
-        Order::By(column) => add(Role::Order, std::slice::from_ref(column), &[]),
+        Order::Checked => wanted.push(Wanted::usual(Role::Time, TIMES)),
+        Order::By(column) => wanted.push(Wanted::named(Role::Order, column)),
         Order::File => {}
     }
     wanted
 }
 
+/// The position of the one name that `fits`, if any does.
+fn only(
+    names: &[impl AsRef<str>],
+    fits: impl Fn(&str) -> bool,
+) -> Result<Option<usize>, LogErrorKind> {
+    let mut found = (0..names.len()).filter(|position| fits(trim(names[*position].as_ref())));
+    match (found.next(), found.next()) {
+        (Some(first), Some(_)) => Err(LogErrorKind::AmbiguousColumn(
+            names[first].as_ref().to_owned(),
+        )),
+        (first, _) => Ok(first),
+    }
+}
+
 impl Wanted {
+    fn named(role: Role, name: &str) -> Wanted {
+        Wanted {
+            role,
+            name: Some(name.to_owned()),
+            usual: &[],
+        }
+    }
+
+    fn usual(role: Role, usual: &'static [&'static str]) -> Wanted {
+        Wanted {
+            role,
+            name: None,
+            usual,
+        }
+    }
+
     /// The position of this column among `names`. Letter case and punctuation count only to break ties.
     pub(crate) fn find(&self, names: &[impl AsRef<str>]) -> Result<Option<usize>, LogErrorKind> {
-        let only = |fits: &dyn Fn(&str) -> bool| {
-            let mut found = names
-                .iter()
-                .enumerate()
-                .filter(|(_, name)| fits(trim(name.as_ref())));
-            match (found.next(), found.next()) {
-                (Some((_, name)), Some(_)) => {
-                    Err(LogErrorKind::AmbiguousColumn(name.as_ref().to_owned()))
-                }
-                (first, _) => Ok(first.map(|(position, _)| position)),
-            }
-        };
         if let Some(given) = &self.name {
-            let loose = Some(skeleton(given)).filter(|loose| !loose.is_empty());
-            return only(&|name| name == given)?.map_or_else(
-                || only(&|name| Some(skeleton(name)) == loose),
-                |position| Ok(Some(position)),
-            );
+            let exact = only(names, |name| name == given)?;
+            let loose = skeleton(given);
+            if exact.is_some() || loose.is_empty() {
+                return Ok(exact);
+            }
+            return only(names, |name| skeleton(name) == loose);
         }
+
         let skeletons: Vec<String> = names.iter().map(|name| skeleton(name.as_ref())).collect();
-        let usual = self
-            .usual
-            .iter()
-            .find(|usual| skeletons.iter().any(|name| name == *usual));
-        usual.map_or(Ok(None), |usual| only(&|name| skeleton(name) == *usual))
+        for usual in self.usual {
+            if skeletons.iter().any(|name| name == usual) {
+                return only(names, |name| skeleton(name) == *usual);
+            }
+        }
+        Ok(None)
     }
 
     /// The error for a column that is not among `names`.
     pub(crate) fn missing(&self, names: &[impl AsRef<str>]) -> LogErrorKind {
-        let (what, option) = match self.role {
-            Role::Case => ("column of cases", "--case"),
+        let (what, setting) = match self.role {
+            Role::Case => ("column of cases", Setting::Case),
             Role::Action if self.usual == LIFECYCLES => {
-                ("column of lifecycle transitions", "--action")
+                ("column of lifecycle transitions", Setting::Action)
             }
-            Role::Action => ("column of actions", "--action"),
-            Role::Field => ("field", "--field"),
-            Role::Time | Role::Order => ("column of timestamps", "--order-by"),
+            Role::Action => ("column of actions", Setting::Action),
+            Role::Field => ("field", Setting::Fields),
+            Role::Time | Role::Order => ("column of timestamps", Setting::Order),
         };
+        let wanted = match &self.name {
+            Some(name) => format!("`{name}`"),
+            None => what.to_owned(),
+        };
+
+        let found = names
+            .iter()
+            .take(40)
+            .map(|name| format!("{:.40}", name.as_ref()))
+            .collect();
         LogErrorKind::NoColumn {
-            wanted: self
-                .name
-                .as_ref()
-                .map_or_else(|| what.to_owned(), |name| format!("`{name}`")),
-            option,
-            found: names
-                .iter()
-                .take(40)
-                .map(|name| format!("{:.40}", name.as_ref()))
-                .collect(),
+            wanted,
+            option: setting.name(),
+            found,
         }
     }
 }

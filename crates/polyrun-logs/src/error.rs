@@ -4,8 +4,9 @@ use std::{fmt, io};
 
 use polyrun_core::{LimitError, Printable};
 
+use crate::options::Setting;
+
 /// An error in a log, with the file and the line.
-#[derive(Debug)]
 pub struct LogError {
     file: String,
     line: Option<u64>,
@@ -40,16 +41,19 @@ impl LogError {
 impl fmt::Display for LogError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", Printable(&self.file))?;
-        self.line
-            .map_or(Ok(()), |line| write!(f, "line {line}: "))?;
+        if let Some(line) = self.line {
+            write!(f, "line {line}: ")?;
+        }
         write!(f, "{}", Printable(&self.kind))
     }
 }
 
 impl std::error::Error for LogError {}
 
+polyrun_core::debug_as_display!(LogError);
+
 /// What can be wrong with a log.
-#[derive(Debug, thiserror::Error)]
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 pub enum LogErrorKind {
     /// The file cannot be read or decompressed.
@@ -59,26 +63,24 @@ pub enum LogErrorKind {
     #[error("this is not a text file (a spreadsheet must be saved as CSV)")]
     Binary,
     /// The name of the file does not tell its format.
-    #[error(
-        "the format is unknown; name the file .runs, .txt, .jsonl, .csv, .tsv or .xes, or give --format"
-    )]
+    #[error("the format is unknown; name the file .runs, .txt, .jsonl, .csv, .tsv or .xes")]
     UnknownFormat,
     /// This is not the name of an encoding.
     #[error("`{0}` is not a known encoding")]
     UnknownEncoding(String),
     /// The regular expression is not valid, for this reason.
-    #[error("the pattern of --match is not valid: {0}")]
+    #[error("the pattern is not valid: {0}")]
     Pattern(String),
-    /// This option means nothing for the file's format.
-    #[error("{0} does not apply to this format, whose lines are whole runs")]
+    /// This method of [`LogOptions`](crate::LogOptions) means nothing for the file's format.
+    #[error("the option `{0}` does not apply to this format, whose lines are whole runs")]
     Inapplicable(&'static str),
     /// A column, key, attribute or group is not there.
-    #[error("found no {wanted} among [{}]; name it with {option}", .found.join(", "))]
+    #[error("found no {wanted} among [{}]", .found.join(", "))]
     #[non_exhaustive]
     NoColumn {
         /// What was looked for.
         wanted: String,
-        /// The option that names it.
+        /// The method of [`LogOptions`](crate::LogOptions) that names it.
         option: &'static str,
         /// The names that are there.
         found: Vec<String>,
@@ -114,9 +116,7 @@ pub enum LogErrorKind {
     #[error("not valid XES: {0}")]
     Xes(String),
     /// Time goes backwards within this case.
-    #[error(
-        "the timestamp goes backwards within case `{case}`; sort the events with --order-by \"{column}\", or keep their order with --order-by file"
-    )]
+    #[error("the timestamp in `{column}` goes backwards within case `{case}`")]
     #[non_exhaustive]
     Backwards {
         /// The case.
@@ -137,6 +137,21 @@ pub enum LogErrorKind {
     Limit(#[from] LimitError),
 }
 
+polyrun_core::debug_as_display!(LogErrorKind);
+
+impl LogErrorKind {
+    /// The setting that a missing column or an inapplicable option is about.
+    pub fn setting(&self) -> Option<Setting> {
+        let (LogErrorKind::NoColumn { option, .. } | LogErrorKind::Inapplicable(option)) = self
+        else {
+            return None;
+        };
+        Setting::ALL
+            .into_iter()
+            .find(|setting| setting.name() == *option)
+    }
+}
+
 impl From<io::Error> for LogErrorKind {
     /// The decoder reports its own errors through `io::Error`; this takes them out again.
     fn from(error: io::Error) -> Self {
@@ -144,31 +159,4 @@ impl From<io::Error> for LogErrorKind {
             .downcast::<LogErrorKind>()
             .unwrap_or_else(LogErrorKind::Io)
     }
-}
-
-/// Something about a log that was read all the same.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum LogWarning {
-    /// In this file, this many rows have no case and were left out.
-    #[error("{}: {} row(s) have no case and were left out", Printable(.0), .1)]
-    RowsWithoutCase(String, u64),
-    /// In this file, this many lines are no event and were left out.
-    #[error("{}: {} line(s) have no action and were left out", Printable(.0), .1)]
-    LinesWithoutAction(String, u64),
-    /// In this file, this many rows have fewer cells than the header.
-    #[error("{}: {} row(s) have fewer cells than the header; the file may be cut short", Printable(.0), .1)]
-    ShortRows(String, u64),
-    /// In this file, this many timestamps could not be read, so their order was not checked.
-    #[error("{}: {} timestamp(s) could not be read, so their order was not checked", Printable(.0), .1)]
-    UnreadableTimes(String, u64),
-    /// This file is not valid UTF-8.
-    #[error("{}: the encoding is not UTF-8, so it was read as Windows-1252; give --encoding if it is another", Printable(.0))]
-    Windows1252(String),
-    /// This case occurs in more than one file.
-    #[error("case `{}` occurs in more than one file, and counts as a run in each; give --join-files if the files continue each other", Printable(.0))]
-    CaseInSeveralFiles(String),
-    /// These two actions differ only in letter case, width or punctuation.
-    #[error("`{}` and `{}` differ only in letter case, width or punctuation, and count as different actions", Printable(.0), Printable(.1))]
-    SimilarActions(String, String),
 }

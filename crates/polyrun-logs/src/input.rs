@@ -1,14 +1,17 @@
-//! The one place where bytes become text: gzip, encodings, line ends and size limits.
+//! Text in chunks: valid UTF-8 with plain line ends, within the limits on size.
+//!
+//! # Invariants
+//! - The buffer is valid UTF-8 and has no `\r`. What cannot be decoded yet is held back.
+//! - `counted <= position <= buffer.len()`.
 
-use std::io::{self, BufRead, Cursor, Read};
+use std::io::{self, BufRead, Read};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::Encoding;
 use polyrun_core::{Limit, Limits};
 
-use crate::LogErrorKind;
-use crate::text::decode_leniently;
-
-pub(crate) type Bytes<'a> = Box<dyn Read + Send + 'a>;
+use crate::encoding::{Bytes, decoded};
+use crate::error::LogErrorKind;
+use crate::text::{decode_leniently, trim};
 
 pub(crate) const CHUNK: usize = 64 << 10;
 
@@ -29,71 +32,17 @@ pub(crate) struct Input<'a> {
     pub(crate) saw_windows_1252: bool,
 }
 
-/// The first bytes of `source`, and the source with them put back.
-fn peek(mut source: Bytes<'_>) -> io::Result<(Vec<u8>, Bytes<'_>)> {
-    let mut start = Vec::new();
-    source.by_ref().take(256).read_to_end(&mut start)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
-}
-
-/// The encoding that a file without a byte-order mark shows at its start.
-fn evident_encoding(start: &[u8]) -> Option<&'static Encoding> {
-    match start {
-        [1..=255, 0, _, 0, ..] => Some(UTF_16LE),
-        [0, 1..=255, 0, ..] => Some(UTF_16BE),
-        _ => {
-            let text = String::from_utf8_lossy(start);
-            let declaration = text.strip_prefix("<?xml")?.split("?>").next()?;
-            let label = declaration
-                .split_once("encoding")?
-                .1
-                .split(['"', '\''])
-                .nth(1)?;
-            // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
-            Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
-        }
-    }
-}
-
 impl<'a> Input<'a> {
     pub(crate) fn new(
         source: Bytes<'a>,
         encoding: Option<&str>,
         limits: &Limits,
     ) -> Result<Self, LogErrorKind> {
-        let (mut start, mut source) = peek(source)?;
-        if start.starts_with(&[0x1f, 0x8b]) {
-            (start, source) = peek(Box::new(flate2::read::MultiGzDecoder::new(source)))?;
-        }
-        let named = |label: &str| {
-            Encoding::for_label_no_replacement(label.as_bytes())
-                .ok_or_else(|| LogErrorKind::UnknownEncoding(label.to_owned()))
-        };
-        let (named, mark) = (encoding.map(named).transpose()?, Encoding::for_bom(&start));
-        source.read_exact(&mut start[..mark.map_or(0, |mark| mark.1)])?;
-        if let Some(encoding) = mark
-            .map(|mark| mark.0)
-            .or(named)
-            .or(evident_encoding(&start))
-            .filter(|encoding| *encoding != UTF_8)
-        {
-            (start, source) = peek(Box::new(
-                encoding_rs_io::DecodeReaderBytesBuilder::new()
-                    .encoding(Some(encoding))
-                    .build(source),
-            ))?;
-        }
-        if start.starts_with(b"PK\x03\x04")
-            || start.iter().filter(|byte| **byte == 0).count() > start.len() / 8 + 1
-        {
-            return Err(LogErrorKind::Binary);
-        }
-        let (held, buffer) = (Vec::new(), Vec::new());
         Ok(Input {
-            source,
+            source: decoded(source, encoding)?,
             limits: *limits,
-            held,
-            buffer,
+            held: Vec::new(),
+            buffer: Vec::new(),
             position: 0,
             passed: 0,
             record_start: 0,
@@ -111,8 +60,8 @@ impl<'a> Input<'a> {
 
     /// The line of the next byte.
     pub(crate) fn line(&mut self) -> u64 {
-        self.lines +=
-            memchr::memchr_iter(b'\n', &self.buffer[self.counted..self.position]).count() as u64;
+        let uncounted = &self.buffer[self.counted..self.position];
+        self.lines += memchr::memchr_iter(b'\n', uncounted).count() as u64;
         self.counted = self.position;
         self.lines + 1
     }
@@ -123,48 +72,52 @@ impl<'a> Input<'a> {
             Limit::LineLength,
             self.passed + self.position - self.record_start,
         )?;
+
         let start = self.buffer.len();
         self.buffer.append(&mut self.held);
-        let has_ended = self
+        let length = self
             .source
             .by_ref()
             .take(CHUNK as u64)
-            .read_to_end(&mut self.buffer)?
-            < CHUNK;
+            .read_to_end(&mut self.buffer)?;
         self.limits
             .check(Limit::InputSize, self.passed + self.buffer.len())?;
+
+        let has_ended = length < CHUNK;
         if !has_ended {
-            let tail = &self.buffer[self.buffer.len() - 3..];
-            let open_character = tail
-                .iter()
-                .rposition(|byte| *byte >= 0xc0)
-                .filter(|lead| tail[*lead..].iter().all(|byte| *byte >= 0x80));
-            let keep = if tail[2] == b'\r' {
-                2
-            } else {
-                open_character.unwrap_or(3)
-            };
-            self.held = self.buffer.split_off(self.buffer.len() - 3 + keep);
+            let undecided = undecided_tail(&self.buffer[start..]);
+            self.held = self.buffer.split_off(self.buffer.len() - undecided);
         }
-        if encoding_rs::Encoding::utf8_valid_up_to(&self.buffer[start..])
-            < self.buffer.len() - start
-        {
-            self.saw_windows_1252 = true;
-            let decoded = decode_leniently(&self.buffer.split_off(start)).into_owned();
-            self.buffer.extend_from_slice(decoded.as_bytes());
-        }
-        if memchr::memchr(b'\r', &self.buffer[start..]).is_some() {
-            let raw = self.buffer.split_off(start);
-            let mut from = 0;
-            for end in memchr::memchr_iter(b'\r', &raw) {
-                self.buffer.extend_from_slice(&raw[from..end]);
-                self.buffer
-                    .extend((raw.get(end + 1) != Some(&b'\n')).then_some(b'\n'));
-                from = end + 1;
-            }
-            self.buffer.extend_from_slice(&raw[from..]);
-        }
+        self.repair_encoding(start);
+        self.unify_line_ends(start);
         Ok(has_ended)
+    }
+
+    fn repair_encoding(&mut self, start: usize) {
+        if Encoding::utf8_valid_up_to(&self.buffer[start..]) < self.buffer.len() - start {
+            self.saw_windows_1252 = true;
+            let raw = self.buffer.split_off(start);
+            self.buffer
+                .extend_from_slice(decode_leniently(&raw).as_bytes());
+        }
+    }
+
+    /// Turns `\r\n` and a lone `\r` into `\n`.
+    fn unify_line_ends(&mut self, start: usize) {
+        if memchr::memchr(b'\r', &self.buffer[start..]).is_none() {
+            return;
+        }
+
+        let raw = self.buffer.split_off(start);
+        let mut from = 0;
+        for end in memchr::memchr_iter(b'\r', &raw) {
+            self.buffer.extend_from_slice(&raw[from..end]);
+            if raw.get(end + 1) != Some(&b'\n') {
+                self.buffer.push(b'\n');
+            }
+            from = end + 1;
+        }
+        self.buffer.extend_from_slice(&raw[from..]);
     }
 
     /// At least the next `length` bytes, without consuming them; and whether that is all, in which
@@ -175,12 +128,12 @@ impl<'a> Input<'a> {
         while self.buffer.len() < length && !has_ended {
             has_ended = self.append()?;
         }
-        self.buffer
-            .extend((has_ended && !self.buffer.ends_with(b"\n")).then_some(b'\n'));
-        Ok((
-            str::from_utf8(&self.buffer).map_err(|_| LogErrorKind::Binary)?,
-            has_ended,
-        ))
+
+        if has_ended && !self.buffer.ends_with(b"\n") {
+            self.buffer.push(b'\n');
+        }
+        let text = str::from_utf8(&self.buffer).map_err(|_| LogErrorKind::Binary)?;
+        Ok((text, has_ended))
     }
 
     /// Consumes `length` bytes that [`look_ahead`](Self::look_ahead) gave.
@@ -192,14 +145,16 @@ impl<'a> Input<'a> {
     #[cold]
     fn refill(&mut self) -> io::Result<()> {
         self.discard_read();
-        self.append().map(|_| ()).map_err(io::Error::other)
+        self.append().map_err(io::Error::other)?;
+        Ok(())
     }
 
     fn discard_read(&mut self) {
         self.line();
         self.passed += self.position;
         self.buffer.drain(..self.position);
-        (self.position, self.counted) = (0, 0);
+        self.position = 0;
+        self.counted = 0;
     }
 
     /// Reads the next line that is not blank, trimmed, and gives its number.
@@ -215,15 +170,15 @@ impl<'a> Input<'a> {
                 .count();
             self.consume(blanks);
             self.start_record();
+
             let number = self.line();
             line.clear();
             if self.read_line(line)? == 0 {
                 return Ok(None);
             }
-            self.limits.check(
-                Limit::LineLength,
-                line.len() - usize::from(line.ends_with('\n')),
-            )?;
+
+            self.limits
+                .check(Limit::LineLength, line.trim_end_matches('\n').len())?;
             if !trim(line).is_empty() {
                 return Ok(Some((number, trim(line))));
             }
@@ -231,15 +186,20 @@ impl<'a> Input<'a> {
     }
 }
 
-/// Without blanks, padding, DOS's end mark, or the byte-order mark of a file that was appended.
-#[inline]
-pub(crate) fn trim(text: &str) -> &str {
-    if let [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] = text.as_bytes() {
-        return text;
+/// How many of the last bytes may mean something else once more follow: a `\r`, or a character
+/// that may not be whole.
+fn undecided_tail(bytes: &[u8]) -> usize {
+    if bytes.ends_with(b"\r") {
+        return 1;
     }
-    text.trim_matches(|c: char| {
-        c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}')
-    })
+    for (from_end, byte) in bytes.iter().rev().take(3).enumerate() {
+        match byte {
+            0xc0.. => return from_end + 1,
+            0x80.. => {}
+            _ => break,
+        }
+    }
+    0
 }
 
 impl BufRead for Input<'_> {

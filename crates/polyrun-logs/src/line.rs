@@ -4,10 +4,10 @@ use polyrun_core::Action;
 
 use crate::actions::Actions;
 use crate::columns::{Role, Wanted, wanted};
+use crate::error::LogErrorKind;
 use crate::formats::{Groups, Keys, quote_non_numbers};
-use crate::input::trim;
-use crate::text::decode_leniently;
-use crate::{LogErrorKind, LogOptions};
+use crate::options::LogOptions;
+use crate::text::{decode_leniently, trim};
 
 #[derive(Debug)]
 enum Syntax {
@@ -29,6 +29,9 @@ pub struct LineReader {
 
 impl LineReader {
     /// A reader for these options, of which the case and the order do not apply.
+    ///
+    /// # Errors
+    /// If the pattern is not valid, or lacks a group that the options name.
     pub fn new(options: &LogOptions) -> Result<Self, LogErrorKind> {
         let mut wanted = wanted(options);
         wanted.retain(|column| matches!(column.role, Role::Action | Role::Field));
@@ -45,20 +48,28 @@ impl LineReader {
     }
 
     /// The action of `line`; `None` if it is blank, does not match, or is no JSON object with an action.
+    ///
+    /// # Errors
+    /// If the line starts like JSON and is not, or if its action passes a limit.
     pub fn read(&mut self, line: &[u8]) -> Result<Option<Action>, LogErrorKind> {
         let line = decode_leniently(line);
         let line = trim(&line);
+        if line.is_empty() {
+            return Ok(None);
+        }
+
         let action = match &mut self.syntax {
-            _ if line.is_empty() => None,
             Syntax::Plain => Some(self.actions.of_label(line)?),
             Syntax::Json(_) if !line.starts_with('{') => None,
-            Syntax::Json(keys) => self.actions.of_event(
-                &self.wanted,
-                &keys.cells(&self.wanted, &quote_non_numbers(line))?,
-            )?,
-            Syntax::Pattern(groups) => groups.cells(line).map_or(Ok(None), |cells| {
-                self.actions.of_event(&self.wanted, &cells)
-            })?,
+            Syntax::Json(keys) => {
+                let line = quote_non_numbers(line);
+                self.actions
+                    .of_event(&self.wanted, &keys.cells(&self.wanted, &line)?)?
+            }
+            Syntax::Pattern(groups) => match groups.cells(line) {
+                Some(cells) => self.actions.of_event(&self.wanted, &cells)?,
+                None => None,
+            },
         };
         Ok(action.map(|action| self.actions.get(action).clone()))
     }

@@ -12,9 +12,13 @@ use polyrun_core::engine::{HashSet, IndexSet};
 
 use crate::actions::ActionIx;
 use crate::cases::{Case, shown};
-use crate::formats::{self, Context, Source};
-use crate::input::{Bytes, Input};
-use crate::{Format, LogError, LogErrorKind, LogOptions, LogWarning};
+use crate::context::Context;
+use crate::encoding::Bytes;
+use crate::error::{LogError, LogErrorKind};
+use crate::formats::{self, Source};
+use crate::input::Input;
+use crate::options::{Format, LogOptions};
+use crate::warning::LogWarning;
 
 /// One run of a log, and where it stands.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -88,13 +92,17 @@ impl<'a> Log<'a> {
     }
 
     /// The runs of a stream. `name` appears in messages, and tells the format if the options do not.
+    ///
+    /// # Errors
+    /// If the start of the stream cannot be read in that format, or the format is unknown.
     pub fn from_reader(
         reader: impl Read + Send + 'a,
         name: &str,
         options: LogOptions,
     ) -> Result<Self, LogError> {
         let mut log = Log::open([] as [&str; 0], options);
-        log.start(Box::new(reader), name).map(|()| log)
+        log.start(Box::new(reader), name)?;
+        Ok(log)
     }
 
     /// What was noticed in the files that have been read to their end.
@@ -110,8 +118,9 @@ impl<'a> Log<'a> {
         self.context.start_file(name);
         let options = &self.context.options;
         let format = options.format.or_else(|| Format::of_path(Path::new(name)));
-        let source = Input::new(bytes, options.encoding.as_deref(), &options.limits)
-            .and_then(|input| formats::open(format, input, &mut self.context));
+
+        let input = Input::new(bytes, options.encoding.as_deref(), &options.limits);
+        let source = input.and_then(|input| formats::open(format, input, &mut self.context));
         self.source = Some(source.map_err(|kind| self.context.error(kind))?);
         Ok(())
     }
@@ -121,34 +130,36 @@ impl<'a> Log<'a> {
             return self.start(Box::new(std::io::stdin()), "standard input");
         }
         let name = path.to_string_lossy();
-        self.start(
-            Box::new(File::open(path).map_err(|error| LogError::new(&name, None, error))?),
-            &name,
-        )
+        let file = File::open(path).map_err(|error| LogError::new(&name, None, error))?;
+        self.start(Box::new(file), &name)
     }
 
-    fn end_file(&mut self, saw_windows_1252: bool) {
-        let context = &mut self.context;
-        self.warnings
-            .extend(saw_windows_1252.then(|| LogWarning::Windows1252(context.file.to_string())));
-        self.warnings.extend(context.warnings());
-        if context.options.join_files && !self.paths.is_empty() {
+    fn end_file(&mut self, source: &dyn Source) {
+        if source.saw_windows_1252() {
+            self.warnings
+                .push(LogWarning::Windows1252(self.context.file.to_string()));
+        }
+        self.warnings.extend(self.context.warnings());
+        if self.context.options.join_files && !self.paths.is_empty() {
             return;
         }
-        let cases = std::mem::take(&mut context.cases.open);
-        if let Some(earlier) = &mut self.earlier {
-            if let Some(name) = cases
-                .keys()
-                .find(|name| !name.is_empty() && earlier.contains(*name))
-            {
-                self.warnings
-                    .push(LogWarning::CaseInSeveralFiles(shown(name)));
-                self.earlier = None;
-            } else if !self.paths.is_empty() {
-                earlier.extend(cases.keys().cloned());
-            }
+
+        self.look_for_repeated_case();
+        self.finished = Box::new(std::mem::take(&mut self.context.cases.open).into_iter());
+    }
+
+    fn look_for_repeated_case(&mut self) {
+        let Some(earlier) = &mut self.earlier else {
+            return;
+        };
+        let names = || self.context.cases.open.keys();
+        if let Some(name) = names().find(|name| !name.is_empty() && earlier.contains(*name)) {
+            self.warnings
+                .push(LogWarning::CaseInSeveralFiles(shown(name)));
+            self.earlier = None;
+        } else if !self.paths.is_empty() {
+            earlier.extend(names().cloned());
         }
-        self.finished = Box::new(cases.into_iter());
     }
 
     fn next_case(&mut self) -> Result<Option<(Box<str>, Case)>, LogError> {
@@ -156,19 +167,21 @@ impl<'a> Log<'a> {
             if let Some(case) = self.finished.next() {
                 return Ok(Some(case));
             }
-            if let Some(mut source) = self.source.take() {
-                if let Some(case) = source
-                    .next_run(&mut self.context)
-                    .map_err(|kind| self.error_in(&mut *source, kind))?
-                {
+            let Some(mut source) = self.source.take() else {
+                let Some(path) = self.paths.pop_front() else {
+                    return Ok(None);
+                };
+                self.start_path(&path)?;
+                continue;
+            };
+
+            match source.next_run(&mut self.context) {
+                Ok(Some(case)) => {
                     self.source = Some(source);
                     return Ok(Some(case));
                 }
-                self.end_file(source.saw_windows_1252());
-            } else if let Some(path) = self.paths.pop_front() {
-                self.start_path(&path)?;
-            } else {
-                return Ok(None);
+                Ok(None) => self.end_file(&*source),
+                Err(kind) => return Err(self.error_in(&mut *source, kind)),
             }
         }
     }
@@ -199,10 +212,13 @@ impl<'a> Log<'a> {
     /// The next run, with numbers for its actions.
     #[doc(hidden)]
     pub fn next_numbered(&mut self) -> Result<Option<NumberedRun>, LogError> {
-        self.next_sorted().inspect_err(|_| {
-            (self.paths, self.source, self.finished) =
-                (VecDeque::new(), None, Box::new(std::iter::empty()));
-        })
+        let outcome = self.next_sorted();
+        if outcome.is_err() {
+            self.paths.clear();
+            self.source = None;
+            self.finished = Box::new(std::iter::empty());
+        }
+        outcome
     }
 
     /// The distinct actions so far, by their numbers.
@@ -216,24 +232,21 @@ impl Iterator for Log<'_> {
     type Item = Result<LogRun, LogError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.next_numbered().transpose()?.map(
-            |NumberedRun {
-                 events,
-                 file,
-                 case,
-                 line,
-             }| {
-                LogRun {
-                    actions: events
-                        .iter()
-                        .map(|action| self.actions()[action.index()].clone())
-                        .collect(),
-                    file,
-                    case,
-                    line,
-                }
-            },
-        ))
+        let run = match self.next_numbered() {
+            Ok(run) => run?,
+            Err(error) => return Some(Err(error)),
+        };
+
+        let actions = run
+            .events
+            .iter()
+            .map(|action| self.context.actions.get(*action).clone());
+        Some(Ok(LogRun {
+            actions: actions.collect(),
+            file: run.file,
+            case: run.case,
+            line: run.line,
+        }))
     }
 }
 

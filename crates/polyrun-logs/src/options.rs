@@ -22,12 +22,8 @@ impl Format {
     /// The format that a file's extension stands for, in any letter case and before any `.gz`.
     pub fn of_path(path: &Path) -> Option<Format> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
-        match name
-            .strip_suffix(".gz")
-            .unwrap_or(&name)
-            .rsplit_once('.')?
-            .1
-        {
+        let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
+        match extension {
             "runs" | "txt" => Some(Format::Runs),
             "jsonl" | "ndjson" => Some(Format::JsonLines),
             "csv" | "tsv" => Some(Format::Csv),
@@ -48,6 +44,39 @@ pub enum Order {
     File,
     /// Sorted by the timestamps or numbers of this column; ties keep the file's order.
     By(String),
+}
+
+/// One of the [`LogOptions`] that name columns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Setting {
+    /// [`LogOptions::case`]
+    Case,
+    /// [`LogOptions::action`]
+    Action,
+    /// [`LogOptions::fields`]
+    Fields,
+    /// [`LogOptions::order`]
+    Order,
+}
+
+impl Setting {
+    pub(crate) const ALL: [Setting; 4] = [
+        Setting::Case,
+        Setting::Action,
+        Setting::Fields,
+        Setting::Order,
+    ];
+
+    /// The name of its method.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Setting::Case => "case",
+            Setting::Action => "action",
+            Setting::Fields => "fields",
+            Setting::Order => "order",
+        }
+    }
 }
 
 /// How a log is read. A *column* is also a JSON key or dotted path, an XES attribute, or a named

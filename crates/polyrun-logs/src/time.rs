@@ -13,10 +13,9 @@ struct Scanner<'a>(&'a [u8]);
 impl Scanner<'_> {
     #[inline]
     fn eat(&mut self, options: &[u8]) -> Option<u8> {
-        let (first, rest) = self
-            .0
-            .split_first()
-            .filter(|(first, _)| options.iter().any(|option| option == *first))?;
+        let (first, rest) = self.0.split_first()?;
+        // `contains` would call `memchr`, which does not pay for so few.
+        options.iter().find(|option| *option == first)?;
         self.0 = rest;
         Some(*first)
     }
@@ -24,10 +23,15 @@ impl Scanner<'_> {
     /// Up to `most` digits: their value, and how many there were.
     #[inline]
     fn digits(&mut self, most: usize) -> Option<(u64, usize)> {
-        let (mut value, mut count) = (0, 0);
-        while let Some(digit @ b'0'..=b'9') = self.0.get(count).filter(|_| count < most) {
-            (value, count) = (10 * value + u64::from(digit - b'0'), count + 1);
+        let mut value = 0;
+        let mut count = 0;
+        while count < most
+            && let Some(digit @ b'0'..=b'9') = self.0.get(count)
+        {
+            value = 10 * value + u64::from(digit - b'0');
+            count += 1;
         }
+
         self.0 = &self.0[count..];
         (count > 0).then_some((value, count))
     }
@@ -52,62 +56,76 @@ impl Scanner<'_> {
     #[inline]
     fn time(&mut self) -> Option<i128> {
         let mut hour = self.pair()?;
-        let minute = self.eat(b":").and_then(|_| self.pair())?;
-        let second = self.eat(b":").map_or(Some(0), |_| self.pair())?;
+        self.eat(b":")?;
+        let minute = self.pair()?;
+        let second = if self.eat(b":").is_some() {
+            self.pair()?
+        } else {
+            0
+        };
         let fraction = self.fraction()?;
         self.eat(b" ");
+
         if let Some(half) = self.eat(b"AaPp") {
             self.eat(b"Mm")?;
             self.eat(b" ");
-            hour = hour % 12 + if half | 0x20 == b'p' { 12 } else { 0 };
+            hour = hour % 12
+                + if half.eq_ignore_ascii_case(&b'p') {
+                    12
+                } else {
+                    0
+                };
         }
-        self.0 = [&b"Z"[..], b"z", b"UTC", b"GMT"]
-            .iter()
-            .find_map(|zone| self.0.strip_prefix(*zone))
-            .unwrap_or(self.0);
-        let mut offset = 0;
-        if let Some(sign) = self.eat(b"+-") {
-            let hours = self.pair()?;
-            self.eat(b":");
-            offset = (60 * hours + self.pair().unwrap_or(0)) * if sign == b'-' { -1 } else { 1 };
-        }
+        let offset = self.offset()?;
+
         let is_valid =
             hour <= 24 && minute < 60 && second <= 60 && matches!(self.0, [] | [b'[', .., b']']);
         is_valid.then(|| i128::from((60 * hour + minute - offset) * 60 + second) * NANOS + fraction)
     }
 
+    /// The zone, in minutes east of UTC.
+    #[inline]
+    fn offset(&mut self) -> Option<i64> {
+        for zone in ["Z", "z", "UTC", "GMT"] {
+            if let Some(rest) = self.0.strip_prefix(zone.as_bytes()) {
+                self.0 = rest;
+                break;
+            }
+        }
+
+        let Some(sign) = self.eat(b"+-") else {
+            return Some(0);
+        };
+        let hours = self.pair()?;
+        self.eat(b":");
+        let minutes = 60 * hours + self.pair().unwrap_or(0);
+        Some(if sign == b'-' { -minutes } else { minutes })
+    }
+
     #[inline]
     fn date_and_time(&mut self) -> Option<Stamp> {
-        let (first, width) = self.digits(4)?;
+        let (first, first_width) = self.digits(4)?;
         let separator = self.eat(b"-/.")?;
-        let second = self.digits(2)?.0;
-        let (third, third_width) = self.eat(&[separator]).and_then(|_| self.digits(4))?;
+        let (second, _) = self.digits(2)?;
+        self.eat(&[separator])?;
+        let (third, third_width) = self.digits(4)?;
         self.eat(b",");
-        let time = if self.0.is_empty() {
-            0
-        } else {
-            self.eat(b"Tt _").and_then(|_| self.time())?
-        };
-        let at = |year: u64, month: u64, day: u64| {
-            let date = Date::new(
-                year as i16,
-                i8::try_from(month).ok()?,
-                i8::try_from(day).ok()?,
-            )
-            .ok()?;
-            Some(
-                i128::from(date.duration_since(Date::constant(1970, 1, 1)).as_secs()) * NANOS
-                    + time,
-            )
-        };
-        let year = if third_width == 2 {
-            1969 + (third + 31) % 100
-        } else {
-            third
-        };
-        let stamp = if width == 4 {
+
+        let mut time = 0;
+        if !self.0.is_empty() {
+            self.eat(b"Tt _")?;
+            time = self.time()?;
+        }
+
+        let at = |year: u64, month: u64, day: u64| Some(midnight(year, month, day)? + time);
+        let stamp = if first_width == 4 {
             [at(first, second, third); 2]
         } else {
+            let year = if third_width == 2 {
+                1969 + (third + 31) % 100
+            } else {
+                third
+            };
             [at(year, second, first), at(year, first, second)]
         };
         (stamp != [None; 2]).then_some(stamp)
@@ -137,94 +155,92 @@ const SECONDS: usize = 17;
 #[inline]
 fn seconds(text: &[u8]) -> Option<i128> {
     let mut scanner = Scanner(text);
-    let nanos = i128::from(
-        scanner
-            .digits(2)
-            .filter(|(value, count)| *count == 2 && *value <= 60)?
-            .0,
-    ) * NANOS
-        + scanner.fraction()?;
+    let (whole @ ..=60, 2) = scanner.digits(2)? else {
+        return None;
+    };
+    let nanos = i128::from(whole) * NANOS + scanner.fraction()?;
     scanner.0.is_empty().then_some(nanos)
+}
+
+#[inline]
+fn midnight(year: u64, month: u64, day: u64) -> Option<i128> {
+    let date = Date::new(
+        year as i16,
+        i8::try_from(month).ok()?,
+        i8::try_from(day).ok()?,
+    )
+    .ok()?;
+    Some(i128::from(date.duration_since(Date::constant(1970, 1, 1)).as_secs()) * NANOS)
 }
 
 impl Parser {
     #[inline]
     pub(crate) fn parse(&mut self, text: &str) -> Option<Stamp> {
-        let (bytes, previous) = (text.as_bytes(), &self.previous[..]);
-        let is_same_minute = bytes.len() == previous.len()
-            && bytes
-                .first_chunk::<SECONDS>()
-                .is_some_and(|start| Some(start) == previous.first_chunk())
-            && bytes[self.zone..].iter().eq(&previous[self.zone..]);
-        if let Some(nanos) = is_same_minute
-            .then(|| seconds(&bytes[SECONDS..self.zone]))
-            .flatten()
+        let bytes = text.as_bytes();
+        if self.is_same_minute(bytes)
+            && let Some(nanos) = seconds(&bytes[SECONDS..self.zone])
         {
             return Some([Some(self.minute + nanos); 2]);
         }
+
         let stamp = parse(text)?;
-        if let (
-            [Some(nanos), _],
-            [
-                _,
-                _,
-                _,
-                _,
-                b'-',
-                _,
-                _,
-                b'-',
-                _,
-                _,
-                _,
-                _,
-                _,
-                b':',
-                _,
-                _,
-                b':',
-                rest @ ..,
-            ],
-        ) = (stamp, bytes)
-        {
-            let length = rest
-                .iter()
-                .take_while(|byte| byte.is_ascii_digit() || **byte == b'.')
-                .count();
-            if let Some(seconds) = seconds(&rest[..length]) {
-                bytes.clone_into(&mut self.previous);
-                (self.minute, self.zone) = (nanos - seconds, SECONDS + length);
-            }
+        if let [Some(nanos), _] = stamp {
+            self.remember(bytes, nanos);
         }
         Some(stamp)
+    }
+
+    #[inline]
+    fn is_same_minute(&self, bytes: &[u8]) -> bool {
+        bytes.len() == self.previous.len()
+            && bytes
+                .first_chunk::<SECONDS>()
+                .is_some_and(|start| Some(start) == self.previous.first_chunk())
+            && bytes[self.zone..].iter().eq(&self.previous[self.zone..])
+    }
+
+    fn remember(&mut self, bytes: &[u8], nanos: i128) {
+        let Some((start, rest)) = bytes.split_first_chunk::<SECONDS>() else {
+            return;
+        };
+        if [start[4], start[7], start[13], start[16]] != *b"--::" {
+            return;
+        }
+
+        let length = rest
+            .iter()
+            .take_while(|byte| byte.is_ascii_digit() || **byte == b'.')
+            .count();
+        if let Some(seconds) = seconds(&rest[..length]) {
+            bytes.clone_into(&mut self.previous);
+            self.minute = nanos - seconds;
+            self.zone = SECONDS + length;
+        }
     }
 }
 
 /// Reads a date with or without a time, a time of day, or a number. A time without a zone is UTC.
 fn parse(text: &str) -> Option<Stamp> {
+    if let Some(stamp) = Scanner(text.as_bytes()).date_and_time() {
+        return Some(stamp);
+    }
+    Some([Some(unambiguous(text)?); 2])
+}
+
+fn unambiguous(text: &str) -> Option<i128> {
     let scanner = || Scanner(text.as_bytes());
-    scanner().date_and_time().or_else(|| {
-        let nanos = scanner().number().or_else(|| scanner().time());
-        let nanos = nanos.or_else(|| {
-            Some(
-                text.parse::<f64>()
-                    .ok()
-                    .filter(|number| number.is_finite())?
-                    * 1e9,
-            )
-            .map(|nanos| nanos as i128)
-        });
-        let nanos = nanos.or_else(|| Some(text.parse::<jiff::Timestamp>().ok()?.as_nanosecond()));
-        let nanos = nanos.or_else(|| {
-            Some(
-                jiff::fmt::rfc2822::DateTimeParser::new()
-                    .parse_timestamp(text)
-                    .ok()?
-                    .as_nanosecond(),
-            )
-        });
-        nanos.map(|nanos| [Some(nanos); 2])
-    })
+    if let Some(nanos) = scanner().number().or_else(|| scanner().time()) {
+        return Some(nanos);
+    }
+    if let Ok(number) = text.parse::<f64>()
+        && number.is_finite()
+    {
+        return Some((number * 1e9) as i128);
+    }
+
+    let email = || jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(text);
+    let timestamp = text.parse::<jiff::Timestamp>().or_else(|_| email()).ok()?;
+    Some(timestamp.as_nanosecond())
 }
 
 #[cfg(test)]

@@ -1,14 +1,4 @@
-//! Monitors: their syntax, synthesis, the paper's rules, and the compiled form that users run.
-//!
-//! ```
-//! use polyrun_core::{Declarations, Limits};
-//! use polyrun_monitor::Monitor;
-//!
-//! let declarations = Declarations::new().deterministic(&"r".parse()?);
-//! let monitor = Monitor::synthesise(&"[r]([s]ff || [a]ff)".parse()?, &declarations, &Limits::default())?;
-//! assert_eq!(monitor.to_string(), "r.(s.no || a.no)");
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod compiled;
 mod dot;
@@ -18,6 +8,7 @@ pub mod reference;
 pub use compiled::Policy;
 pub use dot::monitor_to_dot;
 pub use monitor::Monitor;
+pub use polyrun_core::{Declarations, Limits};
 
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]

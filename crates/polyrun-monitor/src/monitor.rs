@@ -20,12 +20,19 @@ pub struct Monitor(
 
 impl Monitor {
     /// Reads a monitor.
+    ///
+    /// # Errors
+    /// If the text is not a closed monitor, or passes one of `limits`.
     pub fn parse(source: &str, limits: &Limits) -> Result<Monitor, LogicError> {
         let formula = Formula::parse_monitor(source, limits)?;
-        Graph::new(&formula, limits).map(|_| Monitor(formula))
+        Graph::new(&formula, limits)?;
+        Ok(Monitor(formula))
     }
 
     /// The monitor of a monitorable formula: sound, and complete if internal actions are deterministic.
+    ///
+    /// # Errors
+    /// If the formula is [not monitorable](Formula::check_monitorable), or its term passes one of `limits`.
     pub fn synthesise(
         formula: &Formula,
         declarations: &Declarations,
@@ -37,6 +44,9 @@ impl Monitor {
 
     /// The monitor of the [weakened](Formula::weakened) formula. It is sound for any formula, but
     /// outside the monitorable fragment it can miss violations.
+    ///
+    /// # Errors
+    /// If the formula is not closed, or its term passes one of `limits`.
     pub fn approximate(formula: &Formula, limits: &Limits) -> Result<Monitor, LogicError> {
         Monitor::of_graph(&Graph::new(&formula.weakened(), limits)?, limits)
     }
@@ -59,15 +69,16 @@ impl Monitor {
     }
 
     /// The transformation T: a monitor in Mon_Det that rejects the same histories.
+    ///
+    /// # Errors
+    /// If the result passes one of `limits`.
     pub fn transform(
         &self,
         declarations: &Declarations,
         limits: &Limits,
     ) -> Result<Monitor, LogicError> {
-        Monitor::of_graph(
-            &Graph::new(&self.0, limits)?.without_unprovable_disjunctions(declarations),
-            limits,
-        )
+        let graph = Graph::new(&self.0, limits)?;
+        Monitor::of_graph(&graph.without_unprovable_disjunctions(declarations), limits)
     }
 }
 

@@ -60,6 +60,9 @@ impl fmt::Display for Assumption {
 ///
 /// There is no other way to get one, so holding a certificate means that the proof is valid. It
 /// cannot show that the witness was really observed, or that the assumptions are true.
+///
+/// It serialises as [`write_json`](Self::write_json) writes it. Deserialising checks it, within the
+/// default limits.
 #[derive(Clone, Debug)]
 pub struct Certificate {
     name: String,
@@ -73,6 +76,9 @@ pub struct Certificate {
 
 impl Certificate {
     /// Checks that `derivation` proves `claim` about the property `name = formula` from `witness`.
+    ///
+    /// # Errors
+    /// At the first step that is not valid; or if the formula is not closed.
     pub fn new(
         name: &str,
         formula: &Formula,
@@ -84,13 +90,11 @@ impl Certificate {
     ) -> Result<Certificate, CertificateError> {
         let graph = Graph::new(&claim.monitored(formula), limits)?;
         let assumptions = check(&graph, declarations, &witness, &derivation, limits)?;
-        let (name, formula, declarations) =
-            (name.to_owned(), formula.clone(), declarations.clone());
         Ok(Certificate {
-            name,
-            formula,
+            name: name.to_owned(),
+            formula: formula.clone(),
             claim,
-            declarations,
+            declarations: declarations.clone(),
             witness,
             derivation,
             assumptions,

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use polyrun_core::Action;
-use polyrun_core::engine::IndexSet;
+use polyrun_core::engine::{IndexSet, intern};
 
 /// A rule of the proof system. Its conclusion is that a monitor rejects a history under a flag,
 /// which says whether every action so far was deterministic.
@@ -82,10 +82,12 @@ impl<'a> Step<'a> {
 
     /// The action that `act` or `actI` passes. The n-th fresh name of a run prints as `#n`.
     pub fn action(&self) -> Option<&'a Action> {
+        if !self.rule().takes_action() {
+            return None;
+        }
         self.derivation
             .actions
             .get_index(self.packed.numbers[1] as usize)
-            .filter(|_| self.rule().takes_action())
     }
 
     /// The numbers of the steps that prove the premises.
@@ -123,22 +125,12 @@ impl Derivation {
     /// Appends a step whose first premise is the step after it, and gives its number.
     pub(crate) fn push(&mut self, rule: Rule, action: Option<&Action>, choice: u16) -> usize {
         let number = self.steps.len();
-        let action = action.map_or(0, |action| {
-            self.actions
-                .get_index_of(action)
-                .unwrap_or_else(|| self.actions.insert_full(action.clone()).0)
-        });
+        let premise = if rule == Rule::No { 0 } else { number + 1 };
+        let action = action.map_or(0, |action| intern(&mut self.actions, action));
         self.steps.push(Packed {
             rule,
             choice,
-            numbers: [
-                if rule == Rule::No {
-                    0
-                } else {
-                    number as u32 + 1
-                },
-                action as u32,
-            ],
+            numbers: [premise as u32, action as u32],
         });
         number
     }

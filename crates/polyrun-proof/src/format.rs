@@ -7,6 +7,7 @@ use polyrun_core::{Action, Limits};
 use polyrun_logic::{Formula, Spec};
 use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::value::RawValue;
 use smallvec::SmallVec;
 
 use crate::{Certificate, CertificateError, Claim, Derivation, Fault, Rule};
@@ -25,12 +26,20 @@ struct StepRecord {
     premises: SmallVec<[usize; 2]>,
 }
 
+impl StepRecord {
+    fn fits_its_rule(&self) -> bool {
+        self.premises.len() == self.rule.premises()
+            && self.action.is_some() == self.rule.takes_action()
+            && (self.choice.is_none() || self.rule == Rule::Act)
+    }
+}
+
 impl Serialize for Derivation {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.steps().map(|step| StepRecord {
             rule: step.rule(),
             action: step.action().cloned(),
-            choice: Some(step.choice()).filter(|choice| *choice > 0),
+            choice: (step.choice() > 0).then_some(step.choice()),
             premises: step.premises().collect(),
         }))
     }
@@ -47,28 +56,21 @@ impl<'de> Visitor<'de> for Steps<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut steps: A) -> Result<(), A::Error> {
-        while let Some(StepRecord {
-            rule,
-            action,
-            choice,
-            premises,
-        }) = steps.next_element()?
-        {
-            if premises.len() != rule.premises()
-                || action.is_some() != rule.takes_action()
-                || (choice.is_some() && rule != Rule::Act)
-            {
+        while let Some(record) = steps.next_element::<StepRecord>()? {
+            let rule = record.rule;
+            if !record.fits_its_rule() {
+                let premises = rule.premises();
                 let action = if rule.takes_action() { "an" } else { "no" };
-                return Err(de::Error::custom(format!(
-                    "`{rule}` takes {} premise(s) and {action} action",
-                    rule.premises()
-                )));
+                let message = format!("`{rule}` takes {premises} premise(s) and {action} action");
+                return Err(de::Error::custom(message));
             }
-            let step = self.0.push(rule, action.as_ref(), choice.unwrap_or(0));
-            premises
-                .iter()
-                .enumerate()
-                .for_each(|(which, premise)| self.0.set_premise(step, which, *premise));
+
+            let step = self
+                .0
+                .push(rule, record.action.as_ref(), record.choice.unwrap_or(0));
+            for (which, premise) in record.premises.into_iter().enumerate() {
+                self.0.set_premise(step, which, premise);
+            }
         }
         Ok(())
     }
@@ -78,12 +80,41 @@ impl<'de> Visitor<'de> for Steps<'_> {
 impl<'de> Deserialize<'de> for Derivation {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut derivation = Derivation::default();
-        deserializer
-            .deserialize_seq(Steps(&mut derivation))
-            .map(|()| derivation)
+        deserializer.deserialize_seq(Steps(&mut derivation))?;
+        Ok(derivation)
     }
 }
 
+/// Reads the list of steps of a file. An error names the step, since its position is in the list.
+fn read_steps(list: &RawValue) -> Result<Derivation, CertificateError> {
+    let mut derivation = Derivation::default();
+    let mut deserializer = serde_json::Deserializer::from_str(list.get());
+    let Err(error) = deserializer.deserialize_seq(Steps(&mut derivation)) else {
+        return Ok(derivation);
+    };
+
+    let message = error.to_string();
+    let position = format!(" at line {} column {}", error.line(), error.column());
+    let cause = message.strip_suffix(&position).unwrap_or(&message);
+    Err(CertificateError::Step {
+        step: derivation.steps().len(),
+        fault: Fault::Malformed(cause.to_owned()),
+    })
+}
+
+fn check_header(format: &str, version: u64) -> Result<(), CertificateError> {
+    if format != FORMAT {
+        return Err(CertificateError::Format(format!(
+            "its `format` is not `{FORMAT}`"
+        )));
+    }
+    if version != VERSION {
+        return Err(CertificateError::Version(version));
+    }
+    Ok(())
+}
+
+/// What every version has.
 #[derive(Deserialize)]
 struct Header {
     format: String,
@@ -110,13 +141,37 @@ struct Record<Witness, Steps> {
     derivation: Steps,
 }
 
-impl Certificate {
-    fn assumes(&self) -> Vec<String> {
-        self.assumptions().iter().map(ToString::to_string).collect()
-    }
+impl<Steps> Record<Vec<Vec<Action>>, Steps> {
+    /// The certificate, if the checker accepts it. `read` gives the derivation.
+    fn check(
+        self,
+        read: impl FnOnce(Steps) -> Result<Derivation, CertificateError>,
+        limits: &Limits,
+    ) -> Result<Certificate, CertificateError> {
+        check_header(&self.format, self.version)?;
+        let derivation = read(self.derivation)?;
+        let formula = Formula::parse(&self.property.formula, limits)?;
+        let declarations = Spec::parse_declarations(&self.declarations, limits)?;
 
-    /// Writes the certificate as JSON.
-    pub fn write_json(&self, mut writer: impl io::Write) -> io::Result<()> {
+        let name = &self.property.name;
+        let certificate = Certificate::new(
+            name,
+            &formula,
+            self.verdict,
+            &declarations,
+            self.witness,
+            derivation,
+            limits,
+        )?;
+        if certificate.assumes() != self.assumes {
+            return Err(CertificateError::Assumptions(certificate.assumes()));
+        }
+        Ok(certificate)
+    }
+}
+
+impl Serialize for Certificate {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let record = Record {
             format: FORMAT.to_owned(),
             version: VERSION,
@@ -130,53 +185,47 @@ impl Certificate {
             witness: self.witness(),
             derivation: self.derivation(),
         };
-        serde_json::to_writer(&mut writer, &record)?;
-        writeln!(writer).and_then(|()| writer.flush())
+        record.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Certificate {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let record = Record::<Vec<Vec<Action>>, Derivation>::deserialize(deserializer)?;
+        record
+            .check(Ok, &Limits::default())
+            .map_err(de::Error::custom)
+    }
+}
+
+impl Certificate {
+    fn assumes(&self) -> Vec<String> {
+        self.assumptions().iter().map(ToString::to_string).collect()
+    }
+
+    /// Writes the certificate as JSON.
+    ///
+    /// # Errors
+    /// If `writer` fails.
+    pub fn write_json(&self, mut writer: impl io::Write) -> io::Result<()> {
+        serde_json::to_writer(&mut writer, self)?;
+        writeln!(writer)?;
+        writer.flush()
     }
 
     /// Reads a certificate and checks it with the independent checker. No monitor is run.
+    ///
+    /// # Errors
+    /// If the text is no certificate of a known version, or if it does not prove what it claims.
     pub fn from_json(text: &str, limits: &Limits) -> Result<Certificate, CertificateError> {
         let malformed = |error: serde_json::Error| CertificateError::Format(error.to_string());
+
+        // A later version may have other fields, so it is recognised first.
         let header: Header = serde_json::from_str(text).map_err(malformed)?;
-        if header.format != FORMAT {
-            return Err(CertificateError::Format(format!(
-                "its `format` is not `{FORMAT}`"
-            )));
-        }
-        if header.version != VERSION {
-            return Err(CertificateError::Version(header.version));
-        }
-        let record: Record<Vec<Vec<Action>>, &serde_json::value::RawValue> =
+        check_header(&header.format, header.version)?;
+
+        let record: Record<Vec<Vec<Action>>, &RawValue> =
             serde_json::from_str(text).map_err(malformed)?;
-        let mut derivation = Derivation::default();
-        let steps = serde_json::Deserializer::from_str(record.derivation.get())
-            .deserialize_seq(Steps(&mut derivation));
-        steps.map_err(|error| {
-            // The position is within the list, not the file, so the step's number stands for it.
-            let message = error.to_string();
-            let cause = message
-                .rsplit_once(" at line ")
-                .map_or(&*message, |parts| parts.0);
-            CertificateError::Step {
-                step: derivation.steps().len(),
-                fault: Fault::Malformed(cause.to_owned()),
-            }
-        })?;
-        let formula = Formula::parse(&record.property.formula, limits)?;
-        let declarations = Spec::parse_declarations(&record.declarations, limits)?;
-        let certificate = Certificate::new(
-            &record.property.name,
-            &formula,
-            record.verdict,
-            &declarations,
-            record.witness,
-            derivation,
-            limits,
-        )?;
-        if certificate.assumes() == record.assumes {
-            Ok(certificate)
-        } else {
-            Err(CertificateError::Assumptions(certificate.assumes()))
-        }
+        record.check(read_steps, limits)
     }
 }

@@ -1,19 +1,18 @@
-//! The proof system by which a monitor rejects a history.
-//!
-//! It exists twice: [`reference`](mod@reference) follows the paper's rules, and an incremental analysis
-//! is what verifiers run. Both give a [`Derivation`], which a [`Certificate`] checks step by step.
+#![doc = include_str!("../README.md")]
 
 mod analysis;
 mod certificate;
 mod checker;
 mod derivation;
+mod error;
 mod format;
 mod outline;
 pub mod reference;
 
 pub use certificate::{Assumption, Certificate, Claim};
-pub use checker::{CertificateError, Fault};
 pub use derivation::{Derivation, Rule, Step};
+pub use error::{CertificateError, Fault};
+pub use polyrun_core::Limits;
 
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]

@@ -1,9 +1,9 @@
 //! A derivation cut into straight stretches, for people to read.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 
-use polyrun_ilts::engine::dot_string;
+use polyrun_core::engine::{Attribute, Dot};
 
 use crate::{Derivation, Step};
 
@@ -17,23 +17,27 @@ pub enum Line<T> {
 }
 
 /// The items, or the first and the last few if there are many.
-pub fn elide<T>(items: impl Iterator<Item = T>) -> Vec<Line<T>> {
+pub fn elide<T>(mut items: impl Iterator<Item = T>) -> Vec<Line<T>> {
     const EDGE: usize = 6;
-    let (mut head, mut tail, mut elided) = (Vec::new(), std::collections::VecDeque::new(), 0);
+    let mut lines: Vec<Line<T>> = items.by_ref().take(EDGE).map(Line::Shown).collect();
+
+    // Nothing is left out unless that saves more than `EDGE` items.
+    let mut tail = VecDeque::new();
+    let mut elided = 0;
     for item in items {
-        if head.len() < EDGE {
-            head.push(Line::Shown(item));
-        } else {
-            tail.push_back(item);
-            elided += usize::from(tail.len() > 2 * EDGE && tail.pop_front().is_some());
+        tail.push_back(item);
+        if tail.len() > 2 * EDGE {
+            tail.pop_front();
+            elided += 1;
         }
     }
     if elided > 0 {
-        head.push(Line::Elided(elided + tail.drain(..EDGE).count()));
+        tail.drain(..EDGE);
+        lines.push(Line::Elided(elided + EDGE));
     }
-    head.into_iter()
-        .chain(tail.into_iter().map(Line::Shown))
-        .collect()
+
+    lines.extend(tail.into_iter().map(Line::Shown));
+    lines
 }
 
 /// Steps of which each is the only premise of the one before, and no other step's.
@@ -48,8 +52,10 @@ pub struct Stretch {
 impl fmt::Display for Step<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.rule())?;
-        self.action()
-            .map_or(Ok(()), |action| write!(f, " {action}"))
+        if let Some(action) = self.action() {
+            write!(f, " {action}")?;
+        }
+        Ok(())
     }
 }
 
@@ -57,69 +63,74 @@ impl Derivation {
     /// The stretches, by their first step.
     #[doc(hidden)]
     pub fn stretches(&self) -> BTreeMap<usize, Stretch> {
-        let mut users = vec![0_u8; self.steps().len()];
-        for (number, step) in self.steps().enumerate() {
-            for premise in step.premises().filter(|premise| *premise > number) {
-                users
-                    .get_mut(premise)
-                    .into_iter()
-                    .for_each(|users| *users = users.saturating_add(step.premises().len() as u8));
-            }
-        }
+        let continues = self.continuing_steps();
         let premises = |number: usize| {
             self.step(number)
                 .into_iter()
                 .flat_map(|step| step.premises())
         };
-        let stretch = |first: usize| {
-            let follows = |number: &usize| {
-                premises(*number)
-                    .next()
-                    .filter(|next| next > number && users.get(*next) == Some(&1))
-            };
+        let follower = |number: &usize| {
+            let next = premises(*number).next()?;
+            (next > *number && continues.get(next) == Some(&true)).then_some(next)
+        };
+
+        let mut stretches = BTreeMap::new();
+        for first in (0..continues.len()).filter(|number| !continues[*number]) {
             let mut last = first;
-            let lines =
-                elide(std::iter::successors(Some(first), follows).inspect(|number| last = *number));
-            (
+            let steps = std::iter::successors(Some(first), follower);
+            let lines = elide(steps.inspect(|number| last = *number));
+            stretches.insert(
                 first,
                 Stretch {
                     lines,
                     next: premises(last).collect(),
                 },
-            )
-        };
-        (0..users.len())
-            .filter(|number| users[*number] != 1)
-            .map(stretch)
-            .collect()
+            );
+        }
+        stretches
+    }
+
+    /// For each step, whether it is the only premise of one step, and no premise of another.
+    fn continuing_steps(&self) -> Vec<bool> {
+        let mut is_used = vec![false; self.steps().len()];
+        let mut continues = is_used.clone();
+        for (number, step) in self.steps().enumerate() {
+            for premise in step.premises() {
+                if premise > number && premise < is_used.len() {
+                    continues[premise] = !is_used[premise] && step.premises().len() == 1;
+                    is_used[premise] = true;
+                }
+            }
+        }
+        continues
     }
 
     /// The derivation in DOT, from the conclusion down. Long stretches are elided.
     pub fn to_dot(&self) -> String {
-        let picture = fmt::from_fn(|f| {
-            writeln!(f, "digraph derivation {{\n  node [shape=box];")?;
-            for (first, Stretch { lines, next }) in self.stretches() {
-                let mut previous: Option<String> = None;
-                for line in lines {
-                    let (name, label) = match line {
-                        Line::Shown(number) => (
-                            format!("s{number}"),
-                            self.step(number)
-                                .map_or_else(String::new, |step| format!("{number}: {step}")),
-                        ),
-                        Line::Elided(count) => (format!("e{first}"), format!("… {count} steps …")),
-                    };
-                    writeln!(f, "  {name} [label={}];", dot_string(label))?;
-                    previous
-                        .replace(name.clone())
-                        .map_or(Ok(()), |previous| writeln!(f, "  {previous} -> {name};"))?;
+        let mut dot = Dot::new("derivation", &[Attribute::Shape("box")]);
+        for (first, stretch) in self.stretches() {
+            let mut previous = String::new();
+            for line in stretch.lines {
+                let (name, label) = match line {
+                    Line::Shown(number) => {
+                        let Some(step) = self.step(number) else {
+                            continue;
+                        };
+                        (format!("s{number}"), format!("{number}: {step}"))
+                    }
+                    Line::Elided(count) => (format!("e{first}"), format!("… {count} steps …")),
+                };
+                dot.node(&name, &[Attribute::Label(label)]);
+                if !previous.is_empty() {
+                    dot.edge(&previous, &name, &[]);
                 }
-                next.iter().try_for_each(|next| {
-                    writeln!(f, "  {} -> s{next};", previous.as_deref().unwrap_or(""))
-                })?;
+                previous = name;
             }
-            writeln!(f, "}}")
-        });
-        picture.to_string()
+
+            for next in stretch.next {
+                dot.edge(&previous, format_args!("s{next}"), &[]);
+            }
+        }
+        dot.finish()
     }
 }

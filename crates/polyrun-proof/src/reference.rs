@@ -2,16 +2,22 @@
 //!
 //! This is slow and takes no data. It is what the incremental analysis is tested against.
 
-use polyrun_core::engine::HashMap;
+use polyrun_core::engine::IndexSet;
 use polyrun_core::{Action, Declarations, History, Kind, Limit, LimitError, Limits};
-use polyrun_logic::engine::{Premises, Proof, Suffixes, prove};
+use polyrun_logic::engine::{GoalIx, Premises, Proof, Suffixes, prove};
 use polyrun_monitor::reference::{Form, Parallel, Term};
 use smallvec::smallvec;
 
 use crate::{Derivation, Rule};
 
 /// A monitor rejects a history under a flag.
-type Judgement = (Suffixes, bool, Term);
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Judgement {
+    history: Suffixes,
+    flag: bool,
+    monitor: Term,
+}
+
 /// A rule, with the action that it passes.
 type Instance<'a> = (Rule, Option<&'a Action>);
 
@@ -29,6 +35,9 @@ type Instance<'a> = (Rule, Option<&'a Action>);
 /// assert!(rejects(&monitor, &history, &Declarations::new(), &Limits::default())?.is_none());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Errors
+/// If the search or a term passes one of `limits`.
 pub fn rejects(
     monitor: &Term,
     history: &History,
@@ -39,81 +48,101 @@ pub fn rejects(
         .traces()
         .map(|trace| declarations.traced(&trace))
         .collect();
+    let goal = Judgement {
+        history: Suffixes::of(&traces),
+        flag: true,
+        monitor: monitor.clone(),
+    };
+
     let mut goals = 0_usize;
-    let proof = prove(
-        (Suffixes::of(&traces), true, monitor.clone()),
-        |(history, flag, monitor): &Judgement, out| {
-            goals += 1;
-            limits.check(Limit::Work, goals.saturating_mul(32))?;
-            monitor.check_size(limits)?;
-            let here = |monitor: &Term| (history.clone(), *flag, monitor.clone());
-            let mut by = |rule: Rule, action, premises: Premises<Judgement>| {
-                out.push(((rule, action), premises))
-            };
-            match monitor.form() {
-                Form::No if !history.is_empty() => by(Rule::No, None, smallvec![]),
-                Form::Prefix(set, next) => {
-                    for (action, rest) in history.after_each(&traces) {
-                        let flag = *flag && declarations.is_deterministic(action);
-                        if declarations.kind(action) == Kind::Internal {
-                            by(
-                                Rule::ActI,
-                                Some(action),
-                                smallvec![(rest, flag, monitor.clone())],
-                            );
-                        } else if set.contains(action) {
-                            by(
-                                Rule::Act,
-                                Some(action),
-                                smallvec![(rest, flag, next.clone())],
-                            );
-                        }
-                    }
-                }
-                Form::Parallel(Parallel::Conjunction, left, right) => {
-                    by(Rule::ParAL, None, smallvec![here(left)]);
-                    by(Rule::ParAR, None, smallvec![here(right)]);
-                }
-                Form::Parallel(Parallel::Disjunction, left, right) if *flag => {
-                    by(Rule::ParO, None, smallvec![here(left), here(right)])
-                }
-                Form::Rec(_) => by(
-                    Rule::Rec,
-                    None,
-                    monitor.unfolding().iter().map(here).collect(),
-                ),
-                _ => {}
-            }
-            Ok(())
-        },
-    )?;
+    let proof = prove(goal, |goal, out| {
+        goals += 1;
+        limits.check(Limit::Work, goals.saturating_mul(32))?;
+        goal.monitor.check_size(limits)?;
+        rules(goal, &traces, declarations, out);
+        Ok(())
+    })?;
     Ok(proof.as_ref().map(flatten))
 }
 
-/// Lists the steps so that each comes before its premises.
-fn flatten(proof: &Proof<Judgement, Instance<'_>>) -> Derivation {
-    let mut finished: HashMap<usize, usize> = HashMap::default();
-    let (mut order, mut pending) = (Vec::new(), vec![0]);
-    while let Some(goal) = pending.last().copied() {
-        match proof
-            .step(goal)
-            .2
-            .iter()
-            .find(|premise| !finished.contains_key(premise))
-        {
-            Some(premise) => pending.push(*premise),
-            None => {
-                finished.insert(goal, order.len());
-                order.extend(pending.pop());
+/// Lists the instances of rules that conclude `goal`.
+fn rules<'a>(
+    goal: &Judgement,
+    traces: &'a [Vec<Action>],
+    declarations: &Declarations,
+    out: &mut Vec<(Instance<'a>, Premises<Judgement>)>,
+) {
+    let here = |monitor: &Term| Judgement {
+        monitor: monitor.clone(),
+        ..goal.clone()
+    };
+    match goal.monitor.form() {
+        Form::No if !goal.history.is_empty() => out.push(((Rule::No, None), smallvec![])),
+        Form::Prefix(set, next) => {
+            for (action, history) in goal.history.after_each(traces) {
+                let (rule, monitor) = if declarations.kind(action) == Kind::Internal {
+                    (Rule::ActI, goal.monitor.clone())
+                } else if set.contains(action) {
+                    (Rule::Act, next.clone())
+                } else {
+                    continue;
+                };
+                let flag = goal.flag && declarations.is_deterministic(action);
+                out.push((
+                    (rule, Some(action)),
+                    smallvec![Judgement {
+                        history,
+                        flag,
+                        monitor
+                    }],
+                ));
+            }
+        }
+        Form::Parallel(Parallel::Conjunction, left, right) => {
+            out.push(((Rule::ParAL, None), smallvec![here(left)]));
+            out.push(((Rule::ParAR, None), smallvec![here(right)]));
+        }
+        Form::Parallel(Parallel::Disjunction, left, right) if goal.flag => {
+            out.push(((Rule::ParO, None), smallvec![here(left), here(right)]));
+        }
+        _ => {
+            if let Some(unfolded) = goal.monitor.unfolding() {
+                out.push(((Rule::Rec, None), smallvec![here(&unfolded)]));
             }
         }
     }
+}
+
+/// Lists the steps so that each comes before its premises.
+fn flatten(proof: &Proof<Instance<'_>>) -> Derivation {
+    let mut order: IndexSet<GoalIx> = IndexSet::default();
+    let mut pending = vec![GoalIx::ROOT];
+    while let Some(&goal) = pending.last() {
+        match proof
+            .step(goal)
+            .premises
+            .iter()
+            .find(|premise| !order.contains(*premise))
+        {
+            Some(premise) => pending.push(*premise),
+            None => {
+                order.insert(goal);
+                pending.pop();
+            }
+        }
+    }
+    order.reverse();
+
     let mut derivation = Derivation::default();
-    for goal in order.iter().rev() {
-        let (_, (rule, action), premises) = proof.step(*goal);
-        let step = derivation.push(*rule, *action, 0);
-        for (which, premise) in premises.iter().enumerate() {
-            derivation.set_premise(step, which, order.len() - 1 - finished[premise]);
+    for goal in &order {
+        let step = proof.step(*goal);
+        let (rule, action) = *step.rule;
+        let number = derivation.push(rule, action, 0);
+        for (which, premise) in step.premises.iter().enumerate() {
+            let premise = order
+                .get_index_of(premise)
+                .expect("a premise has been listed");
+            derivation.set_premise(number, which, premise);
         }
     }
     derivation

@@ -1,5 +1,7 @@
 //! What can go wrong while verifying.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use polyrun_core::engine::AlphabetError;
 use polyrun_core::{Action, DataError, LimitError, Printable};
 use polyrun_ilts::AxiomError;
@@ -9,7 +11,7 @@ use polyrun_proof::CertificateError;
 use crate::Origin;
 
 /// An error of a [`Verifier`](crate::Verifier), or of something that feeds one.
-#[derive(Debug, thiserror::Error)]
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A property cannot be monitored or checked.
@@ -91,6 +93,13 @@ pub enum Error {
     #[error("{}", Printable(.0))]
     OutputFormat(Box<polyrun_logs::LogErrorKind>),
 }
+
+polyrun_core::debug_as_display!(Error);
+
+// Some features add variants that hold an `io::Error`, which would take these away. An error is
+// never changed, so no panic can leave one half done.
+impl UnwindSafe for Error {}
+impl RefUnwindSafe for Error {}
 
 impl Error {
     pub(crate) fn in_property(name: &str) -> impl Fn(LogicError) -> Error + '_ {

@@ -21,6 +21,7 @@
 //! | monitor your own code | [`Verifier`], [`assert_no_violation`] |
 //! | ask whether a property can be monitored | [`check`] |
 //! | model check or simulate a model | [`model`], and the [tutorial] |
+//! | inspect a formula, or build one without text | [`tree`] |
 //! | check a proof again | [`proof::Certificate`] |
 //!
 //! No feature is on by default.
@@ -47,6 +48,8 @@ pub use polyrun_runtime::{
     Error, Event, Evidence, Options, Origin, PropertyCheck, PropertyReport, Report, Run, Stop,
     Symbol, Verdict, Verifier, Warning, assert_no_violation, check, history_to_dot,
 };
+
+pub use polyrun_logic::tree;
 
 /// The errors of parsers and limits, and how errors point at source text.
 pub mod errors {

@@ -229,38 +229,31 @@ pub(crate) enum History {
 
 fn limit(text: &str) -> Result<(Limit, u64), String> {
     let (name, max) = text.split_once('=').unwrap_or((text, ""));
-    let names = || {
-        Limit::ALL
-            .iter()
-            .map(|limit| limit.name())
-            .collect::<Vec<_>>()
-            .join(", ")
+    let Some(limit) = Limit::ALL.iter().find(|limit| limit.name() == name) else {
+        let names: Vec<&str> = Limit::ALL.iter().map(|limit| limit.name()).collect();
+        return Err(format!("the limits are {}", names.join(", ")));
     };
-    let limit = Limit::ALL
-        .iter()
-        .find(|limit| limit.name() == name)
-        .ok_or_else(|| format!("the limits are {}", names()))?;
-    Ok((
-        *limit,
-        max.replace('_', "")
-            .parse()
-            .map_err(|_| format!("write {name}=N, with a whole number"))?,
-    ))
+
+    match max.replace('_', "").parse() {
+        Ok(max) => Ok((*limit, max)),
+        Err(_) => Err(format!("write {name}=N, with a whole number")),
+    }
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
-    let units = [
+    for (unit, seconds) in [
         ("ms", 0.001),
         ("s", 1.0),
         ("m", 60.0),
         ("h", 3600.0),
         ("", 1.0),
-    ];
-    let seconds = units
-        .into_iter()
-        .find_map(|(unit, factor)| Some(text.strip_suffix(unit)?.parse::<f64>().ok()? * factor));
-    seconds
-        .filter(|seconds| *seconds > 0.0)
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("write a time such as 30, 1.5s or 200ms")
+    ] {
+        if let Some(Ok(amount)) = text.strip_suffix(unit).map(str::parse::<f64>)
+            && amount > 0.0
+            && let Ok(duration) = Duration::try_from_secs_f64(amount * seconds)
+        {
+            return Ok(duration);
+        }
+    }
+    Err("write a time such as 30, 1.5s or 200ms")
 }

@@ -45,7 +45,8 @@ pub(crate) struct Proofs {
     #[arg(long, value_name = "FILE")]
     pub(crate) certificate: Option<PathBuf>,
     /// Print a picture of each proof instead of the report
-    #[arg(long, value_name = "PICTURE", conflicts_with_all = ["json", "mermaid"], num_args = 0..=1, require_equals = true, default_missing_value = "witness")]
+    #[arg(long, value_name = "PICTURE", conflicts_with_all = ["json", "mermaid"])]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "witness")]
     pub(crate) dot: Option<Picture>,
     /// Print each witness as a Mermaid sequence diagram instead of the report
     #[arg(long, conflicts_with = "json")]

@@ -3,14 +3,13 @@
 //! The shape of the result is part of the certificate format (`docs/formats.md`), since a
 //! derivation names a rule for each node that it passes.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use polyrun_core::engine::{Expr, HashMap, IndexSet, Slot, Var};
+use polyrun_core::engine::{Expr, HashMap, HashSet, IndexSet, Var};
 use polyrun_core::{ActionSet, Limit, Limits, Span};
 
 use super::{Graph, LabelIx, Node, NodeIx, Origin};
-use crate::syntax::{Binder, Fixpoint, Form, Junction, Modality, Regex, Tree};
+use crate::syntax::{Binder, Form, Junction, Modality, Regex, Tree};
 use crate::{Formula, LogicError, LogicErrorKind};
 
 struct Lowering<'a> {
@@ -36,29 +35,35 @@ impl Graph {
             changing,
             ..
         } = lowering;
-        limits
-            .check(Limit::FormulaSize, graph.nodes.len())
-            .map_err(|error| graph.error(error, graph.root))?;
-        for (rank, node) in graph.depth_first().0.into_iter().enumerate() {
-            graph.origins[node.index()].rank = rank;
+
+        if let Err(error) = limits.check(Limit::FormulaSize, graph.nodes.len()) {
+            return Err(graph.error(error, graph.root));
         }
-        if !changing.is_empty() {
-            // A call is reached only through its fixed point, so a cycle through it is unguarded recursion.
-            let looping: BTreeSet<usize> = graph
-                .unguarded_components()
-                .into_iter()
-                .filter(|nodes| nodes.len() > 1)
-                .flatten()
-                .collect();
-            if let Some(call) = changing
-                .into_iter()
-                .find(|call| looping.contains(&call.index()))
-            {
-                return Err(graph.error(LogicErrorKind::UnguardedParameters, call));
-            }
+        graph.check_guarded(&changing)?;
+
+        for (rank, node) in graph.depth_first().preorder.into_iter().enumerate() {
+            graph.origins[node.index()].rank = rank;
         }
         graph.find_live_variables();
         Ok(graph)
+    }
+
+    /// Fails if one of `calls` can be repeated without an action in between.
+    fn check_guarded(&self, calls: &[NodeIx]) -> Result<(), LogicError> {
+        if calls.is_empty() {
+            return Ok(());
+        }
+
+        // A call is reached only through its fixed point, so a cycle through it is that recursion.
+        let cycles = self
+            .unguarded_components()
+            .into_iter()
+            .filter(|nodes| nodes.len() > 1);
+        let looping: HashSet<usize> = cycles.flatten().collect();
+        match calls.iter().find(|call| looping.contains(&call.index())) {
+            Some(call) => Err(self.error(LogicErrorKind::UnguardedParameters, *call)),
+            None => Ok(()),
+        }
     }
 
     /// Compiles a formula whose size is known to be acceptable.
@@ -91,62 +96,16 @@ impl Graph {
     pub(super) fn add_label(&mut self, set: &ActionSet) -> LabelIx {
         let (position, is_new) = self.labels.insert_full(set.clone());
         let label = LabelIx::new(position);
-        match set.as_atom().and_then(|atom| atom.to_action()) {
-            _ if !is_new => {}
-            Some(action) => drop(self.literal_labels.insert(action, label)),
-            None => self.other_labels.push(label),
+        if !is_new {
+            return label;
+        }
+
+        if let Some(action) = set.as_action() {
+            self.literal_labels.insert(action, label);
+        } else {
+            self.other_labels.push(label);
         }
         label
-    }
-
-    pub(super) fn find_live_variables(&mut self) {
-        if !self.labels.iter().any(ActionSet::uses_data)
-            && !self.nodes.iter().any(|node| matches!(node, Node::Call(..)))
-        {
-            return;
-        }
-        let effects: Vec<(Vec<Slot>, Vec<Slot>)> = self
-            .nodes
-            .iter()
-            .map(|node| self.reads_and_writes(node))
-            .collect();
-        let predecessors = self.predecessors();
-        self.live = vec![Vec::new(); self.nodes.len()];
-        let mut pending: Vec<(NodeIx, Slot)> = Vec::new();
-        for (position, (reads, _)) in effects.iter().enumerate() {
-            pending.extend(reads.iter().map(|slot| (NodeIx::new(position), *slot)));
-        }
-        while let Some((node, slot)) = pending.pop() {
-            if let Err(position) = self.live[node.index()].binary_search(&slot) {
-                self.live[node.index()].insert(position, slot);
-                let passing = predecessors[node.index()]
-                    .iter()
-                    .filter(|before| !effects[before.index()].1.contains(&slot));
-                pending.extend(passing.map(|before| (*before, slot)));
-            }
-        }
-    }
-
-    /// The slots that `node` reads from before it, and those that it sets.
-    fn reads_and_writes(&self, node: &Node) -> (Vec<Slot>, Vec<Slot>) {
-        let (mut reads, mut writes) = (Vec::new(), Vec::new());
-        match node {
-            Node::Modal(_, label, _) => {
-                self.label(*label)
-                    .map_vars(&mut |var| writes.push(var.slot), &mut |var| {
-                        reads.push(var.slot)
-                    });
-                reads.retain(|slot| !writes.contains(slot));
-            }
-            Node::Call(_, arguments) => {
-                for (parameter, argument) in arguments.iter() {
-                    argument.clone().visit_vars(&mut |var| reads.push(var.slot));
-                    writes.push(parameter.slot);
-                }
-            }
-            _ => {}
-        }
-        (reads, writes)
     }
 }
 
@@ -167,10 +126,10 @@ impl<'a> Lowering<'a> {
             Form::Constant(truth) => self.add(Node::Constant(*truth), span),
             Form::Variable(name, args) => self.variable(name, args, span)?,
             Form::Junction(junction, operands) => {
-                let nodes = operands
-                    .iter()
-                    .map(|operand| self.tree(operand))
-                    .collect::<Result<Vec<_>, _>>()?;
+                let mut nodes = Vec::with_capacity(operands.len());
+                for operand in operands {
+                    nodes.push(self.tree(operand)?);
+                }
                 self.balanced(*junction, &nodes, span)
             }
             Form::Modal(modality, regex, body) => {
@@ -178,6 +137,7 @@ impl<'a> Lowering<'a> {
                 self.regex(*modality, regex, next, span)
             }
             Form::Fix(binder, body) => {
+                // The body points back to this node, so it gets its number first.
                 let origin = Origin {
                     span,
                     name: Some(binder.name.clone()),
@@ -194,27 +154,24 @@ impl<'a> Lowering<'a> {
     }
 
     fn variable(&mut self, name: &str, args: &[Expr], span: Span) -> Result<NodeIx, LogicError> {
-        let Some((binder, fix)) = self
-            .bound
-            .iter()
-            .rfind(|(binder, _)| *binder.name == *name)
-            .copied()
+        let Some(&(binder, fix)) = self.bound.iter().rfind(|(binder, _)| *binder.name == *name)
         else {
             return Err(self
                 .formula
                 .error(LogicErrorKind::FreeVariable(name.to_owned()), span));
         };
-        let arguments: Vec<(Var, Expr)> = binder
-            .parameters
-            .iter()
-            .map(|(var, _)| var.clone())
-            .zip(args.iter().cloned())
-            .collect();
-        let changes = arguments
-            .iter()
-            .any(|(parameter, argument)| argument.as_var() != Some(parameter));
+
+        let mut arguments = Vec::new();
+        let mut changes = false;
+        for ((parameter, _), argument) in binder.parameters.iter().zip(args) {
+            changes |= !matches!(argument, Expr::Var(var) if var == parameter);
+            arguments.push((parameter.clone(), argument.clone()));
+        }
+
         let call = self.call(fix, arguments, span);
-        self.changing.extend(changes.then_some(call));
+        if changes {
+            self.changing.push(call);
+        }
         Ok(call)
     }
 
@@ -231,30 +188,23 @@ impl<'a> Lowering<'a> {
         if let [only] = nodes {
             return *only;
         }
+
         let (left, right) = nodes.split_at(nodes.len().div_ceil(2));
-        let (left, right) = (
-            self.balanced(junction, left, span),
-            self.balanced(junction, right, span),
-        );
-        self.add(
-            if junction == Junction::And {
-                Node::And(left, right)
-            } else {
-                Node::Or(left, right)
-            },
-            span,
-        )
+        let left = self.balanced(junction, left, span);
+        let right = self.balanced(junction, right, span);
+        let node = match junction {
+            Junction::And => Node::And(left, right),
+            Junction::Or => Node::Or(left, right),
+        };
+        self.add(node, span)
     }
 
     /// The modality over `regex` before `next`. Alternatives share `next`, so nothing is copied.
     fn regex(&mut self, modality: Modality, regex: &Regex, next: NodeIx, span: Span) -> NodeIx {
-        let (junction, fixpoint) = match modality {
-            Modality::Necessarily => (Junction::And, Fixpoint::Greatest),
-            Modality::Possibly => (Junction::Or, Fixpoint::Least),
-        };
+        let junction = modality.junction();
         match regex {
             Regex::Set(set) => {
-                let label = self.graph.add_label(set);
+                let label = self.graph.add_label(&ActionSet::resolved(set.clone()));
                 self.add(Node::Modal(modality, label, next), span)
             }
             Regex::Sequence(parts) => parts
@@ -268,6 +218,7 @@ impl<'a> Lowering<'a> {
                     .collect();
                 self.balanced(junction, &nodes, span)
             }
+            // `[R*]f` is `max X. f && [R]X`, and `[R+]f` is `max X. [R](f && X)`.
             Regex::Star(repeated) | Regex::Plus(repeated) => {
                 let fix = self.add(Node::Constant(true), span);
                 let body = if matches!(regex, Regex::Star(_)) {
@@ -277,7 +228,7 @@ impl<'a> Lowering<'a> {
                     let after = self.balanced(junction, &[next, fix], span);
                     self.regex(modality, repeated, after, span)
                 };
-                self.graph.nodes[fix.index()] = Node::Fix(fixpoint, body);
+                self.graph.nodes[fix.index()] = Node::Fix(modality.fixpoint(), body);
                 fix
             }
         }

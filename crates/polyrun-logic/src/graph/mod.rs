@@ -1,8 +1,19 @@
 //! A closed formula as a flat graph, in which recursion is a back edge.
 //!
 //! Everything that runs or measures a formula works on this form. Nothing in it is substituted,
-//! and nothing that walks it recurses on its size.
+//! and nothing that walks it recurses on its size. `[r*][s]ff` becomes:
+//!
+//! ```text
+//! 2: max ── 4: && ── 1: [s] ── 0: ff
+//!    │         └──── 3: [r] ─┐
+//!    └───────────────────────┘
+//! ```
+//!
+//! # Invariants
+//! - Every cycle passes a fixed point, and a call points to a fixed point.
+//! - No call that changes a parameter lies on a cycle without a modality.
 
+mod live;
 mod lower;
 mod obligations;
 mod raise;
@@ -13,7 +24,7 @@ use std::sync::Arc;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use polyrun_core::engine::{Env, Expr, HashMap, IndexSet, Slot, Var};
-use polyrun_core::{Action, ActionSet, DataError, Diagnostic, Span, index_type};
+use polyrun_core::{Action, ActionSet, Diagnostic, Span, index_type};
 use smallvec::{SmallVec, smallvec};
 
 use crate::syntax::{Fixpoint, Modality};
@@ -78,6 +89,14 @@ struct Origin {
     rank: usize,
 }
 
+/// The nodes of a depth-first search from the root.
+pub(crate) struct DepthFirst {
+    /// As they are first reached.
+    pub(crate) preorder: Vec<NodeIx>,
+    /// As they are finished.
+    pub(crate) postorder: Vec<NodeIx>,
+}
+
 /// A compiled formula.
 #[derive(Clone, Debug)]
 pub struct Graph {
@@ -113,6 +132,16 @@ impl Graph {
             .map(|(position, node)| (NodeIx::new(position), node))
     }
 
+    pub(crate) fn nodes_where(&self, is_wanted: fn(&Node) -> bool) -> impl Iterator<Item = NodeIx> {
+        self.nodes()
+            .filter(move |(_, node)| is_wanted(node))
+            .map(|(ix, _)| ix)
+    }
+
+    pub(crate) fn disjunctions(&self) -> impl Iterator<Item = NodeIx> {
+        self.nodes_where(|node| matches!(node, Node::Or(..)))
+    }
+
     /// One set of actions.
     pub fn label(&self, label: LabelIx) -> &ActionSet {
         &self.labels[label.index()]
@@ -145,18 +174,20 @@ impl Graph {
     /// Moves to `node`: evaluates a call, and forgets the variables that can no longer be read.
     pub fn enter(&self, mut node: NodeIx, mut env: Env) -> Result<(NodeIx, Env), LogicError> {
         if let Node::Call(target, arguments) = self.node(node) {
-            let values: Result<Vec<_>, DataError> = arguments
-                .iter()
-                .map(|(_, argument)| argument.evaluate(&env))
-                .collect();
-            for ((parameter, _), value) in arguments
-                .iter()
-                .zip(values.map_err(|error| self.error(error, node))?)
-            {
-                env.set(parameter.slot, value);
+            // Every argument sees the old values of all the parameters.
+            let mut values = Vec::with_capacity(arguments.len());
+            for (parameter, argument) in arguments.iter() {
+                let value = argument
+                    .evaluate(&env)
+                    .map_err(|error| self.error(error, node))?;
+                values.push((parameter.slot(), value));
+            }
+            for (slot, value) in values {
+                env.set(slot, value);
             }
             node = *target;
         }
+
         env.retain(self.live.get(node.index()).map_or(&[], Vec::as_slice));
         Ok((node, env))
     }
@@ -194,27 +225,38 @@ impl Graph {
         self.origins[node.index()].rank
     }
 
-    /// The nodes in depth-first order: when each is first reached, and when each is finished.
-    pub(crate) fn depth_first(&self) -> (Vec<NodeIx>, Vec<NodeIx>) {
-        let (mut reached, mut finished) = (Vec::new(), Vec::new());
+    /// Left operands come first.
+    pub(crate) fn depth_first(&self) -> DepthFirst {
+        enum Visit {
+            Enter(NodeIx),
+            Leave(NodeIx),
+        }
+
+        let mut search = DepthFirst {
+            preorder: Vec::new(),
+            postorder: Vec::new(),
+        };
         let mut seen = vec![false; self.nodes.len()];
-        let mut stack = vec![(self.root, false)];
-        while let Some((node, is_finished)) = stack.pop() {
-            if is_finished {
-                finished.push(node);
-            } else if !std::mem::replace(&mut seen[node.index()], true) {
-                reached.push(node);
-                stack.push((node, true));
-                stack.extend(
-                    self.node(node)
-                        .successors()
-                        .into_iter()
-                        .rev()
-                        .map(|next| (next, false)),
-                );
+        let mut stack = vec![Visit::Enter(self.root)];
+        while let Some(visit) = stack.pop() {
+            match visit {
+                Visit::Enter(node) if seen[node.index()] => {}
+                Visit::Enter(node) => {
+                    seen[node.index()] = true;
+                    search.preorder.push(node);
+                    stack.push(Visit::Leave(node));
+                    stack.extend(
+                        self.node(node)
+                            .successors()
+                            .into_iter()
+                            .rev()
+                            .map(Visit::Enter),
+                    );
+                }
+                Visit::Leave(node) => search.postorder.push(node),
             }
         }
-        (reached, finished)
+        search
     }
 
     /// The groups of nodes that reach each other without an action, successors first.
@@ -231,9 +273,9 @@ impl Graph {
     pub fn predecessors(&self) -> Vec<SmallVec<[NodeIx; 2]>> {
         let mut predecessors = vec![SmallVec::new(); self.nodes.len()];
         for (from, node) in self.nodes() {
-            node.successors()
-                .iter()
-                .for_each(|to| predecessors[to.index()].push(from));
+            for to in node.successors() {
+                predecessors[to.index()].push(from);
+            }
         }
         predecessors
     }
@@ -242,11 +284,8 @@ impl Graph {
     pub(crate) fn reaches_disjunction(&self) -> Vec<bool> {
         let predecessors = self.predecessors();
         let mut reaches = vec![false; self.nodes.len()];
-        let mut pending: Vec<NodeIx> = self
-            .nodes()
-            .filter(|(_, node)| matches!(node, Node::Or(..)))
-            .map(|(ix, _)| ix)
-            .collect();
+
+        let mut pending: Vec<NodeIx> = self.disjunctions().collect();
         while let Some(node) = pending.pop() {
             if !std::mem::replace(&mut reaches[node.index()], true) {
                 pending.extend(&predecessors[node.index()]);
@@ -264,6 +303,7 @@ pub(crate) fn components(
     let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(count, 0);
     let nodes: Vec<NodeIndex> = (0..count).map(|_| graph.add_node(())).collect();
     graph.extend_with_edges(edges.map(|(from, to)| (nodes[from], nodes[to])));
+
     kosaraju_scc(&graph)
         .into_iter()
         .map(|component| component.into_iter().map(NodeIndex::index).collect())

@@ -90,6 +90,7 @@ impl Obligations {
         if let Some(shape) = self.known_shape(obligation) {
             return Ok(shape);
         }
+
         let shape = match *self.graph.node(self.parts(obligation).0) {
             Node::Constant(truth) => Shape::Constant(truth),
             Node::And(left, right) => Shape::And(
@@ -115,9 +116,8 @@ impl Obligations {
         action: &Action,
     ) -> Result<SmallVec<[Obligation; 2]>, LogicError> {
         let (node, env) = self.parts(obligation);
-        Ok(self
-            .graph
-            .step(*node, env, action)?
+        let targets = self.graph.step(*node, env, action)?;
+        Ok(targets
             .into_iter()
             .map(|parts| self.number(parts))
             .collect())

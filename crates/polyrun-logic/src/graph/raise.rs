@@ -21,13 +21,13 @@ impl Graph {
     /// The formula that the graph stands for. A term cannot share, so it may pass a limit that the
     /// graph keeps.
     pub fn to_formula(&self, limits: &Limits) -> Result<Formula, LimitError> {
-        let tree = Raising {
+        let mut raising = Raising {
             graph: self,
             limits,
             open: Vec::new(),
             size: 0,
-        }
-        .tree(self.root, 1)?;
+        };
+        let tree = raising.tree(self.root, 1)?;
         Ok(Formula {
             tree: Arc::new(tree),
             source: self.source.clone(),
@@ -40,15 +40,15 @@ impl Raising<'_> {
         self.size += 1;
         self.limits.check(Limit::FormulaSize, self.size)?;
         self.limits.check(Limit::Nesting, depth)?;
+
         let form = match self.graph.node(node) {
             Node::Constant(truth) => Form::Constant(*truth),
             Node::And(..) => self.junction(Junction::And, node, depth)?,
             Node::Or(..) => self.junction(Junction::Or, node, depth)?,
-            Node::Modal(modality, label, next) => Form::Modal(
-                *modality,
-                Regex::Set(self.graph.label(*label).clone()),
-                Box::new(self.tree(*next, depth + 1)?),
-            ),
+            Node::Modal(modality, label, next) => {
+                let regex = Regex::from(self.graph.label(*label).clone());
+                Form::Modal(*modality, regex, Box::new(self.tree(*next, depth + 1)?))
+            }
             Node::Fix(..) => self.fixpoint(node, &[], depth)?,
             Node::Call(target, arguments) => self.fixpoint(*target, arguments, depth)?,
         };
@@ -64,7 +64,8 @@ impl Raising<'_> {
         node: NodeIx,
         depth: usize,
     ) -> Result<Form, LimitError> {
-        let (mut operands, mut pending) = (Vec::new(), vec![node]);
+        let mut operands = Vec::new();
+        let mut pending = vec![node];
         while let Some(node) = pending.pop() {
             match (junction, self.graph.node(node)) {
                 (Junction::And, Node::And(left, right)) | (Junction::Or, Node::Or(left, right)) => {
@@ -93,35 +94,38 @@ impl Raising<'_> {
             .rev()
             .take_while(|(open, _)| graph.rank(*open) >= graph.rank(node));
         if let Some((_, name)) = visible.find(|(open, _)| *open == node) {
-            return Ok(Form::Variable(
-                name.clone(),
-                arguments
-                    .iter()
-                    .map(|(_, argument)| argument.clone())
-                    .collect(),
-            ));
+            let args = arguments.iter().map(|(_, argument)| argument.clone());
+            return Ok(Form::Variable(name.clone(), args.collect()));
         }
+
         let Node::Fix(fixpoint, body) = graph.node(node) else {
             unreachable!("a call goes to a fixed point")
         };
-        let stem = graph.origins[node.index()].name.as_deref().unwrap_or("X");
-        let mut name: Arc<str> = stem.into();
-        for number in 1.. {
-            if self.open.iter().all(|open| open.1 != name) {
-                break;
-            }
-            name = format!("{stem}{number}").into();
-        }
+        let name = self.unused_name(node);
         self.open.push((node, name.clone()));
         let body = self.tree(*body, depth + 1)?;
         self.open.pop();
-        Ok(Form::Fix(
-            Binder {
-                fixpoint: *fixpoint,
-                name,
-                parameters: arguments.to_vec(),
-            },
-            Box::new(body),
-        ))
+
+        let binder = Binder {
+            fixpoint: *fixpoint,
+            name,
+            parameters: arguments.to_vec(),
+        };
+        Ok(Form::Fix(binder, Box::new(body)))
+    }
+
+    /// The name that the user gave the fixed point `node`, with a number if an open one has it too.
+    fn unused_name(&self, node: NodeIx) -> Arc<str> {
+        let stem = self.graph.origins[node.index()]
+            .name
+            .as_deref()
+            .unwrap_or("X");
+        let mut name = stem.to_owned();
+        let mut number = 0;
+        while self.open.iter().any(|(_, open)| **open == name) {
+            number += 1;
+            name = format!("{stem}{number}");
+        }
+        name.into()
     }
 }

@@ -1,72 +1,119 @@
 //! The transformation T: drops the disjunctions that nondeterminism makes unprovable.
+//!
+//! The result is the product of the graph with the *flag*, which says whether every action so far
+//! was deterministic. A disjunction without the flag becomes `tt`. If `r` is not deterministic,
+//! `max X. [r]X && ([a]ff || [b]ff)` becomes `[r](max X. [r]X && tt) && ([a]ff || [b]ff)`.
+//!
+//! # Invariant
+//! Node `n` of the result is entry `n` of `copies`. The halves of split modalities come after those.
+//!
+//! # Cost
+//! Each node is copied at most once for each value of the flag. Only a modality over a set that is
+//! partly deterministic adds to that: it is split in two.
 
 use polyrun_core::engine::IndexSet;
 use polyrun_core::{ActionSet, Declarations};
 
-use super::{Graph, Node, NodeIx};
+use super::{Graph, LabelIx, Node, NodeIx};
 use crate::determinism::{Determinism, Share};
+use crate::syntax::Modality;
+
+struct Transformation<'a> {
+    graph: &'a Graph,
+    deterministic: ActionSet,
+    /// For each label of `graph`.
+    shares: Vec<Share>,
+    /// For each node of `graph`. Where no disjunction lies ahead, one copy serves.
+    flag_matters: Vec<bool>,
+    copies: IndexSet<(NodeIx, bool)>,
+    /// The nodes of the result that are to become the conjunction of two modalities.
+    splits: Vec<(NodeIx, [Node; 2])>,
+    result: Graph,
+}
 
 impl Graph {
     /// A graph that rejects the same histories, and in which every disjunction is reached through
     /// deterministic actions alone.
-    ///
-    /// Each node is copied at most once for each value of the flag. Only a modality over a set
-    /// that is partly deterministic adds to that: it is split in two.
     pub fn without_unprovable_disjunctions(&self, declarations: &Declarations) -> Graph {
         let determinism = Determinism::new(declarations);
-        let deterministic = declarations.deterministic_actions();
-        let shares: Vec<Share> = self
-            .labels()
-            .map(|label| determinism.share(label))
-            .collect();
-        // Where no disjunction lies ahead the flag does not matter, and one copy serves.
-        let flag_matters = self.reaches_disjunction();
-        let mut copies: IndexSet<(NodeIx, bool)> =
-            IndexSet::from_iter([(self.root, flag_matters[self.root.index()])]);
-        let mut result = Graph::empty(&self.source);
-        let mut splits: Vec<(NodeIx, [Node; 2])> = Vec::new();
-        while let Some((original, flag)) = copies.get_index(result.nodes.len()).copied() {
-            let mut copy = |node: NodeIx, flag: bool| {
-                NodeIx::new(
-                    copies
-                        .insert_full((node, flag && flag_matters[node.index()]))
-                        .0,
-                )
-            };
-            let node = match self.node(original) {
-                Node::Constant(truth) => Node::Constant(*truth),
-                Node::Or(..) if !flag => Node::Constant(true),
-                Node::Or(left, right) => Node::Or(copy(*left, flag), copy(*right, flag)),
-                Node::And(left, right) => Node::And(copy(*left, flag), copy(*right, flag)),
-                Node::Fix(fixpoint, body) => Node::Fix(*fixpoint, copy(*body, flag)),
-                Node::Call(target, arguments) => Node::Call(copy(*target, flag), arguments.clone()),
-                Node::Modal(modality, label, next) => {
-                    let (set, share) = (self.label(*label), shares[label.index()]);
-                    let mut modal = |set: &ActionSet, flag: bool| {
-                        Node::Modal(*modality, result.add_label(set), copy(*next, flag))
-                    };
-                    if flag && flag_matters[next.index()] && share == Share::Some {
-                        let halves = [
-                            (deterministic.clone(), true),
-                            (deterministic.complement(), false),
-                        ];
-                        let halves =
-                            halves.map(|(half, flag)| modal(&set.intersection(&half), flag));
-                        splits.push((NodeIx::new(result.nodes.len()), halves));
-                        Node::Constant(true)
-                    } else {
-                        modal(set, flag && share == Share::All)
-                    }
-                }
-            };
-            result.add(node, self.origins[original.index()].clone());
+        let transformation = Transformation {
+            graph: self,
+            deterministic: declarations.deterministic_actions(),
+            shares: self
+                .labels()
+                .map(|label| determinism.share(label))
+                .collect(),
+            flag_matters: self.reaches_disjunction(),
+            copies: IndexSet::default(),
+            splits: Vec::new(),
+            result: Graph::empty(&self.source),
+        };
+        transformation.run()
+    }
+}
+
+impl Transformation<'_> {
+    fn run(mut self) -> Graph {
+        self.result.root = self.copy(self.graph.root, true);
+        while let Some(&(original, flag)) = self.copies.get_index(self.result.nodes.len()) {
+            let node = self.node(original, flag);
+            let added = self
+                .result
+                .add(node, self.graph.origins[original.index()].clone());
+            debug_assert_eq!(added, self.copy(original, flag));
         }
-        for (node, halves) in splits {
+
+        let mut result = self.result;
+        for (node, halves) in self.splits {
             let [left, right] =
                 halves.map(|half| result.add(half, result.origins[node.index()].clone()));
             result.nodes[node.index()] = Node::And(left, right);
         }
         result.find_live_variables();
         result
+    }
+
+    /// The number that `node` has in the result under `flag`.
+    fn copy(&mut self, node: NodeIx, flag: bool) -> NodeIx {
+        let (position, _) = self
+            .copies
+            .insert_full((node, flag && self.flag_matters[node.index()]));
+        NodeIx::new(position)
+    }
+
+    fn node(&mut self, original: NodeIx, flag: bool) -> Node {
+        match self.graph.node(original) {
+            Node::Constant(truth) => Node::Constant(*truth),
+            Node::Or(..) if !flag => Node::Constant(true),
+            Node::Or(left, right) => Node::Or(self.copy(*left, flag), self.copy(*right, flag)),
+            Node::And(left, right) => Node::And(self.copy(*left, flag), self.copy(*right, flag)),
+            Node::Fix(fixpoint, body) => Node::Fix(*fixpoint, self.copy(*body, flag)),
+            Node::Call(target, arguments) => {
+                Node::Call(self.copy(*target, flag), arguments.clone())
+            }
+            Node::Modal(modality, label, next) => self.modal(*modality, *label, *next, flag),
+        }
+    }
+
+    fn modal(&mut self, modality: Modality, label: LabelIx, next: NodeIx, flag: bool) -> Node {
+        let set = self.graph.label(label);
+        let share = self.shares[label.index()];
+        if !(flag && self.flag_matters[next.index()] && share == Share::Some) {
+            return self.step(modality, set, next, flag && share == Share::All);
+        }
+
+        let keeping = set.intersection(&self.deterministic);
+        let lowering = set.intersection(&self.deterministic.complement());
+        let halves = [
+            self.step(modality, &keeping, next, true),
+            self.step(modality, &lowering, next, false),
+        ];
+        self.splits
+            .push((NodeIx::new(self.result.nodes.len()), halves));
+        Node::Constant(true)
+    }
+
+    fn step(&mut self, modality: Modality, set: &ActionSet, next: NodeIx, flag: bool) -> Node {
+        Node::Modal(modality, self.result.add_label(set), self.copy(next, flag))
     }
 }

@@ -1,24 +1,85 @@
-//! Reads formulas. Monitors share the grammar of junctions and fixed points.
+//! Reads formulas, by recursive descent. Monitors share the grammar of junctions and fixed points.
 
+mod build;
 mod monitor;
+mod negation;
 mod regex;
 
+use std::str::FromStr;
 use std::sync::Arc;
 
-use polyrun_core::engine::{Cursor, Dialect, Reader};
+use polyrun_core::engine::{Cursor, Dialect, Expr, Reader};
 use polyrun_core::{Limit, Limits, Span, SyntaxErrorKind};
 
-use crate::syntax::{Binder, Fixpoint, Form, Junction, Modality, Tree};
-use crate::{Formula, LogicError, LogicErrorKind};
+use crate::error::{LogicError, LogicErrorKind};
+use crate::syntax::{Binder, Fixpoint, Form, Formula, Junction, Modality, Tree};
+use negation::push_negations;
 
 pub(crate) type Parsed<T> = Result<T, LogicError>;
 pub(crate) type Rule<'a> = fn(&mut Parser<'a>) -> Parsed<Tree>;
 
+/// The words that cannot name the variable of a fixed point.
+const RESERVED: &[&str] = &[
+    "true", "false", "tt", "ff", "max", "min", "nu", "mu", "no", "end", "rec", "ν", "μ", "µ",
+];
+
+impl Formula {
+    /// Reads a formula. It may have free variables.
+    ///
+    /// # Errors
+    /// If the text is not a formula, or passes one of `limits`.
+    pub fn parse(source: &str, limits: &Limits) -> Result<Formula, LogicError> {
+        Parser::new(source, limits, Dialect::Formula).whole(Parser::formula)
+    }
+
+    /// Reads a monitor, as the formula that reverse synthesis gives it.
+    #[doc(hidden)]
+    pub fn parse_monitor(source: &str, limits: &Limits) -> Result<Formula, LogicError> {
+        Parser::new(source, limits, Dialect::Formula).whole(Parser::monitor)
+    }
+}
+
+impl FromStr for Formula {
+    type Err = LogicError;
+
+    fn from_str(source: &str) -> Result<Formula, LogicError> {
+        Formula::parse(source, &Limits::default())
+    }
+}
+
+polyrun_core::serde_as_text!(Formula);
+
+/// The variable of a fixed point that is in scope.
+struct Bound<'a> {
+    name: &'a str,
+    arity: usize,
+}
+
+/// The operands of a junction that is being read, and the place of its first operator.
+#[derive(Default)]
+struct Operands {
+    trees: Vec<Tree>,
+    span: Option<Span>,
+}
+
+impl Operands {
+    /// The junction that `last` ends. It leaves no operands.
+    fn close(&mut self, junction: Junction, last: Tree) -> Tree {
+        let Operands { mut trees, span } = std::mem::take(self);
+        trees.push(last);
+        Tree::junction(junction, trees, span.unwrap_or_default())
+    }
+
+    fn push(&mut self, tree: Tree, operator: Span) {
+        self.trees.push(tree);
+        self.span.get_or_insert(operator);
+    }
+}
+
 pub(crate) struct Parser<'a> {
     pub(crate) reader: Reader<'a, LogicErrorKind>,
     source: Arc<str>,
-    /// The fixed-point variables in scope, each with its number of parameters.
-    bound: Vec<(&'a str, usize)>,
+    bound: Vec<Bound<'a>>,
     operators: usize,
 }
 
@@ -32,68 +93,30 @@ impl<'a> Parser<'a> {
         }
     }
 
+    pub(crate) fn cursor(&mut self) -> &mut Cursor<'a, LogicErrorKind> {
+        &mut self.reader.cursor
+    }
+
     /// Reads the whole input by `rule`.
     pub(crate) fn whole(mut self, rule: Rule<'a>) -> Parsed<Formula> {
         let formula = self.read(rule)?;
-        self.reader.cursor.expect_end().map(|()| formula)
+        self.cursor().expect_end()?;
+        Ok(formula)
     }
 
     /// Reads one formula by `rule`, and pushes its negations inward.
     pub(crate) fn read(&mut self, rule: Rule<'a>) -> Parsed<Formula> {
         self.operators = 0;
         let mut tree = rule(self)?;
-        self.push_negation(&mut tree, false, &mut Vec::new())?;
+        push_negations(&mut tree, &self.source)?;
         Ok(Formula {
             tree: Arc::new(tree),
             source: self.source.clone(),
         })
     }
 
-    fn push_negation(
-        &self,
-        tree: &mut Tree,
-        mut negated: bool,
-        bound: &mut Vec<(Arc<str>, bool)>,
-    ) -> Parsed<()> {
-        while let Form::Not(inner) = &mut tree.form {
-            negated = !negated;
-            *tree = std::mem::replace(
-                inner,
-                Tree {
-                    form: Form::Constant(true),
-                    span: tree.span,
-                },
-            );
-        }
-        if negated {
-            tree.dualise();
-        }
-        let depth = bound.len();
-        match &tree.form {
-            Form::Fix(binder, _) => bound.push((binder.name.clone(), negated)),
-            Form::Variable(name, _)
-                if bound
-                    .iter()
-                    .rfind(|entry| entry.0 == *name)
-                    .is_some_and(|entry| entry.1)
-                    != negated =>
-            {
-                let is_bound = bound.iter().any(|entry| entry.0 == *name);
-                let kind = if is_bound {
-                    LogicErrorKind::NegatedVariable
-                } else {
-                    LogicErrorKind::FreeVariable
-                };
-                return Err(self.reader.cursor.error(kind(name.to_string()), tree.span));
-            }
-            _ => {}
-        }
-        for child in tree.children_mut() {
-            self.push_negation(child, negated, bound)?;
-        }
-        bound.truncate(depth);
-        tree.flatten();
-        Ok(())
+    fn is_mcrl2(&self) -> bool {
+        self.reader.dialect == Dialect::Mcrl2
     }
 
     fn count_operator(&mut self) -> Parsed<()> {
@@ -103,11 +126,25 @@ impl<'a> Parser<'a> {
 
     /// Reads one of `tokens`, and gives its place.
     fn operator(&mut self, tokens: &[&str]) -> Option<Span> {
-        let start = self.reader.cursor.offset();
-        self.reader
-            .cursor
-            .eat_any(tokens)
-            .then(|| self.reader.cursor.span_from(start))
+        let cursor = self.cursor();
+        let start = cursor.offset();
+        cursor.eat_any(tokens).then(|| cursor.span_from(start))
+    }
+
+    /// The same for a word. mCRL2 has its first spelling; the others are ordinary names there.
+    fn keyword(&mut self, spellings: &[&str]) -> Option<Span> {
+        self.operator(if self.is_mcrl2() {
+            &spellings[..1]
+        } else {
+            spellings
+        })
+    }
+
+    /// Reads by `rule`, and then a closing parenthesis.
+    fn parenthesised(&mut self, rule: Rule<'a>) -> Parsed<Tree> {
+        let tree = rule(self)?;
+        self.cursor().expect(")")?;
+        Ok(tree)
     }
 
     pub(crate) fn formula(&mut self) -> Parsed<Tree> {
@@ -117,74 +154,66 @@ impl<'a> Parser<'a> {
     /// Reads operands joined by `&&`, `||` and `implies`. One loop reads all three, so that a
     /// level of parentheses costs little stack: `a => b => c` is `!a || !b || c`.
     fn junctions(&mut self, operand: Rule<'a>, implies: &[&str]) -> Parsed<Tree> {
-        let (mut conjuncts, mut alternatives, mut premises) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut and, mut or, mut arrow) = (None, None, None);
-        let join = |junction: Junction, operands: &mut Vec<Tree>, span: &mut Option<Span>| {
-            Tree::junction(
-                junction,
-                std::mem::take(operands),
-                span.take().unwrap_or_default(),
-            )
-        };
+        let mut conjuncts = Operands::default();
+        let mut alternatives = Operands::default();
+        let mut premises = Operands::default();
         loop {
-            conjuncts.push(operand(self)?);
+            let tree = operand(self)?;
             if let Some(span) = self.operator(&["&&", "∧", "⊗"]) {
-                and.get_or_insert(span);
+                conjuncts.push(tree, span);
                 continue;
             }
-            alternatives.push(join(Junction::And, &mut conjuncts, &mut and));
+
+            let tree = conjuncts.close(Junction::And, tree);
             if let Some(span) = self.operator(&["||", "∨", "⊕"]) {
-                or.get_or_insert(span);
+                alternatives.push(tree, span);
                 continue;
             }
-            let side = join(Junction::Or, &mut alternatives, &mut or);
-            let Some(span) = self.operator(implies) else {
-                premises.push(side);
-                return Ok(join(Junction::Or, &mut premises, &mut arrow));
-            };
-            premises.push(Tree {
-                form: Form::Not(Box::new(side)),
-                span: *arrow.get_or_insert(span),
-            });
+
+            let tree = alternatives.close(Junction::Or, tree);
+            match self.operator(implies) {
+                Some(span) => premises.push(!tree, span),
+                None => return Ok(premises.close(Junction::Or, tree)),
+            }
         }
     }
 
     fn unary(&mut self) -> Parsed<Tree> {
         self.count_operator()?;
-        self.reader.cursor.descend()?;
-        let tree = if self.reader.cursor.eat("(") {
-            self.formula()
-                .and_then(|tree| self.reader.cursor.expect(")").map(|()| tree))
-        } else if let Some(span) = self.operator(&["!", "¬"]) {
-            self.unary().map(|body| Tree {
-                form: Form::Not(Box::new(body)),
-                span,
-            })
-        } else if self.reader.cursor.rest().starts_with(['[', '<', '⟨']) {
+        self.cursor().descend()?;
+
+        let tree = if self.cursor().eat("(") {
+            self.parenthesised(Self::formula)
+        } else if self.cursor().eat_any(&["!", "¬"]) {
+            self.unary().map(|body| !body)
+        } else if self.cursor().rest().starts_with(['[', '<', '⟨']) {
             self.modal()
         } else {
             self.word()
         };
-        self.reader.cursor.ascend();
+
+        self.cursor().ascend();
         tree
     }
 
     fn modal(&mut self) -> Parsed<Tree> {
-        let (start, mark) = (self.reader.cursor.offset(), self.reader.scope.mark());
-        let pairs = [
-            ("[", "]", Modality::Necessarily),
-            ("<", ">", Modality::Possibly),
-            ("⟨", "⟩", Modality::Possibly),
-        ];
-        let (_, close, modality) = pairs
-            .into_iter()
-            .find(|pair| self.reader.cursor.eat(pair.0))
-            .unwrap_or(pairs[0]);
+        let start = self.cursor().offset();
+        let mark = self.reader.scope.mark();
+        let (modality, close) = if self.cursor().eat("<") {
+            (Modality::Possibly, ">")
+        } else if self.cursor().eat("⟨") {
+            (Modality::Possibly, "⟩")
+        } else {
+            self.cursor().expect("[")?;
+            (Modality::Necessarily, "]")
+        };
+
         self.reader.in_diamond = close == ">";
         let regex = self.regex()?;
         self.reader.in_diamond = false;
-        self.reader.cursor.expect(close)?;
-        let span = self.reader.cursor.span_from(start);
+        self.cursor().expect(close)?;
+        let span = self.cursor().span_from(start);
+
         let body = self.unary()?;
         self.reader.scope.take(mark);
         Ok(Tree {
@@ -194,33 +223,24 @@ impl<'a> Parser<'a> {
     }
 
     fn word(&mut self) -> Parsed<Tree> {
-        // mCRL2 has the first spelling of each; the others are ordinary names there.
-        let is_mcrl2 = self.reader.dialect == Dialect::Mcrl2;
-        let spellings = |words: &'static [&'static str]| if is_mcrl2 { &words[..1] } else { words };
-        if is_mcrl2 {
+        if self.is_mcrl2() || self.cursor().at("forall") || self.cursor().at("exists") {
             self.reader.refuse_mcrl2_data()?;
         }
-        if let Some(span) = self.operator(spellings(&["true", "tt"])) {
+
+        if let Some(span) = self.keyword(&["true", "tt"]) {
             Ok(Tree {
                 form: Form::Constant(true),
                 span,
             })
-        } else if let Some(span) = self.operator(spellings(&["false", "ff"])) {
+        } else if let Some(span) = self.keyword(&["false", "ff"]) {
             Ok(Tree {
                 form: Form::Constant(false),
                 span,
             })
-        } else if let Some(span) = self.operator(spellings(&["nu", "max", "ν"])) {
+        } else if let Some(span) = self.keyword(&["nu", "max", "ν"]) {
             self.fixpoint(Fixpoint::Greatest, span, Self::formula)
-        } else if let Some(span) = self.operator(spellings(&["mu", "min", "μ", "µ"])) {
+        } else if let Some(span) = self.keyword(&["mu", "min", "μ", "µ"]) {
             self.fixpoint(Fixpoint::Least, span, Self::formula)
-        } else if ["forall", "exists"]
-            .iter()
-            .any(|word| self.reader.cursor.at(word))
-        {
-            self.reader
-                .refuse_mcrl2_data()
-                .and_then(|()| self.variable())
         } else {
             self.variable()
         }
@@ -230,6 +250,7 @@ impl<'a> Parser<'a> {
         let mark = self.reader.scope.mark();
         let binder = self.binder(fixpoint)?;
         let body = body(self)?;
+
         self.bound.pop();
         self.reader.scope.take(mark);
         Ok(Tree {
@@ -241,45 +262,23 @@ impl<'a> Parser<'a> {
     /// Reads `X.` or `X(n = 0).`, and brings the names into scope.
     fn binder(&mut self, fixpoint: Fixpoint) -> Parsed<Binder> {
         const WHAT: &str = "the name of a variable";
-        let reserved = [
-            "true", "false", "tt", "ff", "max", "min", "nu", "mu", "no", "end", "rec", "ν", "μ",
-            "µ",
-        ];
-        if reserved.iter().any(|word| self.reader.cursor.at(word)) {
-            return Err(self.reader.cursor.expected(WHAT));
+        if RESERVED.iter().any(|word| self.reader.cursor.at(word)) {
+            return Err(self.cursor().expected(WHAT));
         }
-        let name = self.reader.cursor.name(WHAT)?;
-        let mut declared: Vec<(&str, _)> = Vec::new();
-        while let Some(span) = self.operator(if declared.is_empty() { &["("] } else { &[","] }) {
-            if self.reader.dialect == Dialect::Mcrl2 {
-                return Err(self.reader.cursor.error(
-                    SyntaxErrorKind::Unsupported("a fixed point with parameters"),
-                    span,
-                ));
-            }
-            let start = self.reader.cursor.offset();
-            let parameter = self.reader.variable_name()?;
-            if declared.iter().any(|earlier| earlier.0 == parameter) {
-                let span = self.reader.cursor.span_from(start);
-                return Err(self
-                    .reader
-                    .cursor
-                    .error(LogicErrorKind::Redefined(parameter.to_owned()), span));
-            }
-            self.reader.cursor.check(Limit::Nesting, declared.len())?;
-            self.reader.cursor.expect("=")?;
-            declared.push((parameter, self.reader.expression()?));
+        let name = self.cursor().name(WHAT)?;
+        let written = self.parameters()?;
+        self.cursor().expect(".")?;
+
+        // The first values were read outside the scope of all the parameters.
+        self.bound.push(Bound {
+            name,
+            arity: written.len(),
+        });
+        let source = self.cursor().source();
+        let mut parameters = Vec::new();
+        for (parameter, first) in written {
+            parameters.push((self.reader.scope.bind(parameter, source), first));
         }
-        if !declared.is_empty() {
-            self.reader.cursor.expect(")")?;
-        }
-        self.reader.cursor.expect(".")?;
-        self.bound.push((name, declared.len()));
-        let source = self.reader.cursor.source();
-        let parameters = declared
-            .into_iter()
-            .map(|(name, first)| (self.reader.scope.bind(name, source), first))
-            .collect();
         Ok(Binder {
             fixpoint,
             name: name.into(),
@@ -287,18 +286,51 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// Reads `(n = 0, …)` if it is next.
+    fn parameters(&mut self) -> Parsed<Vec<(&'a str, Expr)>> {
+        let Some(span) = self.operator(&["("]) else {
+            return Ok(Vec::new());
+        };
+        if self.is_mcrl2() {
+            let kind = SyntaxErrorKind::Unsupported("a fixed point with parameters");
+            return Err(self.cursor().error(kind, span));
+        }
+
+        let mut parameters: Vec<(&str, Expr)> = Vec::new();
+        loop {
+            let start = self.cursor().offset();
+            let name = self.reader.variable_name()?;
+            if parameters.iter().any(|(earlier, _)| *earlier == name) {
+                return Err(self
+                    .cursor()
+                    .error_from(LogicErrorKind::Redefined(name.to_owned()), start));
+            }
+            self.cursor().check(Limit::Nesting, parameters.len())?;
+
+            self.cursor().expect("=")?;
+            parameters.push((name, self.reader.expression()?));
+            if !self.cursor().eat(",") {
+                break;
+            }
+        }
+
+        self.cursor().expect(")")?;
+        Ok(parameters)
+    }
+
     fn variable(&mut self) -> Parsed<Tree> {
-        let start = self.reader.cursor.offset();
-        let name = self.reader.cursor.name("a formula")?;
-        let span = self.reader.cursor.span_from(start);
-        let args = if self.reader.cursor.eat("(") {
+        let start = self.cursor().offset();
+        let name = self.cursor().name("a formula")?;
+        let span = self.cursor().span_from(start);
+        let args = if self.cursor().eat("(") {
             self.reader.expressions(")")?
         } else {
             Vec::new()
         };
-        let kind = match self.bound.iter().rfind(|entry| entry.0 == name) {
-            Some((_, arity)) if *arity != args.len() => {
-                LogicErrorKind::Arity(name.to_owned(), *arity, args.len())
+
+        let kind = match self.bound.iter().rfind(|bound| bound.name == name) {
+            Some(bound) if bound.arity != args.len() => {
+                LogicErrorKind::Arity(name.to_owned(), bound.arity, args.len())
             }
             None if !args.is_empty() => LogicErrorKind::FreeVariable(name.to_owned()),
             _ => {
@@ -308,6 +340,6 @@ impl<'a> Parser<'a> {
                 });
             }
         };
-        Err(self.reader.cursor.error(kind, span))
+        Err(self.cursor().error(kind, span))
     }
 }

@@ -1,7 +1,7 @@
 //! Monitors, read as the formulas that reverse synthesis gives them.
 
 use super::{Parsed, Parser};
-use crate::syntax::{Fixpoint, Form, Modality, Regex, Tree};
+use crate::syntax::{Fixpoint, Form, Tree};
 
 impl Parser<'_> {
     pub(crate) fn monitor(&mut self) -> Parsed<Tree> {
@@ -10,7 +10,8 @@ impl Parser<'_> {
 
     fn monitor_operand(&mut self) -> Parsed<Tree> {
         self.count_operator()?;
-        self.reader.cursor.descend()?;
+        self.cursor().descend()?;
+
         let tree = if let Some(span) = self.operator(&["no"]) {
             Ok(Tree {
                 form: Form::Constant(false),
@@ -25,51 +26,63 @@ impl Parser<'_> {
             self.fixpoint(Fixpoint::Greatest, span, Self::monitor)
         } else if self.at_prefix() {
             self.prefix()
-        } else if self.reader.cursor.eat("(") {
-            self.monitor()
-                .and_then(|tree| self.reader.cursor.expect(")").map(|()| tree))
+        } else if self.cursor().eat("(") {
+            self.parenthesised(Self::monitor)
         } else {
             self.variable()
         };
-        self.reader.cursor.ascend();
+
+        self.cursor().ascend();
         tree
     }
 
     /// Whether a set of actions is next. A name or a parenthesis starts one if a dot follows it.
     fn at_prefix(&mut self) -> bool {
-        let cursor = &mut self.reader.cursor;
-        let start = cursor.offset();
-        cursor.advance(cursor.peek_name().map_or(0, str::len));
-        let mut depth = usize::from(cursor.eat("("));
-        let is_bare = cursor.offset() == start;
-        while let Some(c) = cursor.rest().chars().next().filter(|_| depth > 0) {
-            if !matches!(cursor.quoted(), Ok(None)) {
-                // An unclosed quote is reported when it is read in earnest.
-                depth = if cursor.rest().starts_with(['"', '“']) {
-                    0
-                } else {
-                    depth
-                };
-                continue;
-            }
-            depth = depth + usize::from(c == '(') - usize::from(c == ')');
-            cursor.advance(c.len_utf8());
+        let start = self.cursor().offset();
+        self.cursor().eat_name();
+        if self.cursor().eat("(") {
+            self.skip_to_closing_parenthesis();
         }
-        let found = is_bare || cursor.rest().starts_with(['.', '?', '!']);
+
+        // What starts with neither can only be a set.
+        let cursor = self.cursor();
+        let found = cursor.offset() == start || cursor.rest().starts_with(['.', '?', '!']);
         cursor.rewind(start);
         found
     }
 
+    /// Errors are left for when the text is read in earnest.
+    fn skip_to_closing_parenthesis(&mut self) {
+        let cursor = self.cursor();
+        let mut depth = 1_usize;
+        while depth > 0
+            && let Some(c) = cursor.rest().chars().next()
+        {
+            match cursor.quoted() {
+                Err(_) => return,
+                Ok(Some(_)) => continue,
+                Ok(None) => cursor.advance(c.len_utf8()),
+            }
+            match c {
+                '(' => depth += 1,
+                ')' => depth -= 1,
+                _ => {}
+            }
+        }
+    }
+
     fn prefix(&mut self) -> Parsed<Tree> {
-        let (start, mark) = (self.reader.cursor.offset(), self.reader.scope.mark());
+        let start = self.cursor().offset();
+        let mark = self.reader.scope.mark();
         let set = self.reader.simple_set()?;
-        let span = self.reader.cursor.span_from(start);
-        self.reader.cursor.expect(".")?;
+        let span = self.cursor().span_from(start);
+        self.cursor().expect(".")?;
+
         let body = self.monitor_operand()?;
         self.reader.scope.take(mark);
         Ok(Tree {
-            form: Form::Modal(Modality::Necessarily, Regex::Set(set), Box::new(body)),
             span,
+            ..Tree::necessarily(set, body)
         })
     }
 }

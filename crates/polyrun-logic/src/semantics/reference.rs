@@ -14,6 +14,9 @@ type States = BTreeSet<StateId>;
 impl Formula {
     /// The states that satisfy the formula, by the definition. It is slow, has no budget and takes
     /// no data: it is the reference for [`satisfying_states`](Self::satisfying_states).
+    ///
+    /// # Errors
+    /// If the formula is not closed, or has data.
     pub fn denotation(&self, lts: &Lts) -> Result<Vec<StateId>, LogicError> {
         if Graph::of(self)?.has_data() {
             return Err(Diagnostic::new(LogicErrorKind::HasData));
@@ -29,11 +32,12 @@ fn denote<'a>(lts: &Lts, tree: &'a Tree, environment: &mut Vec<(&'a str, States)
     match &tree.form {
         Form::Constant(true) => all,
         Form::Constant(false) => States::new(),
-        Form::Variable(name, _) => environment
-            .iter()
-            .rfind(|entry| entry.0 == &**name)
-            .map(|entry| entry.1.clone())
-            .unwrap_or_default(),
+        Form::Variable(name, _) => {
+            let binding = environment.iter().rfind(|(bound, _)| *bound == &**name);
+            binding
+                .map(|(_, states)| states.clone())
+                .unwrap_or_default()
+        }
         Form::Junction(Junction::And, operands) => operands.iter().fold(all, |states, operand| {
             &states & &denote(lts, operand, environment)
         }),
@@ -47,19 +51,18 @@ fn denote<'a>(lts: &Lts, tree: &'a Tree, environment: &mut Vec<(&'a str, States)
         Form::Modal(Modality::Necessarily, regex, body) => {
             &all - &before(lts, regex, &all - &denote(lts, body, environment))
         }
-        Form::Fix(binder, body) => iterate(
-            if binder.fixpoint == Fixpoint::Greatest {
-                all
-            } else {
-                States::new()
-            },
-            |states| {
+        Form::Fix(binder, body) => {
+            let start = match binder.fixpoint {
+                Fixpoint::Greatest => all,
+                Fixpoint::Least => States::new(),
+            };
+            iterate(start, |states| {
                 environment.push((&binder.name, states.clone()));
                 let next = denote(lts, body, environment);
                 environment.pop();
                 next
-            },
-        ),
+            })
+        }
         Form::Not(body) => &all - &denote(lts, body, environment),
     }
 }
@@ -82,7 +85,7 @@ fn before(lts: &Lts, regex: &Regex, targets: States) -> States {
         })
     };
     match regex {
-        Regex::Set(set) => weakly_before(lts, set, targets),
+        Regex::Set(set) => weakly_before(lts, &ActionSet::resolved(set.clone()), targets),
         Regex::Sequence(parts) => parts
             .iter()
             .rev()
@@ -97,18 +100,24 @@ fn before(lts: &Lts, regex: &Regex, targets: States) -> States {
 }
 
 fn weakly_before(lts: &Lts, set: &ActionSet, targets: States) -> States {
-    let step = |targets: &States, wanted: &dyn Fn(&Label) -> bool| -> States {
-        lts.transitions()
-            .filter(|(_, label, to)| targets.contains(to) && wanted(lts.label(*label)))
-            .map(|(from, ..)| from)
-            .collect()
-    };
-    let hidden = |targets: States| {
+    let is_hidden = |label: &Label| label.kind() != Kind::External;
+    let is_wanted = |label: &Label| !is_hidden(label) && set.contains(label.action());
+    let hidden_steps_before = |targets: States| {
         iterate(targets, |states| {
-            states | &step(states, &|label| label.kind() != Kind::External)
+            states | &one_step_before(lts, is_hidden, states)
         })
     };
-    hidden(step(&hidden(targets), &|label| {
-        label.kind() == Kind::External && set.contains(label.action())
-    }))
+
+    let after_action = hidden_steps_before(targets);
+    hidden_steps_before(one_step_before(lts, is_wanted, &after_action))
+}
+
+fn one_step_before(lts: &Lts, is_wanted: impl Fn(&Label) -> bool, targets: &States) -> States {
+    let mut sources = States::new();
+    for (from, label, to) in lts.transitions() {
+        if targets.contains(&to) && is_wanted(lts.label(label)) {
+            sources.insert(from);
+        }
+    }
+    sources
 }

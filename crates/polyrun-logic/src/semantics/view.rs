@@ -7,72 +7,88 @@ use polyrun_core::Kind;
 use polyrun_ilts::engine::Adjacency;
 use polyrun_ilts::{LabelId, Lts, StateId};
 
-use super::gates::{Gate, Needs};
 use crate::graph::components;
 
-/// The system, with each cycle of hidden steps merged into one state if that is needed.
+/// A system in which each cycle of hidden steps is one state.
+struct Merged {
+    group_of: Vec<StateId>,
+    adjacency: Adjacency,
+}
+
 pub(super) struct View<'a> {
     pub(super) lts: &'a Lts,
-    merged: Option<(Vec<StateId>, Adjacency)>,
+    merged: Option<Merged>,
     pub(super) states: usize,
+    /// The states whose transitions are unknown.
     pub(super) open: FixedBitSet,
     incoming: OnceCell<Adjacency>,
 }
 
 impl<'a> View<'a> {
+    /// The system as it is.
+    pub(super) fn plain(lts: &'a Lts) -> Self {
+        View::new(lts, None, lts.state_count())
+    }
+
     /// States on a cycle of hidden steps satisfy the same formulas. Once they are merged, hidden
-    /// steps have no cycle, so a gate that follows them has one solution and causes no alternation.
-    pub(super) fn new(lts: &'a Lts, merge: bool) -> Self {
+    /// steps have no cycle, so an equation that follows them has one solution and causes no alternation.
+    pub(super) fn merged(lts: &'a Lts) -> Self {
         let is_hidden = |label: LabelId| lts.label(label).kind() != Kind::External;
+        let hidden = lts.transitions().filter(|(_, label, _)| is_hidden(*label));
+        let groups = components(
+            lts.state_count(),
+            hidden.map(|(from, _, to)| (from.index(), to.index())),
+        );
+
+        let mut group_of = vec![StateId::new(0); lts.state_count()];
+        for (group, states) in groups.iter().enumerate() {
+            for state in states {
+                group_of[*state] = StateId::new(group);
+            }
+        }
+
+        let edges = lts
+            .transitions()
+            .map(|(from, label, to)| (group_of[from.index()], label, group_of[to.index()]))
+            .filter(|(from, label, to)| from != to || !is_hidden(*label));
+        let adjacency = Adjacency::new(groups.len(), edges);
+        View::new(
+            lts,
+            Some(Merged {
+                group_of,
+                adjacency,
+            }),
+            groups.len(),
+        )
+    }
+
+    fn new(lts: &'a Lts, merged: Option<Merged>, states: usize) -> Self {
         let mut view = View {
             lts,
-            merged: None,
-            states: lts.state_count(),
+            merged,
+            states,
             open: FixedBitSet::new(),
             incoming: OnceCell::new(),
         };
-        if merge {
-            let hidden = lts
-                .transitions()
-                .filter(|edge| is_hidden(edge.1))
-                .map(|(from, _, to)| (from.index(), to.index()));
-            let groups = components(lts.state_count(), hidden);
-            let mut group_of = vec![StateId::new(0); lts.state_count()];
-            for (group, states) in groups.iter().enumerate() {
-                states
-                    .iter()
-                    .for_each(|state| group_of[*state] = StateId::new(group));
-            }
-            let edges = lts
-                .transitions()
-                .map(|(from, label, to)| (group_of[from.index()], label, group_of[to.index()]));
-            let adjacency = Adjacency::new(
-                groups.len(),
-                edges.filter(|(from, label, to)| from != to || !is_hidden(*label)),
-            );
-            (view.states, view.merged) = (groups.len(), Some((group_of, adjacency)));
-        }
         if lts.cut_by().is_some() {
-            view.open = lts
-                .states()
-                .filter(|state| lts.is_open(*state))
-                .map(|state| view.place(state))
-                .collect();
+            let open = lts.states().filter(|state| lts.is_open(*state));
+            view.open = open.map(|state| view.number(state)).collect();
         }
         view
     }
 
-    pub(super) fn place(&self, state: StateId) -> usize {
-        self.merged
-            .as_ref()
-            .map_or(state, |(group_of, _)| group_of[state.index()])
-            .index()
+    /// The number that a state of the system has here.
+    pub(super) fn number(&self, state: StateId) -> usize {
+        match &self.merged {
+            Some(merged) => merged.group_of[state.index()].index(),
+            None => state.index(),
+        }
     }
 
     #[inline]
     pub(super) fn outgoing(&self, state: usize) -> &[(LabelId, StateId)] {
         match &self.merged {
-            Some((_, adjacency)) => adjacency.of(StateId::new(state)),
+            Some(merged) => merged.adjacency.of(StateId::new(state)),
             None => self.lts.outgoing(StateId::new(state)),
         }
     }
@@ -89,10 +105,5 @@ impl<'a> View<'a> {
 
     pub(super) fn is_merged(&self) -> bool {
         self.merged.is_some()
-    }
-
-    /// Whether steps that were not explored could make `gate` true in an open state.
-    pub(super) fn may_be_completed(&self, gate: &Gate) -> bool {
-        gate.needs == Needs::One && !gate.moves.is_empty()
     }
 }

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use polyrun_core::engine::{IndexSet, Style, write_joined};
+use polyrun_core::engine::{IndexSet, Style, write_grouped, write_joined};
 
-use super::{Fixpoint, Form, Formula, Junction, Modality, Regex, Tree};
+use super::{Binder, Fixpoint, Form, Formula, Junction, Modality, Regex, Tree};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Language {
@@ -13,9 +13,10 @@ enum Language {
     Monitor,
 }
 
-/// How tightly the place of a term binds.
+/// How tightly a term must bind where it stands. In a regular expression, a choice binds like a
+/// disjunction, and a sequence like a conjunction.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Place {
+enum Precedence {
     Top,
     Or,
     And,
@@ -27,138 +28,177 @@ struct Printer<'a> {
     style: Style<'a>,
 }
 
-impl Formula {
-    fn print(&self, f: &mut fmt::Formatter<'_>, language: Language) -> fmt::Result {
-        let mut names: IndexSet<Arc<str>> = IndexSet::default();
-        Tree::clone(&self.tree).visit_data(&mut |var| names.extend([var.name.clone()]));
-        let variables: Vec<Arc<str>> = names.into_iter().collect();
-        Printer {
-            language,
-            style: Style {
-                variables: &variables,
-                ..if language == Language::Monitor {
-                    Style::MONITOR
-                } else {
-                    Style::SOURCE
-                }
-            },
-        }
-        .tree(f, &self.tree, Place::Top)
-    }
+fn print(f: &mut fmt::Formatter<'_>, tree: &Tree, language: Language) -> fmt::Result {
+    let names: IndexSet<Arc<str>> = tree
+        .data_variables()
+        .iter()
+        .map(|var| var.name().into())
+        .collect();
+    let variables: Vec<Arc<str>> = names.into_iter().collect();
+    let plain = match language {
+        Language::Formula => Style::SOURCE,
+        Language::Monitor => Style::MONITOR,
+    };
 
+    let printer = Printer {
+        language,
+        style: Style {
+            variables: &variables,
+            ..plain
+        },
+    };
+    printer.tree(f, tree, Precedence::Top)
+}
+
+impl Formula {
     /// Prints the formula, which has no regular or existential modality, as a monitor.
     #[doc(hidden)]
     pub fn write_monitor(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.print(f, Language::Monitor)
+        print(f, &self.tree, Language::Monitor)
     }
 }
 
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.print(f, Language::Formula)
+        self.tree.fmt(f)
     }
 }
 
-fn group(
-    f: &mut fmt::Formatter<'_>,
-    needed: bool,
-    inside: impl FnOnce(&mut fmt::Formatter<'_>) -> fmt::Result,
-) -> fmt::Result {
-    f.write_str(if needed { "(" } else { "" })?;
-    inside(f)?;
-    f.write_str(if needed { ")" } else { "" })
+impl fmt::Display for Tree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        print(f, self, Language::Formula)
+    }
 }
 
 impl Printer<'_> {
     fn word(&self, formula: &'static str, monitor: &'static str) -> &'static str {
-        if self.language == Language::Formula {
-            formula
-        } else {
-            monitor
+        match self.language {
+            Language::Formula => formula,
+            Language::Monitor => monitor,
         }
     }
 
-    fn tree(&self, f: &mut fmt::Formatter<'_>, tree: &Tree, place: Place) -> fmt::Result {
+    fn tree(&self, f: &mut fmt::Formatter<'_>, tree: &Tree, context: Precedence) -> fmt::Result {
+        // Parentheses around a conjunction in a disjunction are not needed, but they help.
+        let is_inner = context > Precedence::Top;
         match &tree.form {
-            Form::Constant(true) => f.write_str(self.word("tt", "end")),
-            Form::Constant(false) => f.write_str(self.word("ff", "no")),
+            Form::Constant(truth) => self.constant(f, *truth),
             Form::Variable(name, args) => {
                 f.write_str(name)?;
-                group(f, !args.is_empty(), |f| {
+                write_grouped(f, !args.is_empty(), |f| {
                     write_joined(f, args, ", ", |f, arg| arg.write(f, self.style))
                 })
             }
             Form::Junction(junction, operands) => {
-                let (separator, inner) = if *junction == Junction::Or {
-                    (" || ", Place::Or)
-                } else {
-                    (" && ", Place::And)
-                };
-                // Parentheses around a conjunction in a disjunction are not needed, but they help.
-                group(f, place > Place::Top, |f| {
-                    write_joined(f, operands, separator, |f, operand| {
-                        self.tree(f, operand, inner)
-                    })
-                })
+                write_grouped(f, is_inner, |f| self.junction(f, *junction, operands))
             }
             Form::Modal(modality, regex, body) => {
-                let (open, close) = match modality {
-                    Modality::Necessarily => (self.word("[", ""), self.word("]", ".")),
-                    Modality::Possibly => ("<", ">"),
-                };
-                f.write_str(open)?;
-                let is_guarded = matches!(regex, Regex::Set(set) if set.uses_data() && *modality == Modality::Possibly);
-                self.regex(
-                    f,
-                    regex,
-                    if self.language == Language::Monitor || is_guarded {
-                        Place::Operand
-                    } else {
-                        Place::Top
-                    },
-                )?;
-                f.write_str(close)?;
-                self.tree(f, body, Place::Operand)
+                self.modality(f, *modality, regex)?;
+                self.tree(f, body, Precedence::Operand)
             }
-            Form::Fix(binder, body) => group(f, place > Place::Top, |f| {
-                let keyword = if binder.fixpoint == Fixpoint::Least {
-                    "min"
-                } else {
-                    self.word("max", "rec")
-                };
-                write!(f, "{keyword} {}", binder.name)?;
-                group(f, !binder.parameters.is_empty(), |f| {
-                    write_joined(f, &binder.parameters, ", ", |f, (var, first)| {
-                        write!(f, "{} = ", var.name).and_then(|()| first.write(f, self.style))
-                    })
-                })?;
-                f.write_str(". ")?;
-                self.tree(f, body, Place::Top)
+            Form::Fix(binder, body) => write_grouped(f, is_inner, |f| {
+                self.binder(f, binder)?;
+                self.tree(f, body, Precedence::Top)
             }),
-            Form::Not(body) => f
-                .write_str("!")
-                .and_then(|()| self.tree(f, body, Place::Operand)),
+            Form::Not(body) => {
+                f.write_str("!")?;
+                self.tree(f, body, Precedence::Operand)
+            }
         }
     }
 
-    fn regex(&self, f: &mut fmt::Formatter<'_>, regex: &Regex, place: Place) -> fmt::Result {
-        let mut list = |parts: &[Regex], separator: &str, inner: Place| {
-            group(f, place >= inner, |f| {
+    fn constant(&self, f: &mut fmt::Formatter<'_>, truth: bool) -> fmt::Result {
+        f.write_str(if truth {
+            self.word("tt", "end")
+        } else {
+            self.word("ff", "no")
+        })
+    }
+
+    fn junction(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        junction: Junction,
+        operands: &[Tree],
+    ) -> fmt::Result {
+        if operands.is_empty() {
+            return self.constant(f, junction == Junction::And);
+        }
+
+        let (separator, inner) = match junction {
+            Junction::And => (" && ", Precedence::And),
+            Junction::Or => (" || ", Precedence::Or),
+        };
+        write_joined(f, operands, separator, |f, operand| {
+            self.tree(f, operand, inner)
+        })
+    }
+
+    fn modality(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        modality: Modality,
+        regex: &Regex,
+    ) -> fmt::Result {
+        let (open, close) = match modality {
+            Modality::Necessarily => (self.word("[", ""), self.word("]", ".")),
+            Modality::Possibly => ("<", ">"),
+        };
+
+        // The `>` of a guard must not look like the end of the modality.
+        let may_compare =
+            modality == Modality::Possibly && matches!(regex, Regex::Set(set) if set.uses_data());
+        let context = if self.language == Language::Monitor || may_compare {
+            Precedence::Operand
+        } else {
+            Precedence::Top
+        };
+
+        f.write_str(open)?;
+        self.regex(f, regex, context)?;
+        f.write_str(close)
+    }
+
+    fn binder(&self, f: &mut fmt::Formatter<'_>, binder: &Binder) -> fmt::Result {
+        let keyword = match binder.fixpoint {
+            Fixpoint::Least => "min",
+            Fixpoint::Greatest => self.word("max", "rec"),
+        };
+        write!(f, "{keyword} {}", binder.name)?;
+
+        write_grouped(f, !binder.parameters.is_empty(), |f| {
+            write_joined(f, &binder.parameters, ", ", |f, (var, first)| {
+                write!(f, "{} = ", var.name())?;
+                first.write(f, self.style)
+            })
+        })?;
+        f.write_str(". ")
+    }
+
+    fn regex(&self, f: &mut fmt::Formatter<'_>, regex: &Regex, context: Precedence) -> fmt::Result {
+        let mut list = |parts: &[Regex], separator: &str, inner: Precedence| {
+            write_grouped(f, context >= inner, |f| {
                 write_joined(f, parts, separator, |f, part| self.regex(f, part, inner))
             })
         };
+
         match regex {
-            Regex::Choice(parts) => list(parts, " + ", Place::Or),
-            Regex::Sequence(parts) => list(parts, ".", Place::And),
-            Regex::Set(set) => group(f, place > Place::Top && set.is_compound(), |f| {
-                set.write(f, self.style)
-            }),
-            Regex::Star(body) => self
-                .regex(f, body, Place::Operand)
-                .and_then(|()| f.write_str("*")),
-            Regex::Plus(body) => self
-                .regex(f, body, Place::Operand)
-                .and_then(|()| f.write_str("+")),
+            Regex::Choice(parts) if parts.is_empty() => f.write_str("false"),
+            Regex::Sequence(parts) if parts.is_empty() => f.write_str("false*"),
+            Regex::Choice(parts) => list(parts, " + ", Precedence::Or),
+            Regex::Sequence(parts) => list(parts, ".", Precedence::And),
+            Regex::Set(set) => {
+                let needs_parentheses = context > Precedence::Top && set.is_compound();
+                write_grouped(f, needs_parentheses, |f| set.write(f, self.style))
+            }
+            Regex::Star(body) => {
+                self.regex(f, body, Precedence::Operand)?;
+                f.write_str("*")
+            }
+            Regex::Plus(body) => {
+                self.regex(f, body, Precedence::Operand)?;
+                f.write_str("+")
+            }
         }
     }
 }

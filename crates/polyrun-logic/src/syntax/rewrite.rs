@@ -1,26 +1,19 @@
 //! Variables, substitution, negation and weakening.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
-use polyrun_core::Span;
 use polyrun_core::engine::{IndexSet, Slot, Var};
 
-use super::{Fixpoint, Form, Formula, Junction, Modality, Regex, Tree};
-
-type Names = IndexSet<Arc<str>>;
+use super::{Binder, Fixpoint, Form, Formula, Modality, Regex, Tree};
 
 impl Regex {
     fn visit_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
         match self {
-            Regex::Set(set) => {
-                let visit = RefCell::new(visit);
-                *set = set.map_vars(&mut |var| visit.borrow_mut()(var), &mut |var| {
-                    visit.borrow_mut()(var)
-                });
-            }
+            Regex::Set(set) => set.visit_vars(&mut |_, var| visit(var)),
             Regex::Sequence(parts) | Regex::Choice(parts) => {
-                parts.iter_mut().for_each(|part| part.visit_data(visit))
+                for part in parts {
+                    part.visit_data(visit);
+                }
             }
             Regex::Star(body) | Regex::Plus(body) => body.visit_data(visit),
         }
@@ -31,26 +24,30 @@ impl Tree {
     /// Visits the data variables of this operator, but not of its operands.
     fn visit_own_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
         match &mut self.form {
-            Form::Variable(_, args) => args
-                .iter_mut()
-                .for_each(|arg| arg.visit_vars(&mut |var| visit(var))),
+            Form::Variable(_, args) => {
+                for arg in args {
+                    arg.visit_vars(visit);
+                }
+            }
             Form::Modal(_, regex, _) => regex.visit_data(visit),
             Form::Fix(binder, _) => {
-                binder
-                    .parameters
-                    .iter_mut()
-                    .for_each(|(_, first)| first.visit_vars(&mut |var| visit(var)));
-                binder.parameters.iter_mut().for_each(|(var, _)| visit(var));
+                for (_, first) in &mut binder.parameters {
+                    first.visit_vars(visit);
+                }
+                for (var, _) in &mut binder.parameters {
+                    visit(var);
+                }
             }
             _ => {}
         }
     }
 
-    pub(super) fn visit_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
-        self.visit_own_data(visit);
-        self.children_mut()
-            .iter_mut()
-            .for_each(|child| child.visit_data(visit));
+    /// Each occurrence of a data variable, from the outside in.
+    pub(crate) fn data_variables(&self) -> Vec<Var> {
+        let mut variables = Vec::new();
+        self.clone()
+            .rewrite(&mut |tree| tree.visit_own_data(&mut |var| variables.push(var.clone())));
+        variables
     }
 
     /// Calls `visit` on each subformula, with the variables that are bound around it.
@@ -60,50 +57,24 @@ impl Tree {
         visit: &mut impl FnMut(&'a Tree, &[&str]),
     ) {
         visit(self, bound);
+
         let depth = bound.len();
         if let Form::Fix(binder, _) = &self.form {
             bound.push(&binder.name);
         }
-        self.children()
-            .iter()
-            .for_each(|child| child.walk(bound, visit));
+        for child in self.children() {
+            child.walk(bound, visit);
+        }
         bound.truncate(depth);
-    }
-
-    pub(crate) fn free_occurrences(&self) -> Vec<(&Arc<str>, Span)> {
-        let mut free = Vec::new();
-        self.walk(&mut Vec::new(), &mut |tree, bound| match &tree.form {
-            Form::Variable(name, _) if !bound.contains(&&**name) => free.push((name, tree.span)),
-            _ => {}
-        });
-        free
     }
 
     /// Replaces this operator with its dual.
     pub(crate) fn dualise(&mut self) {
         match &mut self.form {
             Form::Constant(truth) => *truth = !*truth,
-            Form::Junction(junction, _) => {
-                *junction = if *junction == Junction::And {
-                    Junction::Or
-                } else {
-                    Junction::And
-                }
-            }
-            Form::Modal(modality, ..) => {
-                *modality = if *modality == Modality::Possibly {
-                    Modality::Necessarily
-                } else {
-                    Modality::Possibly
-                };
-            }
-            Form::Fix(binder, _) => {
-                binder.fixpoint = if binder.fixpoint == Fixpoint::Least {
-                    Fixpoint::Greatest
-                } else {
-                    Fixpoint::Least
-                };
-            }
+            Form::Junction(junction, _) => *junction = junction.dual(),
+            Form::Modal(modality, ..) => *modality = modality.dual(),
+            Form::Fix(binder, _) => binder.fixpoint = binder.fixpoint.dual(),
             Form::Variable(..) | Form::Not(_) => {}
         }
     }
@@ -111,9 +82,9 @@ impl Tree {
     /// Applies `change` to each operator, outermost first.
     fn rewrite(&mut self, change: &mut impl FnMut(&mut Tree)) {
         change(self);
-        self.children_mut()
-            .iter_mut()
-            .for_each(|child| child.rewrite(change));
+        for child in self.children_mut() {
+            child.rewrite(change);
+        }
     }
 
     /// Restores the flat form of a junction whose operands were replaced.
@@ -126,14 +97,15 @@ impl Tree {
     /// Calls `change` on each free occurrence of `variable`.
     fn change_free(&mut self, variable: &str, change: &mut dyn FnMut(&mut Tree)) {
         match &self.form {
-            Form::Variable(name, _) if **name == *variable => return change(self),
-            Form::Fix(binder, _) if *binder.name == *variable => return,
-            _ => self
-                .children_mut()
-                .iter_mut()
-                .for_each(|child| child.change_free(variable, change)),
+            Form::Variable(name, _) if **name == *variable => change(self),
+            Form::Fix(binder, _) if *binder.name == *variable => {}
+            _ => {
+                for child in self.children_mut() {
+                    child.change_free(variable, change);
+                }
+                self.flatten();
+            }
         }
-        self.flatten();
     }
 
     /// Gives this fixed point's variable a name that occurs nowhere below it.
@@ -155,19 +127,17 @@ impl Tree {
         self.visit_own_data(&mut |var| {
             let position = data
                 .iter()
-                .position(|slot| *slot == var.slot)
+                .position(|slot| *slot == var.slot())
                 .unwrap_or_else(|| {
-                    data.push(var.slot);
+                    data.push(var.slot());
                     data.len() - 1
                 });
-            *var = Var {
-                slot: Slot::new(position),
-                name: "".into(),
-            };
+            *var = Var::in_slot(Slot::new(position), "".into());
         });
-        self.children_mut()
-            .iter_mut()
-            .for_each(|child| child.make_anonymous(depth + 1, data));
+
+        for child in self.children_mut() {
+            child.make_anonymous(depth + 1, data);
+        }
         data.truncate(outer);
     }
 }
@@ -176,17 +146,22 @@ impl Formula {
     fn rewritten(&self, mut change: impl FnMut(&mut Tree)) -> Formula {
         let mut tree = Tree::clone(&self.tree);
         tree.rewrite(&mut change);
-        self.with_tree(tree)
+        Formula {
+            tree: Arc::new(tree),
+            source: self.source.clone(),
+        }
     }
 
     /// The variables that no fixed point binds, in order of first occurrence.
     pub fn free_variables(&self) -> Vec<&str> {
-        let free: IndexSet<&str> = self
-            .tree
-            .free_occurrences()
-            .into_iter()
-            .map(|(name, _)| &**name)
-            .collect();
+        let mut free: IndexSet<&str> = IndexSet::default();
+        self.tree.walk(&mut Vec::new(), &mut |tree, bound| {
+            if let Form::Variable(name, _) = &tree.form
+                && !bound.contains(&&**name)
+            {
+                free.insert(name);
+            }
+        });
         free.into_iter().collect()
     }
 
@@ -219,33 +194,27 @@ impl Formula {
     #[must_use]
     pub fn substitute(&self, variable: &str, replacement: &Formula) -> Formula {
         let exposed = replacement.free_variables();
-        let mut taken: Names = exposed
-            .iter()
-            .copied()
-            .chain([variable])
-            .chain(self.free_variables())
-            .map(Into::into)
-            .collect();
+        let mut taken: IndexSet<String> = IndexSet::from_iter([variable.to_owned()]);
+        taken.extend(exposed.iter().map(|name| (*name).to_owned()));
         self.tree.walk(&mut Vec::new(), &mut |tree, _| {
-            taken.extend(if let Form::Fix(binder, _) = &tree.form {
-                Some(binder.name.clone())
-            } else {
-                None
-            });
+            if let Form::Fix(Binder { name, .. }, _) | Form::Variable(name, _) = &tree.form {
+                taken.insert(name.to_string());
+            }
         });
+
         let mut tree = Tree::clone(&self.tree);
         tree.rewrite(&mut |tree| {
-            let Form::Fix(binder, _) = &tree.form else {
-                return;
-            };
-            if exposed.contains(&&*binder.name) {
+            if let Form::Fix(binder, _) = &tree.form
+                && exposed.contains(&&*binder.name)
+            {
                 let mut name = binder.name.to_string();
-                while !taken.insert(name.as_str().into()) {
+                while !taken.insert(name.clone()) {
                     name.push('\'');
                 }
                 tree.rename_binder(&name.into());
             }
         });
+
         tree.change_free(variable, &mut |occurrence| {
             *occurrence = Tree::clone(&replacement.tree)
         });

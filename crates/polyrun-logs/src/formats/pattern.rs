@@ -2,10 +2,11 @@
 
 use regex::Regex;
 
-use super::{Context, Filed, Found, LineFormat};
-use crate::LogErrorKind;
+use super::source::{Found, LineFormat};
 use crate::actions::Cell;
 use crate::columns::{Role, Wanted};
+use crate::context::{Context, Filed};
+use crate::error::LogErrorKind;
 
 /// A pattern, and the group of each wanted column.
 #[derive(Debug)]
@@ -14,40 +15,41 @@ pub(crate) struct Groups {
     groups: Vec<Option<usize>>,
 }
 
+/// The last line of the message has the cause; the others draw the pattern.
+fn invalid(error: regex::Error) -> LogErrorKind {
+    let message = error.to_string();
+    let cause = message.lines().last().unwrap_or_default();
+    LogErrorKind::Pattern(cause.trim_start_matches("error: ").to_owned())
+}
+
 impl Groups {
     /// Without a group for it, the action is the first group that has no name, or else the whole match.
     pub(crate) fn new(pattern: &str, wanted: &[Wanted]) -> Result<Groups, LogErrorKind> {
-        let regex = Regex::new(pattern).map_err(|error| {
-            LogErrorKind::Pattern(
-                error
-                    .to_string()
-                    .lines()
-                    .last()
-                    .unwrap_or_default()
-                    .trim_start_matches("error: ")
-                    .to_owned(),
-            )
-        })?;
+        let regex = Regex::new(pattern).map_err(invalid)?;
         let names: Vec<&str> = regex
             .capture_names()
             .map(Option::unwrap_or_default)
             .collect();
-        let unnamed = names
-            .iter()
-            .skip(1)
-            .position(|name| name.is_empty())
-            .map(|position| position + 1);
-        let group = |column: &Wanted| match (column.find(&names)?, column.role, &column.name) {
-            (None, Role::Action, None) if unnamed.is_some() || names.len() == 1 => {
-                Ok(unnamed.or(Some(0)))
-            }
-            (found @ Some(_), ..) | (found, Role::Case | Role::Time, None) => Ok(found),
-            _ => Err(column.missing(&names[1..])),
+        let default_action = match names.len() {
+            1 => Some(0),
+            count => (1..count).find(|group| names[*group].is_empty()),
         };
-        Ok(Groups {
-            groups: wanted.iter().map(group).collect::<Result<_, _>>()?,
-            regex,
-        })
+
+        let mut groups = Vec::new();
+        for column in wanted {
+            groups.push(match (column.find(&names)?, column.role, &column.name) {
+                (Some(group), ..) => Some(group),
+                (None, Role::Action, None) if default_action.is_some() => default_action,
+                (None, Role::Case | Role::Time, None) => None,
+                _ => return Err(column.missing(&names[1..])),
+            });
+        }
+        Ok(Groups { regex, groups })
+    }
+
+    fn name_of_last(&self) -> Option<&str> {
+        let group = (*self.groups.last()?)?;
+        self.regex.capture_names().nth(group)?
     }
 
     pub(crate) fn cells<'l>(&self, line: &'l str) -> Option<Vec<Cell<'l>>> {
@@ -72,18 +74,17 @@ impl LineFormat for Groups {
             return Ok(None);
         };
         if context.time_column.is_empty() {
-            let name = self
-                .groups
-                .last()
-                .and_then(|group| self.regex.capture_names().nth((*group)?)?);
-            context.time_column = name.unwrap_or("time").to_owned();
+            context.time_column = self.name_of_last().unwrap_or("time").to_owned();
         }
+
         let filed = if self.groups[0].is_some() {
             context.file_event(&cells, number)?
         } else {
             context.file_event_in("", &cells, number)?
         };
-        context.without_action += u64::from(filed == Filed::NoAction);
+        if filed == Filed::NoAction {
+            context.counts.without_action += 1;
+        }
         Ok(None)
     }
 }

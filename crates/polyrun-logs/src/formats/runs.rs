@@ -1,58 +1,73 @@
 //! `.runs`: a line of actions separated by blanks.
 
 use polyrun_core::engine::Cursor;
-use polyrun_core::{Limit, SyntaxErrorKind};
+use polyrun_core::{Limit, Limits, SyntaxErrorKind};
 
-use super::{Context, Found, LineFormat, is_comment};
+use super::source::{Found, LineFormat, is_comment};
 use crate::cases::Case;
-use crate::{LogErrorKind, LogOptions, Order};
+use crate::context::Context;
+use crate::error::LogErrorKind;
+use crate::options::{LogOptions, Order, Setting};
 
 pub(super) struct Runs;
 
 impl Runs {
+    /// It fails if `options` name a column, since there is none.
     pub(super) fn new(options: &LogOptions) -> Result<Runs, LogErrorKind> {
-        let given = [
-            ("--case", &options.case),
-            ("--action", &options.action),
-            ("--field", &options.fields),
-        ];
-        match given.into_iter().find(|(_, columns)| !columns.is_empty()) {
-            Some((option, _)) => Err(LogErrorKind::Inapplicable(option)),
-            None if matches!(options.order, Order::By(_)) => {
-                Err(LogErrorKind::Inapplicable("--order-by"))
+        for setting in Setting::ALL {
+            let is_given = match setting {
+                Setting::Case => !options.case.is_empty(),
+                Setting::Action => !options.action.is_empty(),
+                Setting::Fields => !options.fields.is_empty(),
+                Setting::Order => matches!(options.order, Order::By(_)),
+            };
+            if is_given {
+                return Err(LogErrorKind::Inapplicable(setting.name()));
             }
-            None => Ok(Runs),
         }
+        Ok(Runs)
     }
 }
 
 /// The length of the first action of `line`. Blanks inside brackets and quotes do not end it.
 fn action_length(line: &str) -> Result<usize, LogErrorKind> {
-    let plain = line
-        .bytes()
-        .position(|byte| !byte.is_ascii_alphanumeric() && byte != b'_')
-        .unwrap_or(line.len());
-    let (mut depth, mut quote, mut is_escaped) = (0_usize, None, false);
-    for (position, c) in line[plain..].char_indices() {
-        match (c, quote) {
-            _ if std::mem::take(&mut is_escaped) => {}
-            ('\\', Some(_)) => is_escaped = true,
-            (_, Some(close)) => quote = quote.filter(|_| c != close),
-            ('"', None) => quote = Some('"'),
-            ('“', None) => quote = Some('”'),
-            ('(' | '[' | '{', None) => depth += 1,
-            (')' | ']' | '}', None) => {
+    // Most actions are plain words, which need no decoding.
+    let is_special = |byte: u8| !byte.is_ascii_alphanumeric() && byte != b'_';
+    let plain = line.bytes().position(is_special).unwrap_or(line.len());
+
+    let mut depth = 0_usize;
+    let mut closing_quote = None;
+    let mut chars = line[plain..].char_indices();
+    while let Some((position, c)) = chars.next() {
+        match (closing_quote, c) {
+            (Some(_), '\\') => _ = chars.next(),
+            (Some(close), _) if c == close => closing_quote = None,
+            (Some(_), _) => {}
+            (None, '"') => closing_quote = Some('"'),
+            (None, '“') => closing_quote = Some('”'),
+            (None, '(' | '[' | '{') => depth += 1,
+            (None, ')' | ']' | '}') => {
                 depth = depth.checked_sub(1).ok_or(LogErrorKind::Unbalanced)?
             }
-            _ if depth == 0 && c.is_whitespace() => return Ok(plain + position),
-            _ => {}
+            (None, _) if depth == 0 && c.is_whitespace() => return Ok(plain + position),
+            (None, _) => {}
         }
     }
-    if depth == 0 && quote.is_none() {
-        Ok(line.len())
-    } else {
-        Err(LogErrorKind::Unbalanced)
+
+    if depth > 0 || closing_quote.is_some() {
+        return Err(LogErrorKind::Unbalanced);
     }
+    Ok(line.len())
+}
+
+/// The text of `word`, if it is one quotation.
+fn unquoted(word: &str, limits: &Limits) -> Option<String> {
+    if !word.starts_with(['"', '“']) {
+        return None;
+    }
+    let mut cursor = Cursor::<SyntaxErrorKind>::new(word, limits);
+    let text = cursor.quoted().ok()??;
+    cursor.is_at_end().then_some(text)
 }
 
 impl LineFormat for Runs {
@@ -65,22 +80,20 @@ impl LineFormat for Runs {
         if is_comment(line) {
             return Ok(None);
         }
-        let (mut run, limits) = (Case::new(&context.file, number), &context.options.limits);
+
+        let limits = &context.options.limits;
+        let mut run = Case::new(&context.file, number);
         while !line.is_empty() {
             let (word, rest) = line.split_at(action_length(line)?);
             line = rest.trim_start();
-            let unquoted = word.starts_with(['"', '“']).then(|| {
-                let mut cursor = Cursor::<SyntaxErrorKind>::new(word, limits);
-                cursor.quoted().ok()?.filter(|_| cursor.rest().is_empty())
-            });
-            if word != "ε" {
-                limits.check(Limit::RunLength, run.events.len() + 1)?;
-                run.events.push(
-                    context
-                        .actions
-                        .of_label(unquoted.flatten().as_deref().unwrap_or(word))?,
-                );
+            if word == "ε" {
+                continue;
             }
+
+            limits.check(Limit::RunLength, run.events.len() + 1)?;
+            let text = unquoted(word, limits);
+            run.events
+                .push(context.actions.of_label(text.as_deref().unwrap_or(word))?);
         }
         Ok(Some(("".into(), run)))
     }

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use polyrun_core::Action;
-use polyrun_core::engine::{Atom, HashMap, IndexMap, Key, Slot};
+use polyrun_core::engine::{Atom, HashMap, IndexMap, Key, Occurrence, Slot, Var};
 use polyrun_logic::LogicError;
 use polyrun_logic::engine::{Graph, Obligation, Obligations, Shape};
 use smallvec::SmallVec;
@@ -134,8 +134,12 @@ impl Parking {
         let (mut patterns, mut of_label) = (Vec::new(), Vec::new());
         let mut by_name: HashMap<Box<str>, Vec<usize>> = HashMap::default();
         for label in graph.labels() {
-            let (first, mut local) = (patterns.len(), Vec::new());
-            label.map_vars(&mut |var| local.push(var.slot), &mut |_| {});
+            let first = patterns.len();
+            let local: Vec<Slot> = label
+                .variables(Occurrence::Binder)
+                .iter()
+                .map(Var::slot)
+                .collect();
             for atom in label.atoms() {
                 by_name
                     .entry(atom.name().unwrap_or("").into())

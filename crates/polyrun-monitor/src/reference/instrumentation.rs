@@ -20,10 +20,7 @@ fn follow(term: &Term, action: &Action, kind: Kind) -> Option<Step> {
         Kind::Silent => by(Rule::IAsS, term.clone()),
         Kind::Internal => by(Rule::IAsI, term.clone()),
         _ if term.is_stuck_on(action) => by(Rule::ITer, Term::of(Form::End)),
-        _ => term.step(action).map(|step| Step {
-            rules: [&[Rule::IMon], step.rules()].concat(),
-            ..step
-        }),
+        _ => Some(term.step(action)?.under(Rule::IMon, |term| term)),
     }
 }
 
@@ -78,29 +75,37 @@ impl<State: Clone> Monitored<State> {
             next.history.insert(&self.trace);
             steps.push((vec![Rule::INo], next));
         }
+
         for step in self.term.silent_steps(&self.trace, &self.history) {
+            let Step { rules, term } = step.under(Rule::IAsM, |term| term);
             steps.push((
-                [&[Rule::IAsM], step.rules()].concat(),
+                rules,
                 Monitored {
-                    term: step.term,
+                    term,
                     ..self.clone()
                 },
             ));
         }
-        let (declarations, mut successors) = (system.declarations(), Vec::new());
+
+        let declarations = system.declarations();
+        let mut successors = Vec::new();
         system.successors(&self.state, &mut successors);
         for (label, state) in successors {
             let action = system.action(&label);
             let kind = kind_in(&declarations, &action);
-            if let Some(Step { rules, term }) = follow(&self.term, &action, kind) {
-                let mut next = Monitored {
-                    state,
-                    term,
-                    ..self.clone()
-                };
-                next.trace.extend((kind != Kind::Silent).then_some(action));
-                steps.push((rules, next));
+            let Some(Step { rules, term }) = follow(&self.term, &action, kind) else {
+                continue;
+            };
+
+            let mut next = Monitored {
+                state,
+                term,
+                ..self.clone()
+            };
+            if kind != Kind::Silent {
+                next.trace.push(action);
             }
+            steps.push((rules, next));
         }
         steps
     }
@@ -126,6 +131,9 @@ impl Recording {
 }
 
 /// Monitors one run. The monitor goes first: it takes all its silent steps after each event.
+///
+/// # Errors
+/// If the term, which can grow with each event, passes one of `limits`.
 pub fn record(
     term: &Term,
     run: &[Action],
@@ -133,18 +141,21 @@ pub fn record(
     declarations: &Declarations,
     limits: &Limits,
 ) -> Result<Recording, LimitError> {
-    let (mut term, mut trace, mut rules) = (term.clone(), Vec::new(), Vec::new());
+    let mut term = term.clone();
+    let mut trace = Vec::new();
+    let mut rules = Vec::new();
+
     let mut events = run.iter();
     loop {
         let is_known = history.contains(&trace);
-        term = Settling {
+        let mut settling = Settling {
             is_known,
             limits,
             log: &mut rules,
             context: vec![Rule::IAsM],
             unfolding: Vec::new(),
-        }
-        .settle(&term)?;
+        };
+        term = settling.settle(&term)?;
         if term.is_no() {
             rules.push(Rule::INo);
             return Ok(Recording {
@@ -152,14 +163,17 @@ pub fn record(
                 rules,
             });
         }
-        let next = events
-            .next()
-            .and_then(|action| Some((action, follow(&term, action, declarations.kind(action))?)));
-        let Some((action, step)) = next else {
-            return Ok(Recording { trace: None, rules });
+
+        let Some(action) = events.next() else { break };
+        let kind = declarations.kind(action);
+        let Some(step) = follow(&term, action, kind) else {
+            break;
         };
-        trace.extend((step.rules != [Rule::IAsS]).then(|| action.clone()));
+        if kind != Kind::Silent {
+            trace.push(action.clone());
+        }
         rules.extend(step.rules);
         term = step.term;
     }
+    Ok(Recording { trace: None, rules })
 }

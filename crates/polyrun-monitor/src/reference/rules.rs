@@ -64,7 +64,8 @@ impl Step {
         }
     }
 
-    fn under(self, rule: Rule, wrap: impl FnOnce(Term) -> Term) -> Step {
+    /// This step as the premise of `rule`, whose conclusion has `wrap` around the term.
+    pub(super) fn under(self, rule: Rule, wrap: impl FnOnce(Term) -> Term) -> Step {
         Step {
             rules: [&[rule], &self.rules[..]].concat(),
             term: wrap(self.term),
@@ -107,48 +108,42 @@ impl Term {
         let Form::Parallel(_, left, right) = self.form() else {
             return Vec::new();
         };
-        let sides = [
-            (left, right, Rule::MVrP1L, Rule::MVrP2L),
-            (right, left, Rule::MVrP1R, Rule::MVrP2R),
-        ];
-        let step = |(no, other, known, new): (&Term, &Term, Rule, Rule)| {
-            if is_known {
-                Step::by(known, other.clone())
+
+        let mut steps = Vec::new();
+        if left.is_no() {
+            steps.push(if is_known {
+                Step::by(Rule::MVrP1L, right.clone())
             } else {
-                Step::by(new, no.clone())
-            }
-        };
-        sides
-            .into_iter()
-            .filter(|side| side.0.is_no())
-            .map(step)
-            .collect()
+                Step::by(Rule::MVrP2L, left.clone())
+            });
+        }
+        if right.is_no() {
+            steps.push(if is_known {
+                Step::by(Rule::MVrP1R, left.clone())
+            } else {
+                Step::by(Rule::MVrP2R, right.clone())
+            });
+        }
+        steps
     }
 
     /// Every silent step of the monitor after `trace`, given `history`.
     pub fn silent_steps(&self, trace: &[Action], history: &History) -> Vec<Step> {
+        if let Some(unfolded) = self.unfolding() {
+            return vec![Step::by(Rule::MRec, unfolded)];
+        }
         let Form::Parallel(kind, left, right) = self.form() else {
-            return self
-                .unfolding()
-                .map(|term| Step::by(Rule::MRec, term))
-                .into_iter()
-                .collect();
+            return Vec::new();
         };
-        let join = |left: &Term, right: &Term| {
-            Term::of(Form::Parallel(*kind, left.clone(), right.clone()))
-        };
+
+        let join = |left: Term, right: Term| Term::of(Form::Parallel(*kind, left, right));
         let mut steps = self.verdict_steps(history.contains(trace));
-        steps.extend(
-            left.silent_steps(trace, history)
-                .into_iter()
-                .map(|step| step.under(Rule::MTauL, |left| join(&left, right))),
-        );
-        steps.extend(
-            right
-                .silent_steps(trace, history)
-                .into_iter()
-                .map(|step| step.under(Rule::MTauR, |right| join(left, &right))),
-        );
+        for step in left.silent_steps(trace, history) {
+            steps.push(step.under(Rule::MTauL, |left| join(left, right.clone())));
+        }
+        for step in right.silent_steps(trace, history) {
+            steps.push(step.under(Rule::MTauR, |right| join(left.clone(), right)));
+        }
         steps
     }
 
@@ -211,23 +206,26 @@ impl Settling<'_> {
             Limit::Nesting,
             (self.context.len() + self.unfolding.len()) / 2,
         )?;
+
         if let Form::Parallel(kind, left, right) = term.form() {
-            let joined = Term::of(Form::Parallel(
-                *kind,
-                self.settle_side(Rule::MTauL, left)?,
-                self.settle_side(Rule::MTauR, right)?,
-            ));
+            let left = self.settle_side(Rule::MTauL, left)?;
+            let right = self.settle_side(Rule::MTauR, right)?;
+            let joined = Term::of(Form::Parallel(*kind, left, right));
             let Some(step) = joined.verdict_steps(self.is_known).into_iter().next() else {
                 return Ok(joined);
             };
-            return self.note(&step.rules).map(|()| step.term);
+            self.note(&step.rules)?;
+            return Ok(step.term);
         }
+
         let Some(unfolded) = term.unfolding() else {
             return Ok(term.clone());
         };
         if self.unfolding.contains(term) {
-            return self.note(&[Rule::MLoop]).map(|()| Term::of(Form::End));
+            self.note(&[Rule::MLoop])?;
+            return Ok(Term::of(Form::End));
         }
+
         self.note(&[Rule::MRec])?;
         self.unfolding.push(term.clone());
         let settled = self.settle(&unfolded);

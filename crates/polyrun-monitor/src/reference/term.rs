@@ -59,7 +59,10 @@ impl Hash for Term {
 }
 
 impl Term {
-    /// The term of `monitor`. It fails if the monitor has guards, references or parameters.
+    /// The term of `monitor`.
+    ///
+    /// # Errors
+    /// If the monitor has guards, references or parameters.
     pub fn new(monitor: &Monitor) -> Result<Term, LogicError> {
         let graph = Graph::new(monitor.formula(), &Limits::default())?;
         if graph.has_data() {
@@ -72,6 +75,7 @@ impl Term {
         if let Some(distance) = open.iter().rev().position(|fix| *fix == node) {
             return Term::of(Form::Variable(distance));
         }
+
         let mut term = |node: &NodeIx| Term::of_node(graph, *node, open);
         Term::of(match graph.node(node) {
             Node::Constant(true) => Form::End,
@@ -102,6 +106,7 @@ impl Term {
                 left.width.saturating_add(right.width),
             ),
         };
+
         let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(&form);
         Term(Arc::new(Shared {
             hash,

@@ -1,8 +1,6 @@
 //! Collects runs, and proves verdicts from them.
 
 mod hints;
-#[cfg(feature = "logs")]
-mod logs;
 mod options;
 mod record;
 mod recorder;
@@ -16,6 +14,7 @@ use std::fmt;
 use polyrun_core::engine::{Alphabet, Path, Trie};
 use polyrun_core::{Action, Declarations, History};
 use polyrun_logic::{Property, Spec};
+use polyrun_report::engine::Totals;
 
 use crate::{Error, PropertyReport, Report, Stop, Verdict, Warning};
 pub use options::Options;
@@ -27,7 +26,7 @@ pub(crate) use watch::{Plan, Watcher};
 
 /// Checks the properties of a specification against any number of runs of one system.
 ///
-/// It owns its data and is `Send`. Every run must start from the same state of the same system.
+/// It owns its data and is `Send` and `Sync`. Every run must start from the same state of the same system.
 ///
 /// ```
 /// # use polyrun_runtime::Verifier;
@@ -61,12 +60,18 @@ pub struct Verifier {
 }
 
 impl Verifier {
-    /// A verifier with the default options. It fails if a property is monitorable neither way.
+    /// A verifier with the default options.
+    ///
+    /// # Errors
+    /// If a property is monitorable neither way.
     pub fn new(spec: &Spec) -> Result<Verifier, Error> {
         Verifier::with_options(spec, &Options::new())
     }
 
     /// A verifier with these options.
+    ///
+    /// # Errors
+    /// If a property is monitorable neither way and may not be approximated, or passes a limit.
     pub fn with_options(spec: &Spec, options: &Options) -> Result<Verifier, Error> {
         Verifier::of(spec.properties(), spec.declarations(), options)
     }
@@ -76,29 +81,26 @@ impl Verifier {
         declarations: &Declarations,
         options: &Options,
     ) -> Result<Verifier, Error> {
-        let (mut reports, mut watchers) = (Vec::new(), Vec::new());
+        let limits = &options.limits;
+        let mut reports = Vec::new();
+        let mut watchers = Vec::new();
         for (number, property) in properties.iter().enumerate() {
-            let (name, formula) = (property.name().to_owned(), property.formula().clone());
-            let plan =
-                Plan::new(property, declarations, options).map_err(Error::in_property(&name))?;
+            let failed = Error::in_property(property.name());
+            let plan = Plan::new(property, declarations, options).map_err(&failed)?;
             for claim in plan.claims {
-                watchers.push(
-                    Watcher::new(number, claim, &formula, declarations, &options.limits)
-                        .map_err(Error::in_property(&name))?,
-                );
+                let watcher = Watcher::new(number, claim, property.formula(), declarations, limits);
+                watchers.push(watcher.map_err(&failed)?);
             }
-            reports.push(PropertyReport {
-                name,
-                formula,
-                verdict: Verdict::Inconclusive,
-                is_approximate: plan.is_approximate,
-            });
+
+            let mut report = PropertyReport::inconclusive(property);
+            if plan.is_approximate {
+                report.set_approximate();
+            }
+            reports.push(report);
         }
+
         Ok(Verifier {
-            recorder: Recorder::new(
-                Alphabet::new(declarations.clone(), &options.limits),
-                &options.limits,
-            ),
+            recorder: Recorder::new(Alphabet::new(declarations.clone(), limits), limits),
             history: Trie::default(),
             path: Path::default(),
             provenance: Vec::new(),
@@ -117,6 +119,9 @@ impl Verifier {
     }
 
     /// A handle for an action, which makes observing it as cheap as a push to a vector.
+    ///
+    /// # Errors
+    /// If the action is too long, or there are too many.
     pub fn intern(&mut self, action: impl Into<Action>) -> Result<Symbol, Error> {
         self.recorder.intern(&action.into())
     }
@@ -128,6 +133,9 @@ impl Verifier {
     }
 
     /// Observes a whole run.
+    ///
+    /// # Errors
+    /// As [`Run::observe`] and [`Run::finish`].
     pub fn add_run(
         &mut self,
         events: impl IntoIterator<Item = impl Event>,
@@ -140,14 +148,14 @@ impl Verifier {
     /// The verdict on the whole specification: that of the first violated property; else
     /// satisfied if every property is, with the evidence for the first; else inconclusive.
     pub fn verdict(&self) -> Verdict {
-        let verdicts = || self.properties.iter().map(|property| &property.verdict);
-        let telling = verdicts()
-            .find(|verdict| verdict.is_violated())
-            .or_else(|| verdicts().find(|verdict| verdict.is_inconclusive()));
-        telling
-            .or(verdicts().next())
-            .cloned()
-            .unwrap_or(Verdict::Inconclusive)
+        let verdicts = || self.properties.iter().map(PropertyReport::verdict);
+        if let Some(violated) = verdicts().find(|verdict| verdict.is_violated()) {
+            return violated.clone();
+        }
+        match verdicts().next() {
+            Some(first) if verdicts().all(Verdict::is_satisfied) => first.clone(),
+            _ => Verdict::Inconclusive,
+        }
     }
 
     /// The verdict on each property, in the order of the specification.
@@ -162,17 +170,16 @@ impl Verifier {
 
     /// The verdicts, with counts and warnings. It takes time in the size of the history.
     pub fn report(&self) -> Report {
-        let warnings = self.warnings.iter().cloned().chain(self.hints()).collect();
-        let (runs, events, traces, stop) = (self.runs, self.events, self.history.len(), self.stop);
-        Report {
-            runs,
-            events,
-            traces,
+        let totals = Totals {
+            runs: self.runs,
+            events: self.events,
+            traces: self.history.len(),
             has_store: self.has_store(),
-            stop,
-            properties: self.properties.clone(),
-            warnings,
-        }
+        };
+        Report::counted(totals, self.properties.clone())
+            .with_stop(self.stop)
+            .with_warnings(self.warnings.iter().cloned())
+            .with_warnings(self.hints())
     }
 
     /// A copy of the traces recorded so far.
@@ -208,13 +215,20 @@ impl Verifier {
 
     fn restart(&mut self) {
         self.recorder.restart();
-        self.watchers
-            .iter_mut()
-            .for_each(|watcher| watcher.prover.monitor().restart());
+        self.restart_monitors();
+    }
+
+    fn restart_monitors(&mut self) {
+        for watcher in &mut self.watchers {
+            watcher.prover.monitor().restart();
+        }
     }
 
     /// Runs `add`. With a history store, the runs that it adds are written together at its end, which
     /// is much faster than one by one; if `add` fails, they wait for the next write.
+    ///
+    /// # Errors
+    /// The error of `add`, or of the store.
     pub fn batch<T, E: From<Error>>(
         &mut self,
         add: impl FnOnce(&mut Verifier) -> Result<T, E>,

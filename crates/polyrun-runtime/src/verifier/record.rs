@@ -5,26 +5,55 @@ use polyrun_core::{Action, Limit, Value};
 use polyrun_monitor::Policy;
 use polyrun_proof::Certificate;
 
-use super::{Verifier, Watcher};
-use crate::{Error, Evidence, Origin, PropertyReport, Verdict};
+use super::{Recorder, Verifier, Watcher};
+use crate::{Error, Evidence, Origin, Verdict};
+
+/// What is `known` of a run, with its number.
+pub(super) fn numbered(run: u64, known: Option<&Origin>) -> Origin {
+    known.cloned().unwrap_or_default().with_run(run)
+}
 
 /// Which run added some nodes to the history. It is small, since there may be millions.
 #[derive(Debug, Default)]
 pub(super) struct Provenance {
     run: u64,
-    /// The rest of its origin, and the original values of its fresh names.
-    details: Option<Box<(Origin, Box<[Value]>)>>,
+    details: Option<Box<Details>>,
+}
+
+#[derive(Debug)]
+struct Details {
+    origin: Origin,
+    /// The original values of the run's fresh names.
+    names: Box<[Value]>,
 }
 
 impl Provenance {
+    fn new(run: u64, origin: Option<&Origin>, renaming: &Renaming) -> Provenance {
+        let names = renaming.originals();
+        if origin.is_none() && names.is_empty() {
+            return Provenance { run, details: None };
+        }
+        let details = Details {
+            origin: origin.cloned().unwrap_or_default(),
+            names,
+        };
+        Provenance {
+            run,
+            details: Some(Box::new(details)),
+        }
+    }
+
     fn origin(&self) -> Origin {
-        Origin::numbered(self.run, self.details.as_ref().map(|details| &details.0))
+        numbered(
+            self.run,
+            self.details.as_ref().map(|details| &details.origin),
+        )
     }
 
     fn restore(&self, action: &Action) -> Action {
         Renaming::restore(
             action,
-            self.details.as_ref().map_or(&[], |details| &details.1),
+            self.details.as_ref().map_or(&[], |details| &details.names),
         )
     }
 }
@@ -59,36 +88,39 @@ impl Verifier {
         length: usize,
         origin: impl Fn() -> Origin,
     ) -> Result<Vec<usize>, Error> {
-        let (alphabet, trace) = (&self.recorder.alphabet, &self.recorder.trace[..length]);
+        let alphabet = &self.recorder.alphabet;
+        let trace = &self.recorder.trace[..length];
+
         let mut recorded = Vec::new();
         for watcher in &mut self.watchers {
             let monitor = watcher.prover.monitor();
             let outcome = match policy {
-                Policy::First => monitor
-                    .read_first(alphabet, &self.history, trace)
-                    .map(|length| recorded.extend(length)),
-                _ => monitor.read_all(alphabet, trace),
+                Policy::First => monitor.read_first(alphabet, &self.history, trace),
+                _ => monitor.read_all(alphabet, trace).map(|()| None),
             };
-            outcome.map_err(|cause| {
-                let property = self.properties[watcher.property].name.clone();
-                let Some(action) = trace.get(monitor.position()) else {
-                    return Error::Property {
-                        name: property,
-                        cause,
-                    };
-                };
-                let action = Renaming::restore(
-                    alphabet.action(*action),
-                    &self.recorder.renaming.originals(),
-                );
-                Error::Event {
-                    property,
-                    origin: Box::new(origin()),
-                    number: monitor.position() + 1,
-                    action,
-                    cause,
+            let cause = match outcome {
+                Ok(prefix) => {
+                    recorded.extend(prefix);
+                    continue;
                 }
-            })?;
+                Err(cause) => cause,
+            };
+
+            let property = self.properties[watcher.property].name().to_owned();
+            let Some(action) = trace.get(monitor.position()) else {
+                return Err(Error::Property {
+                    name: property,
+                    cause,
+                });
+            };
+            let names = self.recorder.renaming.originals();
+            return Err(Error::Event {
+                property,
+                origin: Box::new(origin()),
+                number: monitor.position() + 1,
+                action: Renaming::restore(alphabet.action(*action), &names),
+                cause,
+            });
         }
         Ok(recorded)
     }
@@ -102,21 +134,11 @@ impl Verifier {
         origin: Option<&Origin>,
     ) -> Result<bool, Error> {
         if !self.history.has_room_for(length) {
-            return Err(self
-                .options
-                .limits
-                .with(Limit::RunLength, u64::MAX)
-                .exceeded(Limit::RunLength)
-                .into());
+            let highest = self.options.limits.with(Limit::RunLength, u64::MAX);
+            return Err(highest.exceeded(Limit::RunLength).into());
         }
-        let provenance = || {
-            let names = self.recorder.renaming.originals();
-            Provenance {
-                run,
-                details: (origin.is_some() || !names.is_empty())
-                    .then(|| Box::new((origin.cloned().unwrap_or_default(), names))),
-            }
-        };
+
+        let provenance = || Provenance::new(run, origin, &self.recorder.renaming);
         if self.history.is_empty() {
             self.first = provenance();
         }
@@ -128,21 +150,29 @@ impl Verifier {
             reserve_gently(&mut self.provenance, 1);
             self.provenance.push(provenance());
         }
+
         let rejects = |watcher: &mut Watcher| {
             watcher
                 .prover
                 .add(&self.recorder.alphabet, &self.history, trace, &self.path)
         };
         let rejecting: Vec<Watcher> = self.watchers.extract_if(.., rejects).collect();
-        let mut outcome = Ok(true);
+        self.decide(rejecting)?;
+        Ok(true)
+    }
+
+    /// Gives their verdicts to the properties whose monitors have rejected the history.
+    fn decide(&mut self, rejecting: Vec<Watcher>) -> Result<(), Error> {
+        let mut outcome = Ok(());
         for mut watcher in rejecting {
             match self.prove(&mut watcher) {
                 Ok(evidence) => {
-                    self.properties[watcher.property].verdict = Verdict::of(evidence);
+                    self.properties[watcher.property].decide(evidence);
                     self.watchers
                         .retain(|other| other.property != watcher.property);
-                    self.retired
-                        .extend((self.options.policy == Policy::First).then_some(watcher));
+                    if self.options.policy == Policy::First {
+                        self.retired.push(watcher);
+                    }
                 }
                 // It stays on watch, so that the failure comes up again and is not taken for a clean bill.
                 Err(error) => {
@@ -156,15 +186,17 @@ impl Verifier {
 
     /// Turns a rejection into evidence. There is none that the independent checker refuses.
     fn prove(&self, watcher: &mut Watcher) -> Result<Evidence, Error> {
-        let PropertyReport { name, formula, .. } = &self.properties[watcher.property];
-        let (ends, derivation) = watcher
+        let property = &self.properties[watcher.property];
+        let explanation = watcher
             .prover
-            .explain(&self.recorder.alphabet, &self.history)
-            .map_err(Error::in_property(name))?;
-        let (witness, origins) = ends.into_iter().map(|end| self.trace_to(end)).unzip();
+            .explain(&self.recorder.alphabet, &self.history);
+        let (ends, derivation) = explanation.map_err(Error::in_property(property.name()))?;
+        let (witness, origins): (_, Vec<Origin>) =
+            ends.into_iter().map(|end| self.trace_to(end)).unzip();
+
         let certificate = Certificate::new(
-            name,
-            formula,
+            property.name(),
+            property.formula(),
             watcher.claim,
             self.declarations(),
             witness,
@@ -183,56 +215,59 @@ impl Verifier {
         origin: Option<&Origin>,
         extent: Extent,
     ) -> Result<Verdict, Error> {
-        let (run, length, policy) = (
-            self.runs + 1,
-            self.recorder.trace.len(),
-            self.options.policy,
-        );
-        let place = || Origin::numbered(run, origin);
-        let mut prefixes = self.read(policy, length, place)?;
+        let run = self.runs + 1;
+        let length = self.recorder.trace.len();
+        let prefixes = self.read(self.options.policy, length, || numbered(run, origin))?;
+
         self.runs = run;
         self.events += (length + self.recorder.silent) as u64;
-        self.watchers
-            .iter_mut()
-            .for_each(|watcher| watcher.count_run(&self.recorder.trace));
-        if policy != Policy::First {
-            self.record(length, run, origin, extent)?;
+        for watcher in &mut self.watchers {
+            watcher.count_run(&self.recorder.trace);
         }
-        for monitor in self
-            .retired
-            .iter_mut()
-            .map(|watcher| watcher.prover.monitor())
-        {
-            monitor.restart();
-            // Its verdict stands, so a guard that fails now only means that it records nothing.
-            prefixes.extend(
-                monitor
-                    .read_first(&self.recorder.alphabet, &self.history, &self.recorder.trace)
-                    .ok()
-                    .flatten(),
-            );
-        }
-        // Every property analyses every recorded trace, since all judge by the one history what is new.
-        prefixes.sort_unstable();
-        for prefix in prefixes {
-            self.watchers
-                .iter_mut()
-                .for_each(|watcher| watcher.prover.monitor().restart());
-            self.read(Policy::All, prefix, place)?;
-            self.record(
-                prefix,
-                run,
-                origin,
-                if prefix < length {
-                    Extent::CutShort
-                } else {
-                    extent
-                },
-            )?;
+
+        match self.options.policy {
+            Policy::First => self.record_prefixes(prefixes, origin, extent)?,
+            _ => self.record(length, run, origin, extent)?,
         }
         #[cfg(feature = "sqlite")]
         self.sync_unless_batching()?;
         Ok(self.verdict())
+    }
+
+    /// Under `First`: records the prefixes that the monitors chose, and those that retired ones choose.
+    fn record_prefixes(
+        &mut self,
+        mut prefixes: Vec<usize>,
+        origin: Option<&Origin>,
+        extent: Extent,
+    ) -> Result<(), Error> {
+        let Recorder {
+            alphabet, trace, ..
+        } = &self.recorder;
+        for watcher in &mut self.retired {
+            let monitor = watcher.prover.monitor();
+            monitor.restart();
+            // Its verdict stands, so a guard that fails now only means that it records nothing.
+            if let Ok(Some(prefix)) = monitor.read_first(alphabet, &self.history, trace) {
+                prefixes.push(prefix);
+            }
+        }
+
+        // Every property analyses every recorded trace, since all judge by the one history what is new.
+        let run = self.runs;
+        prefixes.sort_unstable();
+        for prefix in prefixes {
+            self.restart_monitors();
+            self.read(Policy::All, prefix, || numbered(run, origin))?;
+            let is_whole = prefix == self.recorder.trace.len();
+            self.record(
+                prefix,
+                run,
+                origin,
+                if is_whole { extent } else { Extent::CutShort },
+            )?;
+        }
+        Ok(())
     }
 
     #[cfg(not(feature = "sqlite"))]
@@ -243,6 +278,7 @@ impl Verifier {
         origin: Option<&Origin>,
         _: Extent,
     ) -> Result<(), Error> {
-        self.insert(length, run, origin).map(|_| ())
+        self.insert(length, run, origin)?;
+        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use polyrun_core::engine::{ActionId, Alphabet, HashMap, Renaming};
+use polyrun_core::engine::{ActionId, Alphabet, HashMap, IndexSet, Renaming, intern};
 use polyrun_core::{Action, Kind, Limit, Limits};
 
 use crate::Error;
@@ -27,7 +27,7 @@ pub struct Recorder {
     pub(super) renaming: Renaming,
     by_label: HashMap<Box<str>, Symbol>,
     /// Interned actions that are silent or have fresh arguments.
-    special: polyrun_core::engine::IndexSet<Action>,
+    special: IndexSet<Action>,
     tag: u32,
     limits: Limits,
     /// The length at which the run takes no more events; 0 once one was refused.
@@ -36,16 +36,14 @@ pub struct Recorder {
 
 impl Recorder {
     pub(super) fn new(alphabet: Alphabet, limits: &Limits) -> Recorder {
-        let tag = NEXT_TAG.fetch_add(2, Ordering::Relaxed);
-        let (by_label, special, renaming) = Default::default();
         Recorder {
             alphabet,
             trace: Vec::new(),
             silent: 0,
-            renaming,
-            by_label,
-            special,
-            tag,
+            renaming: Renaming::default(),
+            by_label: HashMap::default(),
+            special: IndexSet::default(),
+            tag: NEXT_TAG.fetch_add(2, Ordering::Relaxed),
             limits: *limits,
             room: 0,
         }
@@ -54,30 +52,23 @@ impl Recorder {
     pub(super) fn restart(&mut self) {
         self.trace.clear();
         self.renaming.clear();
-        (self.silent, self.room) = (0, self.limits.get(Limit::RunLength));
-    }
-
-    fn has_fresh_arguments(&self, action: &Action) -> bool {
-        self.alphabet
-            .declarations()
-            .fresh_patterns()
-            .any(|pattern| pattern.may_match(action))
+        self.silent = 0;
+        self.room = self.limits.get(Limit::RunLength);
     }
 
     pub(super) fn intern(&mut self, action: &Action) -> Result<Symbol, Error> {
-        if self.has_fresh_arguments(action)
-            || self.alphabet.declarations().kind(action) == Kind::Silent
-        {
+        let declarations = self.alphabet.declarations();
+        if declarations.has_fresh_arguments(action) || declarations.kind(action) == Kind::Silent {
             self.limits.check(Limit::Actions, self.special.len() + 1)?;
+            let id = ActionId::new(intern(&mut self.special, action));
             return Ok(Symbol {
-                id: ActionId::new(self.special.insert_full(action.clone()).0),
+                id,
                 tag: self.tag + 1,
             });
         }
-        Ok(Symbol {
-            id: self.alphabet.intern(action).map_err(Error::of_alphabet)?,
-            tag: self.tag,
-        })
+
+        let id = self.alphabet.intern(action).map_err(Error::of_alphabet)?;
+        Ok(Symbol { id, tag: self.tag })
     }
 
     #[inline]
@@ -112,8 +103,10 @@ impl Recorder {
         self.guarded(|recorder| Ok(recorder.limits.check(Limit::ActionLength, label.len())?))?;
         let action = Action::from(label);
         self.action(&action)?;
+
         // Fresh arguments differ in every run, so remembering them would only use memory.
-        if self.by_label.len() < MOST_LABELS && !self.has_fresh_arguments(&action) {
+        let is_fresh = self.alphabet.declarations().has_fresh_arguments(&action);
+        if self.by_label.len() < MOST_LABELS && !is_fresh {
             let symbol = self.intern(&action)?;
             self.by_label.insert(label.into(), symbol);
         }
@@ -123,7 +116,7 @@ impl Recorder {
     #[inline]
     pub(super) fn action(&mut self, action: &Action) -> Result<(), Error> {
         match self.alphabet.find(action) {
-            Some(id) if self.alphabet.declarations().fresh_patterns().len() == 0 => {
+            Some(id) if !self.alphabet.declarations().has_fresh() => {
                 self.symbol(Symbol { id, tag: self.tag })
             }
             _ => self.guarded(|recorder| recorder.new_action(action)),
@@ -136,11 +129,12 @@ impl Recorder {
             return Ok(());
         }
         action.check_length(&self.limits)?;
-        let renamed = self.renaming.rename(self.alphabet.declarations(), action);
-        let id = self
-            .alphabet
-            .intern(renamed.as_ref().unwrap_or(action))
-            .map_err(Error::of_alphabet)?;
+
+        let renamed = self
+            .renaming
+            .rename(self.alphabet.declarations().fresh_patterns(), action);
+        let action = renamed.as_ref().unwrap_or(action);
+        let id = self.alphabet.intern(action).map_err(Error::of_alphabet)?;
         self.trace.push(id);
         Ok(())
     }
@@ -155,6 +149,9 @@ impl Recorder {
             Ok(()) if self.room == 0 => Err(Error::RunBroken),
             Ok(()) => add(self),
         };
-        outcome.inspect_err(|_| self.room = 0)
+        if outcome.is_err() {
+            self.room = 0;
+        }
+        outcome
     }
 }

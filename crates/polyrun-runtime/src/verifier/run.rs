@@ -3,6 +3,7 @@
 use polyrun_core::Action;
 use polyrun_monitor::Policy;
 
+use super::record::numbered;
 use super::recorder::{Recorder, Symbol};
 use super::{Extent, Verifier};
 use crate::{Error, Origin, Verdict};
@@ -83,54 +84,71 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Observes the next event. After an error the run takes no more, but can still be finished.
+    /// Observes the next event.
+    ///
+    /// # Errors
+    /// If it passes a limit, or is another verifier's symbol. The run then takes no more, but can
+    /// still be finished.
     #[inline]
     pub fn observe(&mut self, event: impl Event) -> Result<(), Error> {
         event.record(&mut self.verifier.recorder)
     }
 
     /// Observes several events.
+    ///
+    /// # Errors
+    /// As [`observe`](Self::observe).
     #[inline]
     pub fn observe_all(
         &mut self,
         events: impl IntoIterator<Item = impl Event>,
     ) -> Result<(), Error> {
-        events.into_iter().try_for_each(|event| self.observe(event))
+        for event in events {
+            self.observe(event)?;
+        }
+        Ok(())
     }
 
     /// Whether more events can still matter to some property. Under [`Policy::First`] this turns
     /// false as soon as the run has shown something new, so an endless run knows when to finish.
     ///
     /// Each event is read once, however often this is called.
+    ///
+    /// # Errors
+    /// If a guard cannot be evaluated, or a monitor passes a limit.
     pub fn is_watching(&mut self) -> Result<bool, Error> {
         let verifier = &mut *self.verifier;
-        let (policy, length, run) = (
-            verifier.options.policy,
-            verifier.recorder.trace.len(),
-            verifier.runs + 1,
-        );
-        verifier.read(policy, length, || {
-            Origin::numbered(run, self.origin.as_ref())
-        })?;
-        let is_watching = verifier.watchers.iter_mut().any(|watcher| {
-            let (monitor, recorder) = (watcher.prover.monitor(), &verifier.recorder);
+        let policy = verifier.options.policy;
+        let run = verifier.runs + 1;
+        let length = verifier.recorder.trace.len();
+        verifier.read(policy, length, || numbered(run, self.origin.as_ref()))?;
+
+        let Recorder {
+            alphabet, trace, ..
+        } = &verifier.recorder;
+        for watcher in &mut verifier.watchers {
+            let monitor = watcher.prover.monitor();
             let has_recorded = policy == Policy::First
                 && matches!(
-                    monitor.read_first(&recorder.alphabet, &verifier.history, &recorder.trace),
+                    monitor.read_first(alphabet, &verifier.history, trace),
                     Ok(Some(_))
                 );
-            monitor.ended_at().is_none() && !has_recorded
-        });
-        if !is_watching {
-            self.extent = Extent::CutShort;
+            if monitor.ended_at().is_none() && !has_recorded {
+                return Ok(true);
+            }
         }
-        Ok(is_watching)
+
+        self.extent = Extent::CutShort;
+        Ok(false)
     }
 
     /// Adds the run to the history, and gives the [verdict](Verifier::verdict) on all the runs so far.
     ///
     /// With a history store, the run is on disk when this returns `Ok`, unless it is part of a
     /// [`batch`](Verifier::batch).
+    ///
+    /// # Errors
+    /// If a guard cannot be evaluated, a limit is passed, or the store fails.
     pub fn finish(self) -> Result<Verdict, Error> {
         self.verifier.finish_run(self.origin.as_ref(), self.extent)
     }

@@ -17,48 +17,51 @@ pub(crate) struct Plan {
     pub(crate) is_approximate: bool,
 }
 
+fn lacks_determinism(error: &LogicError) -> bool {
+    matches!(error.kind(), LogicErrorKind::Disjunction(_))
+}
+
 impl Plan {
     pub(crate) fn new(
         property: &Property,
         declarations: &Declarations,
         options: &Options,
     ) -> Result<Plan, LogicError> {
-        let formula = property.formula();
+        let exact = |claims: &[Claim]| {
+            Ok(Plan {
+                claims: claims.to_vec(),
+                is_approximate: false,
+            })
+        };
         // A monitor written by hand is run as it is: the proof system guards its disjunctions.
-        let violation = if property.is_monitor() {
-            Ok(())
-        } else {
-            formula.check_monitorable(declarations)
-        };
+        if property.is_monitor() {
+            return exact(&[Claim::Violated]);
+        }
+
+        let formula = property.formula();
+        let violation = formula.check_monitorable(declarations);
         let satisfaction = formula.negation().check_monitorable(declarations);
-        let lacks_determinism =
-            |error: &LogicError| matches!(error.kind(), LogicErrorKind::Disjunction(_));
-        let (claims, is_approximate) = match (violation, satisfaction) {
-            (Ok(()), Ok(())) if !property.is_monitor() => {
-                (vec![Claim::Violated, Claim::Satisfied], false)
-            }
-            (Ok(()), _) => (vec![Claim::Violated], false),
-            (Err(_), Ok(())) if !options.approximate => (vec![Claim::Satisfied], false),
+        match (violation, satisfaction) {
+            (Ok(()), Ok(())) => exact(&[Claim::Violated, Claim::Satisfied]),
+            (Ok(()), Err(_)) => exact(&[Claim::Violated]),
             (Err(_), satisfaction) if options.approximate => {
-                let is_dual_sound = satisfaction
-                    .as_ref()
-                    .map_or_else(lacks_determinism, |()| true);
-                (
-                    [Claim::Violated]
-                        .into_iter()
-                        .chain(is_dual_sound.then_some(Claim::Satisfied))
-                        .collect(),
-                    true,
-                )
+                let mut claims = vec![Claim::Violated];
+                if satisfaction
+                    .err()
+                    .is_none_or(|error| lacks_determinism(&error))
+                {
+                    claims.push(Claim::Satisfied);
+                }
+                Ok(Plan {
+                    claims,
+                    is_approximate: true,
+                })
             }
+            (Err(_), Ok(())) => exact(&[Claim::Satisfied]),
             // The complaint that a declaration would cure is the more useful one.
-            (Err(_), Err(dual)) if lacks_determinism(&dual) => return Err(dual),
-            (Err(error), _) => return Err(error),
-        };
-        Ok(Plan {
-            claims,
-            is_approximate,
-        })
+            (Err(_), Err(dual)) if lacks_determinism(&dual) => Err(dual),
+            (Err(error), Err(_)) => Err(error),
+        }
     }
 }
 

@@ -1,0 +1,27 @@
+//! The commands.
+
+mod check;
+mod history;
+mod models;
+mod recheck;
+mod runs;
+
+use polyrun::Limits;
+
+use crate::args::{Cli, Command};
+use crate::error::Failure;
+use crate::output::{Outcome, Output};
+
+pub(crate) fn execute(cli: Cli, limits: &Limits) -> Result<Outcome, Failure> {
+    let output = if cli.json { Output::Json } else { Output::Text };
+    match &cli.command {
+        Command::Check(args) => check::check(args, limits, output),
+        Command::Analyse(args) => runs::analyse(args, limits, output),
+        Command::Run(args) => runs::run(args, limits, output),
+        Command::Recheck { file } => recheck::recheck(file, limits, output),
+        Command::Simulate(args) => models::simulate(args, limits, output),
+        Command::Verify(args) => models::verify(args, limits, output),
+        Command::Model(args) => models::model(args, limits, output),
+        Command::History(command) => history::execute(command, output),
+    }
+}

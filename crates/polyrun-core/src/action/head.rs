@@ -1,0 +1,62 @@
+//! The form of an action, which patterns share.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::text::{Style, write_joined};
+
+/// The form of an action. The last three have two arguments: an address and a payload.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Head {
+    /// `name` or `name(…)`
+    Name(Arc<str>),
+    /// `address?payload`
+    Input,
+    /// `address!payload`
+    Output,
+    /// `address!^payload`
+    Extrusion,
+}
+
+impl Head {
+    pub(crate) fn name(&self) -> Option<&str> {
+        match self {
+            Head::Name(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// Writes an action or a pattern of this form; `is_open` adds the `..` of a pattern.
+    pub(crate) fn write<T>(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        args: &[T],
+        is_open: bool,
+        style: Style<'_>,
+        write: impl Fn(&T, &mut fmt::Formatter<'_>, Style<'_>) -> fmt::Result,
+    ) -> fmt::Result {
+        let direction = match self {
+            Head::Input => "?",
+            Head::Output => "!",
+            Head::Extrusion => "!^",
+            Head::Name(name) => {
+                Style {
+                    variables: &[],
+                    ..style
+                }
+                .write_word(f, name)?;
+                if args.is_empty() {
+                    return f.write_str(if is_open { "(..)" } else { "" });
+                }
+                f.write_str("(")?;
+                write_joined(f, args, ",", |f, arg| write(arg, f, style.inner()))?;
+                return f.write_str(if is_open { ",..)" } else { ")" });
+            }
+        };
+
+        // The address starts the action, so it alone could be taken for a keyword.
+        let parts = args.iter().zip([style, style.inner()]);
+        write_joined(f, parts, direction, |f, (arg, style)| write(arg, f, style))
+    }
+}

@@ -1,0 +1,104 @@
+//! Numbers the actions that occur, and remembers what is declared about each.
+
+use super::ids::ActionId;
+use crate::action::Action;
+use crate::collections::IndexSet;
+use crate::limits::{Limit, LimitError, Limits};
+use crate::pattern::{DataError, Declarations, Kind};
+
+/// What is declared about one action.
+#[derive(Clone, Copy, Debug)]
+struct Traits {
+    kind: Kind,
+    is_deterministic: bool,
+}
+
+/// An action cannot join an alphabet.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum AlphabetError {
+    /// It is too long, or there are too many.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+    /// A declaration depends on one of its fresh arguments.
+    #[error(transparent)]
+    Data(#[from] DataError),
+}
+
+/// The actions seen so far, each with its kind and its determinism.
+#[derive(Clone, Debug)]
+pub struct Alphabet {
+    declarations: Declarations,
+    limits: Limits,
+    actions: IndexSet<Action>,
+    traits: Vec<Traits>,
+}
+
+impl Alphabet {
+    /// An empty alphabet.
+    pub fn new(declarations: Declarations, limits: &Limits) -> Self {
+        Alphabet {
+            declarations,
+            limits: *limits,
+            actions: IndexSet::default(),
+            traits: Vec::new(),
+        }
+    }
+
+    /// The number of `action`, which is added if it is new.
+    #[inline]
+    pub fn intern(&mut self, action: &Action) -> Result<ActionId, AlphabetError> {
+        match self.find(action) {
+            Some(id) => Ok(id),
+            None => self.add(action),
+        }
+    }
+
+    /// The number of `action`, if it has one.
+    #[inline]
+    pub fn find(&self, action: &Action) -> Option<ActionId> {
+        self.actions.get_index_of(action).map(ActionId::new)
+    }
+
+    fn add(&mut self, action: &Action) -> Result<ActionId, AlphabetError> {
+        self.limits.check(Limit::Actions, self.actions.len() + 1)?;
+        action.check_length(&self.limits)?;
+        if self.declarations.has_fresh() {
+            self.declarations.check_renamed(action)?;
+        }
+
+        self.traits.push(Traits {
+            kind: self.declarations.kind(action),
+            is_deterministic: self.declarations.is_deterministic(action),
+        });
+        let (position, _) = self.actions.insert_full(action.clone());
+        Ok(ActionId::new(position))
+    }
+
+    /// The declarations in force.
+    pub fn declarations(&self) -> &Declarations {
+        &self.declarations
+    }
+
+    /// The actions, in the order of their numbers.
+    pub fn actions(&self) -> &IndexSet<Action> {
+        &self.actions
+    }
+
+    /// The action with this number.
+    #[inline]
+    pub fn action(&self, id: ActionId) -> &Action {
+        &self.actions[id.index()]
+    }
+
+    /// How the action is observed.
+    #[inline]
+    pub fn kind(&self, id: ActionId) -> Kind {
+        self.traits[id.index()].kind
+    }
+
+    /// Whether the action is declared deterministic.
+    #[inline]
+    pub fn is_deterministic(&self, id: ActionId) -> bool {
+        self.traits[id.index()].is_deterministic
+    }
+}

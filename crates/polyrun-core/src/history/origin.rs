@@ -1,0 +1,97 @@
+//! Where a run came from.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::text::Printable;
+
+/// Where a run came from. Every part is optional.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[must_use]
+pub struct Origin {
+    run: Option<u64>,
+    source: Option<String>,
+    case: Option<String>,
+    line: Option<u64>,
+}
+
+impl Origin {
+    /// An origin about which nothing is known.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Gives the run's number, counted from 1. A verifier numbers its runs itself.
+    pub fn with_run(self, run: u64) -> Self {
+        Origin {
+            run: Some(run),
+            ..self
+        }
+    }
+
+    /// Names the file, program or machine.
+    pub fn with_source(self, source: impl Into<String>) -> Self {
+        Origin {
+            source: Some(source.into()),
+            ..self
+        }
+    }
+
+    /// Names the case, request or test.
+    pub fn with_case(self, case: impl Into<String>) -> Self {
+        Origin {
+            case: Some(case.into()),
+            ..self
+        }
+    }
+
+    /// Gives the line on which the run starts.
+    pub fn with_line(self, line: u64) -> Self {
+        Origin {
+            line: Some(line),
+            ..self
+        }
+    }
+
+    /// The run's number in the verifier that observed it, counted from 1.
+    pub fn run(&self) -> Option<u64> {
+        self.run
+    }
+
+    /// The file, program or machine.
+    pub fn source(&self) -> Option<&str> {
+        self.source.as_deref()
+    }
+
+    /// The case, request or test.
+    pub fn case(&self) -> Option<&str> {
+        self.case.as_deref()
+    }
+
+    /// The line on which the run starts.
+    pub fn line(&self) -> Option<u64> {
+        self.line
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut parts = Vec::new();
+        if let Some(source) = &self.source {
+            parts.push(source.clone());
+        }
+        if let Some(case) = &self.case {
+            parts.push(format!("case {case:.80}"));
+        }
+        if let Some(line) = self.line {
+            parts.push(format!("line {line}"));
+        }
+
+        // The number helps only where nothing else finds the run.
+        if let (Some(run), None, None) = (self.run, &self.case, self.line) {
+            parts.push(format!("run {run}"));
+        }
+        Printable(parts.join(", ")).fmt(f)
+    }
+}

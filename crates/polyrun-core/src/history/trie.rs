@@ -1,0 +1,333 @@
+//! A set of traces that shares prefixes, at four bytes a node.
+//!
+//! The part of a trace that is new when it is added becomes a *chain*: consecutive entries of one
+//! vector, where each node's child is the next entry. Only the first node of a chain needs a hash
+//! look-up, so following a trace is mostly a comparison of slices.
+//!
+//! After `r s a` and `r c`, with `·` for a gap:
+//!
+//! ```text
+//! node    0 1 2 3 4 5 6 7
+//! label   · · r s a · c ·      node 0 is the root; chains start at 2 (from 0) and at 6 (from 2)
+//! ```
+//!
+//! # Invariants
+//! - A gap follows the root and every chain, so no comparison runs from one chain into the next.
+//! - Nodes never move, and a parent has a smaller number than its children.
+//! - `chains` is sorted by first node, and has the same entries as `branches`.
+//!
+//! # Cost
+//! Adding or finding a trace takes time in its length, with one look-up for each chain it enters.
+
+use fixedbitset::FixedBitSet;
+
+use super::branches::{Branch, Branches, Prefixes};
+use super::ids::{ActionId, NodeId};
+use crate::collections::reserve_gently;
+
+/// Stands between two chains, and equals no action.
+const GAP: ActionId = ActionId::new(usize::MAX);
+
+/// A prefix of a trace: its length, and its node.
+#[derive(Clone, Copy, Debug)]
+struct Prefix {
+    depth: usize,
+    node: NodeId,
+}
+
+impl Prefix {
+    const EMPTY: Prefix = Prefix {
+        depth: 0,
+        node: NodeId::ROOT,
+    };
+
+    /// The node at `depth`, further along the same chain.
+    #[inline]
+    fn node_at(self, depth: usize) -> NodeId {
+        NodeId::new(self.node.index() + depth - self.depth)
+    }
+}
+
+/// The nodes along one trace.
+#[derive(Clone, Debug, Default)]
+pub struct Path {
+    /// Where each stretch of consecutive nodes starts.
+    stretches: Vec<Prefix>,
+}
+
+impl Path {
+    /// The node of the prefix with `depth` actions.
+    pub fn node(&self, depth: usize) -> NodeId {
+        self.stretches[self.stretch_at(depth)].node_at(depth)
+    }
+
+    /// The nodes from that at `depth` back to the root.
+    #[inline]
+    pub fn back_from(&self, depth: usize) -> impl Iterator<Item = NodeId> + '_ {
+        let mut stretch = self.stretch_at(depth);
+        (0..depth + 1).rev().map(move |depth| {
+            if depth < self.stretches[stretch].depth {
+                stretch -= 1;
+            }
+            self.stretches[stretch].node_at(depth)
+        })
+    }
+
+    #[inline]
+    fn stretch_at(&self, depth: usize) -> usize {
+        self.stretches.partition_point(|start| start.depth <= depth) - 1
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Chain {
+    parent: NodeId,
+    first: NodeId,
+}
+
+/// A finite set of traces.
+#[derive(Clone, Debug)]
+pub struct Trie {
+    /// The action that leads to each node.
+    labels: Vec<ActionId>,
+    chains: Vec<Chain>,
+    branches: Branches,
+    ends: FixedBitSet,
+    len: usize,
+}
+
+impl Default for Trie {
+    fn default() -> Self {
+        Trie {
+            labels: vec![GAP, GAP],
+            chains: Vec::new(),
+            branches: Branches::default(),
+            ends: FixedBitSet::new(),
+            len: 0,
+        }
+    }
+}
+
+impl Trie {
+    /// The number of traces.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there is no trace, not even the empty one.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The number of non-empty prefixes: the events that are stored.
+    pub fn events(&self) -> usize {
+        self.labels.len() - self.chains.len() - 2
+    }
+
+    /// A number above that of every node.
+    pub fn node_bound(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// Whether nodes can still be numbered after `events` more.
+    pub fn has_room_for(&self, events: usize) -> bool {
+        self.labels.len() + events < u32::MAX as usize - 1
+    }
+
+    /// The longest stored prefix of `trace`, which goes on from `at`. `on_jump` is told where each
+    /// chain is entered.
+    #[inline]
+    fn follow(
+        &self,
+        mut at: Prefix,
+        trace: &[ActionId],
+        prefixes: &Prefixes,
+        mut on_jump: impl FnMut(Prefix),
+    ) -> Prefix {
+        let mut following = self.labels[at.node.index() + 1];
+        loop {
+            if trace.get(at.depth) == Some(&following) {
+                let shared = common_prefix(&self.labels[at.node.index() + 1..], &trace[at.depth..]);
+                let depth = at.depth + shared;
+                at = Prefix {
+                    depth,
+                    node: at.node_at(depth),
+                };
+            }
+
+            let Some(action) = trace.get(at.depth) else {
+                return at;
+            };
+            let Some(branch) = self.branches.find(prefixes, at.depth, at.node, *action) else {
+                return at;
+            };
+            at = Prefix {
+                depth: at.depth + 1,
+                node: branch.first,
+            };
+            following = branch.following;
+            on_jump(at);
+        }
+    }
+
+    /// The node of `trace`, if it is stored.
+    pub fn find(&self, trace: &[ActionId]) -> Option<NodeId> {
+        self.find_from((0, NodeId::ROOT), trace)
+    }
+
+    /// The same, given the length and the node of a prefix of `trace`.
+    pub fn find_from(&self, (depth, node): (usize, NodeId), trace: &[ActionId]) -> Option<NodeId> {
+        let stored = self.follow(Prefix { depth, node }, trace, &Prefixes::of(trace), |_| {});
+        (stored.depth == trace.len()).then_some(stored.node)
+    }
+
+    /// Adds `trace`, fills `path` with its nodes, and says whether it is new.
+    pub fn insert(&mut self, trace: &[ActionId], path: &mut Path) -> bool {
+        let prefixes = Prefixes::of(trace);
+        self.branches.warm(&prefixes);
+
+        path.stretches.clear();
+        path.stretches.push(Prefix::EMPTY);
+        let stored = self.follow(Prefix::EMPTY, trace, &prefixes, |start| {
+            path.stretches.push(start)
+        });
+
+        let mut end = stored.node;
+        if stored.depth < trace.len() {
+            let start = self.add_chain(stored, &trace[stored.depth..], &prefixes);
+            path.stretches.push(start);
+            end = start.node_at(trace.len());
+        }
+
+        if self.ends.len() <= end.index() {
+            self.ends.grow(self.labels.capacity());
+        }
+        let is_new = !self.ends.put(end.index());
+        if is_new {
+            self.len += 1;
+        }
+        is_new
+    }
+
+    /// Hangs `suffix`, which is not empty, under `parent`; gives its first node.
+    fn add_chain(&mut self, parent: Prefix, suffix: &[ActionId], prefixes: &Prefixes) -> Prefix {
+        debug_assert_eq!(self.labels.last(), Some(&GAP));
+        debug_assert!(!suffix.contains(&GAP));
+        let first = NodeId::new(self.labels.len());
+        debug_assert!(parent.node < first);
+
+        let branch = Branch {
+            parent: parent.node,
+            action: suffix[0],
+            first,
+            following: suffix.get(1).copied().unwrap_or(GAP),
+        };
+        self.branches.add(prefixes, parent.depth, branch);
+        self.chains.push(Chain {
+            parent: parent.node,
+            first,
+        });
+
+        reserve_gently(&mut self.labels, suffix.len() + 1);
+        self.labels.extend_from_slice(suffix);
+        self.labels.push(GAP);
+        Prefix {
+            depth: parent.depth + 1,
+            node: first,
+        }
+    }
+
+    /// Whether a trace ends at `node`.
+    pub fn is_end(&self, node: NodeId) -> bool {
+        self.ends.contains(node.index())
+    }
+
+    /// The nodes at which traces end.
+    pub fn ends(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.ends.ones().map(NodeId::new)
+    }
+
+    /// The action that leads to `node`, which is not the root.
+    #[inline]
+    pub fn label(&self, node: NodeId) -> ActionId {
+        self.labels[node.index()]
+    }
+
+    /// The action of every stored event.
+    pub fn labels(&self) -> impl Iterator<Item = ActionId> + '_ {
+        self.labels.iter().copied().filter(|label| *label != GAP)
+    }
+
+    /// The number of chains: of the traces that added nodes.
+    pub fn chain_count(&self) -> usize {
+        self.chains.len()
+    }
+
+    /// Which of the traces that added nodes added this one; `None` for the root.
+    pub fn chain_of(&self, node: NodeId) -> Option<usize> {
+        self.chains
+            .partition_point(|chain| chain.first <= node)
+            .checked_sub(1)
+    }
+
+    /// The parent of `node`; `None` for the root.
+    pub fn parent(&self, node: NodeId) -> Option<NodeId> {
+        let before = node.index().checked_sub(1)?;
+        if self.labels[before] == GAP {
+            Some(self.chains[self.chain_of(node)?].parent)
+        } else {
+            Some(NodeId::new(before))
+        }
+    }
+
+    /// The trace that leads to `node`.
+    pub fn trace(&self, mut node: NodeId) -> Vec<ActionId> {
+        let mut trace = Vec::new();
+        while let Some(parent) = self.parent(node) {
+            trace.push(self.label(node));
+            node = parent;
+        }
+        trace.reverse();
+        trace
+    }
+
+    /// A function that lists a node's children. Making it takes time in the number of traces.
+    pub fn children(&self) -> impl Fn(NodeId, &mut Vec<NodeId>) + '_ {
+        let mut by_parent = self.chains.clone();
+        by_parent.sort_unstable();
+
+        move |node, children| {
+            children.clear();
+            let next = NodeId::new(node.index() + 1);
+            if self.label(next) != GAP {
+                children.push(next);
+            }
+
+            let from = by_parent.partition_point(|chain| chain.parent < node);
+            for chain in by_parent[from..]
+                .iter()
+                .take_while(|chain| chain.parent == node)
+            {
+                children.push(chain.first);
+            }
+        }
+    }
+}
+
+/// The length of the common prefix. Whole blocks are compared without a branch, which vectorises.
+#[inline]
+fn common_prefix(left: &[ActionId], right: &[ActionId]) -> usize {
+    const BLOCK: usize = 16;
+    let same = |x: &[ActionId; BLOCK], y: &[ActionId; BLOCK]| {
+        x.iter().zip(y).fold(true, |same, (x, y)| same & (x == y))
+    };
+    let blocks = left.as_chunks().0.iter().zip(right.as_chunks().0);
+    let start = BLOCK * blocks.take_while(|(x, y)| same(x, y)).count();
+
+    start
+        + left[start..]
+            .iter()
+            .zip(&right[start..])
+            .take_while(|(x, y)| x == y)
+            .count()
+}

@@ -1,0 +1,44 @@
+//! Equality in three values, since a fresh name has lost the value that it stood for.
+
+use super::error::DataError;
+use crate::action::Value;
+
+/// How two things compare. The fit of a whole is the least fit of its parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fit {
+    No,
+    /// It depends on what a fresh name stood for.
+    Unknowable,
+    Yes,
+}
+
+impl Fit {
+    pub(crate) fn of(left: &Value, right: &Value) -> Fit {
+        match (left, right) {
+            _ if left == right => Fit::Yes,
+            (Value::Name(_), Value::Name(_)) => Fit::No,
+            (Value::Name(_), _) | (_, Value::Name(_)) => Fit::Unknowable,
+            (Value::Compound(c, xs), Value::Compound(d, ys)) if c == d && xs.len() == ys.len() => {
+                let fits = xs.iter().zip(ys.iter()).map(|(x, y)| Fit::of(x, y));
+                fits.min().unwrap_or(Fit::Yes)
+            }
+            _ => Fit::No,
+        }
+    }
+
+    pub(crate) fn negated(self) -> Fit {
+        match self {
+            Fit::No => Fit::Yes,
+            Fit::Unknowable => Fit::Unknowable,
+            Fit::Yes => Fit::No,
+        }
+    }
+
+    pub(crate) fn decide(self) -> Result<bool, DataError> {
+        match self {
+            Fit::No => Ok(false),
+            Fit::Unknowable => Err(DataError::FreshComparison),
+            Fit::Yes => Ok(true),
+        }
+    }
+}

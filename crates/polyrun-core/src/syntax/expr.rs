@@ -1,0 +1,140 @@
+//! Guards and arguments, by precedence climbing.
+
+use super::cursor::Parsed;
+use super::diagnostic::Span;
+use super::error::SyntaxErrorKind;
+use super::reader::{Reader, Word};
+use super::scope::Meaning;
+use crate::action::{Constructor, Value};
+use crate::pattern::{Expr, Op};
+
+impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
+    /// Reads an expression, as far right as possible.
+    pub fn expression(&mut self) -> Parsed<Expr, K> {
+        self.expression_above(0)
+    }
+
+    pub(super) fn guard(&mut self) -> Parsed<Expr, K> {
+        let start = self.cursor.offset();
+        let guard = self.expression()?;
+        self.refuse_word(&guard, start)?;
+        Ok(guard)
+    }
+
+    /// A bare word where only a number or a condition makes sense is a misspelt variable.
+    fn refuse_word(&self, operand: &Expr, start: usize) -> Parsed<(), K> {
+        if let Expr::Constant(Value::Text(word)) = operand
+            && self.cursor.source()[start..].starts_with(&**word)
+        {
+            let span = Span::new(start, start + word.len());
+            return Err(self
+                .cursor
+                .error(SyntaxErrorKind::Unbound(word.to_string()), span));
+        }
+        Ok(())
+    }
+
+    /// Reads an expression whose operators all bind more tightly than `context`.
+    fn expression_above(&mut self, context: u8) -> Parsed<Expr, K> {
+        self.cursor.descend()?;
+        let start = self.cursor.offset();
+
+        let mut left = self.operand()?;
+        while let Some((_, op)) = self.peek_operator()
+            && op.precedence() > context
+        {
+            left = self.chain(left, start, op.precedence())?;
+        }
+
+        self.cursor.ascend();
+        Ok(left)
+    }
+
+    /// Reads the operators of precedence `level` that follow `first`, which began at `start`.
+    fn chain(&mut self, first: Expr, start: usize, level: u8) -> Parsed<Expr, K> {
+        let mut rest = Vec::new();
+        while let Some((spelling, op)) = self.peek_operator()
+            && op.precedence() == level
+        {
+            if op.is_comparison() && !rest.is_empty() {
+                return Err(self.cursor.expected("`&&` or `||` between two comparisons"));
+            }
+            self.cursor.advance(spelling.len());
+
+            let right_start = self.cursor.offset();
+            let right = self.expression_above(level)?;
+            if !matches!(op, Op::Eq | Op::Ne) {
+                self.refuse_word(&first, start)?;
+                self.refuse_word(&right, right_start)?;
+            }
+            rest.push((op, right));
+        }
+        Ok(Expr::Chain {
+            first: Box::new(first),
+            rest,
+        })
+    }
+
+    fn peek_operator(&mut self) -> Option<(&'static str, Op)> {
+        let (spelling, op) = *Op::SPELLINGS
+            .iter()
+            .find(|(spelling, _)| self.cursor.at(spelling))?;
+        if op == Op::Gt && self.in_diamond && !self.number_follows() {
+            return None;
+        }
+        Some((spelling, op))
+    }
+
+    /// Tells the `>` of a comparison from the one that closes a modality: only a number can follow
+    /// the first, and no formula starts like a number.
+    fn number_follows(&mut self) -> bool {
+        let start = self.cursor.offset();
+        self.cursor.advance(">".len());
+        while self.cursor.eat("(") {}
+
+        let follows = match self.cursor.peek_name() {
+            Some(name) => !matches!(self.scope.meaning(name), Meaning::Constant),
+            None => self
+                .cursor
+                .rest()
+                .starts_with(|c: char| c.is_ascii_digit() || c == '-'),
+        };
+        self.cursor.rewind(start);
+        follows
+    }
+
+    fn operand(&mut self) -> Parsed<Expr, K> {
+        if let Some(digits) = self.cursor.integer() {
+            Ok(Expr::Constant(Value::from_cell(digits)))
+        } else if self.cursor.eat_any(&["!", "¬"]) {
+            Ok(Expr::Not(Box::new(self.expression_above(u8::MAX)?)))
+        } else if self.cursor.eat("-") {
+            Ok(Expr::Minus(Box::new(self.expression_above(u8::MAX)?)))
+        } else if self.cursor.eat("(") {
+            self.bracketed(")", Self::expression)
+        } else if self.cursor.eat("{") {
+            Ok(Expr::Compound(Constructor::Tuple, self.expressions("}")?))
+        } else if self.cursor.eat("[") {
+            Ok(Expr::Compound(Constructor::List, self.expressions("]")?))
+        } else {
+            Ok(match self.word("an expression")? {
+                Word::Constant(value) => Expr::Constant(value),
+                Word::Variable(var) => Expr::Var(var),
+                Word::Term(constructor) => Expr::Compound(constructor, self.expressions(")")?),
+            })
+        }
+    }
+
+    /// Reads expressions up to `close`; the opening bracket has been read.
+    pub fn expressions(&mut self, close: &'static str) -> Parsed<Vec<Expr>, K> {
+        self.bracketed(close, |reader| {
+            let mut parts = Vec::new();
+            let mut has_more = !reader.cursor.at(close);
+            while has_more {
+                parts.push(reader.expression()?);
+                has_more = reader.cursor.eat(",");
+            }
+            Ok(parts)
+        })
+    }
+}

@@ -1,0 +1,114 @@
+//! The state of the parsers for what stands inside a modality.
+
+use super::cursor::{Cursor, Parsed};
+use super::error::SyntaxErrorKind;
+use super::scope::{Meaning, Scope};
+use crate::action::{Constructor, Value};
+use crate::limits::Limit;
+use crate::pattern::Var;
+
+/// Which language is being read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// A formula: patterns, binders and guards.
+    Formula,
+    /// A declaration: patterns alone.
+    Declaration,
+    /// A `fresh` declaration: patterns in which `?` marks an argument.
+    Fresh,
+    /// mCRL2's formulas: concrete actions and multi-actions.
+    Mcrl2,
+    /// A model's source: concrete actions.
+    Model,
+    /// The label of an action that is a term.
+    Label,
+}
+
+/// A cursor, and the data variables in scope at it.
+#[derive(Debug)]
+pub struct Reader<'a, K> {
+    /// The position.
+    pub cursor: Cursor<'a, K>,
+    /// The variables.
+    pub scope: Scope<'a>,
+    /// The language.
+    pub dialect: Dialect,
+    /// True directly inside `<…>`, where a `>` may close the modality.
+    pub in_diamond: bool,
+}
+
+/// What a name or a quoted text means where a value can stand.
+pub(super) enum Word {
+    Constant(Value),
+    Variable(Var),
+    /// It starts a term, whose opening parenthesis has been read too.
+    Term(Constructor),
+}
+
+impl<'a, K: From<SyntaxErrorKind>> Reader<'a, K> {
+    /// A reader with nothing in scope.
+    pub fn new(cursor: Cursor<'a, K>, dialect: Dialect) -> Self {
+        Reader {
+            cursor,
+            scope: Scope::default(),
+            dialect,
+            in_diamond: false,
+        }
+    }
+
+    /// Reads by `rule` inside brackets, where a `>` cannot close a modality.
+    pub(super) fn bracketed<T>(
+        &mut self,
+        close: &'static str,
+        rule: impl FnOnce(&mut Self) -> Parsed<T, K>,
+    ) -> Parsed<T, K> {
+        let in_diamond = std::mem::take(&mut self.in_diamond);
+        let inner = rule(self)?;
+        self.in_diamond = in_diamond;
+        self.cursor.expect(close)?;
+        Ok(inner)
+    }
+
+    /// Reads a name or a quoted text, or fails saying that `what` was expected.
+    pub(super) fn word(&mut self, what: &'static str) -> Parsed<Word, K> {
+        let start = self.cursor.offset();
+        let quoted = self.cursor.quoted()?;
+        let word = match &quoted {
+            Some(text) => text,
+            None => self.cursor.name(what)?,
+        };
+
+        if self.cursor.eat("(") {
+            return Ok(Word::Term(Constructor::Term(word.into())));
+        }
+        if quoted.is_some() {
+            return Ok(Word::Constant(word.into()));
+        }
+
+        let kind = match self.scope.meaning(word) {
+            Meaning::Constant => return Ok(Word::Constant(Value::from_cell(word))),
+            _ if self.dialect == Dialect::Declaration => SyntaxErrorKind::DataInDeclaration,
+            Meaning::Variable(var) => return Ok(Word::Variable(var)),
+            Meaning::PartlyBound => SyntaxErrorKind::PartlyBound(word.to_owned()),
+        };
+        Err(self.cursor.error_from(kind, start))
+    }
+
+    /// The words that cannot name a data variable.
+    pub const RESERVED: &'static [&'static str] =
+        &["_", "true", "false", "when", "mod", "div", "tt", "ff"];
+
+    /// Reads the name of a new data variable.
+    pub fn variable_name(&mut self) -> Parsed<&'a str, K> {
+        const WHAT: &str = "the name of a variable";
+        self.cursor.check(Limit::Nesting, self.scope.mark() + 1)?;
+        if self
+            .cursor
+            .peek_name()
+            .is_some_and(|name| Self::RESERVED.contains(&name))
+        {
+            return Err(self.cursor.expected(WHAT));
+        }
+        self.cursor.name(WHAT)
+    }
+}

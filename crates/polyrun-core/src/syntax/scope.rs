@@ -1,0 +1,152 @@
+//! Resolves the names of data variables while they are parsed.
+//!
+//! A variable's slot depends on its name and on how many variables of that name it hides. So the
+//! two binders in `[a(?x) + b(?x)][c(x)]ff` share a slot, and `c(x)` can read it after either;
+//! but those in `[a(?x)][b(?x)]ff` do not, and the outer `x` keeps its value.
+
+use std::sync::Arc;
+
+use crate::collections::{HashSet, IndexMap};
+use crate::pattern::{Slot, Var};
+
+#[derive(Clone, Debug)]
+struct Binding<'a> {
+    written: &'a str,
+    /// How many bindings of the same name this one hides.
+    level: usize,
+    /// `None` if only some of the paths to here bind it.
+    var: Option<Var>,
+}
+
+/// The bindings that one alternative made.
+#[derive(Debug)]
+pub struct Bindings<'a>(Vec<Binding<'a>>);
+
+/// The data variables in scope, innermost last.
+#[derive(Debug, Default)]
+pub struct Scope<'a> {
+    bindings: Vec<Binding<'a>>,
+    /// The printed name of each slot, by its written name and its level.
+    slots: IndexMap<(&'a str, usize), Arc<str>>,
+    /// The printed names that were made up.
+    invented: HashSet<Arc<str>>,
+}
+
+/// What a word means where it stands.
+pub(crate) enum Meaning {
+    Constant,
+    Variable(Var),
+    PartlyBound,
+}
+
+/// How the alternatives of a choice bind one name.
+struct Agreement {
+    level: usize,
+    /// How many of them bind it at that level, on all their paths.
+    alternatives: usize,
+}
+
+impl<'a> Scope<'a> {
+    /// Brings `name` into scope. One that hides another gets a printed name that `source` lacks.
+    pub fn bind(&mut self, name: &'a str, source: &str) -> Var {
+        let level = self.find(name).map_or(0, |hidden| hidden.level + 1);
+        let var = self.variable(name, level).unwrap_or_else(|| {
+            let printed = self.printed_name(name, level, source);
+            let (slot, _) = self.slots.insert_full((name, level), printed.clone());
+            Var::in_slot(Slot::new(slot), printed)
+        });
+
+        self.bindings.push(Binding {
+            written: name,
+            level,
+            var: Some(var.clone()),
+        });
+        var
+    }
+
+    fn variable(&self, name: &'a str, level: usize) -> Option<Var> {
+        let (slot, _, printed) = self.slots.get_full(&(name, level))?;
+        Some(Var::in_slot(Slot::new(slot), printed.clone()))
+    }
+
+    fn printed_name(&mut self, name: &str, level: usize, source: &str) -> Arc<str> {
+        if level == 0 {
+            return name.into();
+        }
+
+        let mut printed = format!("{name}_{level}");
+        while source.contains(&printed) || !self.invented.insert(printed.as_str().into()) {
+            printed.push('_');
+        }
+        printed.into()
+    }
+
+    fn find(&self, name: &str) -> Option<&Binding<'a>> {
+        self.bindings
+            .iter()
+            .rev()
+            .find(|binding| binding.written == name)
+    }
+
+    pub(crate) fn meaning(&self, name: &str) -> Meaning {
+        match self.find(name).map(|binding| &binding.var) {
+            None => Meaning::Constant,
+            Some(Some(var)) => Meaning::Variable(var.clone()),
+            Some(None) => Meaning::PartlyBound,
+        }
+    }
+
+    /// The number of bindings, to give to [`take`](Self::take) later.
+    pub fn mark(&self) -> usize {
+        self.bindings.len()
+    }
+
+    /// Takes the bindings made since `mark` out of scope.
+    pub fn take(&mut self, mark: usize) -> Bindings<'a> {
+        Bindings(self.bindings.split_off(mark))
+    }
+
+    /// Continues after alternatives: a variable stays usable only if all of them bound it alike.
+    pub fn join(&mut self, alternatives: &[Bindings<'a>]) {
+        let mut agreements: IndexMap<&str, Agreement> = IndexMap::default();
+        for Bindings(bindings) in alternatives {
+            let innermost: IndexMap<&str, &Binding<'a>> = bindings
+                .iter()
+                .map(|binding| (binding.written, binding))
+                .collect();
+            for (name, binding) in innermost {
+                let first = Agreement {
+                    level: binding.level,
+                    alternatives: 0,
+                };
+                let agreement = agreements.entry(name).or_insert(first);
+                if agreement.level == binding.level && binding.var.is_some() {
+                    agreement.alternatives += 1;
+                }
+                agreement.level = agreement.level.max(binding.level);
+            }
+        }
+
+        for (written, agreement) in agreements {
+            let level = agreement.level;
+            let is_agreed = agreement.alternatives == alternatives.len();
+            let var = if is_agreed {
+                self.variable(written, level)
+            } else {
+                None
+            };
+            self.bindings.push(Binding {
+                written,
+                level,
+                var,
+            });
+        }
+    }
+
+    /// Continues after something that may have bound nothing, such as a `*` or a `!`.
+    pub fn make_optional(&mut self, mark: usize) {
+        for binding in &mut self.bindings[mark..] {
+            binding.var = None;
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! From the bytes of a file to UTF-8: compression, byte-order marks and encodings.
+
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
+
+use crate::error::LogErrorKind;
+
+pub(crate) type Bytes<'a> = Box<dyn Read + Send + 'a>;
+
+/// A source, with a copy of its first bytes.
+struct Peeked<'a> {
+    start: Vec<u8>,
+    whole: Bytes<'a>,
+}
+
+impl<'a> Peeked<'a> {
+    fn new(mut source: impl Read + Send + 'a) -> io::Result<Self> {
+        let mut start = Vec::new();
+        source.by_ref().take(256).read_to_end(&mut start)?;
+        let whole = Box::new(Cursor::new(start.clone()).chain(source));
+        Ok(Peeked { start, whole })
+    }
+}
+
+/// `source`, unpacked and in UTF-8 as far as anything tells its encoding. A byte-order mark wins
+/// over `label`, and that over what the start of the file shows.
+pub(crate) fn decoded<'a>(
+    source: Bytes<'a>,
+    label: Option<&str>,
+) -> Result<Bytes<'a>, LogErrorKind> {
+    let mut source = Peeked::new(source)?;
+    if source.start.starts_with(&[0x1f, 0x8b]) {
+        source = Peeked::new(MultiGzDecoder::new(source.whole))?;
+    }
+
+    let mut encoding = match label {
+        Some(label) => Some(named_encoding(label)?),
+        None => evident_encoding(&source.start),
+    };
+    if let Some((marked, length)) = Encoding::for_bom(&source.start) {
+        source.whole.read_exact(&mut vec![0; length])?;
+        encoding = Some(marked);
+    }
+    if encoding.is_some_and(|encoding| encoding != UTF_8) {
+        source = Peeked::new(
+            DecodeReaderBytesBuilder::new()
+                .encoding(encoding)
+                .build(source.whole),
+        )?;
+    }
+
+    if looks_binary(&source.start) {
+        return Err(LogErrorKind::Binary);
+    }
+    Ok(source.whole)
+}
+
+fn named_encoding(label: &str) -> Result<&'static Encoding, LogErrorKind> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or_else(|| LogErrorKind::UnknownEncoding(label.to_owned()))
+}
+
+/// The encoding that a file without a byte-order mark shows at its start.
+fn evident_encoding(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [1..=255, 0, _, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, ..] => Some(UTF_16BE),
+        _ => declared_in_xml(&String::from_utf8_lossy(start)),
+    }
+}
+
+fn declared_in_xml(text: &str) -> Option<&'static Encoding> {
+    let declaration = text.strip_prefix("<?xml")?.split("?>").next()?;
+    let (_, attribute) = declaration.split_once("encoding")?;
+    let label = attribute.split(['"', '\'']).nth(1)?;
+
+    // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+    Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
+}
+
+/// A ZIP archive, such as a spreadsheet, or anything with many zeros.
+fn looks_binary(start: &[u8]) -> bool {
+    let zeros = start.iter().filter(|byte| **byte == 0).count();
+    start.starts_with(b"PK\x03\x04") || zeros > start.len() / 8 + 1
+}

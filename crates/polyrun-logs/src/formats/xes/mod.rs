@@ -1,0 +1,88 @@
+//! XES, the XML format of process mining. Entities other than XML's own are never expanded.
+
+mod attribute;
+mod document;
+
+use std::sync::Arc;
+
+use quick_xml::Reader;
+use quick_xml::events::Event;
+
+use super::source::{Found, Source};
+use crate::context::Context;
+use crate::error::LogErrorKind;
+use crate::input::Input;
+use attribute::invalid;
+use document::Document;
+
+pub(super) struct Xes<'a> {
+    reader: Reader<Input<'a>>,
+    buffer: Vec<u8>,
+    document: Document,
+}
+
+impl<'a> Xes<'a> {
+    pub(super) fn new(input: Input<'a>, context: &mut Context) -> Self {
+        let mut reader = Reader::from_reader(input);
+        reader.config_mut().trim_text_start = true;
+        Xes {
+            reader,
+            buffer: Vec::new(),
+            document: Document::new(context),
+        }
+    }
+}
+
+/// Our own errors come back from the XML reader as errors of its input.
+fn explained(error: quick_xml::Error) -> LogErrorKind {
+    match error {
+        quick_xml::Error::Io(shared) => {
+            Arc::try_unwrap(shared).map_or_else(invalid, LogErrorKind::from)
+        }
+        error => invalid(error),
+    }
+}
+
+impl Source for Xes<'_> {
+    fn next_run(&mut self, context: &mut Context) -> Result<Found, LogErrorKind> {
+        loop {
+            self.buffer.clear();
+            self.reader.get_mut().start_record();
+            let event = self
+                .reader
+                .read_event_into(&mut self.buffer)
+                .map_err(explained)?;
+
+            let mut found = None;
+            match &event {
+                Event::Empty(element) => {
+                    found = self
+                        .document
+                        .empty(element, self.reader.get_mut(), context)?
+                }
+                Event::Start(element) => {
+                    self.document
+                        .open(element, self.reader.get_mut(), context)?
+                }
+                Event::End(_) => found = self.document.close(context)?,
+                Event::Text(text) => self.document.text(text)?,
+                Event::Eof => {
+                    self.document.end(context)?;
+                    return Ok(None);
+                }
+                _ => {}
+            }
+            if found.is_some() {
+                return Ok(found);
+            }
+        }
+    }
+
+    fn line(&mut self) -> u64 {
+        self.reader.get_mut().line()
+    }
+
+    fn saw_windows_1252(&self) -> bool {
+        self.reader.get_ref().saw_windows_1252
+    }
+}

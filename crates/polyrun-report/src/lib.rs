@@ -1,0 +1,26 @@
+#![doc = include_str!("../README.md")]
+
+mod evidence;
+mod model;
+mod render;
+mod report;
+mod serialise;
+mod stop;
+mod verdict;
+mod warning;
+
+pub use evidence::Evidence;
+pub use model::ModelVerdict;
+pub use polyrun_core::Origin;
+pub use render::history_to_dot;
+pub use report::{PropertyReport, Report};
+pub use stop::Stop;
+pub use verdict::Verdict;
+pub use warning::Warning;
+
+/// The machinery that polyrun's own crates share. It is not part of the stable interface.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::render::{clipped, count, trace_text};
+    pub use crate::report::Totals;
+}

@@ -1,0 +1,89 @@
+//! A witness as a Mermaid sequence diagram.
+
+use polyrun_core::engine::IndexSet;
+use polyrun_core::{Action, Printable, Value};
+use polyrun_proof::engine::{Line, elide};
+
+use super::elision;
+use crate::Evidence;
+
+/// Everything that Mermaid could read as syntax becomes a character code.
+fn escaped(text: impl std::fmt::Display) -> String {
+    const LONGEST: usize = 200;
+    let mut escaped = String::new();
+    for c in Printable(text).to_string().chars().take(LONGEST) {
+        if c.is_alphanumeric() || " ,.?!()_…".contains(c) {
+            escaped.push(c);
+        } else {
+            escaped += &format!("#{};", u32::from(c));
+        }
+    }
+    escaped
+}
+
+/// `p0` is the environment and `p1` the system. A trace does not say which actor sent a message.
+fn message(action: &Action, addresses: &mut IndexSet<String>) -> String {
+    let mut participant = |address: &Value| 2 + addresses.insert_full(address.to_string()).0;
+    match (action.name(), action.args()) {
+        (None, [to, payload]) if action.is_input() => {
+            format!("p0->>p{}: {}", participant(to), escaped(payload))
+        }
+        (None, [to, payload]) => format!("p1->>p{}: {}", participant(to), escaped(payload)),
+        (Some("com"), [to, payload]) => format!("p1-->>p{}: {}", participant(to), escaped(payload)),
+        _ => format!("Note over p1: {}", escaped(action)),
+    }
+}
+
+impl Evidence {
+    /// The witness as a Mermaid sequence diagram: the shared start once, and an `alt` block at each fork.
+    pub fn to_mermaid(&self) -> String {
+        let mut addresses = IndexSet::default();
+        let lines = self.mermaid_lines(&mut addresses);
+
+        let mut diagram = "sequenceDiagram\n".to_owned();
+        let names = ["environment", "system"]
+            .into_iter()
+            .chain(addresses.iter().map(String::as_str));
+        for (number, name) in names.enumerate() {
+            diagram += &format!("  participant p{number} as {}\n", escaped(name));
+        }
+        for line in lines {
+            diagram += &format!("  {line}\n");
+        }
+        diagram
+    }
+
+    fn mermaid_lines(&self, addresses: &mut IndexSet<String>) -> Vec<String> {
+        let mut lines = Vec::new();
+        let mut open_blocks = 0;
+        for branch in self.branches() {
+            for _ in branch.level..open_blocks {
+                lines.push("end".to_owned());
+            }
+            if branch.level > 0 {
+                let keyword = if branch.level > open_blocks {
+                    "alt"
+                } else {
+                    "else"
+                };
+                let note = self
+                    .note_on(&branch)
+                    .unwrap_or_else(|| "several runs".to_owned());
+                lines.push(format!("{keyword} {}", escaped(note)));
+            }
+            open_blocks = branch.level;
+
+            for line in elide(self.actions_of(&branch).iter()) {
+                lines.push(match line {
+                    Line::Shown(action) => message(action, addresses),
+                    Line::Elided(skipped) => format!("Note over p1: {}", elision(skipped)),
+                });
+            }
+        }
+
+        for _ in 0..open_blocks {
+            lines.push("end".to_owned());
+        }
+        lines
+    }
+}

@@ -1,0 +1,54 @@
+//! Reports and pictures. Users' text is escaped for each medium, and long stretches are elided.
+
+mod dot;
+mod html;
+mod mermaid;
+mod sentences;
+mod text;
+mod tree;
+
+use std::fmt::Display;
+
+use polyrun_core::{Action, Printable};
+use polyrun_proof::engine::{Line, elide};
+
+pub use dot::history_to_dot;
+
+/// `1 run`, `2 runs`.
+pub fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// At most a screenful of `text`, safe for a terminal.
+pub fn clipped(text: &impl Display) -> String {
+    const LONGEST: usize = 2_000;
+    let text = text.to_string();
+    let ellipsis = if text.chars().nth(LONGEST).is_some() {
+        " …"
+    } else {
+        ""
+    };
+    format!("{}{ellipsis}", Printable(format_args!("{text:.LONGEST$}")))
+}
+
+fn elision(skipped: usize) -> String {
+    format!("… {skipped} more …")
+}
+
+/// The actions as people read them, with the middle of a long list left out.
+fn action_texts<'a>(actions: impl IntoIterator<Item = &'a Action>) -> Vec<String> {
+    let text = |line: Line<&Action>| match line {
+        Line::Shown(action) => clipped(action),
+        Line::Elided(skipped) => elision(skipped),
+    };
+    elide(actions.into_iter()).into_iter().map(text).collect()
+}
+
+/// A trace on one line.
+pub fn trace_text(trace: &[Action]) -> String {
+    if trace.is_empty() {
+        "(no action)".to_owned()
+    } else {
+        action_texts(trace).join(" → ")
+    }
+}

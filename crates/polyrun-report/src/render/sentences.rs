@@ -1,0 +1,102 @@
+//! What the plain report and the page both say, for someone who has never met the mu-calculus.
+
+use polyrun_proof::{Assumption, Claim};
+
+use super::{action_texts, clipped, count};
+use crate::{Evidence, PropertyReport, Report};
+
+impl Evidence {
+    /// What the witness shows, in a sentence.
+    pub(super) fn meaning(&self) -> &'static str {
+        match (self.certificate().claim(), self.witness().len()) {
+            (Claim::Violated, 1) => "The property forbids this.",
+            (Claim::Violated, _) => {
+                "Each is fine alone. Together they show one state from which the system can go \
+                 all these ways, and the property forbids that."
+            }
+            (_, 1) => "The property asks that this be possible, and it is.",
+            _ => {
+                "Together they show one state from which the system can go all these ways, which \
+                 is what the property asks."
+            }
+        }
+    }
+
+    /// What was assumed, a sentence for each kind of assumption.
+    pub(super) fn assumed(&self) -> Vec<String> {
+        let mut deterministic = Vec::new();
+        let mut fresh = Vec::new();
+        for assumption in self.assumptions() {
+            match assumption {
+                Assumption::Deterministic(action) => deterministic.push(action),
+                Assumption::Fresh(pattern) => fresh.push(pattern.as_str()),
+                _ => {}
+            }
+        }
+        let silent: Vec<String> = self.silent_sets().iter().map(ToString::to_string).collect();
+
+        let mut sentences = Vec::new();
+        if !deterministic.is_empty() {
+            let verb = if deterministic.len() == 1 {
+                "is"
+            } else {
+                "are"
+            };
+            let actions = action_texts(deterministic).join(", ");
+            sentences.push(format!(
+                "{actions} {verb} deterministic (same state before, same state after)"
+            ));
+        }
+        if !fresh.is_empty() {
+            let patterns = clipped(&fresh.join(", "));
+            sentences.push(format!(
+                "the arguments marked here matter only up to equality: fresh {patterns}"
+            ));
+        }
+        if !silent.is_empty() {
+            let sets = clipped(&silent.join(", "));
+            sentences.push(format!(
+                "these never decide what happens next: silent {sets}"
+            ));
+        }
+        if self.witness().len() > 1 {
+            sentences.push("all the runs start in the same state of the same system".to_owned());
+        }
+        sentences
+    }
+}
+
+impl PropertyReport {
+    /// What an inconclusive verdict means.
+    pub(super) fn caveat(&self) -> String {
+        let mut caveat = "These runs do not decide it. That is no proof of correctness: other \
+                          runs may violate it."
+            .to_owned();
+        if self.is_approximate {
+            caveat += " Only a weaker formula was monitored, so monitoring is incomplete: some \
+                       violations can never be found.";
+        }
+        caveat
+    }
+}
+
+impl Report {
+    /// The counts, and why the runs stopped.
+    pub(super) fn summary(&self) -> String {
+        let mut summary = format!(
+            "{}, {}",
+            count(self.runs(), "run"),
+            count(self.events(), "event")
+        );
+        if self.totals.has_store {
+            summary += &format!(
+                "; the history holds {}",
+                count(self.traces() as u64, "trace")
+            );
+        }
+        if let Some(stop) = self.stop {
+            summary += &format!("; {stop}");
+        }
+        summary
+    }
+}

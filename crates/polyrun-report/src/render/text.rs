@@ -1,0 +1,174 @@
+//! The plain report.
+
+use std::fmt;
+
+use polyrun_core::Printable;
+use polyrun_logic::{Formula, Truth};
+
+use super::tree::Branch;
+use super::{clipped, count, trace_text};
+use crate::{Evidence, ModelVerdict, PropertyReport, Report};
+
+/// Forks beyond this are not indented further.
+const DEEPEST: usize = 20;
+
+impl Evidence {
+    /// The actions of `branch`, and the run that ends there.
+    fn branch_text(&self, branch: &Branch) -> String {
+        let actions = trace_text(self.actions_of(branch));
+        match self.note_on(branch) {
+            Some(note) => format!("{actions}   ({note})"),
+            None => actions,
+        }
+    }
+
+    /// Writes what all the runs share.
+    fn write_trunk(&self, f: &mut fmt::Formatter<'_>, trunk: &Branch) -> fmt::Result {
+        let runs = self.witness().len();
+        if trunk.forks == 0 {
+            writeln!(f, "  One run shows it:\n    {}", self.branch_text(trunk))
+        } else if trunk.range.is_empty() {
+            writeln!(f, "  {runs} runs fork right at the start:")
+        } else {
+            let actions = trace_text(self.actions_of(trunk));
+            writeln!(
+                f,
+                "  {runs} runs begin alike:\n    {actions}\n  and then fork:"
+            )
+        }
+    }
+
+    fn write_tree(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let branches = self.branches();
+        let mut rails: Vec<&str> = Vec::new();
+        for branch in &branches {
+            if branch.level == 0 {
+                self.write_trunk(f, branch)?;
+                continue;
+            }
+
+            rails.truncate(branch.level - 1);
+            let indent = rails[..rails.len().min(DEEPEST)].concat();
+            let (joint, rail) = if branch.is_last {
+                ("└─", "   ")
+            } else {
+                ("├─", "│  ")
+            };
+            writeln!(f, "    {indent}{joint} {}", self.branch_text(branch))?;
+            rails.push(rail);
+        }
+
+        let undrawn = self.undrawn(&branches);
+        if undrawn > 0 {
+            writeln!(f, "    … and {}", count(undrawn as u64, "more run"))?;
+        }
+        Ok(())
+    }
+}
+
+/// Prints the witness as a tree, what it shows, and what was assumed.
+impl fmt::Display for Evidence {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_tree(f)?;
+        write_wrapped(f, self.meaning())?;
+
+        let assumed = self.assumed();
+        if assumed.is_empty() {
+            return writeln!(f, "  Nothing was assumed.");
+        }
+        writeln!(f, "  This assumes that:")?;
+        for sentence in assumed {
+            writeln!(f, "    - {sentence}")?;
+        }
+        Ok(())
+    }
+}
+
+fn write_wrapped(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    const WIDTH: usize = 86;
+    let mut line = String::from(" ");
+    for word in text.split(' ') {
+        if line.len() + word.len() >= WIDTH {
+            writeln!(f, "{line}")?;
+            line = String::from(" ");
+        }
+        line.push(' ');
+        line.push_str(word);
+    }
+    writeln!(f, "{line}")
+}
+
+fn write_heading(
+    f: &mut fmt::Formatter<'_>,
+    name: &str,
+    verdict: &str,
+    formula: &Formula,
+) -> fmt::Result {
+    writeln!(
+        f,
+        "property {}: {verdict}\n  {}",
+        Printable(name),
+        clipped(formula)
+    )
+}
+
+impl fmt::Display for PropertyReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let word = self.verdict.to_string();
+        let word = if self.verdict.is_violated() {
+            "VIOLATED"
+        } else {
+            &word
+        };
+        write_heading(f, &self.name, word, &self.formula)?;
+        writeln!(f)?;
+
+        match self.verdict.evidence() {
+            Some(evidence) => evidence.fmt(f),
+            None => write_wrapped(f, &self.caveat()),
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for property in &self.properties {
+            writeln!(f, "{property}")?;
+        }
+        writeln!(f, "{}", self.summary())
+    }
+}
+
+impl fmt::Display for ModelVerdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_SHOWN: usize = 20;
+        let word = if self.truth == Truth::Violated {
+            "VIOLATED"
+        } else {
+            self.word()
+        };
+        write_heading(f, self.property.name(), word, self.property.formula())?;
+
+        if let Truth::Unknown(cause) = self.truth {
+            writeln!(
+                f,
+                "  No violation was found before the search stopped at {cause}. That is no proof \
+                 of correctness."
+            )?;
+        }
+        if !self.unproved.is_empty() {
+            writeln!(
+                f,
+                "  These runs of the model show it. They fork after a nondeterministic step, so a \
+                 monitor could not tell:"
+            )?;
+            for trace in self.unproved.iter().take(MOST_SHOWN) {
+                writeln!(f, "    {}", trace_text(trace))?;
+            }
+        }
+        if let Some(evidence) = &self.evidence {
+            write!(f, "\n{evidence}")?;
+        }
+        Ok(())
+    }
+}

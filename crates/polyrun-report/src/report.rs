@@ -1,0 +1,189 @@
+//! What a verifier has found.
+
+use polyrun_core::Action;
+use polyrun_core::engine::HashSet;
+use polyrun_logic::{Formula, Property};
+
+use crate::{Evidence, Stop, Verdict, Warning};
+
+/// The verdict on one property.
+#[derive(Clone, Debug)]
+pub struct PropertyReport {
+    pub(crate) name: String,
+    pub(crate) formula: Formula,
+    pub(crate) verdict: Verdict,
+    pub(crate) is_approximate: bool,
+}
+
+impl PropertyReport {
+    /// The report on a property that the runs do not decide.
+    pub fn inconclusive(property: &Property) -> Self {
+        PropertyReport {
+            name: property.name().to_owned(),
+            formula: property.formula().clone(),
+            verdict: Verdict::Inconclusive,
+            is_approximate: false,
+        }
+    }
+
+    /// The report on the property that `evidence` decides.
+    pub fn proved(evidence: Evidence) -> Self {
+        PropertyReport {
+            name: evidence.certificate().name().to_owned(),
+            formula: evidence.certificate().formula().clone(),
+            verdict: Verdict::of(evidence),
+            is_approximate: false,
+        }
+    }
+
+    /// Notes that only a weaker formula is monitored.
+    #[doc(hidden)]
+    pub fn set_approximate(&mut self) {
+        self.is_approximate = true;
+    }
+
+    /// Gives the verdict that `evidence`, which is about this property, proves.
+    #[doc(hidden)]
+    pub fn decide(&mut self, evidence: Evidence) {
+        debug_assert_eq!(self.name, evidence.certificate().name());
+        self.verdict = Verdict::of(evidence);
+    }
+
+    /// The name of the property.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The property.
+    pub fn formula(&self) -> &Formula {
+        &self.formula
+    }
+
+    /// The verdict.
+    pub fn verdict(&self) -> &Verdict {
+        &self.verdict
+    }
+
+    /// Whether only a weaker formula was monitored, so that some violations can never be found.
+    pub fn is_approximate(&self) -> bool {
+        self.is_approximate
+    }
+}
+
+/// The verdicts of a verifier, with counts and warnings.
+///
+/// It prints as the plain report, without the warnings. It serialises as its [brief](Self::brief),
+/// and with the proofs and the other details that it takes to read it back.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) totals: Totals,
+    pub(crate) stop: Option<Stop>,
+    pub(crate) properties: Vec<PropertyReport>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+/// What a verifier has counted.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Totals {
+    pub runs: u64,
+    pub events: u64,
+    pub traces: usize,
+    pub has_store: bool,
+}
+
+#[doc(hidden)]
+impl Report {
+    pub fn counted(totals: Totals, properties: Vec<PropertyReport>) -> Self {
+        Report {
+            totals,
+            stop: None,
+            properties,
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn with_stop(self, stop: Option<Stop>) -> Self {
+        Report { stop, ..self }
+    }
+}
+
+impl Report {
+    /// A report without warnings, which counts the traces of its witnesses as its runs.
+    pub fn new(properties: impl IntoIterator<Item = PropertyReport>) -> Self {
+        let properties: Vec<PropertyReport> = properties.into_iter().collect();
+        let evidence = properties
+            .iter()
+            .filter_map(|property| property.verdict.evidence());
+        let traces: HashSet<&Vec<Action>> = evidence.flat_map(Evidence::witness).collect();
+
+        let totals = Totals {
+            runs: traces.len() as u64,
+            events: traces.iter().map(|trace| trace.len() as u64).sum(),
+            traces: traces.len(),
+            has_store: false,
+        };
+        Report::counted(totals, properties)
+    }
+
+    /// The report with more warnings.
+    #[must_use]
+    pub fn with_warnings(mut self, warnings: impl IntoIterator<Item = Warning>) -> Self {
+        self.warnings.extend(warnings);
+        self
+    }
+
+    /// The runs that this verifier observed. Those that it loaded from a store are not counted.
+    pub fn runs(&self) -> u64 {
+        self.totals.runs
+    }
+
+    /// The events of those runs, silent ones included.
+    pub fn events(&self) -> u64 {
+        self.totals.events
+    }
+
+    /// The distinct traces in the history, stored ones included.
+    pub fn traces(&self) -> usize {
+        self.totals.traces
+    }
+
+    /// Why the last loop of runs stopped, if there was one.
+    pub fn stop(&self) -> Option<Stop> {
+        self.stop
+    }
+
+    /// The properties, in the order of the specification.
+    pub fn properties(&self) -> &[PropertyReport] {
+        &self.properties
+    }
+
+    /// What deserves a look.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Whether some property is violated.
+    pub fn is_violated(&self) -> bool {
+        self.properties
+            .iter()
+            .any(|property| property.verdict.is_violated())
+    }
+
+    /// For tests: writes the warnings to standard error.
+    ///
+    /// # Panics
+    /// With the full report, if a property is violated. Also if no event was observed at all, since
+    /// such a test could never fail.
+    #[track_caller]
+    pub fn assert_no_violation(&self) {
+        for warning in &self.warnings {
+            eprintln!("warning: {warning}");
+        }
+        assert!(!self.is_violated(), "{self}");
+        assert!(
+            !self.warnings.contains(&Warning::NoEvents),
+            "no events were observed, so nothing was checked"
+        );
+    }
+}

@@ -1,0 +1,285 @@
+//! Reports through serde.
+//!
+//! The *brief* form is for programs that act on a verdict. The whole form has its fields and one
+//! more, `details`, with what it takes to read a report back. A verdict on runs is never taken on
+//! trust: it comes from a certificate that has been checked again.
+
+use polyrun_core::{Action, Origin};
+use polyrun_logic::{Formula, Property, Truth};
+use polyrun_proof::Claim;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::report::Totals;
+use crate::{Evidence, ModelVerdict, PropertyReport, Report, Stop, Verdict, Warning};
+
+const MISMATCH: &str = "the verdict is not the one that its evidence proves";
+
+#[derive(Serialize)]
+struct Whole<Brief, Details> {
+    #[serde(flatten)]
+    brief: Brief,
+    details: Details,
+}
+
+fn texts<T: ToString>(items: &[T]) -> Vec<String> {
+    items.iter().map(ToString::to_string).collect()
+}
+
+/// The fields that every verdict has.
+#[derive(Serialize)]
+struct VerdictBrief<'a> {
+    name: &'a str,
+    verdict: String,
+    witness: &'a [Vec<Action>],
+    assumes: Vec<String>,
+    declarations: Vec<String>,
+}
+
+impl<'a> VerdictBrief<'a> {
+    fn new(name: &'a str, verdict: String, evidence: Option<&'a Evidence>) -> Self {
+        VerdictBrief {
+            name,
+            verdict,
+            witness: evidence.map_or(&[], Evidence::witness),
+            assumes: texts(evidence.map_or(&[], Evidence::assumptions)),
+            declarations: evidence.map(Evidence::declarations).unwrap_or_default(),
+        }
+    }
+}
+
+fn is_about(evidence: &Evidence, name: &str, formula: &Formula) -> bool {
+    evidence.certificate().name() == name && evidence.certificate().formula() == formula
+}
+
+#[derive(Serialize)]
+struct PropertyBrief<'a> {
+    #[serde(flatten)]
+    verdict: VerdictBrief<'a>,
+    origins: &'a [Origin],
+    approximate: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct PropertyDetails {
+    formula: Formula,
+    evidence: Option<Evidence>,
+}
+
+#[derive(Deserialize)]
+struct PropertyRecord {
+    name: String,
+    verdict: String,
+    approximate: bool,
+    details: PropertyDetails,
+}
+
+impl PropertyReport {
+    fn brief(&self) -> PropertyBrief<'_> {
+        let evidence = self.verdict.evidence();
+        PropertyBrief {
+            verdict: VerdictBrief::new(&self.name, self.verdict.to_string(), evidence),
+            origins: evidence.map_or(&[], Evidence::origins),
+            approximate: self.is_approximate,
+        }
+    }
+}
+
+impl Serialize for PropertyReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let details = PropertyDetails {
+            formula: self.formula.clone(),
+            evidence: self.verdict.evidence().cloned(),
+        };
+        Whole {
+            brief: self.brief(),
+            details,
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for PropertyReport {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let record = PropertyRecord::deserialize(deserializer)?;
+        let PropertyDetails { formula, evidence } = record.details;
+        let verdict = evidence.map_or(Verdict::Inconclusive, Verdict::of);
+
+        let is_own = verdict
+            .evidence()
+            .is_none_or(|evidence| is_about(evidence, &record.name, &formula));
+        if !is_own || verdict.to_string() != record.verdict {
+            return Err(D::Error::custom(MISMATCH));
+        }
+        Ok(PropertyReport {
+            name: record.name,
+            formula,
+            verdict,
+            is_approximate: record.approximate,
+        })
+    }
+}
+
+#[derive(Serialize)]
+struct ReportBrief<Properties> {
+    runs: u64,
+    events: u64,
+    traces: usize,
+    stopped: Option<&'static str>,
+    properties: Properties,
+    warnings: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct ReportDetails {
+    has_store: bool,
+    stop: Option<Stop>,
+    warnings: Vec<Warning>,
+}
+
+#[derive(Deserialize)]
+struct ReportRecord {
+    runs: u64,
+    events: u64,
+    traces: usize,
+    properties: Vec<PropertyReport>,
+    details: ReportDetails,
+}
+
+impl Report {
+    /// The counts, verdicts, witnesses, assumptions and warnings, without the proofs: what the
+    /// `polyrun` command prints as JSON. It is much smaller than the whole, but cannot be read back.
+    pub fn brief(&self) -> impl Serialize + '_ {
+        let properties: Vec<PropertyBrief<'_>> =
+            self.properties.iter().map(PropertyReport::brief).collect();
+        self.brief_with(properties)
+    }
+
+    fn brief_with<Properties>(&self, properties: Properties) -> ReportBrief<Properties> {
+        ReportBrief {
+            runs: self.runs(),
+            events: self.events(),
+            traces: self.traces(),
+            stopped: self.stop.map(Stop::name),
+            properties,
+            warnings: texts(&self.warnings),
+        }
+    }
+}
+
+impl Serialize for Report {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let details = ReportDetails {
+            has_store: self.totals.has_store,
+            stop: self.stop,
+            warnings: self.warnings.clone(),
+        };
+        Whole {
+            brief: self.brief_with(&self.properties),
+            details,
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Report {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let ReportRecord {
+            runs,
+            events,
+            traces,
+            properties,
+            details,
+        } = ReportRecord::deserialize(deserializer)?;
+        let totals = Totals {
+            runs,
+            events,
+            traces,
+            has_store: details.has_store,
+        };
+        Ok(Report {
+            totals,
+            stop: details.stop,
+            properties,
+            warnings: details.warnings,
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct ModelDetails {
+    property: Property,
+    truth: Truth,
+    evidence: Option<Evidence>,
+}
+
+#[derive(Deserialize)]
+struct ModelRecord {
+    verdict: String,
+    witness: Vec<Vec<Action>>,
+    details: ModelDetails,
+}
+
+impl ModelVerdict {
+    /// The verdict, the witness and the assumptions, without the proof: what the `polyrun` command
+    /// prints as JSON. It cannot be read back.
+    pub fn brief(&self) -> impl Serialize + '_ {
+        let brief = VerdictBrief::new(
+            self.property.name(),
+            self.word().to_owned(),
+            self.evidence(),
+        );
+        VerdictBrief {
+            witness: self.witness(),
+            ..brief
+        }
+    }
+}
+
+impl Serialize for ModelVerdict {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let details = ModelDetails {
+            property: self.property.clone(),
+            truth: self.truth,
+            evidence: self.evidence.clone(),
+        };
+        Whole {
+            brief: self.brief(),
+            details,
+        }
+        .serialize(serializer)
+    }
+}
+
+/// The model is not there, so only the evidence, if there is any, can be checked again.
+impl<'de> Deserialize<'de> for ModelVerdict {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let record = ModelRecord::deserialize(deserializer)?;
+        let ModelDetails {
+            property,
+            truth,
+            evidence,
+        } = record.details;
+        let is_own = evidence.as_ref().is_none_or(|evidence| {
+            is_about(evidence, property.name(), property.formula())
+                && evidence.certificate().claim() == Claim::Violated
+                && truth == Truth::Violated
+        });
+
+        let unproved = if evidence.is_some() {
+            Vec::new()
+        } else {
+            record.witness
+        };
+        let verdict = ModelVerdict {
+            property,
+            truth,
+            evidence,
+            unproved,
+        };
+        if !is_own || verdict.word() != record.verdict {
+            return Err(D::Error::custom(MISMATCH));
+        }
+        Ok(verdict)
+    }
+}

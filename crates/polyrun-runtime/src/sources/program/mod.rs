@@ -1,0 +1,136 @@
+//! Runs a real program again and again.
+
+mod child;
+mod execution;
+mod pool;
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use polyrun_logs::LogOptions;
+
+use crate::{Error, Origin, Report, Stop, Verifier, Warning};
+use execution::Ending;
+use pool::{Next, for_each_execution};
+
+/// A program of which each execution is a run, and each line of standard output an action.
+///
+/// It is started directly, without a shell and without standard input, and finds its run number,
+/// counted from 1, in `POLYRUN_RUN`. On Unix it gets a process group of its own, which is killed
+/// when the run ends, so that nothing that it started is left behind.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Program {
+    program: OsString,
+    arguments: Vec<OsString>,
+    runs: u64,
+    jobs: NonZeroUsize,
+    timeout: Option<Duration>,
+    output: LogOptions,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Program {
+    /// A program that is run 100 times, one run at a time, without a timeout.
+    pub fn new(
+        program: impl Into<OsString>,
+        arguments: impl IntoIterator<Item = impl Into<OsString>>,
+    ) -> Self {
+        Program {
+            program: program.into(),
+            arguments: arguments.into_iter().map(Into::into).collect(),
+            runs: 100,
+            jobs: NonZeroUsize::MIN,
+            timeout: None,
+            output: LogOptions::new(),
+            interrupt: Arc::default(),
+        }
+    }
+
+    /// The most runs.
+    pub fn runs(self, runs: u64) -> Self {
+        Program { runs, ..self }
+    }
+
+    /// How many runs happen at once.
+    pub fn jobs(self, jobs: NonZeroUsize) -> Self {
+        Program { jobs, ..self }
+    }
+
+    /// Kills a run that takes longer. Like one that crashes, it counts up to its last whole line.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Program {
+            timeout: Some(timeout),
+            ..self
+        }
+    }
+
+    /// How lines become actions, as [`LineReader`](polyrun_logs::LineReader) describes.
+    pub fn output(self, output: LogOptions) -> Self {
+        Program { output, ..self }
+    }
+
+    /// Stops, and kills the running programs, soon after `flag` is set: from a signal handler, say.
+    pub fn interrupted_by(self, flag: Arc<AtomicBool>) -> Self {
+        Program {
+            interrupt: flag,
+            ..self
+        }
+    }
+
+    /// Runs the program until every property has its verdict, or the runs are used up.
+    /// `on_run` is called after each run that has been recorded.
+    ///
+    /// # Errors
+    /// If the program cannot be started, its output cannot be read, or a run cannot be recorded.
+    pub fn run(
+        &self,
+        verifier: &mut Verifier,
+        mut on_run: impl FnMut(&Verifier),
+    ) -> Result<Report, Error> {
+        // A mistake in the options is reported before anything is started.
+        self.line_reader()?;
+        if verifier.is_decided() {
+            return Ok(verifier.end_loop(Stop::Verdict));
+        }
+
+        let limits = verifier.options.limits;
+        let mut crashed = 0;
+        let mut timed_out = 0;
+        for_each_execution(self, &limits, |execution| {
+            match execution.ending {
+                Ending::Cancelled => return Ok(Next::Stop),
+                Ending::Crashed => crashed += 1,
+                Ending::TimedOut => timed_out += 1,
+                Ending::Finished => {}
+            }
+
+            let origin = Origin::new().with_case(format!("POLYRUN_RUN={}", execution.number));
+            let mut run = verifier.start_run().with_origin(origin);
+            run.observe_all(&execution.actions)?;
+            run.finish()?;
+            on_run(verifier);
+            Ok(if verifier.is_decided() {
+                Next::Stop
+            } else {
+                Next::Continue
+            })
+        })?;
+
+        if crashed > 0 {
+            verifier.warnings.push(Warning::Crashed(crashed));
+        }
+        if timed_out > 0 {
+            verifier.warnings.push(Warning::TimedOut(timed_out));
+        }
+        let unfinished = if self.interrupt.load(Relaxed) {
+            Stop::Interrupted
+        } else {
+            Stop::Runs
+        };
+        Ok(verifier.end_loop(unfinished))
+    }
+}

@@ -1,0 +1,97 @@
+//! Several executions at once. Workers execute, and the caller's thread records.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{self, Sender};
+use std::thread::{self, Scope};
+
+use polyrun_core::Limits;
+
+use super::Program;
+use super::execution::Execution;
+use crate::Error;
+
+/// Whether more runs are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Next {
+    Continue,
+    Stop,
+}
+
+struct Delivery {
+    outcome: Result<Execution, Error>,
+    /// A worker waits until its run is recorded, so that none is started after the verdict.
+    recorded: Sender<()>,
+}
+
+struct Pool<'a> {
+    program: &'a Program,
+    limits: &'a Limits,
+    next_number: AtomicU64,
+    is_done: AtomicBool,
+}
+
+/// Executes `program` until its runs are used up, it is interrupted, or `record` has had enough.
+pub(super) fn for_each_execution(
+    program: &Program,
+    limits: &Limits,
+    record: impl FnMut(Execution) -> Result<Next, Error>,
+) -> Result<(), Error> {
+    let pool = Pool {
+        program,
+        limits,
+        next_number: AtomicU64::new(1),
+        is_done: AtomicBool::new(false),
+    };
+    thread::scope(|scope| {
+        let outcome = pool.supervise(scope, record);
+        pool.is_done.store(true, Relaxed);
+        outcome
+    })
+}
+
+impl Pool<'_> {
+    fn supervise<'scope>(
+        &'scope self,
+        scope: &'scope Scope<'scope, '_>,
+        mut record: impl FnMut(Execution) -> Result<Next, Error>,
+    ) -> Result<(), Error> {
+        let (sender, deliveries) = mpsc::channel();
+        for _ in 0..self.program.runs.min(self.program.jobs.get() as u64) {
+            let sender = sender.clone();
+            let worker = thread::Builder::new().spawn_scoped(scope, move || self.work(&sender));
+            worker.map_err(|error| self.program.failed(error))?;
+        }
+        drop(sender);
+
+        for delivery in deliveries {
+            if record(delivery.outcome?)? == Next::Stop {
+                self.is_done.store(true, Relaxed);
+            }
+            let _ = delivery.recorded.send(());
+        }
+        Ok(())
+    }
+
+    fn should_stop(&self) -> bool {
+        self.is_done.load(Relaxed) || self.program.interrupt.load(Relaxed)
+    }
+
+    fn work(&self, deliveries: &Sender<Delivery>) {
+        loop {
+            let number = self.next_number.fetch_add(1, Relaxed);
+            if number > self.program.runs || self.should_stop() {
+                return;
+            }
+
+            let outcome = self
+                .program
+                .execute(number, self.limits, &|| self.should_stop());
+            let (recorded, confirmation) = mpsc::channel();
+            if deliveries.send(Delivery { outcome, recorded }).is_err()
+                || confirmation.recv().is_err()
+            {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Monitored runs of a model, and the model checking that uses them.
+
+mod budget;
+mod guide;
+mod runner;
+mod scheduler;
+mod subject;
+mod summary;
+mod verify;
+
+use polyrun_core::Action;
+use polyrun_ilts::Ilts;
+use polyrun_logic::{Reading, Spec};
+use polyrun_monitor::Policy;
+
+use crate::{Error, Options, Report, Verifier, Warning};
+use guide::{Failure, rejected_runs, run_showing};
+use runner::do_runs;
+use scheduler::Repeat;
+use subject::{Explored, Subject};
+
+pub use budget::Budget;
+pub use scheduler::{RandomScheduler, Replay, Scheduler};
+pub use summary::ModelSummary;
+pub use verify::verify;
+
+/// A system instrumented with the monitors of a specification.
+///
+/// The system is explored first. Determinism is then inferred, and a declaration that the system
+/// contradicts is an error. If its silent steps are not confluent, they are traced as internal
+/// actions. Of a system that is too large, the explored part is simulated; or, if it
+/// [promises confluence](Ilts::promises_confluence), all of it, on the fly and on its own promises.
+///
+/// ```
+/// use polyrun_ilts::Aut;
+/// use polyrun_runtime::{Budget, Options, RandomScheduler, Simulation};
+///
+/// let coin: Aut = "des (0, 3, 3)\n(0, toss, 1)\n(1, heads, 2)\n(1, tails, 2)".parse()?;
+/// let spec = "[toss](<heads>tt => [tails]ff)".parse()?;
+/// let mut simulation = Simulation::new(&coin, &spec, &Options::new())?;
+/// assert!(simulation.run(&mut RandomScheduler::new(1), &Budget::new())?.is_violated());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Simulation<'a, S> {
+    subject: Subject<'a, S>,
+    verifier: Verifier,
+}
+
+impl<'a, S: Ilts> Simulation<'a, S> {
+    /// Prepares `system` for monitoring.
+    ///
+    /// # Errors
+    /// If the system contradicts a declaration, or a property cannot be monitored on it.
+    pub fn new(system: &'a S, spec: &Spec, options: &Options) -> Result<Self, Error> {
+        let declared = spec.declarations();
+        let explored = Explored::new(system, declared, spec.reading(), &options.limits)?;
+        let cut_by = explored.lts.cut_by();
+
+        let mut warnings = Vec::new();
+        if let Some(cause) = cut_by {
+            warnings.push(Warning::PartialModel(cause));
+        }
+        if declared.has_fresh() {
+            warnings.push(Warning::FreshIgnored);
+        }
+
+        // Hiding more steps than the system does could break the confluence that it promises.
+        let keeps_promises = spec.reading() == Reading::Weak
+            && explored.is_unchanged
+            && declared.silent_actions().alternatives().is_empty();
+        let (subject, declarations) =
+            if cut_by.is_some() && system.promises_confluence() && keeps_promises {
+                let declarations = system.declarations().internal(&declared.internal_actions());
+                (
+                    Subject::OnTheFly(system, Box::new(declarations.clone())),
+                    declarations,
+                )
+            } else {
+                let (lts, declarations) = explored.into_monitorable(declared, &mut warnings);
+                (Subject::Finite(lts), declarations)
+            };
+
+        let mut verifier = Verifier::of(spec.properties(), &declarations, options)?;
+        verifier.warnings = warnings;
+        Ok(Simulation { subject, verifier })
+    }
+
+    /// The verifier that the runs go to.
+    pub fn verifier(&self) -> &Verifier {
+        &self.verifier
+    }
+
+    /// Keeps the history in `store`, as [`Verifier::attach`] does.
+    ///
+    /// # Errors
+    /// As that; and if determinism was inferred from only a part of the model.
+    #[cfg(feature = "sqlite")]
+    pub fn attach(&mut self, store: crate::Store) -> Result<crate::Verdict, Error> {
+        if let Subject::Finite(lts) = &self.subject
+            && let Some(cause) = lts.cut_by()
+        {
+            return Err(Error::PartialModel(cause));
+        }
+        self.verifier.attach(store)
+    }
+
+    /// A scheduler that does one run for each of `traces`, which list internal actions too.
+    ///
+    /// # Errors
+    /// If the system cannot do one of them, or the search for it passes a limit.
+    pub fn script<'t>(
+        &self,
+        traces: impl IntoIterator<Item = &'t [Action]>,
+    ) -> Result<Replay, Error> {
+        let mut plans = Vec::new();
+        for trace in traces {
+            let plan = run_showing(&self.subject, trace, &self.verifier.options.limits)?;
+            plans.push(plan.ok_or(Error::ImpossibleRun(plans.len() + 1))?);
+        }
+        Ok(Replay::new(plans, Repeat::Once, None))
+    }
+
+    /// A scheduler that searches the system and each monitor together for a rejected history, and
+    /// does its runs. If there is such a history, and the limits allow, it is found.
+    ///
+    /// # Errors
+    /// If a guard cannot be evaluated.
+    pub fn guide(&self) -> Result<Replay, Error> {
+        let verifier = &self.verifier;
+        let limits = &verifier.options.limits;
+        let is_deterministic = |action: &Action| verifier.declarations().is_deterministic(action);
+
+        let mut plans = Vec::new();
+        let mut cut_by = None;
+        for watcher in &verifier.watchers {
+            match rejected_runs(
+                &self.subject,
+                watcher.prover.graph(),
+                &is_deterministic,
+                limits,
+            ) {
+                Ok(found) => plans.extend(found),
+                Err(Failure::Limit(cause)) => cut_by = Some(cause),
+                Err(Failure::Logic(cause)) => {
+                    let name = verifier.properties()[watcher.property].name().to_owned();
+                    return Err(Error::Property { name, cause });
+                }
+            }
+        }
+
+        let repeat = match verifier.options.policy {
+            Policy::First => Repeat::WhileHistoryGrows,
+            _ => Repeat::Once,
+        };
+        Ok(Replay::new(plans, repeat, cut_by))
+    }
+
+    /// Does runs until every property has its verdict, or the budget or the scheduler is used up.
+    /// The report [says which](Report::stop).
+    ///
+    /// # Errors
+    /// If a run cannot be recorded.
+    pub fn run(&mut self, scheduler: &mut dyn Scheduler, budget: &Budget) -> Result<Report, Error> {
+        let stop = self
+            .verifier
+            .batch(|verifier| do_runs(&self.subject, verifier, scheduler, budget))?;
+        Ok(self.verifier.end_loop(stop))
+    }
+}

@@ -1,0 +1,98 @@
+//! Does the runs that a scheduler chooses.
+
+use polyrun_core::{Kind, Limit};
+use polyrun_ilts::engine::Stepper;
+use polyrun_ilts::{Ilts, Label};
+
+use super::budget::Budget;
+use super::scheduler::Scheduler;
+use crate::{Error, Run, Stop, Verifier};
+
+struct Runner<'a, S: Ilts> {
+    system: &'a S,
+    stepper: Stepper<'a, S>,
+    scheduler: &'a mut dyn Scheduler,
+    steps_per_run: u64,
+    steps_left: u64,
+    /// The steps of the current state, and their labels alone.
+    successors: Vec<(Label, S::State)>,
+    labels: Vec<Label>,
+}
+
+/// Feeds `verifier` runs of `system`, and says why it stopped.
+pub(super) fn do_runs<S: Ilts<Step = Label>>(
+    system: &S,
+    verifier: &mut Verifier,
+    scheduler: &mut dyn Scheduler,
+    budget: &Budget,
+) -> Result<Stop, Error> {
+    let mut runner = Runner {
+        system,
+        stepper: Stepper::new(system, &verifier.options.limits),
+        scheduler,
+        steps_per_run: budget.steps_per_run,
+        steps_left: budget.steps,
+        successors: Vec::new(),
+        labels: Vec::new(),
+    };
+
+    let mut history_grew = false;
+    for _ in 0..budget.runs {
+        if verifier.is_decided() || !runner.scheduler.start_run(history_grew) {
+            return Ok(runner
+                .scheduler
+                .cut_by()
+                .map_or(Stop::Scheduler, Stop::Limit));
+        }
+
+        let traces = verifier.trace_count();
+        let mut run = verifier.start_run();
+        let stop = runner.take_steps(&mut run)?;
+        run.finish()?;
+        if let Some(stop) = stop {
+            return Ok(stop);
+        }
+        history_grew = verifier.trace_count() > traces;
+    }
+    Ok(Stop::Runs)
+}
+
+impl<S: Ilts<Step = Label>> Runner<'_, S> {
+    /// Does one run. It gives a reason if no more runs may follow.
+    fn take_steps(&mut self, run: &mut Run<'_>) -> Result<Option<Stop>, Error> {
+        let mut state = self.system.initial();
+        for _ in 0..self.steps_per_run {
+            match self.stepper.successors(&state, &mut self.successors) {
+                // A state that is too large only ends this run.
+                Err(cause) if cause.limit() == Limit::StateSize => break,
+                Err(cause) => return Ok(Some(Stop::Limit(cause))),
+                Ok(()) => {}
+            }
+            if self.successors.is_empty() || !run.is_watching()? {
+                break;
+            }
+
+            let Some(position) = self.choose() else { break };
+            if self.steps_left == 0 {
+                return Ok(Some(Stop::Steps));
+            }
+            self.steps_left -= 1;
+
+            let (label, next) = self.successors.swap_remove(position);
+            if label.kind() != Kind::Silent {
+                run.observe(label.action())?;
+            }
+            state = next;
+        }
+        Ok(None)
+    }
+
+    fn choose(&mut self) -> Option<usize> {
+        self.labels.clear();
+        self.labels
+            .extend(self.successors.iter().map(|(label, _)| label.clone()));
+        self.scheduler
+            .choose(&self.labels)
+            .filter(|position| *position < self.labels.len())
+    }
+}

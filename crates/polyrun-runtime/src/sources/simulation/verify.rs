@@ -1,0 +1,93 @@
+//! Model checking, with witnesses that a guided simulation finds.
+
+use std::cell::LazyCell;
+use std::sync::Arc;
+
+use polyrun_core::{Action, Declarations, Kind, Limits};
+use polyrun_ilts::{Ilts, Lts};
+use polyrun_logic::engine::Graph;
+use polyrun_logic::{Property, Spec, Truth};
+
+use super::guide::{Plan, rejected_runs};
+use super::subject::{Explored, Subject};
+use super::{Budget, Simulation};
+use crate::{Error, ModelVerdict, Options, Verifier};
+
+/// Model checks each property of `spec` on `system`, for all of recHML.
+///
+/// If the system is larger than `limits` allow, a property is violated if the explored part shows
+/// that, and otherwise unknown.
+///
+/// # Errors
+/// If the system contradicts a `deterministic` declaration, or a guard cannot be evaluated.
+pub fn verify<S: Ilts>(
+    system: &S,
+    spec: &Spec,
+    limits: &Limits,
+) -> Result<Vec<ModelVerdict>, Error> {
+    let explored = Explored::new(system, spec.declarations(), spec.reading(), limits)?;
+    let lts = explored.lts.clone();
+    // Only a witness needs the axioms, which can cost more than the check.
+    let monitorable =
+        LazyCell::new(|| explored.into_monitorable(spec.declarations(), &mut Vec::new()));
+
+    let mut verdicts = Vec::new();
+    for property in spec.properties() {
+        let failed = Error::in_property(property.name());
+        let truth = property.formula().truth_in(&lts, limits).map_err(&failed)?;
+        let graph = Graph::new(property.formula(), limits).map_err(&failed)?;
+
+        if truth == Truth::Violated && graph.check_safety().is_ok() {
+            let (lts, declarations) = &*monitorable;
+            verdicts.push(violation(
+                property,
+                Arc::new(graph),
+                lts,
+                declarations,
+                limits,
+            )?);
+        } else {
+            verdicts.push(ModelVerdict::new(property.clone(), truth));
+        }
+    }
+    Ok(verdicts)
+}
+
+/// The verdict on a violated property, with runs that show it.
+fn violation(
+    property: &Property,
+    graph: Arc<Graph>,
+    lts: &Lts,
+    declarations: &Declarations,
+    limits: &Limits,
+) -> Result<ModelVerdict, Error> {
+    let verdict = ModelVerdict::new(property.clone(), Truth::Violated);
+    let options = Options::new().approximate().limits(limits);
+    let mut simulation: Simulation<'_, Lts> = Simulation {
+        subject: Subject::Finite(lts.clone()),
+        verifier: Verifier::of(std::slice::from_ref(property), declarations, &options)?,
+    };
+
+    simulation.run(&mut simulation.guide()?, &Budget::unlimited())?;
+    if let Some(evidence) = simulation.verifier.verdict().evidence() {
+        return Ok(verdict.with_evidence(evidence.clone()));
+    }
+
+    // No traces prove it, so the runs may fork after any step.
+    let plans = rejected_runs(&simulation.subject, &graph, &|_| true, limits).unwrap_or_default();
+    Ok(verdict.with_unproved_witness(plans.iter().map(|plan| trace_of(lts, plan)).collect()))
+}
+
+fn trace_of(lts: &Lts, plan: &Plan) -> Vec<Action> {
+    let mut trace = Vec::new();
+    let mut state = lts.initial();
+    for position in plan {
+        let (label, to) = lts.outgoing(state)[*position];
+        let label = lts.label(label);
+        if label.kind() != Kind::Silent {
+            trace.push(label.action().clone());
+        }
+        state = to;
+    }
+    trace
+}

@@ -1,0 +1,100 @@
+//! A verifier behind a lock, and what its layers have to tell.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use polyrun_core::Action;
+
+use crate::{Error, Origin, Report, Stop, Verifier, Warning};
+
+#[derive(Debug)]
+struct Shared {
+    verifier: Mutex<Verifier>,
+    /// The first error, which the host only sees when it asks for the report.
+    error: Mutex<Option<Error>>,
+    skipped: AtomicU64,
+    truncated: AtomicU64,
+}
+
+/// A panic elsewhere must not spread to the host through a poisoned lock.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A verifier that a [`RunLayer`](crate::RunLayer) feeds from any thread. Clones share it.
+#[derive(Clone, Debug)]
+pub struct SharedVerifier(Arc<Shared>);
+
+impl SharedVerifier {
+    /// Shares `verifier`.
+    pub fn new(verifier: Verifier) -> Self {
+        SharedVerifier(Arc::new(Shared {
+            verifier: Mutex::new(verifier),
+            error: Mutex::new(None),
+            skipped: AtomicU64::new(0),
+            truncated: AtomicU64::new(0),
+        }))
+    }
+
+    /// The report on the runs whose spans have closed.
+    ///
+    /// # Errors
+    /// If a run could not be recorded since the last call: the first such error.
+    pub fn report(&self) -> Result<Report, Error> {
+        if let Some(error) = lock(&self.0.error).take() {
+            return Err(error);
+        }
+
+        let report = lock(&self.0.verifier).report();
+        let mut warnings = Vec::new();
+        if let skipped @ 1.. = self.0.skipped.load(Relaxed) {
+            warnings.push(Warning::RunsSkipped(skipped));
+        }
+        if let truncated @ 1.. = self.0.truncated.load(Relaxed) {
+            warnings.push(Warning::RunsTruncated(truncated));
+        }
+        Ok(report.with_warnings(warnings))
+    }
+
+    /// Calls `body` up to `times` times, and stops early once every property has its verdict.
+    ///
+    /// # Errors
+    /// As [`report`](Self::report).
+    pub fn repeat(&self, times: u64, mut body: impl FnMut()) -> Result<Report, Error> {
+        for _ in 0..times {
+            if self.is_decided() {
+                break;
+            }
+            body();
+        }
+
+        let stop = if self.is_decided() {
+            Stop::Verdict
+        } else {
+            Stop::Runs
+        };
+        Ok(self.report()?.with_stop(Some(stop)))
+    }
+
+    fn is_decided(&self) -> bool {
+        lock(&self.0.verifier).is_decided()
+    }
+
+    pub(super) fn count_skipped(&self) {
+        self.0.skipped.fetch_add(1, Relaxed);
+    }
+
+    pub(super) fn count_truncated(&self) {
+        self.0.truncated.fetch_add(1, Relaxed);
+    }
+
+    /// Records a run, or as much of it as is accepted.
+    pub(super) fn submit(&self, actions: &[Action], origin: Origin) {
+        let mut verifier = lock(&self.0.verifier);
+        let mut run = verifier.start_run().with_origin(origin);
+        let observed = run.observe_all(actions);
+        if let Err(error) = run.finish().and(observed) {
+            lock(&self.0.error).get_or_insert(error);
+        }
+    }
+}
