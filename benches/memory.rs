@@ -1,22 +1,33 @@
 //! Memory, counted by the allocator. Capacity that is reserved but unused counts too.
 
+use std::error::Error;
+
 use fastrand::Rng;
 use peak_alloc::PeakAlloc;
 use polyrun::logs::{Log, LogOptions};
-use polyrun_benches::{CSV_ROWS, FORK, NO_TWO_IN_A_ROW, grown, random_run, verifier, write_csv};
+use polyrun_benches::{
+    CSV_ROWS, FORK, NO_TWO_IN_A_ROW, grown, random_run, spell, verifier, write_csv,
+};
 
 #[global_allocator]
 static MEMORY: PeakAlloc = PeakAlloc;
 
-/// The result of `work`, the bytes that it keeps, and the most that it held at once.
-fn measure<T>(work: impl FnOnce() -> T) -> (T, f64, f64) {
+/// Bytes, beyond those that were in use before.
+struct Usage {
+    kept: f64,
+    peak: f64,
+}
+
+fn measure<T>(work: impl FnOnce() -> T) -> (T, Usage) {
     MEMORY.reset_peak_usage();
-    let (before, result) = (MEMORY.current_usage() as f64, work());
-    (
-        result,
-        MEMORY.current_usage() as f64 - before,
-        MEMORY.peak_usage() as f64 - before,
-    )
+    let before = MEMORY.current_usage() as f64;
+    let result = work();
+
+    let usage = Usage {
+        kept: MEMORY.current_usage() as f64 - before,
+        peak: MEMORY.peak_usage() as f64 - before,
+    };
+    (result, usage)
 }
 
 /// The distinct non-empty prefixes of the runs that [`grown`] adds.
@@ -24,68 +35,78 @@ fn stored_events(runs: usize) -> f64 {
     let mut random = Rng::with_seed(1);
     let mut all: Vec<Vec<u8>> = (0..runs).map(|_| random_run(&mut random, 100)).collect();
     all.sort_unstable();
-    let shared: usize = all
-        .windows(2)
-        .map(|pair| {
-            pair[0]
-                .iter()
-                .zip(&pair[1])
-                .take_while(|(one, other)| one == other)
-                .count()
-        })
-        .sum();
+
+    let mut shared = 0;
+    for pair in all.windows(2) {
+        let events = pair[0].iter().zip(&pair[1]);
+        shared += events.take_while(|(one, other)| one == other).count();
+    }
     (100 * runs - shared) as f64
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    if !std::env::args().any(|argument| argument == "--bench") {
-        return Ok(());
-    }
-    println!("\n| memory | measured | target |\n| --- | --- | --- |");
+fn histories() {
     for runs in [10_000, 1_000_000] {
-        let (_, kept, _) = measure(|| grown(&mut Rng::with_seed(1), runs));
+        let (_, usage) = measure(|| grown(&mut Rng::with_seed(1), runs));
+        let each = usage.kept / stored_events(runs);
         println!(
-            "| history and analysis of {runs} runs | {:.1} bytes a stored event | at most 16 |",
-            kept / stored_events(runs)
+            "| history and analysis of {runs} runs | {each:.1} bytes a stored event | at most 16 |"
         );
     }
+}
 
-    let (mut steady, symbols) = verifier(NO_TWO_IN_A_ROW);
-    let run: Vec<_> = random_run(&mut Rng::with_seed(1), 1_000_000)
-        .iter()
-        .map(|name| symbols[usize::from(*name)])
-        .collect();
-    steady.add_run(&run)?;
+fn known_run() -> Result<(), polyrun::Error> {
+    let (mut verifier, symbols) = verifier(NO_TWO_IN_A_ROW);
+    let run = spell(&random_run(&mut Rng::with_seed(1), 1_000_000), symbols);
+    verifier.add_run(&run)?;
+
+    let (outcome, usage) = measure(|| verifier.add_run(&run));
+    outcome?;
     println!(
         "| a known run of 1000000 events | {} bytes allocated | none |",
-        measure(|| steady.add_run(&run)).2
+        usage.peak
     );
+    Ok(())
+}
 
-    let (mut exploding, symbols) = verifier(&format!("[any*.a{}.z]ff", ".any".repeat(30)));
-    let run: Vec<_> = random_run(&mut Rng::with_seed(1), 2_000_000)
-        .iter()
-        .map(|name| symbols[usize::from(*name)])
-        .collect();
-    println!(
-        "| 2000000 events on a monitor of 2^31 states | {:.0} MB at the peak | bounded |",
-        measure(|| exploding.add_run(&run)).2 / 1e6
-    );
+fn exploding_monitor() -> Result<(), polyrun::Error> {
+    let (mut verifier, symbols) = verifier(&format!("[any*.a{}.z]ff", ".any".repeat(30)));
+    let run = spell(&random_run(&mut Rng::with_seed(1), 2_000_000), symbols);
 
+    let (outcome, usage) = measure(|| verifier.add_run(&run));
+    outcome?;
+    let peak = usage.peak / 1e6;
+    println!("| 2000000 events on a monitor of 2^31 states | {peak:.0} MB at the peak | bounded |");
+    Ok(())
+}
+
+fn wide_csv() -> Result<(), Box<dyn Error>> {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("log.csv");
     for padding in [8, 200] {
         write_csv(&path, CSV_ROWS, padding)?;
-        let (outcome, _, peak) = measure(|| {
-            verifier(FORK)
-                .0
-                .add_log(Log::open([&path], LogOptions::new()))
+        let size = path.metadata()?.len() / 1_000_000;
+
+        let (outcome, usage) = measure(|| {
+            let (mut verifier, _) = verifier(FORK);
+            verifier.add_log(Log::open([&path], LogOptions::new()))
         });
         outcome?;
+        let peak = usage.peak / 1e6;
         println!(
-            "| {CSV_ROWS} events from a CSV of {} MB | {:.0} MB at the peak | follows the runs |",
-            path.metadata()?.len() / 1_000_000,
-            peak / 1e6
+            "| {CSV_ROWS} events from a CSV of {size} MB | {peak:.0} MB at the peak | follows the runs |"
         );
     }
     Ok(())
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    if !std::env::args().any(|argument| argument == "--bench") {
+        return Ok(());
+    }
+
+    println!("\n| memory | measured | target |\n| --- | --- | --- |");
+    histories();
+    known_run()?;
+    exploding_monitor()?;
+    wide_csv()
 }

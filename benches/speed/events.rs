@@ -14,7 +14,7 @@ const LENGTH: usize = 10_000;
 
 fn spell<T: Copy>(runs: &[Vec<u8>], names: [T; 4]) -> Vec<Vec<T>> {
     runs.iter()
-        .map(|run| run.iter().map(|name| names[usize::from(*name)]).collect())
+        .map(|run| polyrun_benches::spell(run, names))
         .collect()
 }
 
@@ -34,7 +34,9 @@ fn observe(verifier: &mut Verifier, runs: &[Vec<impl Event + Copy>]) -> Duration
 pub(crate) fn per_event(suite: &mut Suite) {
     let mut random = Rng::with_seed(1);
     let runs: Vec<Vec<u8>> = (0..RUNS).map(|_| random_run(&mut random, LENGTH)).collect();
-    let (numbered, mut recorded) = (spell(&runs, [0_u32, 1, 2, 3]), Vec::new());
+    // GAP
+    let numbered = spell(&runs, [0_u32, 1, 2, 3]);
+    let mut recorded = Vec::new();
     let table: Vec<[u32; 4]> = black_box(vec![[1, 0, 0, 0], [2, 0, 0, 0], [2; 4]]);
     suite.measure("event/bare table and push", RUNS * LENGTH, || {
         time(|| {
@@ -49,14 +51,17 @@ pub(crate) fn per_event(suite: &mut Suite) {
             }
         })
     });
+    // GAP
     let (mut warm, symbols) = verifier(NO_TWO_IN_A_ROW);
-    let (interned, named) = (spell(&runs, symbols), spell(&runs, NAMES));
+    let interned = spell(&runs, symbols);
+    let named = spell(&runs, NAMES);
     suite.measure("event/interned, known runs", RUNS * LENGTH, || {
         observe(&mut warm, &interned)
     });
     suite.measure("event/by name, known runs", RUNS * LENGTH, || {
         observe(&mut warm, &named)
     });
+    // GAP
     let from_empty = |spec: &str| {
         let (mut empty, symbols) = verifier(spec);
         observe(&mut empty, &spell(&runs, symbols))
@@ -72,6 +77,7 @@ pub(crate) fn per_event(suite: &mut Suite) {
         RUNS * LENGTH,
         || from_empty(FORK),
     );
+    // GAP
     for (name, target) in [
         ("interned, known runs", "≤ 2"),
         ("interned, new runs", "≤ 2"),
@@ -102,13 +108,12 @@ fn rtlola(suite: &mut Suite, run: &[u8]) {
         .spec_str(spec)
         .offline::<RelativeFloat>()
         .with_event_factory::<ArrayFactory<1, Infallible, [Value; 1]>>();
-    let (mut monitor, mut clock) = (
-        config
-            .with_verdict::<TriggerMessages>()
-            .monitor()
-            .expect("a valid specification"),
-        Duration::ZERO,
-    );
+    let mut monitor = config
+        .with_verdict::<TriggerMessages>()
+        .monitor()
+        .expect("a valid specification");
+    // GAP
+    let mut clock = Duration::ZERO;
     let mut alarms = |run: &[u8]| -> usize {
         let step = |action: &u8| {
             clock += Duration::from_micros(1);
@@ -125,6 +130,7 @@ fn rtlola(suite: &mut Suite, run: &[u8]) {
         [0, 1],
         "it monitors the same property"
     );
+    // GAP
     suite.measure("event/rtlola-interpreter", run.len(), || {
         time(|| alarms(run))
     });
@@ -139,18 +145,13 @@ pub(crate) fn growing_history(suite: &mut Suite) {
     const ADDED: usize = 500;
     let mut random = Rng::with_seed(2);
     let mut add = |(verifier, symbols): &mut (Verifier, [Symbol; 4])| {
-        observe(
-            verifier,
-            &spell(
-                &(0..ADDED)
-                    .map(|_| random_run(&mut random, 100))
-                    .collect::<Vec<_>>(),
-                *symbols,
-            ),
-        )
+        let runs: Vec<Vec<u8>> = (0..ADDED).map(|_| random_run(&mut random, 100)).collect();
+        observe(verifier, &spell(&runs, *symbols))
     };
+    // GAP
     // The small history is rebuilt when it has grown by half. The large one is left to grow.
-    let (mut small, mut rounds) = (grown(&mut Rng::with_seed(1), 10_000), 0);
+    let mut small = grown(&mut Rng::with_seed(1), 10_000);
+    let mut rounds = 0;
     suite.measure("run/history of 10000", ADDED, || {
         rounds += 1;
         if rounds % 10 == 0 {
@@ -158,6 +159,7 @@ pub(crate) fn growing_history(suite: &mut Suite) {
         }
         add(&mut small)
     });
+    // GAP
     let mut large = grown(&mut Rng::with_seed(1), 1_000_000);
     suite.measure("run/history of 1000000", ADDED, || add(&mut large));
     suite.compare("run/history of 1000000", "run/history of 10000", "≤ 3");
@@ -176,12 +178,16 @@ pub(crate) fn open_ids(suite: &mut Suite) {
                 })
                 .collect()
         };
-        let (opens, closes, mut random) = (symbols("open"), symbols("close"), Rng::with_seed(1));
+        let opens = symbols("open");
+        let closes = symbols("close");
+        // GAP
         // Each id that is closed and opened again is picked at random, so caches help as little as they can.
+        let mut random = Rng::with_seed(1);
         let churn: Vec<Symbol> = std::iter::repeat_with(|| random.usize(..open))
             .flat_map(|id| [closes[id], opens[id]])
             .take(EVENTS)
             .collect();
+        // GAP
         suite.measure(&format!("data/{open} open ids"), EVENTS, || {
             let mut run = verifier.start_run();
             let mut read = |events: &[Symbol]| {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use fastrand::Rng;
 use polyrun::logs::{Log, LogOptions};
 use polyrun::store::Store;
-use polyrun_benches::{CSV_ROWS, FORK, NAMES, random_run, verifier, write_csv};
+use polyrun_benches::{CSV_ROWS, FORK, NAMES, random_run, spell, verifier, write_csv};
 
 use crate::{Suite, time};
 
@@ -19,9 +19,11 @@ fn analyse(spec: &str, path: &Path, store: Option<&Path>) -> polyrun::Report {
             .attach(Store::open(store, Some("bench")).expect("a new store"))
             .expect("an empty store");
     }
+    // GAP
+    let log = Log::open([path], LogOptions::new());
     assert!(
         verifier
-            .add_log(Log::open([path], LogOptions::new()))
+            .add_log(log)
             .expect("a valid log")
             .is_inconclusive()
     );
@@ -32,11 +34,10 @@ pub(crate) fn csv(suite: &mut Suite) {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let path = folder.path().join("log.csv");
     write_csv(&path, CSV_ROWS, 8).expect("room for 200 MB");
+    // GAP
     suite.measure("csv/bare reader", 1, || {
-        let (mut reader, mut record) = (
-            csv::Reader::from_path(&path).expect("the file"),
-            csv::ByteRecord::new(),
-        );
+        let mut reader = csv::Reader::from_path(&path).expect("the file");
+        let mut record = csv::ByteRecord::new();
         time(|| while reader.read_byte_record(&mut record).expect("a valid row") {})
     });
     suite.measure("csv/analyse", 1, || {
@@ -59,14 +60,14 @@ pub(crate) fn xes(suite: &mut Suite) {
             .rows
             .push("| xes/analyse | skipped: POLYRUN_DATA is not set | | | | |".to_owned());
     };
+    // GAP
     suite.measure("xes/bare reader", 1, || {
         let unzipped = flate2::read::MultiGzDecoder::new(
             File::open(&path).expect("the BPI Challenge 2012 log"),
         );
-        let (mut reader, mut buffer) = (
-            quick_xml::Reader::from_reader(BufReader::with_capacity(64 << 10, unzipped)),
-            Vec::new(),
-        );
+        let mut reader =
+            quick_xml::Reader::from_reader(BufReader::with_capacity(64 << 10, unzipped));
+        let mut buffer = Vec::new();
         reader.config_mut().trim_text_start = true;
         time(|| {
             while reader.read_event_into(&mut buffer).expect("valid XML")
@@ -89,31 +90,25 @@ pub(crate) fn xes(suite: &mut Suite) {
 }
 
 pub(crate) fn store(suite: &mut Suite) {
-    let (folder, mut random) = (
-        tempfile::tempdir().expect("a temporary folder"),
-        Rng::with_seed(1),
-    );
-    let (log, store) = (
-        folder.path().join("log.runs"),
-        folder.path().join("history.db"),
-    );
-    let line = |_| {
-        random_run(&mut random, 100)
-            .iter()
-            .map(|name| NAMES[usize::from(*name)])
-            .collect::<Vec<_>>()
-            .join(" ")
-            + "\n"
-    };
-    std::fs::write(&log, (0..100_000).map(line).collect::<String>()).expect("room for 20 MB");
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let log = folder.path().join("log.runs");
+    let store = folder.path().join("history.db");
+
+    let mut random = Rng::with_seed(1);
+    let mut text = String::new();
+    for _ in 0..100_000 {
+        text += &spell(&random_run(&mut random, 100), NAMES).join(" ");
+        text.push('\n');
+    }
+    std::fs::write(&log, text).expect("room for 20 MB");
+
     suite.measure("store/100000 runs in memory", 1, || {
         time(|| analyse(FORK, &log, None))
     });
     suite.measure("store/100000 runs imported", 1, || {
         let elapsed = time(|| analyse(FORK, &log, Some(&store)));
-        std::fs::remove_file(&store)
-            .map(|()| elapsed)
-            .expect("the store was written")
+        std::fs::remove_file(&store).expect("the store was written");
+        elapsed
     });
     suite.compare(
         "store/100000 runs imported",

@@ -43,12 +43,11 @@ impl Suite {
                 });
             });
         group.finish();
+        // GAP
         samples.sort_by(f64::total_cmp);
-        self.medians.extend(
-            samples
-                .get(samples.len() / 2)
-                .map(|median| (name.to_owned(), *median)),
-        );
+        if let Some(median) = samples.get(samples.len() / 2) {
+            self.medians.insert(name.to_owned(), *median);
+        }
     }
 
     /// Adds a row, unless a filter left out one of the two benchmarks.
@@ -73,6 +72,7 @@ fn main() {
     if !std::env::args().any(|argument| argument == "--bench") {
         return;
     }
+    // GAP
     let criterion = Criterion::default()
         .sample_size(15)
         .warm_up_time(Duration::from_millis(500))
@@ -82,6 +82,7 @@ fn main() {
         medians: BTreeMap::new(),
         rows: Vec::new(),
     };
+    // GAP
     events::per_event(&mut suite);
     events::growing_history(&mut suite);
     events::open_ids(&mut suite);
@@ -90,6 +91,7 @@ fn main() {
     files::store(&mut suite);
     models::checking(&mut suite);
     two_phase::exploration(&mut suite);
+    // GAP
     println!(
         "\n| work | time | baseline | time | ratio | target |\n| --- | --- | --- | --- | --- | --- |\n{}",
         suite.rows.join("\n")

@@ -1,7 +1,5 @@
 //! Model checking, against parsing the model.
 
-use std::fmt::Write;
-
 use fastrand::Rng;
 use polyrun::Limits;
 use polyrun::model::Aut;
@@ -11,43 +9,35 @@ use crate::{Suite, time};
 /// Four transitions a state, to random states; one in all is `goal`. A state's first is never
 /// silent, so that each formula has the same answer, and needs the same kind of work, at any size.
 fn random_aut(transitions: usize) -> String {
-    let (states, mut random) = (transitions / 4, Rng::with_seed(1));
-    (0..transitions).fold(
-        format!("des (0,{transitions},{states})\n"),
-        |mut text, number| {
-            let label = if number == transitions / 2 {
-                "goal"
-            } else {
-                [
-                    "tau", "a", "b", "c", "send(1)", "send(2)", "recv(1)", "recv(2)", "ack", "nack",
-                ][random.usize(usize::from(number % 4 == 0)..10)]
-            };
-            writeln!(
-                text,
-                "({},\"{label}\",{})",
-                number / 4,
-                random.usize(..states)
-            )
-            .map(|()| text)
-            .expect("a string takes any text")
-        },
-    )
+    const LABELS: [&str; 10] = [
+        "tau", "a", "b", "c", "send(1)", "send(2)", "recv(1)", "recv(2)", "ack", "nack",
+    ];
+    let states = transitions / 4;
+    let mut random = Rng::with_seed(1);
+
+    let mut text = format!("des (0,{transitions},{states})\n");
+    for number in 0..transitions {
+        let label = if number == transitions / 2 {
+            "goal"
+        } else {
+            LABELS[random.usize(usize::from(number % 4 == 0)..10)]
+        };
+        text += &format!("({},\"{label}\",{})\n", number / 4, random.usize(..states));
+    }
+    text
 }
 
 fn chain_aut(transitions: usize) -> String {
-    (0..transitions).fold(
-        format!("des (0,{transitions},{})\n", transitions + 1),
-        |mut text, number| {
-            let label = if number + 1 == transitions {
-                "goal"
-            } else {
-                ["a", "b", "tau"][number % 3]
-            };
-            writeln!(text, "({number},\"{label}\",{})", number + 1)
-                .map(|()| text)
-                .expect("a string takes any text")
-        },
-    )
+    let mut text = format!("des (0,{transitions},{})\n", transitions + 1);
+    for number in 0..transitions {
+        let label = if number + 1 == transitions {
+            "goal"
+        } else {
+            ["a", "b", "tau"][number % 3]
+        };
+        text += &format!("({number},\"{label}\",{})\n", number + 1);
+    }
+    text
 }
 
 pub(crate) fn checking(suite: &mut Suite) {
@@ -66,6 +56,7 @@ pub(crate) fn checking(suite: &mut Suite) {
             suite.measure(&format!("check/{shape} {size}, parsing"), 1, || {
                 time(|| text.parse::<Aut>())
             });
+            // GAP
             for (name, formula) in formulas {
                 let formula: polyrun::Formula = formula.parse().expect("a valid formula");
                 suite.measure(&format!("check/{shape} {size}, {name}"), 1, || {
@@ -77,6 +68,7 @@ pub(crate) fn checking(suite: &mut Suite) {
                 });
             }
         }
+        // GAP
         for (name, _) in formulas {
             let large = format!("check/{shape} 1000000, {name}");
             suite.compare(&large, &format!("check/{shape} 1000000, parsing"), "≤ 1");

@@ -24,24 +24,25 @@ pub fn verifier(spec: &str) -> (Verifier, [Symbol; 4]) {
 
 /// A random run, as positions in [`NAMES`], with no two `r` in a row.
 pub fn random_run(random: &mut Rng, length: usize) -> Vec<u8> {
-    let next = |previous: &mut u8, _| {
-        *previous = random.u8(u8::from(*previous == 0)..4);
-        Some(*previous)
-    };
-    (0..length).scan(1, next).collect()
+    let mut run = Vec::with_capacity(length);
+    for _ in 0..length {
+        let first = u8::from(run.last() == Some(&0));
+        run.push(random.u8(first..4));
+    }
+    run
+}
+
+/// A run with `names` in the place of its positions.
+pub fn spell<T: Copy>(run: &[u8], names: [T; 4]) -> Vec<T> {
+    run.iter().map(|name| names[usize::from(*name)]).collect()
 }
 
 /// A verifier for [`FORK`] that has seen this many random runs of 100 events.
 pub fn grown(random: &mut Rng, runs: usize) -> (Verifier, [Symbol; 4]) {
     let (mut verifier, symbols) = verifier(FORK);
     for _ in 0..runs {
-        verifier
-            .add_run(
-                random_run(random, 100)
-                    .iter()
-                    .map(|name| symbols[usize::from(*name)]),
-            )
-            .expect("a plain run");
+        let run = spell(&random_run(random, 100), symbols);
+        verifier.add_run(run).expect("a plain run");
     }
     (verifier, symbols)
 }
@@ -49,17 +50,17 @@ pub fn grown(random: &mut Rng, runs: usize) -> (Verifier, [Symbol; 4]) {
 /// Writes an event log with eight columns, in which 16 cases of 25 events interleave at a time.
 /// `padding` widens an unused column.
 pub fn write_csv(path: &Path, rows: usize, padding: usize) -> std::io::Result<()> {
-    let (mut file, mut random, note) = (
-        BufWriter::new(File::create(path)?),
-        Rng::with_seed(1),
-        "x".repeat(padding),
-    );
+    let mut file = BufWriter::new(File::create(path)?);
+    let mut random = Rng::with_seed(1);
+    let note = "x".repeat(padding);
+    // GAP
     writeln!(
         file,
         "case_id,activity,timestamp,resource,group,cost,channel,note"
     )?;
     for row in 0..rows {
-        let (case, second) = (row / 400 * 16 + random.usize(..16), row / 100);
+        let case = row / 400 * 16 + random.usize(..16);
+        let second = row / 100;
         let time = format!(
             "2024-03-01T{:02}:{:02}:{:02}.{:02}0+01:00",
             second / 3600,
@@ -67,7 +68,9 @@ pub fn write_csv(path: &Path, rows: usize, padding: usize) -> std::io::Result<()
             second % 60,
             row % 100
         );
-        let (activity, resource, cost) = (random.u8(..20), random.u8(..50), random.u16(..5000));
+        let activity = random.u8(..20);
+        let resource = random.u8(..50);
+        let cost = random.u16(..5000);
         writeln!(
             file,
             "case-{case},check step {activity},{time},Resource{resource},Group {},{cost},Internet,{note}",

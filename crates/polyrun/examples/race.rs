@@ -31,10 +31,8 @@ fn wait_for_io() {
 }
 
 fn start_service(version: Version) {
-    let (span, dispatch) = (
-        info_span!("service"),
-        dispatcher::get_default(Dispatch::clone),
-    );
+    let span = info_span!("service");
+    let dispatch = dispatcher::get_default(Dispatch::clone);
     let access_list: OnceLock<Vec<&str>> = OnceLock::new();
     let answer_login = |user: &str| {
         wait_for_io();

@@ -64,7 +64,8 @@
 //!     }
 //! }
 //!
-//! let (buggy, limits) = (TwoPhaseCommit { cancels_timer: false }, Limits::default());
+//! let buggy = TwoPhaseCommit { cancels_timer: false };
+//! let limits = Limits::default();
 //! buggy.check_axioms(&limits)?;
 //!
 //! let spec: Spec = "property decided = [any*](<commit>tt => [abort]ff);".parse()?;

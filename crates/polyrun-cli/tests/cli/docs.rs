@@ -16,7 +16,14 @@ fn pages() -> Vec<(PathBuf, String)> {
     let paths = std::fs::read_dir(repository().join("docs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
-        .chain([repository().join("README.md")]);
+        .chain(
+            [
+                "README.md",
+                "CONTRIBUTING.md",
+                "crates/polyrun-cli/README.md",
+            ]
+            .map(|name| repository().join(name)),
+        );
     paths
         .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
         .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
@@ -106,6 +113,14 @@ fn properties_do_what_their_comments_say() {
     assert!(tried >= 20, "{tried}");
 }
 
+fn has_test(path: &Path, name: &str) -> bool {
+    let Ok(mut entries) = std::fs::read_dir(path) else {
+        let text = std::fs::read_to_string(path).unwrap_or_default();
+        return text.contains(&format!("fn {name}("));
+    };
+    entries.any(|entry| has_test(&entry.unwrap().path(), name))
+}
+
 #[test]
 fn links_tests_and_limits_that_the_pages_name_exist() {
     for (path, page) in pages() {
@@ -132,12 +147,14 @@ fn links_tests_and_limits_that_the_pages_name_exist() {
         .flat_map(|cell| cell.split('`').skip(1).step_by(2));
     let tests: Vec<(&str, &str)> = tests.filter_map(|name| name.split_once("::")).collect();
     assert!(tests.len() > 20);
-    for (module, test) in tests {
-        assert!(
-            page(&format!("crates/polyrun/tests/suite/{module}.rs"))
-                .contains(&format!("fn {test}(")),
-            "{module}::{test}"
-        );
+    for (layer, test) in tests {
+        let name = if layer == "polyrun" {
+            layer.to_owned()
+        } else {
+            format!("polyrun-{layer}")
+        };
+        let folder = repository().join("crates").join(name).join("tests");
+        assert!(has_test(&folder, test), "{layer}::{test}");
     }
     let limits = page("docs/limits.md").replace(',', "");
     assert!(Limit::ALL.iter().all(|limit| {

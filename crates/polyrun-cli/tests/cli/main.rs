@@ -2,6 +2,7 @@
 
 mod commands;
 mod docs;
+mod hints;
 #[cfg(unix)]
 mod programs;
 mod public_data;

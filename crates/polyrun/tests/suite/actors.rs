@@ -1,13 +1,13 @@
-//! Actor systems: the paper's examples, each rule, and the shipped examples.
+//! Actor systems, under the model checker and the simulation.
 
-use polyrun::actor::{ActorErrorKind, ActorSystem, SilentSteps};
+use fastrand::Rng;
+use polyrun::actor::{ActorSystem, SilentSteps};
 use polyrun::model::{Budget, Ilts, Truth, verify};
-use polyrun::{Action, History, Limit, Options, Value};
+use polyrun::{History, Limit, Options};
+use polyrun_testkit::actors::system;
+use polyrun_testkit::*;
 
-use crate::models::{guided, random};
-use crate::support::*;
-
-pub fn actors(text: &str) -> ActorSystem {
+fn actors(text: &str) -> ActorSystem {
     text.parse()
         .unwrap_or_else(|error| panic!("{text}: {error}"))
 }
@@ -57,116 +57,6 @@ fn the_servers_of_the_paper() {
 }
 
 #[test]
-fn ncom_and_extrusion_reach_inequivalent_states() {
-    for (text, action) in [
-        (
-            "observers j; system new i. i[receive { X -> j!X. 0 }] | i<v1> | i<v2>;",
-            "ncom",
-        ),
-        (
-            "observers h; inputs n1?ping; system (new i. i[receive { ping -> h!one. 0 }] | h<i>) | (new i. i[0] | h<i>);",
-            "h!^n1",
-        ),
-    ] {
-        let axioms = actors(text).explore(&limits()).lts().axioms();
-        assert_eq!(
-            axioms.nondeterministic().collect::<Vec<_>>(),
-            [&Action::from(action)]
-        );
-    }
-}
-
-#[test]
-fn each_rule() {
-    for (text, possible, impossible) in [
-        // Sending has two stages, so messages overtake each other.
-        ("i[j!a. j!b. 0]", "j!b j!a", "j!a j!a"),
-        // A read takes the first message that matches, and leaves the others in order.
-        (
-            "inputs i?x, i?{v, 1}, i?{v, 2}; i[receive { {v, N} -> receive { M -> j!{N, M}. 0 } }]",
-            "i?x i?{v,2} i?{v,1} j!{2,x}",
-            "i?x i?{v,2} i?{v,1} j!{1,x}",
-        ),
-        (
-            "inputs i?{1, 2}, i?{2, 2}; i[receive { {X, X} -> j!X. 0 }]",
-            "i?{1,2} i?{2,2} j!2",
-            "i?{1,2} j!1",
-        ),
-        (
-            "i[self Me. Me!x. receive { x -> j!Me. 0 }]",
-            "com(i,x) j!i",
-            "j!i",
-        ),
-        (
-            "inputs i?go * 2; i[rec L. receive { go -> j!ok. L }]",
-            "i?go j!ok i?go j!ok",
-            "i?go i?go i?go",
-        ),
-        (
-            "i[spawn (receive { x -> j!y. 0 }) as C. C!x. 0]",
-            "ncom j!y",
-            "j!y",
-        ),
-        // Once revealed, a name is public: the environment can use it, and its messages are `com`.
-        (
-            "inputs n1?x; i[spawn (receive { x -> j!y. 0 }) as C. j!{C, C}. C!z. 0]",
-            "j!^{n1,n1} com(n1,z) n1?x j!y",
-            "n1?x",
-        ),
-        (
-            "new a, b. j<b> | j<{a, b}>",
-            "j!^{n1,n2} j!n2",
-            "j!^n1 j!^{n1,n2}",
-        ),
-        ("new k. i[0] | i<k>", "ncom", "com(i,k)"),
-        ("i[j!n1. 0] | new k. j<k>", "j!^n_1 j!n1", "j!^n1"),
-    ] {
-        for steps in [SilentSteps::Eager, SilentSteps::Interleaved] {
-            let system = actors(&format!("observers j; {text};")).with_silent_steps(steps);
-            assert_eq!(
-                [possible, impossible]
-                    .map(|text| system.produces(&trace(text), &limits()).unwrap()),
-                [true, false],
-                "{text}"
-            );
-        }
-    }
-}
-
-#[test]
-fn knowledge_and_observers_evolve() {
-    let system =
-        actors("inputs i?{req, ^c}; system i[receive { {req, C} -> spawn (0) as K. C!K. 0 }];");
-    let mut state = system.initial();
-    for (action, knowledge, observers) in [
-        ("i?{req,c}", &["i", "c"][..], &["c"][..]),
-        ("c!^n1", &["i", "n1", "c"], &["c"]),
-    ] {
-        state = system
-            .traceable_successors(&state, Some(&action.into()), &limits())
-            .unwrap()
-            .remove(0);
-        let values = |names: &[&str]| {
-            names
-                .iter()
-                .map(|name| Value::from(*name))
-                .collect::<Vec<_>>()
-        };
-        assert_eq!(
-            (system.knowledge(&state), system.observers(&state)),
-            (values(knowledge), values(observers))
-        );
-    }
-    assert_eq!(
-        (
-            system.knowledge(&system.initial()).len(),
-            system.observers(&system.initial()).len()
-        ),
-        (1, 0)
-    );
-}
-
-#[test]
 fn a_silent_loop_starves_nobody() {
     let system = actors("observers j; system a[rec L. L] | b[j!hello. 0];");
     assert_eq!(
@@ -206,61 +96,6 @@ fn a_system_that_grows_is_inconclusive_unless_it_is_shown_violated() {
             .is_violated()
         );
     }
-}
-
-#[test]
-fn errors_point_at_the_source() {
-    for (text, marked, kind) in [
-        (
-            "i[0] | k[0] | i[0]",
-            14,
-            ActorErrorKind::DuplicateActor("i".into()),
-        ),
-        (
-            "new k. k[0] | k[0]",
-            14,
-            ActorErrorKind::DuplicateActor("k".into()),
-        ),
-        (
-            "observers j; system j[0]",
-            20,
-            ActorErrorKind::ObserverIsActor("j".into()),
-        ),
-        (
-            "i[receive { a -> i!X. 0 }]",
-            19,
-            ActorErrorKind::Unbound("X".into()),
-        ),
-        (
-            "i[spawn (C!a. 0) as C. 0]",
-            9,
-            ActorErrorKind::Unbound("C".into()),
-        ),
-        ("i[self X. X]", 10, ActorErrorKind::WrongSort("X".into())),
-        (
-            "i[receive { {a, X} -> 0, {Y, b} -> 0 }]",
-            25,
-            ActorErrorKind::OverlappingPatterns,
-        ),
-        (
-            "i[typo!a. 0]",
-            2,
-            ActorErrorKind::NotAnAddress("typo".into()),
-        ),
-        (
-            "inputs k?a; system new k. k[0]",
-            7,
-            ActorErrorKind::NotAnActor("k".into()),
-        ),
-    ] {
-        let error = text.parse::<ActorSystem>().unwrap_err();
-        assert_eq!(
-            (error.kind(), error.span().unwrap().range().start),
-            (&kind, marked),
-            "{text}"
-        );
-    }
-    actors("i[receive { {X, X} -> 0, {a, b} -> 0, {Y, {Y}} -> 0 }]");
 }
 
 #[test]
@@ -311,4 +146,80 @@ fn the_shipped_examples() {
             );
         }
     }
+}
+
+#[test]
+fn eager_steps_keep_verdicts_and_monitors_are_sound() {
+    let formulas = [
+        "[j!a]ff || [j!b]ff",
+        "[i?a]([j!a]ff || [j!b]ff)",
+        "[any*](<j!a>tt => [j!b || j!^_]ff)",
+        "[any*.j!a.any*.j!b]ff",
+        "[i?a]<any*.j!b>tt",
+        "<j!a>tt && <i?a>tt",
+        "min X. [!j!a]X && <any>tt",
+    ];
+    let (mut rng, tally, small) = (
+        Rng::with_seed(6),
+        Tally::default(),
+        limits().with(Limit::States, 1_500),
+    );
+    for _ in 0..250 {
+        let [text, _] = system(&mut rng);
+        let (eager, unreduced) = (
+            actors(&text),
+            actors(&text).with_silent_steps(SilentSteps::Interleaved),
+        );
+        if eager
+            .explore(&limits().with(Limit::States, 300))
+            .lts()
+            .cut_by()
+            .is_some()
+        {
+            continue;
+        }
+        let [reduced, whole] = [&eager, &unreduced].map(|system| system.explore(&small).into_lts());
+        eager.check_axioms(&small).unwrap();
+        for text in formulas {
+            let truth = formula(text).truth_in(&reduced, &limits()).unwrap();
+            if whole.cut_by().is_none() {
+                assert_eq!(
+                    formula(text).truth_in(&whole, &limits()).unwrap(),
+                    truth,
+                    "{text}"
+                );
+                tally.count(format!("compared {truth:?}"));
+            }
+            // With a budget of one state, the system runs on the fly and on its own promises.
+            for limits in [small, limits().with(Limit::States, 1)] {
+                let report = random(
+                    &eager,
+                    text,
+                    &Options::new().approximate().limits(&limits),
+                    Budget::new().runs(15).steps_per_run(15),
+                );
+                let verdict = report.properties()[0].verdict();
+                assert!(
+                    if truth == Truth::Violated {
+                        !verdict.is_satisfied()
+                    } else {
+                        !verdict.is_violated()
+                    },
+                    "{text}"
+                );
+                tally.verdict(verdict);
+            }
+        }
+    }
+    tally.reached(
+        &[
+            "violated",
+            "satisfied",
+            "inconclusive",
+            "several traces",
+            "compared Violated",
+            "compared Satisfied",
+        ],
+        50,
+    );
 }

@@ -5,17 +5,7 @@ use polyrun::ccs::Ccs;
 use polyrun::model::{Ilts, Truth};
 use polyrun::monitor::{MinTraces, Monitor};
 use polyrun::{Limit, Options, Spec, Verifier, check};
-
-use crate::support::*;
-
-fn on_stack(bytes: usize, test: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new()
-        .stack_size(bytes)
-        .spawn(test)
-        .unwrap()
-        .join()
-        .unwrap();
-}
+use polyrun_testkit::*;
 
 #[test]
 fn ten_million_events_on_a_small_stack() {

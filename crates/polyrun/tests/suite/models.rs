@@ -1,30 +1,13 @@
-//! CCS, `.aut`, exploration, the axioms, and simulation, on known systems.
+//! CCS and `.aut` models, under the model checker and the simulation.
 
 use polyrun::ccs::Ccs;
-use polyrun::model::{
-    Aut, AutErrorKind, AxiomError, Budget, Ilts, Lts, RandomScheduler, Simulation, Truth, verify,
-};
-use polyrun::{Action, Error, History, Limit, Options, Policy, Report, Stop, Warning};
-
-use crate::support::*;
+use polyrun::model::{Aut, AxiomError, Budget, Ilts, Simulation, Truth, verify};
+use polyrun::{Error, Limit, Options, Policy, Stop, Warning};
+use polyrun_testkit::*;
 
 fn ccs(text: &str) -> Ccs {
     text.parse()
         .unwrap_or_else(|error| panic!("{text}: {error}"))
-}
-
-pub fn guided(system: &impl Ilts, text: &str, options: &Options) -> Report {
-    let mut simulation = Simulation::new(system, &spec(text), options).unwrap();
-    simulation
-        .run(&mut simulation.guide().unwrap(), &Budget::unlimited())
-        .unwrap()
-}
-
-pub fn random(system: &impl Ilts, text: &str, options: &Options, budget: Budget) -> Report {
-    Simulation::new(system, &spec(text), options)
-        .unwrap()
-        .run(&mut RandomScheduler::new(1), &budget)
-        .unwrap()
 }
 
 #[test]
@@ -125,15 +108,6 @@ fn a_contradicted_declaration_shows_the_state_and_both_transitions() {
 
 #[test]
 fn silent_steps_that_are_not_confluent_are_traced() {
-    for text in ["a.0 + rec X. b.X", "tau.r.s.0 + tau.r.a.0"] {
-        assert!(
-            matches!(
-                ccs(text).check_axioms(&limits()),
-                Err(AxiomError::NotConfluent(_))
-            ),
-            "{text}"
-        );
-    }
     let report = random(
         &ccs("tau.r.s.0 + tau.r.a.0"),
         &format!("deterministic any; {PHI2}"),
@@ -156,69 +130,6 @@ fn silent_steps_that_are_not_confluent_are_traced() {
             Budget::new()
         )
         .is_violated()
-    );
-}
-
-#[test]
-fn parallel_restriction_relabelling_and_definitions() {
-    let all = |text: &str| ccs(text).traces(4, &limits()).unwrap();
-    let expect = |texts: &[&str]| History::from_iter(traces(texts));
-    assert_eq!(
-        all("a.0 | 'a.0"),
-        expect(&["", "a", "'a", "a 'a", "'a a", "sync(a)"])
-    );
-    assert_eq!(
-        all("(a.b.0 | 'a.0) \\ {a}"),
-        expect(&["", "sync(a)", "sync(a) b"])
-    );
-    assert_eq!(all("(('a.0)[b/a] | b.0) \\ {b}"), expect(&["", "sync(b)"]));
-    assert_eq!(all("(a.0 + 'a.0) \\ {a}"), expect(&[""]));
-    let size = |text: &str| ccs(text).explore(&limits()).lts().transition_count();
-    assert_eq!((size("P = a.P; system P;"), size("rec X. a.X")), (1, 2));
-    for (text, cause) in [
-        ("P = P + a.0; system P;", "reaches itself"),
-        ("a.b", "`b` is not defined"),
-        ("P = 0; P = 0; P", "defined twice"),
-        ("0 \\ {tau}", "cannot be restricted"),
-        ("P = 0;", "`system P;`"),
-    ] {
-        assert!(
-            text.parse::<Ccs>().unwrap_err().to_string().contains(cause),
-            "{text}"
-        );
-    }
-}
-
-#[test]
-fn the_two_kinds_of_weak_transition() {
-    let (system, a) = (ccs("internal g; tau.g.a.g.0"), Action::from("a"));
-    assert_eq!(
-        system
-            .weak_successors(&system.initial(), Some(&a), &limits())
-            .unwrap()
-            .len(),
-        2
-    );
-    assert_eq!(
-        system
-            .traceable_successors(&system.initial(), Some(&a), &limits())
-            .unwrap()
-            .len(),
-        0
-    );
-    assert_eq!(
-        ["g a", "a"].map(|text| system.produces(&trace(text), &limits()).unwrap()),
-        [true, false]
-    );
-    let strongly =
-        |text: &str| verify(&system, &spec(text).strong(), &limits()).unwrap()[0].truth();
-    assert_eq!(
-        [
-            strongly("<a>tt"),
-            strongly("<tau.g.a>tt"),
-            truth(&system, "<a>tt")
-        ],
-        [Truth::Violated, Truth::Satisfied, Truth::Satisfied]
     );
 }
 
@@ -286,53 +197,56 @@ fn a_simulation_says_why_it_stopped() {
 }
 
 #[test]
-fn aut_files_as_tools_write_them() {
-    let aut: Aut = "  des( 2, 3\t, 3)\r\n(2, \"put(1, \"a,b\")\" ,0)\r\n\r\n( 0, i , 1 )\r\n(1,\"b|a\",2)\r\n(1,bare label,1)".parse().unwrap();
-    assert_eq!(aut.surplus_transitions(), 1);
-    assert!(
-        aut.produces(
-            &[r#"put(1,"a,b")"#, "bare label", "a|b"].map(Action::from),
-            &limits()
-        )
-        .unwrap()
+fn the_model_checker_takes_data() {
+    let buffer: Aut =
+        "des (0,4,3)\n(0,\"r1(d1)\",1)\n(0,\"r1(d2)\",2)\n(1,\"s4(d1)\",0)\n(2,\"s4(d1)\",0)"
+            .parse()
+            .unwrap();
+    assert_eq!(truth(&buffer, "[any*.r1(?d)]<s4(d)>tt"), Truth::Violated);
+    assert_eq!(
+        truth(&buffer, "[any*.r1(?d) when d != d2]<s4(d)>tt"),
+        Truth::Satisfied
     );
+    let counter = |text: &str| truth(&text.parse::<polyrun::ccs::Ccs>().unwrap(), COUNTER);
+    assert_eq!(
+        [
+            counter("rec X. inc.inc.dec.dec.X"),
+            counter("rec X. inc.X + dec.0")
+        ],
+        [Truth::Satisfied, Truth::Violated]
+    );
+    assert!(matches!(counter("rec X. inc.X"), Truth::Unknown(_)));
+    assert!(matches!(
+        truth(
+            &"rec X. inc.X".parse::<polyrun::ccs::Ccs>().unwrap(),
+            "max X(n = 0). <inc>X(n + 1)"
+        ),
+        Truth::Unknown(_)
+    ));
+}
+
+#[test]
+fn the_strong_reading_sees_every_step() {
+    let system = ccs("internal g; tau.g.a.g.0");
+    let strongly =
+        |text: &str| verify(&system, &spec(text).strong(), &limits()).unwrap()[0].truth();
+    assert_eq!(
+        [
+            strongly("<a>tt"),
+            strongly("<tau.g.a>tt"),
+            truth(&system, "<a>tt")
+        ],
+        [Truth::Violated, Truth::Satisfied, Truth::Satisfied]
+    );
+}
+
+#[test]
+fn the_labels_of_an_aut_file_match_patterns() {
+    let aut: Aut = "des (2,3,3)\n(2,\"put(1, \"a,b\")\",0)\n(0,i,1)\n(1,\"b|a\",2)"
+        .parse()
+        .unwrap();
     assert_eq!(
         truth(&aut, "internal i; [put(..)]<\"a|b\">tt"),
         Truth::Satisfied
     );
-    let written = aut.lts().to_aut();
-    assert_eq!(written.parse::<Aut>().unwrap().lts().to_aut(), written);
-    assert_eq!(
-        Lts::from_petgraph(&aut.lts().to_petgraph(), 2.into()).to_aut(),
-        written
-    );
-    let sparse: Aut = "des (4000000000,1,18446744073709551615)\n(4000000000,a,7)"
-        .parse()
-        .unwrap();
-    assert_eq!(
-        (
-            sparse.lts().state_count(),
-            sparse.describe(&sparse.initial())
-        ),
-        (2, "4000000000".to_owned())
-    );
-    for (text, kind, line) in [
-        (
-            "des (0,99999999999,99999999999)\n(0,a,1)",
-            AutErrorKind::Truncated(99_999_999_999, 1),
-            1,
-        ),
-        ("des (0 1/2 1,0,2)", AutErrorKind::Probabilistic, 1),
-        (
-            "des (0,1,2)\n(0,\"a\",0 1/3 1)",
-            AutErrorKind::Probabilistic,
-            2,
-        ),
-        ("des (0,1,2)\n\n(0,a,2)", AutErrorKind::NoSuchState(2, 2), 3),
-        ("des (0,1,2)\n(0,\"a,1)", AutErrorKind::Transition, 2),
-        ("(0,a,1)", AutErrorKind::Header, 1),
-    ] {
-        let error = text.parse::<Aut>().unwrap_err();
-        assert_eq!((error.kind(), error.position().unwrap().0), (&kind, line));
-    }
 }

@@ -1,10 +1,9 @@
-//! Reports and pictures.
+//! From runs to reports and pictures.
 
 use polyrun::model::Ilts;
 use polyrun::monitor::monitor_to_dot;
 use polyrun::{Action, Options, history_to_dot};
-
-use crate::support::*;
+use polyrun_testkit::*;
 
 #[test]
 fn the_plain_report_shows_the_prefix_once_and_each_fork() {
@@ -110,25 +109,5 @@ fn users_text_stays_text() {
             .into_iter()
             .chain([html, mermaid, report.to_string()])
             .all(|text| !text.contains('\u{1b}'))
-    );
-}
-
-#[test]
-fn a_witness_as_a_sequence_diagram() {
-    let verdict = judge(
-        "deterministic any; internal com(..); [i?req]([j!yes]ff || [j!no]ff)",
-        &["i?req com(k,go) j!yes", "i?req j!no"],
-    );
-    let expected = "sequenceDiagram participant p0 as environment participant p1 as system participant p2 as i participant p3 as k participant p4 as j \
-                    p0->>p2: req alt run 1 p1-->>p3: go p1->>p4: yes else run 2 p1->>p4: no end";
-    assert_eq!(
-        verdict
-            .evidence()
-            .unwrap()
-            .to_mermaid()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" "),
-        expected
     );
 }

@@ -1,0 +1,5 @@
+//! The crate's tests, through its public interface. They are one binary, which links once.
+
+mod builder;
+mod laws;
+mod rules;

@@ -1,0 +1,6 @@
+//! The crate's tests, through its public interface. They are one binary, which links once.
+
+mod fragments;
+mod semantics;
+mod syntax;
+mod tree;

@@ -1,0 +1,143 @@
+//! The independent checker, and the certificate format.
+
+use polyrun_proof::{Certificate, CertificateError, Claim, Fault, Rule};
+use polyrun_testkit::fuzz::{fuzz, small, text};
+use polyrun_testkit::*;
+use serde_json::{Value, json};
+
+#[test]
+fn certificates_of_version_1_still_open() {
+    for (text, claim, steps) in [
+        (
+            include_str!("../samples/certificate-v1-violated.json"),
+            Claim::Violated,
+            20,
+        ),
+        (
+            include_str!("../samples/certificate-v1-satisfied.json"),
+            Claim::Satisfied,
+            10,
+        ),
+    ] {
+        let certificate = Certificate::from_json(text, &limits()).unwrap();
+        assert_eq!(
+            (
+                certificate.claim(),
+                certificate.witness().len(),
+                certificate.derivation().steps().len()
+            ),
+            (claim, 2, steps)
+        );
+    }
+}
+
+#[test]
+fn tampering_is_refused_at_its_step() {
+    let text = format!("deterministic r; internal g; {PHI2}");
+    let honest = certificate_json(&proof_of(&text, &traces(&["r s", "r g a"])).unwrap());
+    let step_of = |rule: &str, action: Value| {
+        honest["derivation"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .position(|step| step["rule"] == rule && step["action"] == action)
+            .unwrap()
+    };
+    let (fork, serve, hidden) = (
+        step_of("parO", Value::Null),
+        step_of("act", "s".into()),
+        step_of("actI", "g".into()),
+    );
+    for (pointer, value, step, fault) in [
+        (
+            "/declarations".to_owned(),
+            json!("internal g;"),
+            fork,
+            Fault::NotDeterministic,
+        ),
+        (
+            "/declarations".to_owned(),
+            json!("deterministic r;"),
+            hidden,
+            Fault::WrongKind,
+        ),
+        ("/witness/0/1".to_owned(), json!("x"), serve, Fault::NoTrace),
+        ("/witness".to_owned(), json!([]), 0, Fault::NoTrace),
+        (
+            "/property/formula".to_owned(),
+            json!("[r]([x]ff || [a]ff)"),
+            serve,
+            Fault::NoMatch,
+        ),
+        (
+            "/derivation/0/premises/0".to_owned(),
+            json!(0),
+            0,
+            Fault::Circular,
+        ),
+        ("/derivation".to_owned(), json!([]), 0, Fault::Missing),
+        (
+            "/verdict".to_owned(),
+            json!("satisfied"),
+            0,
+            Fault::WrongRule(Rule::Act),
+        ),
+    ] {
+        let mut tampered = honest.clone();
+        *tampered.pointer_mut(&pointer).unwrap() = value;
+        let error = recheck(&tampered).unwrap_err();
+        assert!(
+            matches!(&error, CertificateError::Step { step: found, fault: why, .. } if (*found, why) == (step, &fault)),
+            "{pointer}: {error}"
+        );
+    }
+    for (pointer, value, message) in [
+        ("/derivation/2/rule", json!("trustMe"), "step 2 "),
+        ("/assumes", json!([]), "assumptions"),
+        ("/version", json!(2), "version 2"),
+    ] {
+        let mut tampered = honest.clone();
+        *tampered.pointer_mut(pointer).unwrap() = value;
+        assert!(
+            recheck(&tampered)
+                .unwrap_err()
+                .to_string()
+                .contains(message),
+            "{pointer}"
+        );
+    }
+}
+
+#[test]
+fn a_mutated_certificate_is_refused_or_true() {
+    let seeds = [
+        include_str!("../samples/certificate-v1-violated.json"),
+        include_str!("../samples/certificate-v1-satisfied.json"),
+    ];
+    let read = |text: &str| {
+        // Whatever is accepted must be true: a verifier reaches the same verdict on the witness.
+        Certificate::from_json(text, &small()).is_ok_and(|certificate| {
+            let monitored = certificate.claim().monitored(certificate.formula());
+            let history = certificate.witness().iter().cloned().collect();
+            assert_ne!(
+                monitored.is_violated_by(&history, certificate.declarations(), &limits()),
+                Ok(false)
+            );
+            !certificate.derivation().to_dot().is_empty()
+        })
+    };
+    fuzz(&seeds, text(read));
+}
+
+#[test]
+fn serde_writes_the_same_format_and_checks_what_it_reads() {
+    let certificate = proof_of("[a]ff || [b]ff", &traces(&["a", "b"])).unwrap();
+    let mut json = serde_json::to_value(&certificate).unwrap();
+    assert_eq!(json, certificate_json(&certificate));
+
+    let read: Certificate = serde_json::from_value(json.clone()).unwrap();
+    assert_eq!(read.derivation(), certificate.derivation());
+
+    json["witness"][1] = json!(["c"]);
+    assert!(serde_json::from_value::<Certificate>(json).is_err());
+}

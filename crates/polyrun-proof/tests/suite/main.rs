@@ -1,0 +1,4 @@
+//! The crate's tests, through its public interface. They are one binary, which links once.
+
+mod certificates;
+mod reference;

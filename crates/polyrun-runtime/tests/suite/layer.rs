@@ -1,0 +1,124 @@
+//! The `tracing` layer.
+
+use polyrun_runtime::{Error, Options, Report, RunLayer, SharedVerifier, Warning};
+use polyrun_testkit::*;
+use tracing::instrument::WithSubscriber;
+use tracing::{Instrument, info, info_span};
+use tracing_subscriber::layer::SubscriberExt;
+
+fn observe(
+    text: &str,
+    configure: impl FnOnce(RunLayer) -> RunLayer,
+    program: impl FnOnce(),
+) -> Result<Report, Error> {
+    let shared = SharedVerifier::new(verifier(text, &Options::new()));
+    tracing::subscriber::with_default(
+        tracing_subscriber::registry().with(configure(shared.layer("run"))),
+        program,
+    );
+    shared.report()
+}
+
+#[test]
+fn concurrent_tasks_and_threads_keep_their_runs_apart() {
+    let text = "property mixed = [any*.step(?id, ?n).!(step(id, ?m) when m == n + 1)]ff; property whole = [step(7, 0).any*.step(7, 19)]ff;";
+    let task = |id: u64| async move {
+        for n in 0..20 {
+            info_span!("inner").in_scope(|| info!(action = "step", id, n, ignored = "timestamp"));
+            info!("no action here");
+            tokio::task::yield_now().await;
+        }
+    };
+    let program = || {
+        let runtime = tokio::runtime::Builder::new_multi_thread()
+            .worker_threads(4)
+            .build()
+            .unwrap();
+        let tasks: Vec<_> = (0..200)
+            .map(|id| {
+                runtime.spawn(
+                    async move { task(id).instrument(info_span!("run", id)).await }
+                        .with_current_subscriber(),
+                )
+            })
+            .collect();
+        for task in tasks {
+            runtime.block_on(task).unwrap();
+        }
+        info!(action = "outside any run");
+    };
+    let report = observe(text, |layer| layer.fields(["id", "n"]), program).unwrap();
+    assert_eq!((report.runs(), report.events()), (200, 4000));
+    assert!(report.properties()[0].verdict().is_inconclusive());
+    assert_eq!(
+        report.properties()[1]
+            .verdict()
+            .evidence()
+            .unwrap()
+            .origins()[0]
+            .to_string(),
+        "span run, case id=7"
+    );
+}
+
+#[test]
+fn caps_leave_runs_out_or_cut_them_short_but_leave_no_gap() {
+    let nested = || {
+        info_span!("run").in_scope(|| {
+            info!(action = "a");
+            info_span!("run").in_scope(|| info!(action = "b"));
+        });
+    };
+    let report = observe("[a.b]ff", |layer| layer.max_open_runs(1), nested).unwrap();
+    assert!(!report.is_violated() && report.warnings().contains(&Warning::RunsSkipped(1)));
+    let long = || {
+        for _ in 0..3 {
+            info_span!("run").in_scope(|| {
+                for action in ["a", &"x".repeat(1000), "b"] {
+                    info!(action);
+                }
+            });
+        }
+    };
+    let report = observe("[a.b]ff", |layer| layer.max_bytes(500), long).unwrap();
+    assert!(
+        !report.is_violated()
+            && report.events() == 3
+            && report.warnings().contains(&Warning::RunsTruncated(3))
+    );
+}
+
+#[test]
+fn events_with_different_fields_never_pass_for_one_action() {
+    let program = || {
+        info_span!("run").in_scope(|| (info!(action = "set", x = 1), info!(action = "a")));
+        info_span!("run").in_scope(|| (info!(action = "set", y = 1), info!(action = "b")));
+    };
+    let report = observe(
+        "deterministic any; [set(1)]([a]ff || [b]ff)",
+        |layer| layer.fields(["x", "y"]),
+        program,
+    )
+    .unwrap();
+    assert!(!report.is_violated() && report.warnings().contains(&Warning::RunsTruncated(1)));
+}
+
+#[test]
+fn the_host_never_panics() {
+    let explosive = || std::fmt::from_fn(|_| panic!("in the host's own formatting"));
+    let program = || {
+        info_span!("run", name = %explosive()).in_scope(|| {
+            info!(action = "a");
+            info!(action = %explosive());
+            info!(action = "b");
+        });
+    };
+    let report = observe("[a.b]ff", |layer| layer, program).unwrap();
+    assert!(!report.is_violated() && report.warnings().contains(&Warning::RunsTruncated(1)));
+    let failing = observe(
+        "[v(?x) when x > 0]ff",
+        |layer| layer.action_field("message"),
+        || info_span!("run").in_scope(|| info!("v(text)")),
+    );
+    assert!(failing.unwrap_err().to_string().contains("type mismatch"));
+}

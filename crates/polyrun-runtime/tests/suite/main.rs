@@ -1,0 +1,14 @@
+//! The crate's tests, through its public interface. They are one binary, which links once.
+
+mod bounds;
+mod certificates;
+mod conformance;
+mod data;
+mod data_random;
+#[cfg(feature = "tracing")]
+mod layer;
+mod monitors;
+mod simulation;
+#[cfg(feature = "sqlite")]
+mod store;
+mod verifier;
