@@ -130,20 +130,34 @@ impl Parser<'_> {
         let start = self.cursor.offset();
 
         let form = if self.cursor.eat("{") {
-            MessageForm::Tuple(self.braced(Self::message)?)
+            MessageForm::Tuple(self.braced(Self::part)?)
         } else if self.cursor.eat("_") {
             MessageForm::Wildcard
         } else if self.cursor.eat("^") {
             MessageForm::Newcomer(self.address()?.text)
         } else if let Some(word) = self.cursor.eat_name() {
             MessageForm::Word(word.to_owned())
+        } else if let Some(digits) = self.cursor.integer() {
+            MessageForm::of_text(digits)
         } else {
-            MessageForm::Int(self.integer("a value")?)
+            return Err(self.cursor.expected("a value"));
         };
 
         self.cursor.ascend();
         Ok(Message {
             form,
+            span: self.cursor.span_from(start),
+        })
+    }
+
+    /// A part of a tuple. Only there can a number have a point: `j!1.0` sends 1, and then stops.
+    fn part(&mut self) -> Parsed<Message> {
+        let start = self.cursor.offset();
+        let Some(text) = self.cursor.number() else {
+            return self.message();
+        };
+        Ok(Message {
+            form: MessageForm::of_text(text),
             span: self.cursor.span_from(start),
         })
     }

@@ -1,6 +1,6 @@
 //! Actor systems as they are written, in source or in Rust.
 
-use polyrun_core::Span;
+use polyrun_core::{Span, Value};
 
 /// A name, and where it stands.
 #[derive(Clone, Debug)]
@@ -31,6 +31,16 @@ pub(crate) enum MessageForm {
     Int(i64),
     Wildcard,
     Tuple(Vec<Message>),
+}
+
+impl MessageForm {
+    /// A word or a number. A number that is no integer is an atom.
+    pub(crate) fn of_text(text: &str) -> MessageForm {
+        match Value::from_cell(text) {
+            Value::Int(number) => MessageForm::Int(number),
+            _ => MessageForm::Word(text.to_owned()),
+        }
+    }
 }
 
 /// A value or a pattern. From text: a capitalised word is a variable, `_` is a wildcard, `^c` is
@@ -69,7 +79,7 @@ impl From<&str> for Message {
         let form = match word.strip_prefix('^') {
             Some(newcomer) => MessageForm::Newcomer(newcomer.to_owned()),
             None if word == "_" => MessageForm::Wildcard,
-            None => MessageForm::Word(word.to_owned()),
+            None => MessageForm::of_text(word),
         };
         Message::of(form)
     }

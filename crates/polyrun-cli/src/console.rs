@@ -2,11 +2,18 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use polyrun::Warning;
 
 use crate::error::Failure;
 use crate::hints;
+
+static HAS_WARNED: AtomicBool = AtomicBool::new(false);
+
+pub(crate) fn has_warned() -> bool {
+    HAS_WARNED.load(Relaxed)
+}
 
 pub(crate) fn say(label: &str, message: impl Display) {
     // With standard error closed there is nobody left to tell.
@@ -14,12 +21,16 @@ pub(crate) fn say(label: &str, message: impl Display) {
 }
 
 pub(crate) fn warn(message: impl Display) {
+    HAS_WARNED.store(true, Relaxed);
     say("warning", message);
 }
 
 /// Passes on a warning of the library.
 pub(crate) fn relay(warning: &Warning) {
-    warn(warning);
+    match warning.place() {
+        Some(place) => warn(format_args!("{warning}\n{place}")),
+        None => warn(warning),
+    }
     if let Some(hint) = hints::for_warning(warning) {
         say("hint", hint);
     }

@@ -17,6 +17,10 @@ pub(crate) enum Failure {
     Certificate(String, polyrun::proof::CertificateError),
     #[error("cannot start a thread or a signal handler: {0}")]
     Thread(io::Error),
+    #[error("{}: this is {}, and is not overwritten; give another path", Printable(.0), .1)]
+    Overwrite(String, &'static str),
+    #[error("there were warnings, and --deny-warnings was given")]
+    Warned,
     #[error("interrupted")]
     Interrupted,
     #[error(transparent)]

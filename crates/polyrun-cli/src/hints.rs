@@ -1,8 +1,13 @@
 //! The flags that may help, by the kind of an error or a warning. The libraries know no flags.
+//!
+//! No hint may lead to a wrong verdict. One that changes what the runs mean says when it is true, and
+//! one that could be wrong even then is not given.
 
 use polyrun::actor::ActorErrorKind;
 use polyrun::ccs::CcsErrorKind;
-use polyrun::errors::{Diagnostic, LogicError, LogicErrorKind, Printable, SyntaxErrorKind};
+use polyrun::errors::{
+    Diagnostic, LimitError, LogicError, LogicErrorKind, Printable, SyntaxErrorKind,
+};
 use polyrun::logs::{LogErrorKind, LogWarning, Setting};
 use polyrun::model::{AutErrorKind, AxiomError};
 use polyrun::proof::CertificateError;
@@ -14,15 +19,28 @@ use crate::error::Failure;
 pub(crate) const APPROXIMATE: &str =
     "With --approximate, a weaker formula can be monitored instead.";
 
-pub(crate) fn for_warning(warning: &Warning) -> Option<&'static str> {
-    match warning {
-        Warning::NoSystemId => Some("start the history with --system"),
-        Warning::Log(LogWarning::Windows1252(_)) => Some("give --encoding if it is another"),
-        Warning::Log(LogWarning::CaseInSeveralFiles(_)) => {
-            Some("give --join-files if the files continue each other")
+pub(crate) fn for_warning(warning: &Warning) -> Option<String> {
+    let hint = match warning {
+        Warning::NoSystemId => "start the history with --system",
+        Warning::LeftEarly { .. } => {
+            "only if the property is meant to hold at every point of a run, put [any*] before it"
         }
-        _ => None,
-    }
+        Warning::Log(LogWarning::Windows1252(_)) => "give --encoding if it is another",
+        Warning::Log(LogWarning::CaseInSeveralFiles(_)) => {
+            "if the files continue each other, give them oldest first, with --join-files"
+        }
+        Warning::Log(LogWarning::UnreadableTimes(..)) => {
+            "say how they are written with --time-format"
+        }
+        Warning::Log(LogWarning::MixedLifecycle(..)) => {
+            "--lifecycle tells them apart; a property then names them as in \"review+complete\""
+        }
+        Warning::Log(LogWarning::Backwards { column, .. }) => {
+            return Some(sort_by(std::slice::from_ref(column)));
+        }
+        _ => return None,
+    };
+    Some(hint.to_owned())
 }
 
 pub(crate) fn for_failure(failure: &Failure) -> Option<String> {
@@ -33,23 +51,23 @@ pub(crate) fn for_failure(failure: &Failure) -> Option<String> {
         Failure::Certificate(_, error) => for_certificate(error),
         Failure::Spec(error) => code_fence(error).or_else(|| for_logic(error)),
         Failure::Ccs(error) => match error.kind() {
-            CcsErrorKind::Syntax(SyntaxErrorKind::Limit(_)) => raise_limit(),
+            CcsErrorKind::Syntax(SyntaxErrorKind::Limit(cause)) => raise_limit(cause),
             _ => code_fence(error),
         },
         Failure::Actors(error) => match error.kind() {
-            ActorErrorKind::Syntax(SyntaxErrorKind::Limit(_)) => raise_limit(),
+            ActorErrorKind::Syntax(SyntaxErrorKind::Limit(cause)) => raise_limit(cause),
             _ => code_fence(error),
         },
         Failure::Aut(error) => match error.kind() {
-            AutErrorKind::Limit(_) => raise_limit(),
+            AutErrorKind::Limit(cause) => raise_limit(cause),
             _ => code_fence(error),
         },
         _ => None,
     }
 }
 
-fn raise_limit() -> Option<String> {
-    Some("raise a limit with --limit NAME=N".to_owned())
+fn raise_limit(cause: &LimitError) -> Option<String> {
+    (!cause.is_fixed()).then(|| "raise a limit with --limit NAME=N".to_owned())
 }
 
 /// The user's text starts with the edge of a Markdown block.
@@ -61,9 +79,9 @@ fn code_fence<K>(error: &Diagnostic<K>) -> Option<String> {
 fn for_verifier(error: &Error) -> Option<String> {
     match error {
         Error::Property { cause, .. } | Error::Event { cause, .. } => for_logic(cause),
-        Error::Limit(_) | Error::PartialModel(_) | Error::Axiom(AxiomError::Unfinished(_)) => {
-            raise_limit()
-        }
+        Error::Limit(cause)
+        | Error::PartialModel(cause)
+        | Error::Axiom(AxiomError::Unfinished(cause)) => raise_limit(cause),
         Error::Unproved(cause) => for_certificate(cause),
         Error::Store(cause) => for_store(cause.kind()),
         Error::Log(cause) => for_log(cause.kind()),
@@ -74,8 +92,8 @@ fn for_verifier(error: &Error) -> Option<String> {
 
 fn for_logic(error: &LogicError) -> Option<String> {
     let hint = match error.kind() {
-        LogicErrorKind::Limit(_) | LogicErrorKind::Syntax(SyntaxErrorKind::Limit(_)) => {
-            return raise_limit();
+        LogicErrorKind::Limit(cause) | LogicErrorKind::Syntax(SyntaxErrorKind::Limit(cause)) => {
+            return raise_limit(cause);
         }
         LogicErrorKind::Disjunction(_) => {
             "if they are deterministic, say so with `deterministic …;` or --det; otherwise \
@@ -98,12 +116,14 @@ fn for_certificate(error: &CertificateError) -> Option<String> {
 }
 
 fn for_store(kind: &StoreErrorKind) -> Option<String> {
-    let StoreErrorKind::OtherSystem { stored, .. } = kind else {
-        return None;
-    };
-    Some(match stored {
-        Some(id) => format!("if it is the same system, give --system {}", Printable(id)),
-        None => "if it is the same system, leave out --system".to_owned(),
+    Some(match kind {
+        StoreErrorKind::OtherSystem {
+            stored: Some(id), ..
+        } => format!("if it is the same system, give --system {}", Printable(id)),
+        StoreErrorKind::OtherSystem { .. } => {
+            "if it is the same system, leave out --system".to_owned()
+        }
+        _ => return None,
     })
 }
 
@@ -118,16 +138,29 @@ fn flag(setting: Setting) -> Option<&'static str> {
 }
 
 fn for_log(kind: &LogErrorKind) -> Option<String> {
-    match kind {
-        LogErrorKind::Limit(_) => raise_limit(),
-        LogErrorKind::UnknownFormat => Some("or give --format".to_owned()),
-        LogErrorKind::Pattern(_) => Some("correct the pattern of --match".to_owned()),
-        LogErrorKind::Inapplicable(_) => Some(format!("leave out {}", flag(kind.setting()?)?)),
-        LogErrorKind::NoColumn { .. } => Some(format!("name it with {}", flag(kind.setting()?)?)),
-        LogErrorKind::Backwards { column, .. } => Some(format!(
-            "sort the events with --order-by \"{}\", or keep their order with --order-by file",
-            Printable(column)
-        )),
-        _ => None,
-    }
+    const FILE_ORDER: &str = "only if the file's order is the true one, give --order-by file";
+    Some(match kind {
+        LogErrorKind::Limit(cause) => return raise_limit(cause),
+        LogErrorKind::UnknownFormat => "or give --format".to_owned(),
+        LogErrorKind::Pattern(_) => "correct the pattern of --match".to_owned(),
+        LogErrorKind::Inapplicable(_) => format!("leave out {}", flag(kind.setting()?)?),
+        LogErrorKind::NoColumn { .. } | LogErrorKind::AmbiguousKeys(..) => {
+            format!("name it with {}", flag(kind.setting()?)?)
+        }
+        LogErrorKind::Backwards { sort_by: keys, .. } if keys.is_empty() => {
+            format!("times without their days cannot sort the events; {FILE_ORDER}")
+        }
+        LogErrorKind::Backwards { sort_by: keys, .. } => format!("{}; {FILE_ORDER}", sort_by(keys)),
+        LogErrorKind::AmbiguousDates(_) | LogErrorKind::UnreadableTime(_) => {
+            "say how times are written with --time-format, as in '%d/%m/%y %H:%M'".to_owned()
+        }
+        _ => return None,
+    })
+}
+
+fn sort_by(columns: &[String]) -> String {
+    format!(
+        "if that is when they happened, sort the events with --order-by \"{}\"",
+        Printable(columns.join(","))
+    )
 }

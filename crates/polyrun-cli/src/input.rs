@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use polyrun::errors::LogicError;
-use polyrun::logs::{LogOptions, read_text};
+use polyrun::logs::{LogOptions, Order, read_text};
 use polyrun::store::Store;
 use polyrun::{Action, ActionSet, Declarations, Limits, Options, Spec};
 
@@ -101,6 +101,15 @@ impl Inputs {
         Ok((spec.declare(&self.declare.declarations(limits)?), rest))
     }
 
+    /// The files that are read: these, and `others`.
+    pub(crate) fn paths<'a>(&'a self, others: impl IntoIterator<Item = &'a Path>) -> Vec<&'a Path> {
+        self.files
+            .iter()
+            .map(PathBuf::as_path)
+            .chain(others)
+            .collect()
+    }
+
     pub(crate) fn spec_alone(&self, limits: &Limits) -> Result<Spec, Failure> {
         match self.spec(limits)? {
             (spec, []) => Ok(spec),
@@ -111,14 +120,32 @@ impl Inputs {
 
 impl Extraction {
     pub(crate) fn options(&self, limits: &Limits) -> LogOptions {
-        let options = LogOptions::new()
+        let order = match &self.order_by[..] {
+            [] => Order::Checked,
+            [only] if only == "file" => Order::File,
+            [only] => Order::By(only.clone()),
+            several => Order::ByEach(several.to_vec()),
+        };
+        let mut options = LogOptions::new()
             .limits(limits)
+            .case(&self.case)
             .action(&self.action)
-            .fields(&self.field);
-        match &self.pattern {
-            Some(pattern) => options.pattern(pattern),
-            None => options,
+            .fields(&self.field)
+            .order(order);
+
+        if let Some(pattern) = &self.pattern {
+            options = options.pattern(pattern);
         }
+        if self.lifecycle {
+            options = options.with_lifecycle();
+        }
+        if let Some(format) = &self.time_format {
+            options = options.time_format(format);
+        }
+        if let Some(encoding) = &self.encoding {
+            options = options.encoding(encoding);
+        }
+        options
     }
 }
 
@@ -132,6 +159,19 @@ impl Monitoring {
             options.approximate()
         } else {
             options
+        }
+    }
+
+    /// `spec`, with the declarations that the runs of the history need.
+    pub(crate) fn adapt(&self, spec: Spec) -> Spec {
+        // A file that cannot be used is reported when it is opened in earnest.
+        let stored = self
+            .history
+            .as_ref()
+            .and_then(|path| Store::open_existing(path).ok()?.declarations().ok());
+        match stored {
+            Some(declarations) => spec.declare(&declarations),
+            None => spec,
         }
     }
 

@@ -3,8 +3,10 @@
 // A module uses only those above it.
 mod args;
 mod error;
+mod signals;
 
 mod hints;
+mod overwrite;
 
 mod console;
 
@@ -33,15 +35,20 @@ fn execute(cli: Cli) -> Result<Outcome, Failure> {
         limits = limits.with(*limit, *max);
     }
 
+    let denies_warnings = cli.deny_warnings;
     // Parsers recurse on nesting, so the stack grows with that limit.
     let stack = (16 << 20) + (32 << 10) * limits.get(Limit::Nesting);
     let worker = std::thread::Builder::new()
         .stack_size(stack)
         .spawn(move || commands::execute(cli, &limits))
         .map_err(Failure::Thread)?;
-    worker
+    let outcome = worker
         .join()
-        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+    if outcome == Outcome::Clean && denies_warnings && console::has_warned() {
+        return Err(Failure::Warned);
+    }
+    Ok(outcome)
 }
 
 fn main() -> ExitCode {

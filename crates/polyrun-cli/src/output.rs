@@ -6,12 +6,13 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use polyrun::errors::Printable;
-use polyrun::{Evidence, Report};
+use polyrun::{Error, Evidence, Report, Verifier, Warning};
 use serde::Serialize;
 
 use crate::args::{Monitoring, Picture, Proofs};
-use crate::console::{relay, say, warn};
+use crate::console::{fail, relay, say, warn};
 use crate::error::Failure;
+use crate::overwrite::further_certificate;
 
 /// How a command that did its work ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,7 +110,7 @@ fn write_certificates(evidence: &[&Evidence], path: &Path) -> Result<(), Failure
 
     for evidence in others {
         let name = evidence.certificate().name();
-        let path = path.with_extension(format!("{name}.json"));
+        let path = further_certificate(path, name);
         write_file(&path, |file| evidence.certificate().write_json(file))?;
         say(
             "note",
@@ -153,6 +154,34 @@ impl Output {
             write_certificates(evidence, path)?;
         }
         Ok(())
+    }
+
+    /// Reports what `verifier` had proved when it failed with `error`. The failure stands.
+    pub(crate) fn report_despite(
+        self,
+        error: Error,
+        verifier: &Verifier,
+        monitoring: &Monitoring,
+    ) -> Failure {
+        let report = verifier.report();
+        if report
+            .properties()
+            .iter()
+            .any(|property| property.verdict().evidence().is_some())
+        {
+            if let Err(failure) = self.report(&report, monitoring) {
+                fail(&failure);
+            }
+            return error.into();
+        }
+
+        // The other warnings would be about runs that are not all there.
+        for warning in report.warnings() {
+            if matches!(warning, Warning::Log(_)) {
+                relay(warning);
+            }
+        }
+        error.into()
     }
 
     pub(crate) fn report(

@@ -15,10 +15,10 @@ mod history;
 mod syntax;
 
 pub use action::{Action, Constructor, Value};
-pub use history::{History, Origin};
+pub use history::{Gap, GapKind, History, Origin};
 pub use limits::{Limit, LimitError, Limits};
 pub use pattern::{ActionSet, DataError, Declarations, Kind};
-pub use syntax::{Diagnostic, Span, SyntaxError, SyntaxErrorKind};
+pub use syntax::{Diagnostic, Excerpt, Span, Suspicion, SyntaxError, SyntaxErrorKind};
 pub use text::Printable;
 
 /// The syntax tree of a set of actions: to inspect an [`ActionSet`], or to build one without text.
@@ -43,12 +43,15 @@ pub mod tree {
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::action::Decimal;
     pub use crate::collections::{HashMap, HashSet, IndexMap, IndexSet, intern, reserve_gently};
     pub use crate::history::{ActionId, Alphabet, AlphabetError, NodeId, Path, Trie};
     pub use crate::pattern::{
         Atom, Env, Expr, Key, Matches, Occurrence, Renaming, Slot, Var, samples,
     };
-    pub use crate::syntax::{Bindings, Cursor, Dialect, Parsed, Reader, Scope, check_name};
+    pub use crate::syntax::{
+        Bindings, Cursor, Dialect, Mention, Notes, Parsed, Reader, Scope, check_name,
+    };
     pub use crate::text::{Attribute, Dot, Style, is_name, write_grouped, write_joined};
     pub use serde;
 }

@@ -150,20 +150,38 @@ impl Limits {
 
     /// The error that says that `limit` was passed.
     pub fn exceeded(&self, limit: Limit) -> LimitError {
+        let max = self.0[limit as usize];
         LimitError {
             limit,
-            max: self.0[limit as usize],
+            max,
+            is_fixed: max == TABLE[limit as usize].highest,
         }
     }
 }
 
 /// A limit was passed.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
-#[error("more than {max} {} (the limit `{limit}`)", TABLE[*.limit as usize].counted)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct LimitError {
     limit: Limit,
     max: u64,
+    is_fixed: bool,
 }
+
+impl fmt::Display for LimitError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "more than {} {} ",
+            self.max, TABLE[self.limit as usize].counted
+        )?;
+        if self.is_fixed {
+            return f.write_str("(a fixed bound)");
+        }
+        write!(f, "(the limit `{}`)", self.limit)
+    }
+}
+
+impl std::error::Error for LimitError {}
 
 crate::debug_as_display!(LimitError);
 
@@ -171,5 +189,20 @@ impl LimitError {
     /// Which limit.
     pub fn limit(&self) -> Limit {
         self.limit
+    }
+
+    /// Whether this is a bound of the implementation, which no [`Limits`] can raise.
+    pub fn is_fixed(&self) -> bool {
+        self.is_fixed
+    }
+
+    /// A bound that no [`Limits`] can raise was passed. It counts what `limit` counts.
+    #[doc(hidden)]
+    pub fn fixed(limit: Limit, max: u64) -> Self {
+        LimitError {
+            limit,
+            max,
+            is_fixed: true,
+        }
     }
 }

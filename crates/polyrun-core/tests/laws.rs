@@ -94,8 +94,23 @@ fn keywords_are_quoted_only_where_they_would_be_misread() {
 #[test]
 fn labels_that_differ_in_more_than_blanks_stay_different() {
     let labels = [
-        "f(1)", "f(01)", "f(\"1\")", "f(1.0)", "f(-0)", "f(0)", "f", "f()", "F", "\"f\"", "f(_)",
-        "f(1", "i?x", "i!x", "i!^x",
+        "f(1)",
+        "f(01)",
+        "f(\"1\")",
+        "f(1.10)",
+        "f(1.1)",
+        "f(\"1.0\")",
+        "f(-0)",
+        "f(0)",
+        "f",
+        "f()",
+        "F",
+        "\"f\"",
+        "f(_)",
+        "f(1",
+        "i?x",
+        "i!x",
+        "i!^x",
     ];
     assert_eq!(
         labels

@@ -35,22 +35,10 @@ impl<'a> Cell<'a> {
     }
 
     fn value(&self) -> Value {
-        self.typed.clone().unwrap_or_else(|| value_of(&self.text))
+        self.typed
+            .clone()
+            .unwrap_or_else(|| Value::from_cell(&normalise(&self.text)))
     }
-}
-
-/// The value of untyped text. Spreadsheets and data frames write the integer 12 as `12.0` or `1.2E+01`.
-pub(crate) fn value_of(text: &str) -> Value {
-    const EXACT: f64 = (1_u64 << 53) as f64;
-    if text.contains(['.', '+'])
-        && !text.starts_with('+')
-        && let Ok(number) = text.parse::<f64>()
-        && number.fract() == 0.0
-        && number.abs() < EXACT
-    {
-        return Value::Int(number as i64);
-    }
-    Value::from_cell(&normalise(text))
 }
 
 /// The parts of a name, joined with `+`. Empty ones at the end are left out.
@@ -72,6 +60,8 @@ pub(crate) struct Actions {
     actions: IndexSet<Action>,
     /// Which fields gave the arguments of an action with this name and number of them.
     fields_of: HashMap<(ActionIx, usize), Vec<usize>>,
+    /// The first lifecycle transition that each action came with; empty if there was none.
+    transitions: Vec<Box<str>>,
 }
 
 impl Actions {
@@ -81,6 +71,7 @@ impl Actions {
             by_label: HashMap::default(),
             actions: IndexSet::default(),
             fields_of: HashMap::default(),
+            transitions: Vec::new(),
         }
     }
 
@@ -160,6 +151,20 @@ impl Actions {
             return Err(LogErrorKind::AmbiguousFields(label));
         }
         self.add(Action::new(&label, arguments)).map(Some)
+    }
+
+    /// Whether `action` has come with another transition than this one before.
+    #[inline]
+    pub(crate) fn has_other_transition(&mut self, action: ActionIx, transition: &str) -> bool {
+        if self.transitions.len() <= action.index() {
+            self.transitions.resize(action.index() + 1, "".into());
+        }
+
+        let first = &mut self.transitions[action.index()];
+        if first.is_empty() {
+            *first = transition.into();
+        }
+        !first.eq_ignore_ascii_case(transition)
     }
 
     /// Pairs of plain actions that look like two spellings of one.

@@ -1,13 +1,13 @@
-//! Gathers interleaved events into runs, and puts each run in order.
+//! Gathers interleaved events into runs.
 
 use std::sync::Arc;
 
 use polyrun_core::engine::IndexMap;
-use polyrun_core::{Limit, Limits};
+use polyrun_core::{Gap, Limit, Limits};
 
 use crate::actions::ActionIx;
 use crate::error::LogErrorKind;
-use crate::time::{self, Stamp};
+use crate::order::{Clock, Time, Timeline};
 
 /// Stands between the parts of a case's name, where no cell has it.
 pub(crate) const PART_SEPARATOR: &str = "\u{1f}";
@@ -18,67 +18,18 @@ pub(crate) struct Case {
     pub(crate) file: Arc<str>,
     pub(crate) line: u64,
     pub(crate) events: Vec<ActionIx>,
-    /// The latest time so far, and the time of each event if they are to be sorted; by each way to read dates.
-    last: [i128; 2],
-    keys: Vec<[i128; 2]>,
+    timeline: Timeline,
 }
 
-/// What the timestamps so far say about the two ways to read a date.
-#[derive(Debug, Default)]
-pub(crate) struct Clock {
-    is_impossible: [bool; 2],
-    went_backwards: [bool; 2],
-    pub(crate) unreadable: u64,
-    parser: time::Parser,
-}
-
-/// The time of an event, and what is done with it.
-#[derive(Clone, Copy)]
-pub(crate) enum Time<'a> {
-    Ignored,
-    /// It must not be before that of the event before. `column` is for the message.
-    Checked {
-        column: &'a str,
-        text: &'a str,
-    },
-    SortKey(&'a str),
-}
-
-impl Clock {
-    #[inline]
-    fn read(&mut self, text: &str) -> Option<Stamp> {
-        let stamp = self.parser.parse(text)?;
-        if !self.possible_ways().any(|way| stamp[way].is_some()) {
-            return None;
-        }
-
-        for (is_impossible, nanos) in self.is_impossible.iter_mut().zip(stamp) {
-            *is_impossible |= nanos.is_none();
-        }
-        Some(stamp)
-    }
-
-    #[inline]
-    fn possible_ways(&self) -> impl Iterator<Item = usize> {
-        (0..2).filter(|way| !self.is_impossible[*way])
-    }
-
-    /// Moves `last` on to the time `text`. Says whether some way to read dates keeps every case in order.
-    #[inline]
-    fn advance(&mut self, last: &mut [i128; 2], text: &str) -> bool {
-        let Some(stamp) = self.read(text) else {
-            self.unreadable += 1;
-            return true;
-        };
-
-        for way in 0..2 {
-            if let Some(now) = stamp[way] {
-                self.went_backwards[way] |= now < last[way];
-                last[way] = now;
-            }
-        }
-        self.possible_ways().any(|way| !self.went_backwards[way])
-    }
+/// A run whose actions are numbers, which spares a verifier a look-up for each event.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct NumberedRun {
+    pub events: Vec<ActionIx>,
+    pub file: Arc<str>,
+    pub case: Option<String>,
+    pub line: u64,
+    pub gaps: Arc<[Gap]>,
 }
 
 impl Case {
@@ -87,8 +38,7 @@ impl Case {
             file: file.clone(),
             line,
             events: Vec::new(),
-            last: [i128::MIN; 2],
-            keys: Vec::new(),
+            timeline: Timeline::default(),
         }
     }
 
@@ -108,47 +58,36 @@ impl Case {
                 .reserve(if self.events.is_empty() { 6 } else { 32 });
         }
         self.events.push(action);
-
-        match time {
-            Time::Ignored | Time::Checked { text: "", .. } => {}
-            Time::Checked { column, text } => {
-                if !clock.advance(&mut self.last, text) {
-                    return Err(LogErrorKind::Backwards {
-                        case: shown(name),
-                        column: column.to_owned(),
-                    });
-                }
-            }
-            Time::SortKey(text) => {
-                let Some(stamp) = clock.read(text) else {
-                    return Err(LogErrorKind::UnreadableTime(format!("{text:.60}")));
-                };
-                self.keys.push(stamp.map(Option::unwrap_or_default));
-            }
-        }
-        Ok(())
+        self.timeline.add(&self.events, time, clock, || shown(name))
     }
 
-    /// Sorts the events, if they came with keys.
-    pub(crate) fn sort(&mut self, name: &str, clock: &Clock) -> Result<(), LogErrorKind> {
-        if self.keys.is_empty() {
-            return Ok(());
-        }
+    /// The run, in order. It has the `gaps` of its file, and those of its own order.
+    pub(crate) fn finish(
+        mut self,
+        name: &str,
+        clock: &Clock,
+        gaps: &Arc<[Gap]>,
+    ) -> Result<NumberedRun, LogErrorKind> {
+        let name = shown(name);
+        let own = self.timeline.finish(&mut self.events, clock, &name)?;
 
-        let mut orders: Vec<Vec<ActionIx>> =
-            clock.possible_ways().map(|way| self.sorted(way)).collect();
-        orders.dedup();
-        if orders.len() > 1 {
-            return Err(LogErrorKind::AmbiguousDates(shown(name)));
+        let mut run = NumberedRun {
+            events: self.events,
+            file: self.file,
+            case: (!name.is_empty()).then_some(name),
+            line: self.line,
+            gaps: gaps.clone(),
+        };
+        for kind in own {
+            run.add_gap(Gap::new(run.file.clone(), kind));
         }
-        self.events = orders.pop().unwrap_or_default();
-        Ok(())
+        Ok(run)
     }
+}
 
-    fn sorted(&self, way: usize) -> Vec<ActionIx> {
-        let mut order: Vec<usize> = (0..self.keys.len()).collect();
-        order.sort_by_key(|event| self.keys[*event][way]);
-        order.into_iter().map(|event| self.events[event]).collect()
+impl NumberedRun {
+    pub(crate) fn add_gap(&mut self, gap: Gap) {
+        self.gaps = self.gaps.iter().cloned().chain([gap]).collect();
     }
 }
 

@@ -3,34 +3,121 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::actions::{Actions, Cell};
-use crate::cases::{Cases, Clock, PART_SEPARATOR, Time};
-use crate::columns::{Role, Wanted, wanted};
-use crate::error::{LogError, LogErrorKind};
+use polyrun_core::{Gap, GapKind};
+
+use crate::actions::{ActionIx, Actions, Cell};
+use crate::cases::{Case, Cases, PART_SEPARATOR};
+use crate::columns::{Columns, Grouping, Strictness};
+use crate::error::LogErrorKind;
+use crate::omissions::Omissions;
 use crate::options::LogOptions;
+use crate::order::{Clock, Time};
 use crate::text::normalise;
 use crate::warning::LogWarning;
 
-/// What was wrong with the rows of the current file.
-#[derive(Debug, Default)]
-pub(crate) struct Counts {
-    pub(crate) without_case: u64,
-    pub(crate) without_action: u64,
-    pub(crate) short_rows: u64,
+/// What is known of the file, or the output of a process, that is being read.
+#[derive(Debug)]
+pub(crate) struct Reading {
+    pub(crate) name: Arc<str>,
+    pub(crate) cases: Cases,
+    pub(crate) clock: Clock,
+    pub(crate) omissions: Omissions,
+    /// Whether it has given an event or a run.
+    pub(crate) has_events: bool,
+    /// Under [`Grouping::Process`]: the first case that was named. Its events are filed under the
+    /// empty name, with those that name none.
+    pub(crate) first_case: Option<String>,
+    has_caseless_events: bool,
 }
 
-/// What all the files of a log share, and counts for the current one.
+impl Reading {
+    pub(crate) fn new(name: &str, options: &LogOptions) -> Reading {
+        Reading {
+            name: name.into(),
+            cases: Cases::default(),
+            clock: Clock::new(options.time_format.as_deref()),
+            omissions: Omissions::default(),
+            has_events: false,
+            first_case: None,
+            has_caseless_events: false,
+        }
+    }
+
+    /// Takes over the open cases of the file before it, and what is known of its dates.
+    pub(crate) fn continue_from(&mut self, earlier: &mut Reading) {
+        std::mem::swap(&mut self.cases, &mut earlier.cases);
+        std::mem::swap(&mut self.clock, &mut earlier.clock);
+        self.clock.unreadable = 0;
+        self.clock.backwards_case = None;
+        self.has_events = earlier.has_events;
+    }
+
+    /// Counts in what was noticed in one output of a program.
+    pub(crate) fn add_totals(&mut self, output: Reading) {
+        self.has_events |= output.has_events;
+        self.omissions.add(output.omissions);
+
+        self.clock.unreadable += output.clock.unreadable;
+        if self.clock.backwards_case.is_none() && !output.clock.columns.time.is_empty() {
+            self.clock.backwards_case = output.clock.backwards_case;
+            self.clock.columns = output.clock.columns;
+        }
+    }
+
+    /// The gaps that all its runs have, as far as it has been read.
+    pub(crate) fn gaps(&self) -> Vec<Gap> {
+        self.omissions.gaps().map(|kind| self.gap(kind)).collect()
+    }
+
+    pub(crate) fn gap(&self, kind: GapKind) -> Gap {
+        Gap::new(self.name.clone(), kind)
+    }
+
+    pub(crate) fn warnings(&self) -> Vec<LogWarning> {
+        let Clock {
+            columns,
+            unreadable,
+            backwards_case,
+            ..
+        } = &self.clock;
+        let file = || self.name.to_string();
+
+        let mut warnings: Vec<LogWarning> = self.omissions.warnings(&self.name).collect();
+        if *unreadable > 0 && columns.strictness != Strictness::Assumption {
+            warnings.push(LogWarning::UnreadableTimes(file(), *unreadable));
+        }
+        if let Some(case) = backwards_case {
+            warnings.push(LogWarning::Backwards {
+                file: file(),
+                column: columns.time.clone(),
+                case: case.clone(),
+            });
+        }
+        warnings
+    }
+
+    /// The name under which an event of a process is filed.
+    fn name_in_process<'n>(&mut self, name: Option<&'n str>) -> Result<&'n str, LogErrorKind> {
+        self.has_caseless_events |= name.is_none();
+        let name =
+            name.filter(|name| self.first_case.get_or_insert_with(|| (*name).to_owned()) != name);
+
+        let has_several_cases = name.is_some() || self.cases.open.len() > 1;
+        if has_several_cases && self.has_caseless_events {
+            return Err(LogErrorKind::CaselessAmongCases);
+        }
+        Ok(name.unwrap_or(""))
+    }
+}
+
+/// What all the files of a log share, and the one that is being read.
 #[derive(Debug)]
 pub(crate) struct Context {
     pub(crate) options: LogOptions,
-    pub(crate) file: Arc<str>,
+    pub(crate) grouping: Grouping,
+    pub(crate) columns: Columns,
     pub(crate) actions: Actions,
-    pub(crate) cases: Cases,
-    pub(crate) clock: Clock,
-    pub(crate) wanted: Vec<Wanted>,
-    /// What the file calls its column of timestamps.
-    pub(crate) time_column: String,
-    pub(crate) counts: Counts,
+    pub(crate) file: Reading,
 }
 
 /// What became of an event.
@@ -41,51 +128,20 @@ pub(crate) enum Filed {
 }
 
 impl Context {
-    pub(crate) fn new(options: LogOptions) -> Self {
+    pub(crate) fn new(options: LogOptions, grouping: Grouping) -> Self {
         Context {
-            file: "".into(),
+            columns: Columns::new(&options, grouping),
             actions: Actions::new(&options.limits),
-            cases: Cases::default(),
-            clock: Clock::default(),
-            wanted: wanted(&options),
-            time_column: String::new(),
-            counts: Counts::default(),
+            file: Reading::new("", &options),
+            grouping,
             options,
         }
     }
 
-    pub(crate) fn start_file(&mut self, name: &str) {
-        self.file = name.into();
-        self.counts = Counts::default();
-        self.clock.unreadable = 0;
-        if !self.options.join_files {
-            self.clock = Clock::default();
-        }
-    }
-
-    pub(crate) fn error(&self, kind: LogErrorKind) -> LogError {
-        LogError::new(&self.file, None, kind)
-    }
-
-    pub(crate) fn warnings(&self) -> Vec<LogWarning> {
-        let mut warnings = Vec::new();
-        let mut add = |warning: fn(String, u64) -> LogWarning, count: u64| {
-            if count > 0 {
-                warnings.push(warning(self.file.to_string(), count));
-            }
-        };
-
-        add(LogWarning::RowsWithoutCase, self.counts.without_case);
-        add(LogWarning::LinesWithoutAction, self.counts.without_action);
-        add(LogWarning::ShortRows, self.counts.short_rows);
-        add(LogWarning::UnreadableTimes, self.clock.unreadable);
-        warnings
-    }
-
     /// The name of an event's case; `None` if a part of it is empty.
     #[inline]
-    fn case_name<'c>(&self, cells: &'c [Cell<'_>]) -> Option<Cow<'c, str>> {
-        let parts = &cells[..self.options.case.len().max(1)];
+    pub(crate) fn case_name<'c>(&self, cells: &'c [Cell<'_>]) -> Option<Cow<'c, str>> {
+        let parts = &cells[self.columns.case.clone()];
         if parts.iter().any(|part| part.text.is_empty()) {
             return None;
         }
@@ -97,6 +153,40 @@ impl Context {
         Some(parts.join(PART_SEPARATOR).into())
     }
 
+    /// The action of an event; `None` if it has none.
+    #[inline]
+    fn action_of(&mut self, cells: &[Cell<'_>]) -> Result<Option<ActionIx>, LogErrorKind> {
+        let action = self.actions.of_event(&self.columns.wanted, cells)?;
+        if let (Some(action), Some(position)) = (action, self.columns.transition) {
+            self.watch_lifecycle(action, &cells[position].text);
+        }
+        Ok(action)
+    }
+
+    #[inline]
+    pub(crate) fn watch_lifecycle(&mut self, action: ActionIx, transition: &str) {
+        let mixed = &mut self.file.omissions.mixed_lifecycle;
+        if !transition.is_empty()
+            && mixed.is_none()
+            && self.actions.has_other_transition(action, transition)
+        {
+            *mixed = Some(format!("{:.80}", self.actions.get(action).to_string()));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn time_of<'c>(&self, cells: &'c [Cell<'c>]) -> Time<'c> {
+        let day = &cells[self.columns.day].text;
+        let keys = &cells[self.columns.times.clone()];
+        if self.columns.is_sorted() {
+            return Time::SortKeys { day, keys };
+        }
+        Time::Checked {
+            day,
+            text: &keys[0].text,
+        }
+    }
+
     /// Adds an event to its case, or counts it if it has none.
     #[inline]
     pub(crate) fn file_event(
@@ -104,59 +194,82 @@ impl Context {
         cells: &[Cell<'_>],
         line: u64,
     ) -> Result<Filed, LogErrorKind> {
-        let Some(name) = self.case_name(cells) else {
-            self.counts.without_case += 1;
+        let name = self.case_name(cells);
+        if name.is_none() && self.grouping == Grouping::Cases {
+            self.file.omissions.without_case += 1;
             return Ok(Filed::Done);
-        };
-        self.file_event_in(&name, cells, line)
+        }
+        self.file_event_in(name.as_deref(), cells, line)
     }
 
-    /// The same for an event whose case and action are one cell each, and not empty.
+    /// Adds an event to the case `name`, or to the one run of a file without cases.
     #[inline]
-    pub(crate) fn file_plain_event(
-        &mut self,
-        name: &str,
-        label: &str,
-        time: &str,
-        line: u64,
-    ) -> Result<(), LogErrorKind> {
-        let name = normalise(name);
-        let action = self.actions.of_label(label)?;
-        let time = Time::Checked {
-            column: &self.time_column,
-            text: time,
-        };
-
-        let case = self.cases.get(&name, &self.file, line);
-        case.push(&name, action, time, &mut self.clock, &self.options.limits)
-    }
-
     pub(crate) fn file_event_in(
         &mut self,
-        name: &str,
+        name: Option<&str>,
         cells: &[Cell<'_>],
         line: u64,
     ) -> Result<Filed, LogErrorKind> {
-        let Some(action) = self.actions.of_event(&self.wanted, cells)? else {
+        let Some(action) = self.action_of(cells)? else {
             return Ok(Filed::NoAction);
         };
-        let time = time_of(&self.wanted, cells, &self.time_column);
+        let name = match self.grouping {
+            Grouping::Cases => name.unwrap_or(""),
+            Grouping::Process => self.file.name_in_process(name)?,
+        };
 
-        let case = self.cases.get(name, &self.file, line);
-        case.push(name, action, time, &mut self.clock, &self.options.limits)?;
+        self.file_action(name, action, self.time_of(cells), line)?;
         Ok(Filed::Done)
     }
-}
 
-/// The time is the last of the wanted columns, if it is wanted at all.
-#[inline]
-pub(crate) fn time_of<'a>(wanted: &[Wanted], cells: &'a [Cell<'_>], column: &'a str) -> Time<'a> {
-    match (wanted.last().map(|last| last.role), cells.last()) {
-        (Some(Role::Time), Some(cell)) => Time::Checked {
-            column,
-            text: &cell.text,
-        },
-        (Some(Role::Order), Some(cell)) => Time::SortKey(&cell.text),
-        _ => Time::Ignored,
+    #[inline]
+    pub(crate) fn file_action(
+        &mut self,
+        name: &str,
+        action: ActionIx,
+        time: Time<'_>,
+        line: u64,
+    ) -> Result<(), LogErrorKind> {
+        let file = &mut self.file;
+        file.has_events = true;
+        let case = file.cases.get(name, &file.name, line);
+        case.push(name, action, time, &mut file.clock, &self.options.limits)
+    }
+
+    /// Adds an event to a run whose events stand together.
+    #[inline]
+    pub(crate) fn add_event(
+        &mut self,
+        run: &mut Case,
+        name: &str,
+        cells: &[Cell<'_>],
+        time: Time<'_>,
+    ) -> Result<Filed, LogErrorKind> {
+        let Some(action) = self.action_of(cells)? else {
+            return Ok(Filed::NoAction);
+        };
+        self.file.has_events = true;
+        run.push(
+            name,
+            action,
+            time,
+            &mut self.file.clock,
+            &self.options.limits,
+        )?;
+        Ok(Filed::Done)
+    }
+
+    /// After a failure at `line`: the gaps of the cases that were open, or `None` if what was read
+    /// of them need not be their starts.
+    pub(crate) fn gaps_after_failure(&self, cause: &LogErrorKind, line: u64) -> Option<Vec<Gap>> {
+        if self.columns.is_sorted() || !cause.spares_earlier_lines() {
+            return None;
+        }
+
+        let mut gaps = self.file.gaps();
+        if !self.file.clock.columns.time.is_empty() {
+            gaps.push(self.file.gap(GapKind::Unread(line)));
+        }
+        Some(gaps)
     }
 }

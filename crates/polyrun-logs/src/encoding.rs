@@ -10,6 +10,27 @@ use crate::error::LogErrorKind;
 
 pub(crate) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
+/// Appends what `source` has ready, up to `most` bytes, and says how many; 0 only at its end.
+pub(crate) fn read_some(
+    source: &mut impl Read,
+    buffer: &mut Vec<u8>,
+    most: usize,
+) -> io::Result<usize> {
+    let start = buffer.len();
+    buffer.resize(start + most, 0);
+    loop {
+        let outcome = source.read(&mut buffer[start..]);
+        if outcome
+            .as_ref()
+            .is_err_and(|error| error.kind() == io::ErrorKind::Interrupted)
+        {
+            continue;
+        }
+        buffer.truncate(start + *outcome.as_ref().unwrap_or(&0));
+        return outcome;
+    }
+}
+
 /// A source, with a copy of its first bytes.
 struct Peeked<'a> {
     start: Vec<u8>,
@@ -18,8 +39,19 @@ struct Peeked<'a> {
 
 impl<'a> Peeked<'a> {
     fn new(mut source: impl Read + Send + 'a) -> io::Result<Self> {
+        const ENOUGH: usize = 256;
+        // A whole line is enough too, so that a live source is not waited for. UTF-16 shows in four bytes.
+        let has_line =
+            |start: &[u8]| start.contains(&b'\n') && (start.len() >= 4 || !start.contains(&0));
+
         let mut start = Vec::new();
-        source.by_ref().take(256).read_to_end(&mut start)?;
+        while start.len() < ENOUGH && !has_line(&start) {
+            let room = ENOUGH - start.len();
+            if read_some(&mut source, &mut start, room)? == 0 {
+                break;
+            }
+        }
+
         let whole = Box::new(Cursor::new(start.clone()).chain(source));
         Ok(Peeked { start, whole })
     }

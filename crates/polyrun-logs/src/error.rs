@@ -123,15 +123,46 @@ pub enum LogErrorKind {
         case: String,
         /// The column of timestamps.
         column: String,
+        /// The columns that the events could be sorted by; none if the times lack their days.
+        sort_by: Vec<String>,
     },
     /// This value cannot order events.
-    #[error("`{0}` is neither a timestamp nor a number, so events cannot be ordered by it")]
-    UnreadableTime(String),
-    /// The order of this case depends on whether its dates put the day or the month first.
     #[error(
-        "the order of case `{0}` depends on whether its dates put the day or the month first; write them as YYYY-MM-DD"
+        "`{0}` is neither a timestamp nor a number that has one meaning, so events cannot be ordered by it"
+    )]
+    UnreadableTime(String),
+    /// The order of this case depends on whether its dates put the day, the month or the year first.
+    #[error(
+        "the order of case `{0}` depends on whether its dates put the day or the month first, or the year; write them as YYYY-MM-DD"
     )]
     AmbiguousDates(String),
+    /// The times of this case are of different kinds, such as with a zone and without one.
+    #[error(
+        "the times of case `{0}` are of different kinds, such as with a zone and without, so they cannot be sorted"
+    )]
+    MixedTimes(String),
+    /// The order of this case depends on a day or a year that its times lack.
+    #[error("the times of case `{0}` lack their day or their year, and their order depends on it")]
+    IncompleteTimes(String),
+    /// Events have the first key for something that earlier ones had only the second for.
+    #[error(
+        "this event has `{0}`, but earlier ones were read by `{1}`, and only one of them can be meant"
+    )]
+    AmbiguousKeys(String, String, Setting),
+    /// Different JSON values would both be read as this.
+    #[error("different JSON values would both be read as `{0}`")]
+    AmbiguousValue(String),
+    /// A row is the header with its columns in another order.
+    #[error(
+        "this is the header again, with its columns in another order; give the parts as separate files"
+    )]
+    ReorderedHeader,
+    /// The output of a process has several cases, and events that name none.
+    #[error("the output has several cases, and events without one, which could belong to any")]
+    CaselessAmongCases,
+    /// The input has content, but no event.
+    #[error("there is content, but all of it was left out: no event was read")]
+    NoEvents,
     /// The input is too large.
     #[error(transparent)]
     Limit(#[from] LimitError),
@@ -140,15 +171,36 @@ pub enum LogErrorKind {
 polyrun_core::debug_as_display!(LogErrorKind);
 
 impl LogErrorKind {
-    /// The setting that a missing column or an inapplicable option is about.
+    /// The setting that a missing column, an ambiguous key or an inapplicable option is about.
     pub fn setting(&self) -> Option<Setting> {
-        let (LogErrorKind::NoColumn { option, .. } | LogErrorKind::Inapplicable(option)) = self
-        else {
-            return None;
-        };
-        Setting::ALL
-            .into_iter()
-            .find(|setting| setting.name() == *option)
+        match self {
+            LogErrorKind::NoColumn { option, .. } | LogErrorKind::Inapplicable(option) => {
+                Setting::ALL
+                    .into_iter()
+                    .find(|setting| setting.name() == *option)
+            }
+            LogErrorKind::AmbiguousKeys(.., setting) => Some(*setting),
+            _ => None,
+        }
+    }
+
+    /// Whether the fault is in one line alone, and casts no doubt on how the lines before it were read.
+    pub(crate) fn spares_earlier_lines(&self) -> bool {
+        use LogErrorKind::*;
+        matches!(
+            self,
+            Io(_)
+                | LongRow(..)
+                | Unbalanced
+                | NoAction
+                | AmbiguousFields(_)
+                | AmbiguousValue(_)
+                | ReorderedHeader
+                | Json(_)
+                | JsonShape
+                | Xes(_)
+                | Limit(_)
+        )
     }
 }
 

@@ -9,11 +9,39 @@ use std::io::{self, BufRead, Read};
 use encoding_rs::Encoding;
 use polyrun_core::{Limit, Limits};
 
-use crate::encoding::{Bytes, decoded};
+use crate::encoding::{Bytes, decoded, read_some};
 use crate::error::LogErrorKind;
 use crate::text::{decode_leniently, trim};
 
 pub(crate) const CHUNK: usize = 64 << 10;
+
+/// A line that is not blank.
+pub(crate) struct Line<'l> {
+    pub(crate) number: u64,
+    /// Trimmed.
+    pub(crate) text: &'l str,
+    /// Only the last line may lack its end.
+    pub(crate) is_ended: bool,
+}
+
+/// Text that has not been consumed yet.
+pub(crate) struct Ahead<'t> {
+    pub(crate) text: &'t str,
+    /// Whether the input ends with it. Its last line has an end then.
+    pub(crate) is_all: bool,
+    /// Whether that end is not the writer's.
+    pub(crate) has_added_end: bool,
+}
+
+impl<'t> Ahead<'t> {
+    /// The text, without an end that its writer did not give it.
+    pub(crate) fn ended_lines(&self) -> &'t str {
+        if self.has_added_end {
+            return self.text.strip_suffix('\n').unwrap_or(self.text);
+        }
+        self.text
+    }
+}
 
 /// A stream of valid UTF-8 in which every line ends in `\n`.
 pub(crate) struct Input<'a> {
@@ -30,6 +58,8 @@ pub(crate) struct Input<'a> {
     counted: usize,
     lines: u64,
     pub(crate) saw_windows_1252: bool,
+    /// Whether [`look_ahead`](Self::look_ahead) has given the last line its end.
+    has_added_end: bool,
 }
 
 impl<'a> Input<'a> {
@@ -49,6 +79,7 @@ impl<'a> Input<'a> {
             counted: 0,
             lines: 0,
             saw_windows_1252: false,
+            has_added_end: false,
         })
     }
 
@@ -66,7 +97,7 @@ impl<'a> Input<'a> {
         self.lines + 1
     }
 
-    /// Appends a chunk to the buffer, and says whether the input has ended.
+    /// Appends what the source has ready, which may be nothing that can be decoded yet, and says whether the input has ended.
     fn append(&mut self) -> Result<bool, LogErrorKind> {
         self.limits.check(
             Limit::LineLength,
@@ -75,15 +106,11 @@ impl<'a> Input<'a> {
 
         let start = self.buffer.len();
         self.buffer.append(&mut self.held);
-        let length = self
-            .source
-            .by_ref()
-            .take(CHUNK as u64)
-            .read_to_end(&mut self.buffer)?;
+        let length = read_some(&mut self.source, &mut self.buffer, CHUNK)?;
         self.limits
             .check(Limit::InputSize, self.passed + self.buffer.len())?;
 
-        let has_ended = length < CHUNK;
+        let has_ended = length == 0;
         if !has_ended {
             let undecided = undecided_tail(&self.buffer[start..]);
             self.held = self.buffer.split_off(self.buffer.len() - undecided);
@@ -120,9 +147,8 @@ impl<'a> Input<'a> {
         self.buffer.extend_from_slice(&raw[from..]);
     }
 
-    /// At least the next `length` bytes, without consuming them; and whether that is all, in which
-    /// case its last line gets an end.
-    pub(crate) fn look_ahead(&mut self, length: usize) -> Result<(&str, bool), LogErrorKind> {
+    /// At least the next `length` bytes, or all that are left, without consuming them.
+    pub(crate) fn look_ahead(&mut self, length: usize) -> Result<Ahead<'_>, LogErrorKind> {
         self.discard_read();
         let mut has_ended = false;
         while self.buffer.len() < length && !has_ended {
@@ -131,9 +157,14 @@ impl<'a> Input<'a> {
 
         if has_ended && !self.buffer.ends_with(b"\n") {
             self.buffer.push(b'\n');
+            self.has_added_end = true;
         }
         let text = str::from_utf8(&self.buffer).map_err(|_| LogErrorKind::Binary)?;
-        Ok((text, has_ended))
+        Ok(Ahead {
+            text,
+            is_all: has_ended,
+            has_added_end: self.has_added_end,
+        })
     }
 
     /// Consumes `length` bytes that [`look_ahead`](Self::look_ahead) gave.
@@ -145,7 +176,10 @@ impl<'a> Input<'a> {
     #[cold]
     fn refill(&mut self) -> io::Result<()> {
         self.discard_read();
-        self.append().map_err(io::Error::other)?;
+        let mut has_ended = false;
+        while self.buffer.is_empty() && !has_ended {
+            has_ended = self.append().map_err(io::Error::other)?;
+        }
         Ok(())
     }
 
@@ -157,11 +191,11 @@ impl<'a> Input<'a> {
         self.counted = 0;
     }
 
-    /// Reads the next line that is not blank, trimmed, and gives its number.
+    /// Reads the next line that is not blank.
     pub(crate) fn next_line<'l>(
         &mut self,
         line: &'l mut String,
-    ) -> Result<Option<(u64, &'l str)>, LogErrorKind> {
+    ) -> Result<Option<Line<'l>>, LogErrorKind> {
         loop {
             let blanks = self
                 .fill_buf()?
@@ -180,7 +214,11 @@ impl<'a> Input<'a> {
             self.limits
                 .check(Limit::LineLength, line.trim_end_matches('\n').len())?;
             if !trim(line).is_empty() {
-                return Ok(Some((number, trim(line))));
+                return Ok(Some(Line {
+                    number,
+                    text: trim(line),
+                    is_ended: line.ends_with('\n'),
+                }));
             }
         }
     }

@@ -7,6 +7,7 @@ mod time;
 mod warning;
 
 mod error;
+mod omissions;
 
 mod columns;
 mod encoding;
@@ -14,19 +15,31 @@ mod encoding;
 mod actions;
 mod input;
 
-mod cases;
 mod document;
+mod order;
+
+mod cases;
 
 mod context;
 
 mod formats;
 
-mod line;
+mod files;
+
 mod log;
+
+mod output;
 
 pub use document::read_text;
 pub use error::{LogError, LogErrorKind};
-pub use line::LineReader;
 pub use log::{Log, LogRun};
 pub use options::{Format, LogOptions, Order, Setting};
+pub use output::LineReader;
+pub use polyrun_core::{Gap, GapKind};
 pub use warning::LogWarning;
+
+/// The machinery that polyrun's own crates share. It is not part of the stable interface.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::output::{Output, OutputReader};
+}

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use polyrun_core::Limits;
+use polyrun_core::{Limit, Limits};
 
 /// The format of a log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,13 +37,25 @@ impl Format {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
-    /// The file's order; it is an error if a column of timestamps contradicts it.
+    /// The file's order; it is an error if a usual column of timestamps contradicts it.
     #[default]
     Checked,
-    /// The file's order, whatever the timestamps say.
+    /// The file's order, whatever the timestamps say. Where they disagree, that is an assumption.
     File,
     /// Sorted by the timestamps or numbers of this column; ties keep the file's order.
     By(String),
+    /// Sorted by the first of these columns, then by the second, and so on.
+    ByEach(Vec<String>),
+}
+
+impl Order {
+    pub(crate) fn keys(&self) -> &[String] {
+        match self {
+            Order::Checked | Order::File => &[],
+            Order::By(column) => std::slice::from_ref(column),
+            Order::ByEach(columns) => columns,
+        }
+    }
 }
 
 /// One of the [`LogOptions`] that name columns.
@@ -90,6 +102,7 @@ pub struct LogOptions {
     pub(crate) fields: Vec<String>,
     pub(crate) pattern: Option<String>,
     pub(crate) order: Order,
+    pub(crate) time_format: Option<String>,
     pub(crate) lifecycle: bool,
     pub(crate) join_files: bool,
     pub(crate) encoding: Option<String>,
@@ -150,6 +163,48 @@ impl LogOptions {
     /// The order of the events of a case.
     pub fn order(self, order: Order) -> Self {
         LogOptions { order, ..self }
+    }
+
+    /// How timestamps are written, as a `strftime` format such as `%d/%m/%y %H:%M`. Without it the
+    /// usual forms are read, and a sorted order must not depend on which of them is meant.
+    pub fn time_format(self, format: impl Into<String>) -> Self {
+        LogOptions {
+            time_format: Some(format.into()),
+            ..self
+        }
+    }
+
+    /// The options for a program's output: a verifier's `limits` bound its lines and its runs, and
+    /// nothing bounds the text between its events.
+    #[doc(hidden)]
+    pub fn within(mut self, limits: &Limits) -> Self {
+        for limit in [Limit::LineLength, Limit::RunLength] {
+            self.limits = self.limits.with(limit, limits.get(limit) as u64);
+        }
+        self.limits = self.limits.with(Limit::InputSize, u64::MAX);
+        self
+    }
+
+    /// What decides the actions of events, in words. Runs are comparable only if it is the same.
+    #[doc(hidden)]
+    pub fn extraction(&self) -> String {
+        let mut parts = Vec::new();
+        if let Some(pattern) = &self.pattern {
+            parts.push(format!("the pattern {pattern}"));
+        }
+        for (what, names) in [("action", &self.action), ("fields", &self.fields)] {
+            if !names.is_empty() {
+                parts.push(format!("the {what} {}", names.join(",")));
+            }
+        }
+        if self.lifecycle {
+            parts.push("the lifecycle".to_owned());
+        }
+
+        if parts.is_empty() {
+            return "the defaults".to_owned();
+        }
+        parts.join(" and ")
     }
 
     /// Adds the lifecycle transition to each action, as in `review+start`.

@@ -18,8 +18,34 @@ pub enum LogWarning {
     #[error("{}: {} row(s) have fewer cells than the header; the file may be cut short", Printable(.0), .1)]
     ShortRows(String, u64),
     /// In this file, this many timestamps could not be read, so their order was not checked.
-    #[error("{}: {} timestamp(s) could not be read, so their order was not checked", Printable(.0), .1)]
+    #[error("{}: {} timestamp(s) are missing, unreadable or unlike the one before, so their order was not checked", Printable(.0), .1)]
     UnreadableTimes(String, u64),
+    /// In this file, the first number of lines, out of the second, did not match the pattern.
+    #[error("{}: {} of {} lines did not match and were left out", Printable(.0), .1, .2)]
+    Unmatched(String, u64, u64),
+    /// In this file, the pattern matches this many lines more than once.
+    #[error("{}: {} line(s) match more than once; only the first match of each was taken", Printable(.0), .1)]
+    FurtherMatches(String, u64),
+    /// In this file, a quote in the row on this line takes in lines that look like rows.
+    #[error("{}: line {}: a quote in this row takes in lines that look like rows of their own", Printable(.0), .1)]
+    StrayQuote(String, u64),
+    /// In this file, the last line, which has this number, was not finished.
+    #[error("{}: line {} was cut short and is left out", Printable(.0), .1)]
+    CutLine(String, u64),
+    /// In this file, this action comes with different lifecycle transitions.
+    #[error("{}: `{}` has several lifecycle transitions, such as start and complete, and each counts as the action", Printable(.0), Printable(.1))]
+    MixedLifecycle(String, String),
+    /// A column of times, which need not be the one that the events are ordered by, goes backwards.
+    #[error("{}: the time in `{}` goes backwards within case `{}`; the file's order was kept", Printable(.file), Printable(.column), Printable(.case))]
+    #[non_exhaustive]
+    Backwards {
+        /// The file.
+        file: String,
+        /// The column.
+        column: String,
+        /// The first case in which it does.
+        case: String,
+    },
     /// This file is not valid UTF-8.
     #[error("{}: the encoding is not UTF-8, so it was read as Windows-1252", Printable(.0))]
     Windows1252(String),

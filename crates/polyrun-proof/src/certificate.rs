@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use polyrun_core::{Action, Declarations, Limits};
+use polyrun_core::engine::IndexSet;
+use polyrun_core::{Action, Declarations, Gap, Limits};
 use polyrun_logic::Formula;
 use polyrun_logic::engine::Graph;
 
@@ -36,8 +37,8 @@ impl fmt::Display for Claim {
     }
 }
 
-/// Something about the system that a proof takes on trust. It prints as the action, or as the
-/// `fresh` declaration.
+/// Something about the system or its runs that a proof takes on trust. It prints as the action, as
+/// the `fresh` or `silent` declaration, or as a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Assumption {
@@ -45,6 +46,10 @@ pub enum Assumption {
     Deterministic(Action),
     /// The arguments that this pattern marks matter only up to equality.
     Fresh(String),
+    /// The actions of this set were dropped, and never decide what happens next.
+    Silent(String),
+    /// What reading left out or guessed made no difference to the witness.
+    Gap(Gap),
 }
 
 impl fmt::Display for Assumption {
@@ -52,6 +57,8 @@ impl fmt::Display for Assumption {
         match self {
             Assumption::Deterministic(action) => action.fmt(f),
             Assumption::Fresh(pattern) => write!(f, "fresh {pattern}"),
+            Assumption::Silent(set) => write!(f, "silent {set}"),
+            Assumption::Gap(gap) => gap.fmt(f),
         }
     }
 }
@@ -101,6 +108,27 @@ impl Certificate {
         })
     }
 
+    /// The certificate with more assumptions: what reading the witness left out or guessed.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_gaps(mut self, gaps: impl IntoIterator<Item = Gap>) -> Certificate {
+        let mut all: IndexSet<Gap> = self.gaps().cloned().collect();
+        let known = all.len();
+        all.extend(gaps);
+        self.assumptions
+            .extend(all.into_iter().skip(known).map(Assumption::Gap));
+        self
+    }
+
+    pub(crate) fn gaps(&self) -> impl Iterator<Item = &Gap> {
+        self.assumptions
+            .iter()
+            .filter_map(|assumption| match assumption {
+                Assumption::Gap(gap) => Some(gap),
+                _ => None,
+            })
+    }
+
     /// The name of the property.
     pub fn name(&self) -> &str {
         &self.name
@@ -131,7 +159,7 @@ impl Certificate {
         &self.derivation
     }
 
-    /// What the proof takes on trust, as the checker found it.
+    /// What the proof takes on trust, as the checker found it; then the gaps of the witness.
     pub fn assumptions(&self) -> &[Assumption] {
         &self.assumptions
     }

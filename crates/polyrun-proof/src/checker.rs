@@ -287,6 +287,10 @@ impl Checker<'_> {
                 assumptions.push(Assumption::Fresh(pattern.to_string()));
             }
         }
+        // A witness does not show whether its runs had any.
+        for set in self.declarations.silent_actions().alternatives() {
+            assumptions.push(Assumption::Silent(set.to_string()));
+        }
         assumptions
     }
 }

@@ -3,17 +3,18 @@
 use std::fmt;
 use std::io;
 
-use polyrun_core::{Action, Limits};
+use polyrun_core::{Action, Gap, Limits};
 use polyrun_logic::{Formula, Spec};
 use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 use smallvec::SmallVec;
 
-use crate::{Certificate, CertificateError, Claim, Derivation, Fault, Rule};
+use crate::{Assumption, Certificate, CertificateError, Claim, Derivation, Fault, Rule};
 
 const FORMAT: &str = "polyrun-certificate";
-const VERSION: u64 = 1;
+/// Version 2 adds `gaps`, and lists them and the silent actions in `assumes`.
+const VERSIONS: [u64; 2] = [1, 2];
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -108,10 +109,17 @@ fn check_header(format: &str, version: u64) -> Result<(), CertificateError> {
             "its `format` is not `{FORMAT}`"
         )));
     }
-    if version != VERSION {
+    if !VERSIONS.contains(&version) {
         return Err(CertificateError::Version(version));
     }
     Ok(())
+}
+
+fn first_version(assumption: &Assumption) -> u64 {
+    match assumption {
+        Assumption::Deterministic(_) | Assumption::Fresh(_) => 1,
+        Assumption::Silent(_) | Assumption::Gap(_) => 2,
+    }
 }
 
 /// What every version has.
@@ -137,6 +145,8 @@ struct Record<Witness, Steps> {
     verdict: Claim,
     declarations: String,
     assumes: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    gaps: Vec<Gap>,
     witness: Witness,
     derivation: Steps,
 }
@@ -163,8 +173,14 @@ impl<Steps> Record<Vec<Vec<Action>>, Steps> {
             derivation,
             limits,
         )?;
-        if certificate.assumes() != self.assumes {
-            return Err(CertificateError::Assumptions(certificate.assumes()));
+        let certificate = certificate.with_gaps(self.gaps);
+        // Releases differ in which characters of a label they escape, and in how they word a gap.
+        let made = certificate.assumes(self.version);
+        let checked = &made[..made.len() - certificate.gaps().count()];
+        let is_alike =
+            |(one, other): (&String, &String)| Action::from(&**one) == Action::from(&**other);
+        if made.len() != self.assumes.len() || !checked.iter().zip(&self.assumes).all(is_alike) {
+            return Err(CertificateError::Assumptions(made));
         }
         Ok(certificate)
     }
@@ -172,16 +188,24 @@ impl<Steps> Record<Vec<Vec<Action>>, Steps> {
 
 impl Serialize for Certificate {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        // The lowest version that can hold it, so that earlier releases read what they can.
+        let version = self
+            .assumptions()
+            .iter()
+            .map(first_version)
+            .max()
+            .unwrap_or(1);
         let record = Record {
             format: FORMAT.to_owned(),
-            version: VERSION,
+            version,
             property: PropertyRecord {
                 name: self.name().to_owned(),
                 formula: self.formula().to_string(),
             },
             verdict: self.claim(),
             declarations: self.declarations().to_string(),
-            assumes: self.assumes(),
+            assumes: self.assumes(version),
+            gaps: self.gaps().cloned().collect(),
             witness: self.witness(),
             derivation: self.derivation(),
         };
@@ -199,8 +223,15 @@ impl<'de> Deserialize<'de> for Certificate {
 }
 
 impl Certificate {
-    fn assumes(&self) -> Vec<String> {
-        self.assumptions().iter().map(ToString::to_string).collect()
+    /// The assumptions that a file of this version lists. Its gaps it must list in any version.
+    fn assumes(&self, version: u64) -> Vec<String> {
+        let is_listed =
+            |assumption: &&Assumption| version > 1 || !matches!(assumption, Assumption::Silent(_));
+        self.assumptions()
+            .iter()
+            .filter(is_listed)
+            .map(ToString::to_string)
+            .collect()
     }
 
     /// Writes the certificate as JSON.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use polyrun_core::engine::IndexSet;
-use polyrun_core::{Action, ActionSet, Origin};
+use polyrun_core::{Action, Origin};
 use polyrun_proof::{Assumption, Certificate};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -23,11 +23,25 @@ struct Parts {
 
 impl Evidence {
     /// A certificate, with an origin for each trace of its witness. Those that are missing are unknown.
+    ///
+    /// The [gaps](Origin::gaps) of the origins that could change their traces become assumptions.
     pub fn new(certificate: Certificate, origins: impl IntoIterator<Item = Origin>) -> Self {
         let padded = origins.into_iter().chain(std::iter::repeat(Origin::new()));
-        let origins = padded.take(certificate.witness().len()).collect();
+        let mut origins = Vec::new();
+        let mut gaps = Vec::new();
+        for (trace, origin) in certificate.witness().iter().zip(padded) {
+            gaps.extend(
+                origin
+                    .gaps()
+                    .iter()
+                    .filter(|gap| gap.affects(trace.len()))
+                    .cloned(),
+            );
+            origins.push(origin.with_gaps([]));
+        }
+
         Evidence(Arc::new(Parts {
-            certificate,
+            certificate: certificate.with_gaps(gaps),
             origins,
         }))
     }
@@ -53,30 +67,17 @@ impl Evidence {
         let declarations = self.certificate().declarations();
         let mut used: IndexSet<String> = IndexSet::default();
         for assumption in self.assumptions() {
-            let Assumption::Deterministic(action) = assumption else {
-                used.insert(assumption.to_string());
-                continue;
-            };
-            if let Some(set) = declarations.why_deterministic(action) {
-                used.insert(format!("deterministic {set}"));
+            match assumption {
+                Assumption::Deterministic(action) => {
+                    if let Some(set) = declarations.why_deterministic(action) {
+                        used.insert(format!("deterministic {set}"));
+                    }
+                }
+                Assumption::Gap(_) => {}
+                declaration => _ = used.insert(declaration.to_string()),
             }
         }
-
-        for set in self.silent_sets() {
-            used.insert(format!("silent {set}"));
-        }
         used.into_iter().collect()
-    }
-
-    /// The silent declarations that the verdict rests on: they matter where runs are compared.
-    pub(crate) fn silent_sets(&self) -> Vec<ActionSet> {
-        if self.witness().len() <= 1 {
-            return Vec::new();
-        }
-        self.certificate()
-            .declarations()
-            .silent_actions()
-            .alternatives()
     }
 
     /// The property, the witness and the derivation, which the independent checker has accepted.

@@ -3,7 +3,7 @@
 use polyrun_core::Action;
 use polyrun_logic::{Property, Truth};
 
-use crate::Evidence;
+use crate::{Evidence, Warning};
 
 /// Whether a model satisfies one property.
 ///
@@ -16,6 +16,7 @@ pub struct ModelVerdict {
     pub(crate) evidence: Option<Evidence>,
     /// Runs that fork in the model, where their traces alone do not prove that they do.
     pub(crate) unproved: Vec<Vec<Action>>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 #[doc(hidden)]
@@ -26,7 +27,12 @@ impl ModelVerdict {
             truth,
             evidence: None,
             unproved: Vec::new(),
+            warnings: Vec::new(),
         }
+    }
+
+    pub fn with_warnings(self, warnings: Vec<Warning>) -> Self {
+        ModelVerdict { warnings, ..self }
     }
 
     pub fn with_evidence(self, evidence: Evidence) -> Self {
@@ -64,6 +70,11 @@ impl ModelVerdict {
     /// pass a nondeterministic step before they fork.
     pub fn evidence(&self) -> Option<&Evidence> {
         self.evidence.as_ref()
+    }
+
+    /// Signs that the property does not say what it seems to, or does not fit the model.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     pub(crate) fn word(&self) -> &'static str {

@@ -6,7 +6,7 @@
 
 use polyrun_core::{Action, Origin};
 use polyrun_logic::{Formula, Property, Truth};
-use polyrun_proof::Claim;
+use polyrun_proof::{Assumption, Claim};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -38,11 +38,14 @@ struct VerdictBrief<'a> {
 
 impl<'a> VerdictBrief<'a> {
     fn new(name: &'a str, verdict: String, evidence: Option<&'a Evidence>) -> Self {
+        // Programs find the silent actions under `declarations`.
+        let assumptions = evidence.into_iter().flat_map(Evidence::assumptions);
+        let assumes = assumptions.filter(|assumption| !matches!(assumption, Assumption::Silent(_)));
         VerdictBrief {
             name,
             verdict,
             witness: evidence.map_or(&[], Evidence::witness),
-            assumes: texts(evidence.map_or(&[], Evidence::assumptions)),
+            assumes: assumes.map(ToString::to_string).collect(),
             declarations: evidence.map(Evidence::declarations).unwrap_or_default(),
         }
     }
@@ -206,8 +209,16 @@ impl<'de> Deserialize<'de> for Report {
     }
 }
 
+#[derive(Serialize)]
+struct ModelBrief<'a> {
+    #[serde(flatten)]
+    verdict: VerdictBrief<'a>,
+    warnings: Vec<String>,
+}
+
 #[derive(Serialize, Deserialize)]
 struct ModelDetails {
+    warnings: Vec<Warning>,
     property: Property,
     truth: Truth,
     evidence: Option<Evidence>,
@@ -229,9 +240,12 @@ impl ModelVerdict {
             self.word().to_owned(),
             self.evidence(),
         );
-        VerdictBrief {
-            witness: self.witness(),
-            ..brief
+        ModelBrief {
+            verdict: VerdictBrief {
+                witness: self.witness(),
+                ..brief
+            },
+            warnings: texts(&self.warnings),
         }
     }
 }
@@ -239,6 +253,7 @@ impl ModelVerdict {
 impl Serialize for ModelVerdict {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let details = ModelDetails {
+            warnings: self.warnings.clone(),
             property: self.property.clone(),
             truth: self.truth,
             evidence: self.evidence.clone(),
@@ -256,6 +271,7 @@ impl<'de> Deserialize<'de> for ModelVerdict {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let record = ModelRecord::deserialize(deserializer)?;
         let ModelDetails {
+            warnings,
             property,
             truth,
             evidence,
@@ -276,6 +292,7 @@ impl<'de> Deserialize<'de> for ModelVerdict {
             truth,
             evidence,
             unproved,
+            warnings,
         };
         if !is_own || verdict.word() != record.verdict {
             return Err(D::Error::custom(MISMATCH));

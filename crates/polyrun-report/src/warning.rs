@@ -1,6 +1,6 @@
 //! Signs that a verdict may not mean what the user hopes.
 
-use polyrun_core::{Action, LimitError, Printable};
+use polyrun_core::{Action, Excerpt, LimitError, Printable, Suspicion};
 use serde::{Deserialize, Serialize};
 
 /// Something that deserves a look, although a verdict was given.
@@ -18,6 +18,8 @@ pub enum Warning {
         pattern: String,
         /// An action with a near spelling that did occur.
         suggestion: Option<Action>,
+        /// Where the property names it.
+        place: Option<Box<Excerpt>>,
     },
     /// A property names an action that formulas cannot see.
     #[error("property `{property}` names `{}`, which is internal or silent, so formulas never see it", Printable(.action))]
@@ -27,9 +29,41 @@ pub enum Warning {
         property: String,
         /// The action.
         action: Action,
+        /// Where the property names it.
+        place: Option<Box<Excerpt>>,
+    },
+    /// A property may not say what it seems to.
+    #[error("property `{property}`{}: {cause}", position(.place))]
+    #[non_exhaustive]
+    Suspect {
+        /// The property.
+        property: String,
+        /// Why.
+        cause: Suspicion,
+        /// Where.
+        place: Option<Box<Excerpt>>,
+    },
+    /// A witness has a fresh name also in an argument that is not marked, so the name may matter
+    /// beyond equality.
+    #[error("property `{property}`: in the witness, `{}` has a value that is a fresh name of its run, in an argument that is not marked `fresh`; if it is that name, the runs are not alike, and the verdict may be false", Printable(.action))]
+    #[non_exhaustive]
+    UnmarkedFresh {
+        /// The property.
+        property: String,
+        /// The action.
+        action: Action,
+    },
+    /// A proof needs an internal action to be deterministic, and no declaration names it.
+    #[error("property `{property}`: the proof needs the internal action `{}` to be deterministic, which only a catch-all such as `any` declares; if it stands for a hidden choice, the verdict may be false", Printable(.action))]
+    #[non_exhaustive]
+    InternalByDefault {
+        /// The property.
+        property: String,
+        /// The action.
+        action: Action,
     },
     /// Most runs did something that a property says nothing about, before they showed anything.
-    #[error("{left} of {runs} runs left property `{property}` early, most of them at `{}`: it says nothing about what follows; if that action does not matter, declare it `internal`, or start the formula with `[any*]`", Printable(.action))]
+    #[error("{left} of {runs} runs left property `{property}` early, most of them at `{}`: it is about the start of a run, and says nothing of what follows that action", Printable(.action))]
     #[non_exhaustive]
     LeftEarly {
         /// The property.
@@ -52,6 +86,14 @@ pub enum Warning {
     /// The history store has no system id.
     #[error("the history has no system id, so nothing keeps runs of another version out of it")]
     NoSystemId,
+    /// The runs of the history were turned into actions in these different ways.
+    #[error("the history mixes runs whose actions were extracted differently, so one event may have two names: by {}", Printable(.0.join("; by ")))]
+    MixedExtraction(Vec<String>),
+    /// The history has runs that were stored without saying how their steps were seen.
+    #[error(
+        "the history has runs of format version 1, which does not say whether they were recorded with the strong or the weak reading"
+    )]
+    UnknownReading,
     /// A model's silent steps are not confluent.
     #[error("the model's silent steps are not confluent, so they are traced as internal actions")]
     NotConfluent,
@@ -69,6 +111,11 @@ pub enum Warning {
     /// This many runs of a program were stopped at the timeout.
     #[error("{0} run(s) timed out; each counts up to its last whole line")]
     TimedOut(u64),
+    /// After this many runs of a program, another process kept their output open.
+    #[error(
+        "{0} run(s) left a process behind that kept their output open; it was killed, and whatever it would have written is not counted"
+    )]
+    OutputKeptOpen(u64),
     /// The tracing layer left out this many runs.
     #[error("{0} run(s) were left out because too many were open at once")]
     RunsSkipped(u64),
@@ -83,13 +130,59 @@ pub enum Warning {
     Log(polyrun_logs::LogWarning),
 }
 
+impl Warning {
+    /// The place in the specification that it is about, if there is one.
+    pub fn place(&self) -> Option<&Excerpt> {
+        match self {
+            Warning::NeverOccurred { place, .. }
+            | Warning::Invisible { place, .. }
+            | Warning::Suspect { place, .. } => place.as_deref(),
+            _ => None,
+        }
+    }
+}
+
 #[doc(hidden)]
 impl Warning {
+    /// The warning with this place, if it is of a kind that has one.
+    #[must_use]
+    pub fn at(mut self, excerpt: Option<Excerpt>) -> Self {
+        if let Warning::NeverOccurred { place, .. }
+        | Warning::Invisible { place, .. }
+        | Warning::Suspect { place, .. } = &mut self
+        {
+            *place = excerpt.map(Box::new);
+        }
+        self
+    }
+
+    pub fn suspect(property: &str, cause: Suspicion) -> Self {
+        Warning::Suspect {
+            property: property.to_owned(),
+            cause,
+            place: None,
+        }
+    }
+
+    pub fn unmarked_fresh(property: &str, action: Action) -> Self {
+        Warning::UnmarkedFresh {
+            property: property.to_owned(),
+            action,
+        }
+    }
+
+    pub fn internal_by_default(property: &str, action: Action) -> Self {
+        Warning::InternalByDefault {
+            property: property.to_owned(),
+            action,
+        }
+    }
     pub fn never_occurred(property: &str, pattern: String, suggestion: Option<Action>) -> Self {
         Warning::NeverOccurred {
             property: property.to_owned(),
             pattern,
             suggestion,
+            place: None,
         }
     }
 
@@ -97,6 +190,7 @@ impl Warning {
         Warning::Invisible {
             property: property.to_owned(),
             action,
+            place: None,
         }
     }
 
@@ -113,6 +207,13 @@ impl Warning {
 fn suggest(suggestion: &Option<Action>) -> String {
     match suggestion {
         Some(action) => format!("; did you mean `{}`?", action.quoted()),
+        None => String::new(),
+    }
+}
+
+fn position(place: &Option<Box<Excerpt>>) -> String {
+    match place.as_deref().map(Excerpt::position) {
+        Some((line, column)) => format!(", line {line}, column {column}"),
         None => String::new(),
     }
 }

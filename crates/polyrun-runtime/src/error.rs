@@ -23,7 +23,8 @@ pub enum Error {
         /// Why, with the place in the specification.
         cause: LogicError,
     },
-    /// A property could not be evaluated on an event. The run was not recorded.
+    /// A property could not be evaluated on an event. It has judged the run up to there, and the
+    /// other properties all of it, so the verifier may have a verdict all the same.
     #[error("{origin}, event {number}, `{:.200}`: property `{property}`: {cause}", Printable(.action).to_string())]
     #[non_exhaustive]
     Event {
@@ -88,7 +89,7 @@ pub enum Error {
         /// Why.
         cause: Box<polyrun_logs::LogErrorKind>,
     },
-    /// The way to read a program's output is not valid.
+    /// The way to read a program's output is not valid, or does not fit what it wrote.
     #[cfg(feature = "process")]
     #[error("{}", Printable(.0))]
     OutputFormat(Box<polyrun_logs::LogErrorKind>),
@@ -109,10 +110,37 @@ impl Error {
         }
     }
 
+    /// Whether only one property has failed, so that more runs can still decide the others.
+    pub(crate) fn spares_other_properties(&self) -> bool {
+        matches!(self, Error::Property { .. } | Error::Event { .. })
+    }
+
     pub(crate) fn of_alphabet(error: AlphabetError) -> Error {
         match error {
             AlphabetError::Limit(error) => Error::Limit(error),
             AlphabetError::Data(error) => Error::Declaration(error),
         }
+    }
+}
+
+/// The first failure of a property, which is reported once the runs are over.
+#[derive(Debug, Default)]
+pub(crate) struct Deferred(Option<Error>);
+
+impl Deferred {
+    /// Keeps an error that spares the other properties, and passes on any other.
+    pub(crate) fn take<T>(&mut self, outcome: Result<T, Error>) -> Result<Option<T>, Error> {
+        match outcome {
+            Err(error) if error.spares_other_properties() => {
+                self.0.get_or_insert(error);
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// The error that was kept, since it came first; else `outcome`.
+    pub(crate) fn or<T>(self, outcome: Result<T, Error>) -> Result<T, Error> {
+        self.0.map_or(outcome, Err)
     }
 }

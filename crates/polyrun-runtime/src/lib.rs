@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod advice;
 mod check;
 mod error;
 mod sources;
@@ -15,7 +16,7 @@ pub use polyrun_store::{Store, StoreError, StoreErrorKind, StoreSummary};
 #[cfg(feature = "process")]
 pub use sources::program::Program;
 pub use sources::simulation::{
-    Budget, ModelSummary, RandomScheduler, Replay, Scheduler, Simulation, verify,
+    Budget, ModelSummary, RandomScheduler, Replay, Scheduler, Simulation, verify, verify_each,
 };
 pub use sources::testing::assert_no_violation;
 #[cfg(feature = "tracing")]

@@ -6,7 +6,9 @@ use std::borrow::Borrow;
 use polyrun_core::engine::{IndexSet, intern};
 use polyrun_core::{Action, Origin};
 
-/// The bytes of runs after which a batch takes no more.
+use crate::gaps::GapList;
+
+/// The bytes after which a batch takes no more.
 const FULL: usize = 1 << 20;
 
 /// Runs that wait to be written.
@@ -28,7 +30,7 @@ impl Pending {
             .iter()
             .rposition(|batch| batch.cut_for.as_deref() == cut_for);
         let position = match latest {
-            Some(position) if self.batches[position].runs.len() < FULL => position,
+            Some(position) if self.batches[position].size() < FULL => position,
             _ => {
                 self.batches.push(Batch {
                     cut_for: cut_for.map(str::to_owned),
@@ -56,6 +58,10 @@ pub(crate) struct Batch {
     actions: IndexSet<Action>,
     sources: IndexSet<String>,
     runs: Vec<u8>,
+    count: usize,
+    pub(crate) gaps: GapList,
+    /// Roughly the bytes of all but `runs`.
+    listed: usize,
 }
 
 /// Unsigned LEB128.
@@ -78,6 +84,9 @@ fn put_text(bytes: &mut Vec<u8>, text: &str) {
 }
 
 impl Batch {
+    fn size(&self) -> usize {
+        self.runs.len() + self.listed
+    }
     fn push(&mut self, trace: impl ExactSizeIterator<Item = impl Borrow<Action>>, origin: &Origin) {
         let source = origin.source().map(|source| self.source_number(source));
         put_optional(&mut self.runs, origin.run());
@@ -85,6 +94,7 @@ impl Batch {
         put_optional(&mut self.runs, origin.line());
         put_text(&mut self.runs, origin.case().unwrap_or(""));
 
+        let known = self.actions.len();
         put_number(&mut self.runs, trace.len() as u64);
         for action in trace {
             put_number(
@@ -92,6 +102,11 @@ impl Batch {
                 intern(&mut self.actions, action.borrow()) as u64,
             );
         }
+        for action in &self.actions[known..] {
+            self.listed += action.to_string().len();
+        }
+        self.listed += self.gaps.add(self.count, origin.gaps());
+        self.count += 1;
     }
 
     fn source_number(&mut self, source: &str) -> u64 {

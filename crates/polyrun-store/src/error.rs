@@ -56,6 +56,23 @@ pub enum StoreErrorKind {
     /// Another process held the file for too long.
     #[error("another process has kept it locked for too long")]
     Busy,
+    /// The wait for another process was interrupted.
+    #[error("interrupted while another process had it locked, so nothing was written")]
+    Interrupted,
+    /// The store holds runs of a model with the weak reading, and the strong one is asked for.
+    #[error(
+        "its runs were recorded with the weak reading, which drops silent steps, so they cannot be judged or joined with the strong one; use a new history file"
+    )]
+    WeakReading,
+    /// The store holds runs of a model with the strong reading, and the weak one is asked for.
+    #[error(
+        "its runs were recorded with the strong reading, which does not say which steps are hidden, so they cannot be judged or joined with the weak one; use a new history file"
+    )]
+    StrongReading,
+    /// These actions are internal in the model whose runs the store holds, but are not declared so.
+    /// See [`Store::declarations`](crate::Store::declarations).
+    #[error("`{0}` is internal in the model that its runs are of, and must be declared so")]
+    InternalInModel(String),
     /// The store holds the runs of another system.
     #[error("it holds runs of {}, but {} is expected, and mixing systems gives false alarms; use a new history file for each system", id(.stored), id(.given))]
     #[non_exhaustive]

@@ -1,8 +1,12 @@
 #![doc = include_str!("../README.md")]
 
 mod batch;
+mod conventions;
 mod error;
+mod gaps;
 mod merge;
+mod patience;
+mod rows;
 mod schema;
 mod store;
 mod summary;
@@ -16,4 +20,5 @@ pub use summary::StoreSummary;
 #[doc(hidden)]
 pub mod engine {
     pub use crate::batch::{Pending, StoredRun};
+    pub use crate::conventions::{Conventions, Reading};
 }

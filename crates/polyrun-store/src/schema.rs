@@ -1,21 +1,28 @@
-//! The tables of a store, and all the SQL. Users' text only ever travels as a bound parameter.
+//! The tables of a store, their versions, and how a file is opened.
 
 use std::path::Path;
-use std::time::Duration;
 
-use rusqlite::{Connection, OpenFlags, Row, TransactionBehavior, params};
+use rusqlite::{Connection, OpenFlags, Row, TransactionBehavior};
 
-use crate::batch::Batch;
+use crate::conventions::Conventions;
 use crate::error::{Explained, StoreErrorKind};
+use crate::patience::ONE_TRY;
 
 /// "poly" in ASCII.
 const APPLICATION_ID: i64 = 0x706f_6c79;
-pub(crate) const VERSION: i64 = 1;
-const PATIENCE: Duration = Duration::from_secs(120);
+const VERSION: i64 = 2;
 
+/// Those of version 1.
 const TABLES: &str = "
     CREATE TABLE meta (system TEXT, silent TEXT, batches INTEGER NOT NULL) STRICT;
     CREATE TABLE batches (id INTEGER PRIMARY KEY, cut_for TEXT, checksum INTEGER NOT NULL, data BLOB NOT NULL) STRICT;";
+
+/// From version 1 to version 2. It only adds, so no batch is rewritten.
+const MIGRATION: &str = "
+    ALTER TABLE meta ADD COLUMN conventions TEXT;
+    ALTER TABLE batches ADD COLUMN gaps TEXT;
+    CREATE TABLE overflow (batch INTEGER NOT NULL, part INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (batch, part)) STRICT;
+    PRAGMA user_version = 2;";
 
 /// What to do if there is no store yet.
 #[derive(Clone, Copy)]
@@ -30,25 +37,35 @@ pub(crate) struct Meta {
     /// `None` until the first run is written.
     pub(crate) silent: Option<String>,
     pub(crate) batches: i64,
+    pub(crate) version: i64,
+    pub(crate) conventions: Conventions,
 }
 
 impl Meta {
     pub(crate) fn read(connection: &Connection) -> Result<Meta, StoreErrorKind> {
-        const QUERY: &str =
-            "SELECT system, silent, batches, (SELECT coalesce(max(id), 0) FROM batches) FROM meta";
+        // One statement, so that the version is one that has all these batches.
+        const QUERY: &str = "SELECT system, silent, batches, user_version, \
+            (SELECT coalesce(max(id), 0) FROM batches) FROM meta, pragma_user_version";
         let read = |row: &Row<'_>| -> rusqlite::Result<(Meta, i64)> {
             let meta = Meta {
                 system: row.get(0)?,
                 silent: row.get(1)?,
                 batches: row.get(2)?,
+                version: row.get(3)?,
+                conventions: Conventions::default(),
             };
-            Ok((meta, row.get(3)?))
+            Ok((meta, row.get(4)?))
         };
 
         let mut statement = connection.prepare_cached(QUERY).explained()?;
-        let (meta, last_batch) = statement.query_row([], read).explained()?;
+        let (mut meta, last_batch) = statement.query_row([], read).explained()?;
         if meta.batches != last_batch {
             return Err(StoreErrorKind::Corrupt("batches are missing".into()));
+        }
+        match meta.version {
+            1 => meta.conventions.has_unknown = meta.batches > 0,
+            VERSION => meta.conventions = read_conventions(connection)?,
+            version => return Err(StoreErrorKind::Newer(version)),
         }
         Ok(meta)
     }
@@ -62,6 +79,22 @@ impl Meta {
             _ => Ok(()),
         }
     }
+}
+
+fn read_conventions(connection: &Connection) -> Result<Conventions, StoreErrorKind> {
+    let mut statement = connection
+        .prepare_cached("SELECT conventions FROM meta")
+        .explained()?;
+    let text: Option<String> = statement.query_row([], |row| row.get(0)).explained()?;
+    let Some(text) = text else {
+        return Ok(Conventions::default());
+    };
+    serde_json::from_str(&text).map_err(|error| StoreErrorKind::Corrupt(error.to_string()))
+}
+
+/// Brings a file of version 1 to the current one, within the transaction that is open.
+pub(crate) fn migrate(connection: &Connection) -> Result<(), StoreErrorKind> {
+    connection.execute_batch(MIGRATION).explained()
 }
 
 fn pragma(connection: &Connection, name: &str) -> Result<i64, StoreErrorKind> {
@@ -111,7 +144,7 @@ fn open(path: &Path, create: Create<'_>) -> Result<Connection, StoreErrorKind> {
     );
     // A leading `./` keeps SQLite from reading `:memory:` or `file:…` as anything but a file name.
     let connection = Connection::open_with_flags(Path::new(".").join(path), flags).explained()?;
-    connection.busy_timeout(PATIENCE).explained()?;
+    connection.busy_timeout(ONE_TRY).explained()?;
 
     // The rollback journal leaves a single file that can be copied. `EXTRA` also flushes the
     // directory when the journal is removed, which is the moment of commit.
@@ -131,13 +164,12 @@ fn create_tables(connection: &mut Connection, system: Option<&str>) -> Result<()
         transaction
             .pragma_update(None, "application_id", APPLICATION_ID)
             .explained()?;
-        transaction
-            .pragma_update(None, "user_version", VERSION)
-            .explained()?;
+
         transaction.execute_batch(TABLES).explained()?;
         transaction
             .execute("INSERT INTO meta VALUES (?1, NULL, 0)", [system])
             .explained()?;
+        migrate(&transaction)?;
     }
     transaction.commit().explained()
 }
@@ -147,7 +179,7 @@ fn check_contents(connection: &Connection) -> Result<(), StoreErrorKind> {
         pragma(connection, "application_id")?,
         pragma(connection, "user_version")?,
     ) {
-        (APPLICATION_ID, VERSION) => {}
+        (APPLICATION_ID, 1..=VERSION) => {}
         (APPLICATION_ID, version) if version > VERSION => {
             return Err(StoreErrorKind::Newer(version));
         }
@@ -163,62 +195,4 @@ fn check_contents(connection: &Connection) -> Result<(), StoreErrorKind> {
         ));
     }
     Ok(())
-}
-
-/// One row of `batches`.
-pub(crate) struct BatchRow {
-    pub(crate) cut_for: Option<String>,
-    checksum: u32,
-    pub(crate) data: Vec<u8>,
-}
-
-pub(crate) fn read_batch(connection: &Connection, id: i64) -> Result<BatchRow, StoreErrorKind> {
-    const QUERY: &str = "SELECT cut_for, checksum, data FROM batches WHERE id = ?1";
-    let read = |row: &Row<'_>| {
-        Ok(BatchRow {
-            cut_for: row.get(0)?,
-            checksum: row.get(1)?,
-            data: row.get(2)?,
-        })
-    };
-
-    let mut statement = connection.prepare_cached(QUERY).explained()?;
-    let row = statement.query_row([id], read).explained()?;
-    if crc32fast::hash(&row.data) != row.checksum {
-        return Err(StoreErrorKind::Corrupt(format!(
-            "batch {id} fails its checksum"
-        )));
-    }
-    Ok(row)
-}
-
-/// Appends `batches` in one transaction, and gives the number of batches before them.
-pub(crate) fn append(
-    connection: &mut Connection,
-    silent: Option<&str>,
-    batches: &[Batch],
-) -> Result<i64, StoreErrorKind> {
-    const INSERT: &str = "INSERT INTO batches VALUES (?1, ?2, ?3, ?4)";
-    const UPDATE: &str = "UPDATE meta SET silent = coalesce(silent, ?1), batches = ?2";
-    let transaction = connection
-        .transaction_with_behavior(TransactionBehavior::Immediate)
-        .explained()?;
-    let meta = Meta::read(&transaction)?;
-    meta.check_silent(silent)?;
-
-    let mut id = meta.batches;
-    for batch in batches {
-        id += 1;
-        let data = batch.encode();
-        let mut insert = transaction.prepare_cached(INSERT).explained()?;
-        insert
-            .execute(params![id, batch.cut_for, crc32fast::hash(&data), data])
-            .explained()?;
-    }
-
-    transaction
-        .execute(UPDATE, params![silent, id])
-        .explained()?;
-    transaction.commit().explained()?;
-    Ok(meta.batches)
 }

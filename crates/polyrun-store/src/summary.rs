@@ -5,7 +5,6 @@ use std::fmt;
 use polyrun_core::{History, Printable};
 use serde::{Deserialize, Serialize};
 
-use crate::schema::VERSION;
 use crate::{Store, StoreError};
 
 /// What a store holds. It prints as a few lines.
@@ -61,7 +60,7 @@ impl Store {
         let mut history = History::new();
         let mut events = 0;
         let mut cut_short = 0;
-        self.each_run(|run| {
+        let meta = self.each_run(|run| {
             if history.insert(run.actions()) {
                 events += run.actions().len();
                 cut_short += usize::from(run.cut_for.is_some());
@@ -69,9 +68,9 @@ impl Store {
         })?;
 
         Ok(StoreSummary {
-            version: VERSION,
+            version: meta.version,
             system: self.system().map(str::to_owned),
-            silent: self.meta()?.silent.unwrap_or_default(),
+            silent: meta.silent.unwrap_or_default(),
             traces: history.len(),
             events,
             cut_short,

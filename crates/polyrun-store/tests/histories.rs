@@ -91,3 +91,35 @@ fn a_history_of_version_1_still_opens() {
     );
     assert_eq!(store.summary().unwrap().cut_short(), 1);
 }
+
+#[test]
+fn a_history_of_version_1_is_migrated_only_when_it_is_added_to() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("h.db");
+    let sample = include_bytes!("samples/history-v1.db");
+    std::fs::write(&path, sample).unwrap();
+    let mut expected = read(&path);
+    let early = Store::open_existing(&path).unwrap();
+
+    write(&path, "silent beat", &["r a"]);
+    assert_eq!(std::fs::read(&path).unwrap(), sample);
+
+    write(&path, "silent beat", &["new"]);
+    expected.merge(&history(&["new"]));
+    assert_eq!(
+        (read(&path), early.history().unwrap()),
+        (expected.clone(), expected)
+    );
+    assert!(early.summary().unwrap().to_string().contains("version 2"));
+}
+
+#[test]
+fn a_history_of_version_2_still_opens() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("h.db");
+    std::fs::write(&path, include_bytes!("samples/history-v2.db")).unwrap();
+
+    let store = Store::open(&path, Some("v2")).unwrap();
+    assert_eq!(store.history().unwrap(), history(&["g a", "r s(1)"]));
+    assert_eq!(store.declarations().unwrap().to_string(), "internal g;\n");
+}

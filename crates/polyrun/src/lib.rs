@@ -38,7 +38,7 @@ mod doctests;
 pub mod tutorial;
 
 pub use polyrun_core::{
-    Action, ActionSet, Constructor, Declarations, History, Kind, Limit, Limits, Value,
+    Action, ActionSet, Constructor, Declarations, Gap, GapKind, History, Kind, Limit, Limits, Value,
 };
 pub use polyrun_logic::{Formula, Property, Spec};
 pub use polyrun_monitor::Policy;
@@ -54,7 +54,8 @@ pub use polyrun_logic::tree;
 /// The errors of parsers and limits, and how errors point at source text.
 pub mod errors {
     pub use polyrun_core::{
-        DataError, Diagnostic, LimitError, Printable, Span, SyntaxError, SyntaxErrorKind,
+        DataError, Diagnostic, Excerpt, LimitError, Printable, Span, Suspicion, SyntaxError,
+        SyntaxErrorKind,
     };
     pub use polyrun_logic::{LogicError, LogicErrorKind};
 }
@@ -81,6 +82,7 @@ pub mod model {
     pub use polyrun_logic::{Reading, Truth};
     pub use polyrun_runtime::{
         Budget, ModelSummary, ModelVerdict, RandomScheduler, Replay, Scheduler, Simulation, verify,
+        verify_each,
     };
 }
 

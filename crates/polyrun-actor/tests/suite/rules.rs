@@ -72,6 +72,17 @@ fn each_rule() {
             "j!^n1 j!^{n1,n2}",
         ),
         ("new k. i[0] | i<k>", "ncom", "com(i,k)"),
+        // Numbers are read as everywhere else.
+        (
+            "i[j!007. j!{1.5, 2.0}. j!1.0]",
+            "j!007 j!{1.5,2} j!1",
+            "j!7",
+        ),
+        (
+            "i[receive { 7 -> j!a. 0 }] | i<007>",
+            "com(i,007)",
+            "com(i,007) j!a",
+        ),
         ("i[j!n1. 0] | new k. j<k>", "j!^n_1 j!n1", "j!^n1"),
     ] {
         for steps in [SilentSteps::Eager, SilentSteps::Interleaved] {

@@ -27,6 +27,9 @@ pub(crate) struct Cli {
     /// Print the result as JSON
     #[arg(long, global = true)]
     pub(crate) json: bool,
+    /// Exit with 2 instead of 0 if there was a warning
+    #[arg(long, global = true)]
+    pub(crate) deny_warnings: bool,
     /// Change a limit, as in --limit states=10000000
     #[arg(long = "limit", global = true, value_name = "NAME=N", value_parser = limit)]
     pub(crate) limits: Vec<(Limit, u64)>,
@@ -89,21 +92,9 @@ pub(crate) struct Analyse {
     /// The format of the logs, if their names do not tell it or one is `-`
     #[arg(long)]
     pub(crate) format: Option<Format>,
-    /// The columns or dotted JSON paths that name the run of an event
-    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
-    pub(crate) case: Vec<String>,
-    /// Sort each case by this column; `file` keeps the file's order whatever the timestamps say
-    #[arg(long, value_name = "COLUMN")]
-    pub(crate) order_by: Option<String>,
-    /// Add the lifecycle transition to each action, as in "review+start"
-    #[arg(long)]
-    pub(crate) lifecycle: bool,
     /// Let a case continue from one file into the next
     #[arg(long)]
     pub(crate) join_files: bool,
-    /// The encoding of the logs, if it is not UTF-8, UTF-16 or Windows-1252
-    #[arg(long, value_name = "LABEL")]
-    pub(crate) encoding: Option<String>,
     #[command(flatten)]
     pub(crate) inputs: Inputs,
     #[command(flatten)]

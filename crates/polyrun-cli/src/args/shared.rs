@@ -79,8 +79,11 @@ pub(crate) struct Monitoring {
 }
 
 #[derive(Debug, Args)]
-#[command(next_help_heading = "Actions")]
+#[command(next_help_heading = "Events")]
 pub(crate) struct Extraction {
+    /// The columns or dotted JSON paths that name the run of an event
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    pub(crate) case: Vec<String>,
     /// The columns or dotted JSON paths that name the action
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     pub(crate) action: Vec<String>,
@@ -90,6 +93,18 @@ pub(crate) struct Extraction {
     /// Pick events out of free text; the named groups (case, action, …) are the columns
     #[arg(long = "match", value_name = "REGEX", allow_hyphen_values = true)]
     pub(crate) pattern: Option<String>,
+    /// Add the lifecycle transition to each action, as in "review+start"
+    #[arg(long)]
+    pub(crate) lifecycle: bool,
+    /// Sort each case by these columns; `file` keeps the file's order whatever the timestamps say
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    pub(crate) order_by: Vec<String>,
+    /// How timestamps are written, as a strftime format such as '%d/%m/%y %H:%M'
+    #[arg(long, value_name = "FMT")]
+    pub(crate) time_format: Option<String>,
+    /// The encoding, if it is not UTF-8, UTF-16 or Windows-1252
+    #[arg(long, value_name = "LABEL")]
+    pub(crate) encoding: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

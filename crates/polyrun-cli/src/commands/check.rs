@@ -4,7 +4,7 @@ use polyrun::monitor::monitor_to_dot;
 use polyrun::{Limits, Options, PropertyCheck};
 
 use crate::args;
-use crate::console::say;
+use crate::console::{relay, say};
 use crate::error::Failure;
 use crate::hints;
 use crate::output::{Outcome, Output, Properties, paragraphs, print_text};
@@ -20,6 +20,9 @@ pub(super) fn check(
     }
     let checks = polyrun::check(&args.inputs.spec_alone(limits)?, &options)?;
 
+    for warning in checks.iter().flat_map(PropertyCheck::warnings) {
+        relay(warning);
+    }
     // Pictures and JSON have no place for the reason of a refusal.
     if args.dot || output == Output::Json {
         for check in &checks {

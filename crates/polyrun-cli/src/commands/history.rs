@@ -22,11 +22,7 @@ pub(super) fn execute(command: &History, output: Output) -> Result<Outcome, Fail
             }
         }
         History::Merge { target, sources } => {
-            let sources: Vec<Store> = sources
-                .iter()
-                .map(Store::open_existing)
-                .collect::<Result<_, _>>()?;
-            let added = Store::merge(target, &sources)?;
+            let added = Store::merge_files(target, sources)?;
             let traces = Store::open_existing(target)?.summary()?.traces();
 
             let text = format!("added {added} trace(s); the history holds {traces}\n");

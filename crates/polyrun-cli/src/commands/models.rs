@@ -7,12 +7,12 @@ use polyrun::ccs::Ccs;
 use polyrun::errors::Printable;
 use polyrun::logs::{Log, LogOptions, LogRun};
 use polyrun::model::{
-    Aut, Budget, Ilts, ModelSummary, ModelVerdict, RandomScheduler, Reading, Simulation, Truth,
+    Aut, Budget, Ilts, Lts, ModelSummary, ModelVerdict, RandomScheduler, Reading, Simulation, Truth,
 };
-use polyrun::{Limits, Spec};
+use polyrun::{Kind, Limits, Spec};
 
 use crate::args::{self, Reduction};
-use crate::console::{say, warn};
+use crate::console::{fail, relay, say, warn};
 use crate::error::{Failure, name_of};
 use crate::input::{extension, read_file};
 use crate::output::{Outcome, Output, Properties, paragraphs, print_text};
@@ -90,6 +90,9 @@ pub(super) fn simulate(
     output: Output,
 ) -> Result<Outcome, Failure> {
     let (spec, model) = spec_and_model(&args.inputs, &args.reduction, limits)?;
+    args.monitoring
+        .check_outputs(&spec, &args.inputs.paths(args.script.as_deref()))?;
+    let spec = args.monitoring.adapt(spec);
     with_system!(&model, system => simulate_system(&**system, &spec, args, limits, output))
 }
 
@@ -116,8 +119,10 @@ fn simulate_system(
 ) -> Result<Outcome, Failure> {
     let mut simulation =
         Simulation::new(system, spec, &args.monitoring.options(args.policy, limits))?;
-    if let Some(store) = args.monitoring.store()? {
-        simulation.attach(store)?;
+    if let Some(store) = args.monitoring.store()?
+        && let Err(error) = simulation.attach(store)
+    {
+        return Err(output.report_despite(error, simulation.verifier(), &args.monitoring));
     }
 
     let planned = match (&args.script, args.scheduler) {
@@ -131,13 +136,15 @@ fn simulate_system(
     };
 
     // Planned runs are finite, so they get no budget unless one is asked for.
-    let report = match planned {
-        Some(mut replay) => simulation.run(&mut replay, &adjusted(Budget::unlimited(), args))?,
+    let outcome = match planned {
+        Some(mut replay) => simulation.run(&mut replay, &adjusted(Budget::unlimited(), args)),
         None => simulation.run(
             &mut RandomScheduler::new(args.seed),
             &adjusted(Budget::new(), args),
-        )?,
+        ),
     };
+    let report = outcome
+        .map_err(|error| output.report_despite(error, simulation.verifier(), &args.monitoring))?;
     output.report(&report, &args.monitoring)
 }
 
@@ -146,22 +153,55 @@ pub(super) fn verify(
     limits: &Limits,
     output: Output,
 ) -> Result<Outcome, Failure> {
+    let (spec, model) = spec_and_model(&args.inputs, &args.reduction, limits)?;
+    args.proofs.check_outputs(&spec, &args.inputs.paths([]))?;
+    let mut verdicts = Vec::new();
+    let mut failures = Vec::new();
+    for outcome in
+        with_system!(&model, system => polyrun::model::verify_each(&**system, &spec, limits))?
+    {
+        match outcome {
+            Ok(verdict) => verdicts.push(verdict),
+            Err(error) => failures.push(Failure::from(error)),
+        }
+    }
+    if !verdicts.is_empty() {
+        print_verdicts(&verdicts, &model, args, output)?;
+    }
+    let Some(last) = failures.pop() else {
+        return Ok(Outcome::violated_if(
+            verdicts
+                .iter()
+                .any(|verdict| verdict.truth() == Truth::Violated),
+        ));
+    };
+    for failure in &failures {
+        fail(failure);
+    }
+    Err(last)
+}
+
+fn print_verdicts(
+    verdicts: &[ModelVerdict],
+    model: &Model,
+    args: &args::Verify,
+    output: Output,
+) -> Result<(), Failure> {
     const SCOPE: &str =
         "`satisfied` holds for the environment that `inputs` declares; other inputs were not tried";
-    let (spec, model) = spec_and_model(&args.inputs, &args.reduction, limits)?;
-    let verdicts =
-        with_system!(&model, system => polyrun::model::verify(&**system, &spec, limits))?;
-    let has = |truth: Truth| verdicts.iter().any(|verdict| verdict.truth() == truth);
+    for warning in verdicts.iter().flat_map(ModelVerdict::warnings) {
+        relay(warning);
+    }
 
     let evidence: Vec<_> = verdicts.iter().filter_map(ModelVerdict::evidence).collect();
     let json = Properties {
         properties: verdicts.iter().map(ModelVerdict::brief).collect(),
     };
-    output.print_with_proofs(paragraphs(&verdicts), json, &evidence, &args.proofs)?;
+    output.print_with_proofs(paragraphs(verdicts), json, &evidence, &args.proofs)?;
 
     // What only the plain report has room for goes to standard error otherwise.
     let is_plain = output == Output::Text && args.proofs.drawing().is_none();
-    for verdict in &verdicts {
+    for verdict in verdicts {
         if let Truth::Unknown(cause) = verdict.truth()
             && !is_plain
         {
@@ -171,7 +211,11 @@ pub(super) fn verify(
             ));
         }
     }
-    if matches!(model, Model::Actors(_)) && has(Truth::Satisfied) {
+    if matches!(model, Model::Actors(_))
+        && verdicts
+            .iter()
+            .any(|verdict| verdict.truth() == Truth::Satisfied)
+    {
         if is_plain {
             print_text(format_args!("\n{SCOPE}\n"))?;
         } else {
@@ -179,7 +223,7 @@ pub(super) fn verify(
         }
     }
 
-    Ok(Outcome::violated_if(has(Truth::Violated)))
+    Ok(())
 }
 
 pub(super) fn model(
@@ -221,9 +265,38 @@ fn show_system(
                 .to_dot(|state| system.describe(exploration.state(state))),
         )?;
     } else if args.aut {
+        warn_of_changed_labels(summary.lts(), reading);
         print_text(summary.lts().to_aut())?;
     } else {
         output.print(&summary, &summary)?;
     }
     Ok(Outcome::Clean)
+}
+
+fn warn_of_changed_labels(lts: &Lts, reading: Reading) {
+    const MOST_SHOWN: usize = 20;
+    let list = |kind: Kind| {
+        let changed = lts
+            .labels_changed_by_aut()
+            .into_iter()
+            .filter(|label| label.kind() == kind);
+        let names: Vec<String> = changed
+            .take(MOST_SHOWN)
+            .map(|label| label.action().quoted().to_string())
+            .collect();
+        names.join(", ")
+    };
+
+    let internal = list(Kind::Internal);
+    if !internal.is_empty() {
+        warn(format_args!(
+            "an .aut file cannot say which actions are internal, so declare them again when you read it: {internal}"
+        ));
+    }
+    let external = list(Kind::External);
+    if !external.is_empty() && reading == Reading::Weak {
+        warn(format_args!(
+            "these actions are visible in the model, but an .aut file makes them silent unless it is read with --strong: {external}"
+        ));
+    }
 }

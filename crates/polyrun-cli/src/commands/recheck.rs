@@ -24,10 +24,14 @@ pub(super) fn recheck(file: &Path, limits: &Limits, output: Output) -> Result<Ou
         .map(ToString::to_string)
         .collect();
 
-    let listed = if assumes.is_empty() {
+    let mut listed = assumes.clone();
+    if traces > 1 {
+        listed.push("all the runs start in the same state of the same system".to_owned());
+    }
+    let listed = if listed.is_empty() {
         "nothing".to_owned()
     } else {
-        assumes.join(", ")
+        listed.join("; ")
     };
     let text = format!(
         "valid: {traces} trace(s) prove in {steps} step(s) that property {} is {verdict}\n  \

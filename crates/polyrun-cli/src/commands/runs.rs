@@ -1,30 +1,19 @@
 //! The commands about real runs.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use polyrun::logs::{Format, Log, LogOptions, Order};
+use polyrun::logs::{Format, Log, LogOptions};
 use polyrun::store::Store;
 use polyrun::{Limits, Program, Stop, Verifier};
-use signal_hook::consts::TERM_SIGNALS;
 
 use crate::args::{self, Monitoring, Policy};
 use crate::error::Failure;
 use crate::output::{Outcome, Output};
+use crate::signals::interrupt_flag;
 
 fn log_options(args: &args::Analyse, limits: &Limits) -> LogOptions {
-    let order = match args.order_by.as_deref() {
-        None => Order::Checked,
-        Some("file") => Order::File,
-        Some(column) => Order::By(column.to_owned()),
-    };
-    let mut options = args
-        .extraction
-        .options(limits)
-        .case(&args.case)
-        .order(order);
-
+    let mut options = args.extraction.options(limits);
     if let Some(format) = args.format {
         options = options.format(match format {
             args::Format::Runs => Format::Runs,
@@ -33,14 +22,8 @@ fn log_options(args: &args::Analyse, limits: &Limits) -> LogOptions {
             args::Format::Xes => Format::Xes,
         });
     }
-    if args.lifecycle {
-        options = options.with_lifecycle();
-    }
     if args.join_files {
         options = options.join_files();
-    }
-    if let Some(encoding) = &args.encoding {
-        options = options.encoding(encoding);
     }
     options
 }
@@ -68,6 +51,8 @@ pub(super) fn analyse(
 ) -> Result<Outcome, Failure> {
     let monitoring = &args.monitoring;
     let (spec, logs) = args.inputs.spec(limits)?;
+    monitoring.check_outputs(&spec, &args.inputs.paths([]))?;
+    let spec = monitoring.adapt(spec);
     let mut verifier = Verifier::with_options(&spec, &monitoring.options(Policy::All, limits))?;
 
     let store = if logs.is_empty() {
@@ -75,25 +60,16 @@ pub(super) fn analyse(
     } else {
         monitoring.store()?
     };
-    if let Some(store) = store {
-        verifier.attach(store)?;
+    if let Some(store) = store
+        && let Err(error) = verifier.attach(store)
+    {
+        return Err(output.report_despite(error, &verifier, monitoring));
     }
 
-    verifier.add_log(Log::open(logs, log_options(args, limits)))?;
+    if let Err(error) = verifier.add_log(Log::open(logs, log_options(args, limits))) {
+        return Err(output.report_despite(error, &verifier, monitoring));
+    }
     output.report(&verifier.report(), monitoring)
-}
-
-/// A flag that is set when the user wants us to stop. The programs have process groups of their
-/// own, so the terminal's signals reach only us.
-fn interrupt_flag() -> Result<Arc<AtomicBool>, Failure> {
-    let flag = Arc::new(AtomicBool::new(false));
-    #[cfg(unix)]
-    signal_hook::flag::register(signal_hook::consts::SIGHUP, flag.clone())
-        .map_err(Failure::Thread)?;
-    for signal in TERM_SIGNALS {
-        signal_hook::flag::register(*signal, flag.clone()).map_err(Failure::Thread)?;
-    }
-    Ok(flag)
 }
 
 fn program(args: &args::Run, limits: &Limits) -> Result<Program, Failure> {
@@ -104,7 +80,7 @@ fn program(args: &args::Run, limits: &Limits) -> Result<Program, Failure> {
         .runs(args.runs)
         .jobs(args.jobs)
         .output(args.extraction.options(limits))
-        .interrupted_by(interrupt_flag()?);
+        .interrupted_by(interrupt_flag().map_err(Failure::Thread)?);
 
     Ok(match args.timeout {
         Some(timeout) => program.timeout(timeout),
@@ -120,20 +96,31 @@ fn progress_bar(runs: u64) -> ProgressBar {
 }
 
 pub(super) fn run(args: &args::Run, limits: &Limits, output: Output) -> Result<Outcome, Failure> {
+    let monitoring = &args.monitoring;
     let spec = args.inputs.spec_alone(limits)?;
-    let mut verifier =
-        Verifier::with_options(&spec, &args.monitoring.options(args.policy, limits))?;
-    if let Some(store) = args.monitoring.store()? {
-        verifier.attach(store)?;
+    // The program, and any file that is among its arguments, is an input too.
+    let files = args
+        .command
+        .iter()
+        .map(Path::new)
+        .filter(|path| path.is_file());
+    monitoring.check_outputs(&spec, &args.inputs.paths(files))?;
+
+    let spec = monitoring.adapt(spec);
+    let mut verifier = Verifier::with_options(&spec, &monitoring.options(args.policy, limits))?;
+    if let Some(store) = monitoring.store()?
+        && let Err(error) = verifier.attach(store)
+    {
+        return Err(output.report_despite(error, &verifier, monitoring));
     }
 
     let program = program(args, limits)?;
     let progress = progress_bar(args.runs);
-    let report = program.run(&mut verifier, |_| progress.inc(1));
+    let outcome = program.run(&mut verifier, |_| progress.inc(1));
     progress.finish_and_clear();
 
-    let report = report?;
-    match output.report(&report, &args.monitoring)? {
+    let report = outcome.map_err(|error| output.report_despite(error, &verifier, monitoring))?;
+    match output.report(&report, monitoring)? {
         Outcome::Clean if report.stop() == Some(Stop::Interrupted) => Err(Failure::Interrupted),
         outcome => Ok(outcome),
     }

@@ -2,6 +2,7 @@
 
 mod commands;
 mod docs;
+mod failures;
 mod hints;
 #[cfg(unix)]
 mod programs;

@@ -3,6 +3,7 @@
 //! Reading an action from its label takes the parser, so that is in `syntax::label`.
 
 mod head;
+mod number;
 mod value;
 
 use std::cmp::Ordering;
@@ -14,6 +15,7 @@ use crate::limits::{Limit, LimitError, Limits};
 use crate::text::Style;
 
 pub use head::Head;
+pub use number::Decimal;
 pub use value::{Constructor, Value};
 
 /// An action: `name`, `name(value, …)`, `i?request`, `j!answer`, or any other text.
@@ -127,7 +129,9 @@ impl Action {
     pub fn check_length(&self, limits: &Limits) -> Result<(), LimitError> {
         let mut length = self.name().map_or(0, str::len);
         for arg in self.args() {
-            label_limits().check(Limit::Nesting, 1 + arg.depth())?;
+            if arg.depth() >= MAX_VALUE_DEPTH {
+                return Err(LimitError::fixed(Limit::Nesting, MAX_VALUE_DEPTH as u64));
+            }
             arg.walk(&mut |value| match value {
                 Value::Text(text) => length += text.len(),
                 _ => length += 1,

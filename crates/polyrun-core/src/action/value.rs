@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::number::integer;
 use crate::text::{Style, write_joined};
 
 /// An argument of an action.
@@ -51,16 +52,16 @@ impl Value {
         }
     }
 
-    /// The value of an untyped cell: an integer, a boolean or else text.
+    /// The value that is spelled `text`: an integer, a boolean or else text. Specifications, labels,
+    /// models and logs all read their values this way.
     ///
-    /// Only the usual spelling of an integer counts, so `007` and `7` stay different.
+    /// `12`, `12.0` and `1.2E+01` are one integer. Any other number keeps its digits as text, so
+    /// `007` is not `7`, and `1.10` is not `1.1`.
     pub fn from_cell(text: &str) -> Self {
-        let is_padded = text != "0" && text.trim_start_matches('-').starts_with(['0', '+']);
-        match (text, text.parse::<i64>()) {
-            ("true", _) => Value::Bool(true),
-            ("false", _) => Value::Bool(false),
-            (_, Ok(number)) if !is_padded => Value::Int(number),
-            _ => Value::Text(text.into()),
+        match text {
+            "true" => Value::Bool(true),
+            "false" => Value::Bool(false),
+            _ => integer(text).map_or_else(|| text.into(), Value::Int),
         }
     }
 
@@ -82,7 +83,8 @@ impl Value {
     }
 
     /// Calls `visit` on this value and on each value inside it.
-    pub(crate) fn walk(&self, visit: &mut impl FnMut(&Value)) {
+    #[doc(hidden)]
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Value)) {
         visit(self);
         if let Value::Compound(_, parts) = self {
             for part in parts.iter() {

@@ -2,6 +2,7 @@
 
 mod alphabet;
 mod branches;
+mod gap;
 mod ids;
 mod origin;
 mod trie;
@@ -14,6 +15,7 @@ use crate::collections::{IndexSet, intern};
 use crate::text::write_joined;
 
 pub use alphabet::{Alphabet, AlphabetError};
+pub use gap::{Gap, GapKind};
 pub use ids::{ActionId, NodeId};
 pub use origin::Origin;
 pub use trie::{Path, Trie};

@@ -1,9 +1,11 @@
 //! Where a run came from.
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::gap::Gap;
 use crate::text::Printable;
 
 /// Where a run came from. Every part is optional.
@@ -14,6 +16,9 @@ pub struct Origin {
     source: Option<String>,
     case: Option<String>,
     line: Option<u64>,
+    /// The runs of one file mostly share theirs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    gaps: Option<Arc<[Gap]>>,
 }
 
 impl Origin {
@@ -52,6 +57,21 @@ impl Origin {
             line: Some(line),
             ..self
         }
+    }
+
+    /// Says what reading the run left out or guessed. A verdict that rests on the run lists these
+    /// among its assumptions.
+    pub fn with_gaps(self, gaps: impl Into<Arc<[Gap]>>) -> Self {
+        let gaps: Arc<[Gap]> = gaps.into();
+        Origin {
+            gaps: (!gaps.is_empty()).then_some(gaps),
+            ..self
+        }
+    }
+
+    /// What reading the run left out or guessed.
+    pub fn gaps(&self) -> &[Gap] {
+        self.gaps.as_deref().unwrap_or_default()
     }
 
     /// The run's number in the verifier that observed it, counted from 1.

@@ -125,6 +125,17 @@ impl Atom {
         self.fit(action, &mut |_, _, _| Fit::Yes) != Fit::No
     }
 
+    /// The constants among its arguments, at any depth.
+    pub fn constants(&self) -> Vec<&Value> {
+        let mut constants = Vec::new();
+        self.args.walk(&mut |pattern| {
+            if let Pattern::Constant(value) = pattern {
+                constants.push(value);
+            }
+        });
+        constants
+    }
+
     /// Whether matching depends on the value of an argument.
     pub fn reads_arguments(&self) -> bool {
         self.args

@@ -75,6 +75,10 @@ impl Op {
         self.precedence() == Op::Eq.precedence()
     }
 
+    pub(crate) fn is_arithmetic(self) -> bool {
+        self.precedence() > Op::Eq.precedence()
+    }
+
     fn symbol(self) -> &'static str {
         let first = Self::SPELLINGS.iter().find(|(_, op)| *op == self);
         first.map_or("", |(spelling, _)| spelling)

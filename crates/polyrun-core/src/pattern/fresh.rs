@@ -18,6 +18,11 @@ impl Renaming {
         self.0.clear();
     }
 
+    /// Whether the run has shown no fresh name.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// The original values, in order of first occurrence.
     pub fn originals(&self) -> Box<[Value]> {
         self.0.iter().cloned().collect()

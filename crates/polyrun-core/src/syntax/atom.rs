@@ -100,8 +100,8 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
                 args.is_open = true;
                 break;
             }
-            args.items.push(match self.decimal() {
-                Some(number) => number,
+            args.items.push(match self.cursor.number() {
+                Some(number) => Pattern::Constant(Value::from_cell(number)),
                 None => self.pattern()?,
             });
             has_more = self.cursor.eat(",");
@@ -112,19 +112,6 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         Ok(args)
     }
 
-    /// Reads a number such as `1.5` as text. Outside brackets the dot would be a sequence.
-    fn decimal(&mut self) -> Option<Pattern> {
-        let rest = self.cursor.rest();
-        let is_beyond = |c: char| !c.is_ascii_digit() && c != '.' && c != '-';
-        let number = &rest[..rest.find(is_beyond).unwrap_or(rest.len())];
-        if !number.contains('.') || number.parse::<f64>().is_err() {
-            return None;
-        }
-
-        self.cursor.advance(number.len());
-        Some(Pattern::Constant(number.into()))
-    }
-
     fn pattern(&mut self) -> Parsed<Pattern, K> {
         if self.allows_patterns() && self.cursor.eat("_") {
             return Ok(Pattern::Any);
@@ -132,8 +119,8 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         if self.allows_patterns() && self.cursor.eat("?") {
             return self.binder();
         }
-        if let Some(digits) = self.cursor.integer() {
-            return Ok(Pattern::Constant(Value::from_cell(digits)));
+        if let Some(number) = self.open_number() {
+            return Ok(Pattern::Constant(Value::from_cell(number)));
         }
 
         for constructor in [Constructor::Tuple, Constructor::List] {
@@ -159,8 +146,9 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
             return Ok(Pattern::Bind(Var::new("")));
         }
 
+        let start = self.cursor.offset();
         let name = self.variable_name()?;
-        let var = self.scope.bind(name, self.cursor.source());
+        let var = self.bind(name, self.cursor.span_from(start));
 
         // Nothing can refer to a binder in a declaration, so there it is a wildcard.
         if self.dialect == Dialect::Declaration {

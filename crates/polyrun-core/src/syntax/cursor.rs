@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use super::diagnostic::{Diagnostic, Span};
 use super::error::SyntaxErrorKind;
+use crate::action::Decimal;
 use crate::limits::{Limit, Limits};
 use crate::text::{is_name_char, name_length};
 
@@ -182,6 +183,15 @@ impl<'a, K: From<SyntaxErrorKind>> Cursor<'a, K> {
 
         self.advance(sign + digits);
         Some(&rest[..sign + digits])
+    }
+
+    /// Reads a number as it stands between brackets, where a dot can be nothing but its point.
+    pub fn number(&mut self) -> Option<&'a str> {
+        let text = self.rest();
+        let (_, rest) = Decimal::split(text)?;
+        let number = &text[..text.len() - rest.len()];
+        self.advance(number.len());
+        Some(number)
     }
 
     /// Reads a quoted text if one is next. A backslash that starts no escape stands for itself.

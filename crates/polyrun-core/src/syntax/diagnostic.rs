@@ -3,10 +3,12 @@
 use std::fmt;
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use crate::text::{Printable, is_unprintable};
 
 /// A range of bytes in a source text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Span {
     start: usize,
     end: usize,
@@ -27,9 +29,9 @@ impl Span {
     }
 }
 
-/// A span with the piece of its line that a message shows.
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct Excerpt {
+/// A place in a source text. It prints as two lines: the text around it, and marks under it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Excerpt {
     span: Span,
     line: usize,
     column: usize,
@@ -46,7 +48,19 @@ impl Excerpt {
     /// Characters shown on each side of the mark, since a generated line can be very long.
     const CONTEXT: usize = 60;
 
-    fn new(source: &str, span: Span) -> Option<Self> {
+    /// The bytes that are marked.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// The line and the column, both counted from 1.
+    pub fn position(&self) -> (usize, usize) {
+        (self.line, self.column)
+    }
+
+    /// `None` if `source` is empty, or does not have `span`.
+    #[doc(hidden)]
+    pub fn new(source: &str, span: Span) -> Option<Self> {
         if source.is_empty() {
             return None;
         }
@@ -96,7 +110,7 @@ impl fmt::Display for Excerpt {
         let marks = "^".repeat(marked.chars().count().max(1));
         write!(
             f,
-            "\n{line:>4} | {before}{marked}{after}\n     | {indent}{marks}"
+            "{line:>4} | {before}{marked}{after}\n     | {indent}{marks}"
         )
     }
 }
@@ -175,10 +189,7 @@ impl<K> Diagnostic<K> {
 
     /// The line and the column of the error, both counted from 1.
     pub fn position(&self) -> Option<(usize, usize)> {
-        self.0
-            .place
-            .as_ref()
-            .map(|place| (place.line, place.column))
+        self.0.place.as_ref().map(Excerpt::position)
     }
 }
 
@@ -193,10 +204,10 @@ impl<K: fmt::Display> fmt::Display for Diagnostic<K> {
         write!(f, "{}", Printable(&self.0.kind))?;
 
         if let Some(place) = &self.0.place {
-            write!(f, "{place}")?;
+            write!(f, "\n{place}")?;
         }
         if let Some(conflict) = &self.0.conflict {
-            write!(f, "\nit conflicts with:{conflict}")?;
+            write!(f, "\nit conflicts with:\n{conflict}")?;
         }
         Ok(())
     }

@@ -35,6 +35,11 @@ pub enum SyntaxErrorKind {
         "`{0}` is not supported: mCRL2's data variables and time are not read; bind values with `?x` in a .hml file"
     )]
     Unsupported(&'static str),
+    /// mCRL2 would evaluate this before it compares actions.
+    #[error(
+        "mCRL2 would evaluate {0}, which polyrun does not; write the value as the model's labels have it"
+    )]
+    Evaluated(String),
     /// The input is too large.
     #[error(transparent)]
     Limit(#[from] LimitError),

@@ -7,6 +7,7 @@ use super::reader::{Reader, Word};
 use super::scope::Meaning;
 use crate::action::{Constructor, Value};
 use crate::pattern::{Expr, Op};
+use crate::text::is_name;
 
 impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads an expression, as far right as possible.
@@ -24,6 +25,7 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// A bare word where only a number or a condition makes sense is a misspelt variable.
     fn refuse_word(&self, operand: &Expr, start: usize) -> Parsed<(), K> {
         if let Expr::Constant(Value::Text(word)) = operand
+            && is_name(word)
             && self.cursor.source()[start..].starts_with(&**word)
         {
             let span = Span::new(start, start + word.len());
@@ -67,6 +69,8 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
                 self.refuse_word(&first, start)?;
                 self.refuse_word(&right, right_start)?;
             }
+            self.notes
+                .add_operation(&first, op, &right, self.cursor.span_from(start));
             rest.push((op, right));
         }
         Ok(Expr::Chain {
@@ -104,8 +108,8 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     }
 
     fn operand(&mut self) -> Parsed<Expr, K> {
-        if let Some(digits) = self.cursor.integer() {
-            Ok(Expr::Constant(Value::from_cell(digits)))
+        if let Some(number) = self.open_number() {
+            Ok(Expr::Constant(Value::from_cell(number)))
         } else if self.cursor.eat_any(&["!", "¬"]) {
             Ok(Expr::Not(Box::new(self.expression_above(u8::MAX)?)))
         } else if self.cursor.eat("-") {

@@ -8,13 +8,16 @@ mod diagnostic;
 mod error;
 mod expr;
 mod label;
+mod mcrl2;
+mod notes;
 mod reader;
 mod scope;
 mod set;
 
 pub use build::check_name;
 pub use cursor::{Cursor, Parsed};
-pub use diagnostic::{Diagnostic, Span};
+pub use diagnostic::{Diagnostic, Excerpt, Span};
 pub use error::{SyntaxError, SyntaxErrorKind};
+pub use notes::{Mention, Notes, Suspicion};
 pub use reader::{Dialect, Reader};
 pub use scope::{Bindings, Scope};

@@ -1,9 +1,11 @@
 //! The state of the parsers for what stands inside a modality.
 
 use super::cursor::{Cursor, Parsed};
+use super::diagnostic::Span;
 use super::error::SyntaxErrorKind;
+use super::notes::{Notes, Suspicion};
 use super::scope::{Meaning, Scope};
-use crate::action::{Constructor, Value};
+use crate::action::{Constructor, Decimal, Value};
 use crate::limits::Limit;
 use crate::pattern::Var;
 
@@ -35,6 +37,8 @@ pub struct Reader<'a, K> {
     pub dialect: Dialect,
     /// True directly inside `<…>`, where a `>` may close the modality.
     pub in_diamond: bool,
+    /// What the property that is being read has named so far.
+    pub notes: Notes,
 }
 
 /// What a name or a quoted text means where a value can stand.
@@ -53,6 +57,7 @@ impl<'a, K: From<SyntaxErrorKind>> Reader<'a, K> {
             scope: Scope::default(),
             dialect,
             in_diamond: false,
+            notes: Notes::default(),
         }
     }
 
@@ -86,12 +91,48 @@ impl<'a, K: From<SyntaxErrorKind>> Reader<'a, K> {
         }
 
         let kind = match self.scope.meaning(word) {
-            Meaning::Constant => return Ok(Word::Constant(Value::from_cell(word))),
+            Meaning::Constant => {
+                if self.dialect == Dialect::Formula {
+                    self.notes.add_word(word, self.cursor.span_from(start));
+                }
+                return Ok(Word::Constant(Value::from_cell(word)));
+            }
             _ if self.dialect == Dialect::Declaration => SyntaxErrorKind::DataInDeclaration,
-            Meaning::Variable(var) => return Ok(Word::Variable(var)),
+            Meaning::Variable(var) => {
+                self.notes.has_references = true;
+                return Ok(Word::Variable(var));
+            }
             Meaning::PartlyBound => SyntaxErrorKind::PartlyBound(word.to_owned()),
         };
         Err(self.cursor.error_from(kind, start))
+    }
+
+    /// Reads a number where a dot may also start a sequence: `j!1.a` and `j!1.2!a` are two actions.
+    /// In a model it always does, since `j!1.0` is a prefix and the process `0`.
+    pub(super) fn open_number(&mut self) -> Option<&'a str> {
+        let start = self.cursor.offset();
+        if self.dialect != Dialect::Model
+            && let Some(number) = self.cursor.number()
+        {
+            let has_bare_point = number.contains('.') && !Decimal::parse(number)?.is_pointed();
+            if !has_bare_point && !self.at_direction() {
+                return Some(number);
+            }
+        }
+
+        self.cursor.rewind(start);
+        self.cursor.integer()
+    }
+
+    /// Brings the variable `name`, which is written at `span`, into scope.
+    pub fn bind(&mut self, name: &'a str, span: Span) -> Var {
+        if self.dialect == Dialect::Formula {
+            self.notes.add_binder(name);
+            if matches!(self.scope.meaning(name), Meaning::Variable(_)) {
+                self.notes.suspect(Suspicion::Hides(name.to_owned()), span);
+            }
+        }
+        self.scope.bind(name, self.cursor.source())
     }
 
     /// The words that cannot name a data variable.

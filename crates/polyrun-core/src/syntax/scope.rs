@@ -2,7 +2,8 @@
 //!
 //! A variable's slot depends on its name and on how many variables of that name it hides. So the
 //! two binders in `[a(?x) + b(?x)][c(x)]ff` share a slot, and `c(x)` can read it after either;
-//! but those in `[a(?x)][b(?x)]ff` do not, and the outer `x` keeps its value.
+//! but those in `[a(?x)][b(?x)]ff` do not, and the outer `x` keeps its value. Where alternatives
+//! end at different levels, as in `[a(?x) + b(?x).c(?x)]`, the lower ones move up to the highest.
 
 use std::sync::Arc;
 
@@ -40,10 +41,30 @@ pub(crate) enum Meaning {
 }
 
 /// How the alternatives of a choice bind one name.
+#[derive(Default)]
 struct Agreement {
+    /// The highest level that any of them reaches.
     level: usize,
-    /// How many of them bind it at that level, on all their paths.
-    alternatives: usize,
+    /// Those that bind it on all their paths, each with its last variable.
+    bound: Vec<(usize, Var)>,
+}
+
+/// A variable that one alternative must exchange, to bind what the others bind.
+#[derive(Debug)]
+pub struct Move {
+    /// The position of the alternative.
+    pub alternative: usize,
+    from: Var,
+    to: Var,
+}
+
+impl Move {
+    /// Applies it to one occurrence of a variable in that alternative.
+    pub fn apply(&self, var: &mut Var) {
+        if *var == self.from {
+            *var = self.to.clone();
+        }
+    }
 }
 
 impl<'a> Scope<'a> {
@@ -106,41 +127,46 @@ impl<'a> Scope<'a> {
         Bindings(self.bindings.split_off(mark))
     }
 
-    /// Continues after alternatives: a variable stays usable only if all of them bound it alike.
-    pub fn join(&mut self, alternatives: &[Bindings<'a>]) {
+    /// Continues after alternatives: a variable stays usable only if all of them bound it.
+    #[must_use]
+    pub fn join(&mut self, alternatives: &[Bindings<'a>]) -> Vec<Move> {
         let mut agreements: IndexMap<&str, Agreement> = IndexMap::default();
-        for Bindings(bindings) in alternatives {
+        for (position, Bindings(bindings)) in alternatives.iter().enumerate() {
             let innermost: IndexMap<&str, &Binding<'a>> = bindings
                 .iter()
                 .map(|binding| (binding.written, binding))
                 .collect();
             for (name, binding) in innermost {
-                let first = Agreement {
-                    level: binding.level,
-                    alternatives: 0,
-                };
-                let agreement = agreements.entry(name).or_insert(first);
-                if agreement.level == binding.level && binding.var.is_some() {
-                    agreement.alternatives += 1;
-                }
+                let agreement = agreements.entry(name).or_default();
                 agreement.level = agreement.level.max(binding.level);
+                if let Some(var) = &binding.var {
+                    agreement.bound.push((position, var.clone()));
+                }
             }
         }
 
-        for (written, agreement) in agreements {
-            let level = agreement.level;
-            let is_agreed = agreement.alternatives == alternatives.len();
-            let var = if is_agreed {
-                self.variable(written, level)
-            } else {
-                None
-            };
+        let mut moves = Vec::new();
+        for (written, Agreement { level, bound }) in agreements {
+            let is_agreed = bound.len() == alternatives.len();
+            let var = self.variable(written, level).filter(|_| is_agreed);
+            for (alternative, from) in bound {
+                if let Some(to) = &var
+                    && from != *to
+                {
+                    moves.push(Move {
+                        alternative,
+                        from,
+                        to: to.clone(),
+                    });
+                }
+            }
             self.bindings.push(Binding {
                 written,
                 level,
                 var,
             });
         }
+        moves
     }
 
     /// Continues after something that may have bound nothing, such as a `*` or a `!`.

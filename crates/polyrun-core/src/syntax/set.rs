@@ -1,10 +1,10 @@
 //! Sets of actions.
 
 use super::cursor::Parsed;
-use super::diagnostic::Span;
+
 use super::error::SyntaxErrorKind;
 use super::reader::{Dialect, Reader};
-use crate::action::Action;
+
 use crate::pattern::Set;
 
 impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
@@ -53,7 +53,10 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
             bindings.push(self.scope.take(mark));
 
             if !implies && !self.cursor.eat_any(&["||", "∨"]) {
-                self.scope.join(&bindings);
+                // After a `=>` no variable is usable, so nothing moves in a premise.
+                for change in self.scope.join(&bindings) {
+                    alternatives[change.alternative].visit_vars(&mut |_, var| change.apply(var));
+                }
                 return Ok(Set::any_of(alternatives));
             }
             operand = self.simple_set()?;
@@ -66,7 +69,9 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         let mark = self.scope.mark();
 
         let set = if self.cursor.eat_any(&["!", "¬"]) {
+            let mentions = self.notes.mentions.len();
             let inner = self.simple_set()?;
+            self.notes.negate_from(mentions);
             self.scope.make_optional(mark);
             Set::Not(Box::new(inner))
         } else if self.cursor.eat("(") {
@@ -81,12 +86,19 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
 
     fn leaf(&mut self) -> Parsed<Set, K> {
         if let Some(set) = self.constant_set() {
-            Ok(set)
-        } else if self.dialect == Dialect::Mcrl2 {
-            self.multi_action()
-        } else {
-            self.atom().map(Set::Atom)
+            return Ok(set);
         }
+
+        let start = self.cursor.offset();
+        let spellings = match self.dialect {
+            Dialect::Mcrl2 => self.multi_action()?,
+            _ => vec![self.atom()?],
+        };
+        if matches!(self.dialect, Dialect::Formula | Dialect::Mcrl2) {
+            self.notes
+                .add_mention(&spellings, self.cursor.span_from(start));
+        }
+        Ok(Set::any_of(spellings.into_iter().map(Set::Atom).collect()))
     }
 
     /// Reads `any`, `true` or `false`, if one is next.
@@ -107,30 +119,5 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
             return None;
         }
         Some(set)
-    }
-
-    /// Reads mCRL2's `a|b|…`.
-    fn multi_action(&mut self) -> Parsed<Set, K> {
-        self.refuse_mcrl2_data()?;
-        let mut parts = vec![self.action()?];
-        while !self.cursor.at("||") && self.cursor.eat("|") {
-            parts.push(self.action()?);
-        }
-        self.refuse_mcrl2_data()?;
-        Ok(Set::from(&Action::simultaneous(parts)))
-    }
-
-    /// Fails, by name, at a construct of mCRL2 that needs data variables or time.
-    pub fn refuse_mcrl2_data(&self) -> Parsed<(), K> {
-        let start = self.cursor.offset();
-        for word in [
-            "forall", "exists", "val", "delay", "yaled", "inf", "sup", "sum", "@",
-        ] {
-            if self.cursor.at(word) {
-                let span = Span::new(start, start + word.len());
-                return Err(self.cursor.error(SyntaxErrorKind::Unsupported(word), span));
-            }
-        }
-        Ok(())
     }
 }

@@ -1,8 +1,5 @@
 //! The lines of an `.aut` file.
 
-use polyrun_core::Action;
-use polyrun_core::engine::is_name;
-
 use super::error::AutErrorKind;
 
 /// The first line.
@@ -87,18 +84,5 @@ fn unquoted(label: &str) -> Option<&str> {
         rest.strip_suffix('”')
     } else {
         (!label.is_empty()).then_some(label)
-    }
-}
-
-/// A label, with the parts of a multi-action `a|b` put in order.
-pub(super) fn read_label(text: &str) -> Action {
-    let parts: Vec<Action> = text
-        .split('|')
-        .map(|part| Action::from(part.trim()))
-        .collect();
-    if parts.len() > 1 && parts.iter().all(|part| part.name().is_some_and(is_name)) {
-        Action::simultaneous(parts)
-    } else {
-        Action::from(text)
     }
 }

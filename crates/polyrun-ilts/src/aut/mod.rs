@@ -1,16 +1,18 @@
 //! The Aldebaran format, `.aut`, as mCRL2 and CADP write it.
 
 mod error;
+mod label;
 mod line;
 mod write;
 
 use std::str::FromStr;
 
 use polyrun_core::engine::{HashMap, IndexSet, intern};
-use polyrun_core::{Action, Declarations, Diagnostic, Kind, Limit, Limits, Span};
+use polyrun_core::{Action, Declarations, Diagnostic, Kind, Limit, LimitError, Limits, Span};
 
 use crate::{Exploration, Ilts, LabelId, Lts, LtsBuilder, StateId};
-use line::{Header, lines, read_header, read_label, read_transition};
+use label::{SILENT, read_label};
+use line::{Header, lines, read_header, read_transition};
 
 pub use error::{AutError, AutErrorKind};
 
@@ -135,8 +137,7 @@ impl<'a> Reader<'a> {
             return Err(AutErrorKind::NoSuchState(number, self.header.states));
         }
         if number > u64::from(u32::MAX) {
-            let highest = self.limits.with(Limit::States, u64::MAX);
-            return Err(highest.exceeded(Limit::States).into());
+            return Err(LimitError::fixed(Limit::States, u32::MAX.into()).into());
         }
 
         let state = StateId::new(number as usize);
@@ -152,7 +153,7 @@ impl<'a> Reader<'a> {
 
         self.limits.check(Limit::ActionLength, text.len())?;
         self.limits.check(Limit::Actions, self.labels.len() + 1)?;
-        let kind = if matches!(text, "tau" | "i") {
+        let kind = if SILENT.contains(&text) {
             Kind::Silent
         } else {
             Kind::External

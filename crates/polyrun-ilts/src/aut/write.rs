@@ -2,23 +2,36 @@
 
 use std::fmt;
 
-use polyrun_core::{Kind, Printable};
+use polyrun_core::Kind;
 
+use super::label::{SILENT, write_label};
 use crate::{Ilts, Label, Lts};
 
 fn spelling(label: &Label) -> String {
     match label.kind() {
         Kind::Silent => "tau".to_owned(),
-        _ => Printable(label.action()).to_string(),
+        _ => write_label(label.action()),
     }
 }
 
 impl Lts {
     /// The system as an `.aut` file, with `tau` for every silent step.
     ///
-    /// The format cannot say which actions are internal, nor that a state is open.
+    /// No label has a `"` in it, since mCRL2 would end the label there. The format cannot say that a
+    /// state is open, nor [the kinds of some labels](Self::labels_changed_by_aut).
     pub fn to_aut(&self) -> String {
         fmt::from_fn(|f| self.write_aut(f)).to_string()
+    }
+
+    /// The labels that have another kind when the `.aut` file is read back: internal ones become
+    /// external, and `i` and `tau` become silent.
+    pub fn labels_changed_by_aut(&self) -> Vec<&Label> {
+        let is_changed = |label: &&Label| match label.kind() {
+            Kind::Silent => false,
+            Kind::External => SILENT.contains(&&*spelling(label)),
+            _ => true,
+        };
+        self.labels().iter().filter(is_changed).collect()
     }
 
     fn write_aut(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

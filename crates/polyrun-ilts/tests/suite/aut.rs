@@ -1,6 +1,6 @@
 //! Files in the Aldebaran format.
 
-use polyrun_ilts::{Action, Aut, AutErrorKind, Ilts, Lts};
+use polyrun_ilts::{Action, Aut, AutErrorKind, Ilts, Kind, Label, Lts, LtsBuilder, StateId, Value};
 use polyrun_testkit::*;
 
 #[test]
@@ -50,4 +50,58 @@ fn aut_files_as_tools_write_them() {
         let error = text.parse::<Aut>().unwrap_err();
         assert_eq!((error.kind(), error.position().unwrap().0), (&kind, line));
     }
+}
+
+#[test]
+fn any_label_is_written_without_a_quote_and_read_back() {
+    let pieces = [
+        "a", "b", "|", "\"", "“", "”", "\\", " ", "\n", "1.5", "007", "7", "(", ")", ",", "true",
+        "any", "?", "#",
+    ];
+    let mut random = fastrand::Rng::with_seed(1);
+    let tally = Tally::default();
+    for _ in 0..5000 {
+        let length = random.usize(..4);
+        let text: String = (0..length)
+            .map(|_| random.choice(pieces).unwrap())
+            .collect();
+        let value = || Value::from(&*text);
+        for action in [
+            Action::from(&*text),
+            Action::new("v", [value()]),
+            Action::new(&text, [1.into()]),
+            Action::output(value(), value()),
+        ] {
+            let mut builder = LtsBuilder::new();
+            builder.add(
+                StateId::new(0),
+                &Label::new(action.clone(), Kind::External),
+                StateId::new(0),
+            );
+            let written = builder.build(StateId::new(0)).to_aut();
+
+            assert_eq!(written.matches('"').count(), 2, "{written}");
+            assert_eq!(
+                written.parse::<Aut>().unwrap().lts().labels()[0].action(),
+                &action,
+                "{written}"
+            );
+            tally.count(written.contains('“'));
+        }
+    }
+    tally.reached(&["true", "false"], 1000);
+}
+
+#[test]
+fn kinds_that_the_format_cannot_keep_are_named() {
+    let system = lts(1, [(0, "a", 0), (0, "j", 0), (0, "tau", 0)]);
+    let changed = |system: &Lts| -> Vec<String> {
+        system
+            .labels_changed_by_aut()
+            .iter()
+            .map(|label| label.action().to_string())
+            .collect()
+    };
+    assert_eq!(changed(&system), ["j"]);
+    assert_eq!(changed(&system.with_kinds(|_| Kind::External)), ["tau"]);
 }

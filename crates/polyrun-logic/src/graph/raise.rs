@@ -31,6 +31,7 @@ impl Graph {
         Ok(Formula {
             tree: Arc::new(tree),
             source: self.source.clone(),
+            notes: None,
         })
     }
 }

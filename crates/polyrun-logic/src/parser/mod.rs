@@ -55,6 +55,13 @@ struct Bound<'a> {
     arity: usize,
 }
 
+/// A parameter of a fixed point, before it is in scope.
+struct Parameter<'a> {
+    name: &'a str,
+    span: Span,
+    first: Expr,
+}
+
 /// The operands of a junction that is being read, and the place of its first operator.
 #[derive(Default)]
 struct Operands {
@@ -112,6 +119,7 @@ impl<'a> Parser<'a> {
         Ok(Formula {
             tree: Arc::new(tree),
             source: self.source.clone(),
+            notes: Some(Arc::new(std::mem::take(&mut self.reader.notes))),
         })
     }
 
@@ -274,10 +282,11 @@ impl<'a> Parser<'a> {
             name,
             arity: written.len(),
         });
-        let source = self.cursor().source();
+        self.reader.notes.has_loop = true;
         let mut parameters = Vec::new();
-        for (parameter, first) in written {
-            parameters.push((self.reader.scope.bind(parameter, source), first));
+        for Parameter { name, span, first } in written {
+            self.reader.notes.add_argument(&first);
+            parameters.push((self.reader.bind(name, span), first));
         }
         Ok(Binder {
             fixpoint,
@@ -287,7 +296,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads `(n = 0, …)` if it is next.
-    fn parameters(&mut self) -> Parsed<Vec<(&'a str, Expr)>> {
+    fn parameters(&mut self) -> Parsed<Vec<Parameter<'a>>> {
         let Some(span) = self.operator(&["("]) else {
             return Ok(Vec::new());
         };
@@ -296,19 +305,20 @@ impl<'a> Parser<'a> {
             return Err(self.cursor().error(kind, span));
         }
 
-        let mut parameters: Vec<(&str, Expr)> = Vec::new();
+        let mut parameters: Vec<Parameter<'a>> = Vec::new();
         loop {
             let start = self.cursor().offset();
             let name = self.reader.variable_name()?;
-            if parameters.iter().any(|(earlier, _)| *earlier == name) {
-                return Err(self
-                    .cursor()
-                    .error_from(LogicErrorKind::Redefined(name.to_owned()), start));
+            let span = self.cursor().span_from(start);
+            if parameters.iter().any(|earlier| earlier.name == name) {
+                let kind = LogicErrorKind::Redefined(name.to_owned());
+                return Err(self.cursor().error(kind, span));
             }
             self.cursor().check(Limit::Nesting, parameters.len())?;
 
             self.cursor().expect("=")?;
-            parameters.push((name, self.reader.expression()?));
+            let first = self.reader.expression()?;
+            parameters.push(Parameter { name, span, first });
             if !self.cursor().eat(",") {
                 break;
             }
@@ -327,7 +337,9 @@ impl<'a> Parser<'a> {
         } else {
             Vec::new()
         };
-
+        for argument in &args {
+            self.reader.notes.add_argument(argument);
+        }
         let kind = match self.bound.iter().rfind(|bound| bound.name == name) {
             Some(bound) if bound.arity != args.len() => {
                 LogicErrorKind::Arity(name.to_owned(), bound.arity, args.len())

@@ -1,7 +1,5 @@
 //! Regular expressions over sets of actions.
 
-use polyrun_core::tree::Set;
-
 use super::{Parsed, Parser};
 use crate::syntax::Regex;
 
@@ -32,7 +30,9 @@ impl Parser<'_> {
             }
         }
 
-        self.reader.scope.join(&bindings);
+        for change in self.reader.scope.join(&bindings) {
+            choices[change.alternative].visit_data(&mut |var| change.apply(var));
+        }
         self.cursor().ascend();
         Ok(join(choices, Regex::Choice))
     }
@@ -52,6 +52,7 @@ impl Parser<'_> {
             } else {
                 return Ok(regex);
             }
+            self.reader.notes.has_loop = true;
         }
     }
 
@@ -70,9 +71,6 @@ impl Parser<'_> {
     }
 
     fn regex_operand(&mut self, mark: usize) -> Parsed<Regex> {
-        if self.is_mcrl2() && self.cursor().eat("nil") {
-            return Ok(Regex::Set(Set::None).star());
-        }
         if !self.cursor().eat("(") {
             return self.reader.set().map(Regex::Set);
         }

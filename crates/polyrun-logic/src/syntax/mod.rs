@@ -7,7 +7,8 @@ mod tree;
 use std::fmt;
 use std::sync::Arc;
 
-use polyrun_core::{Diagnostic, Span};
+use polyrun_core::engine::Notes;
+use polyrun_core::{Diagnostic, Limits, Span};
 
 use crate::error::{LogicError, LogicErrorKind};
 
@@ -30,12 +31,24 @@ pub struct Formula {
     pub(crate) tree: Arc<Tree>,
     /// The text that the spans point into; empty for a formula that was computed.
     pub(crate) source: Arc<str>,
+    /// What that text names; `None` for a formula that was computed.
+    pub(crate) notes: Option<Arc<Notes>>,
 }
 
 impl Formula {
     /// The syntax tree. It has no [`Form::Not`].
     pub fn tree(&self) -> &Tree {
         &self.tree
+    }
+
+    /// A text of the formula, and what it names: its own, or else its printed form.
+    #[doc(hidden)]
+    pub fn notes(&self, limits: &Limits) -> Option<(Arc<str>, Arc<Notes>)> {
+        let written = match self.notes {
+            Some(_) => self.clone(),
+            None => Formula::parse(&self.to_string(), limits).ok()?,
+        };
+        Some((written.source, written.notes?))
     }
 
     pub(crate) fn error(&self, kind: impl Into<LogicErrorKind>, span: Span) -> LogicError {

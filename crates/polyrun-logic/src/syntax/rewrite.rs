@@ -7,7 +7,7 @@ use polyrun_core::engine::{IndexSet, Slot, Var};
 use super::{Binder, Fixpoint, Form, Formula, Modality, Regex, Tree};
 
 impl Regex {
-    fn visit_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
+    pub(crate) fn visit_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
         match self {
             Regex::Set(set) => set.visit_vars(&mut |_, var| visit(var)),
             Regex::Sequence(parts) | Regex::Choice(parts) => {
@@ -148,7 +148,7 @@ impl Formula {
         tree.rewrite(&mut change);
         Formula {
             tree: Arc::new(tree),
-            source: self.source.clone(),
+            ..self.clone()
         }
     }
 
@@ -221,6 +221,7 @@ impl Formula {
         Formula {
             tree: Arc::new(tree),
             source: "".into(),
+            notes: None,
         }
     }
 

@@ -23,6 +23,12 @@ fn operators_bind_as_documented() {
         ("[a || b && !c*]ff", "[(a || (b && (!c)))*]ff"),
         ("[(a) || b]ff % comment\n# another", "[a || b]ff"),
         ("[a => b]ff", "[!a || b]ff"),
+        ("[j!1.5.a]ff", "[(j!\"1.5\").a]ff"),
+        ("[j!1.2!a]ff", "[(j!1).(2!a)]ff"),
+        (
+            "[(a when 1 < 2).b when 2.0 == 2.c]ff",
+            "[(a when 1 < 2).(b when 2 == 2).c]ff",
+        ),
         ("[a+ + b**]ff", "[(a+) + b*]ff"),
         ("[\"f( 1 , x )\"]ff", "[f(1,x)]ff"),
         ("<a(?x) when x > 0>tt", "<(a(?x) when (x > 0))>tt"),
@@ -49,6 +55,8 @@ fn printing_parses_back() {
         "<any*.(a(?x) when x > 1)>tt",
         "max X(n = 0, s = {}). [inc]X(n + 1, {n, s}) && [f([1, true], g(1.5))]ff",
         "[(a(?x) + b(?x)).c(x)+]ff",
+        "[b(?x) + c(?x).d(?x)][a(x)]ff",
+        "[e(?x)][b(x, ?x) || c(?x, ?x)][a(x)]ff",
     ] {
         let printed = formula(text).to_string();
         assert!(
@@ -143,12 +151,20 @@ fn mcf_files_are_read_as_mcrl2_reads_them() {
     );
     assert_eq!(
         read("[nil + s([j(K,L)])]false").unwrap(),
-        formula("[false* + s([j(K,L)])]ff")
+        formula("[nil + s([j(K,L)])]ff")
+    );
+    assert_eq!(
+        read("[a({2, 1, 2}, [2, 1])]false").unwrap(),
+        formula("[a({2,1},[2,1]) || a({1,2},[2,1])]ff")
     );
     for (text, word) in [
         ("[true*] forall d:D. [r(d)]false", "forall"),
         ("<exists d:D. r(d)>true", "exists"),
         ("mu X(n:Nat=0). X", "parameters"),
+        ("[a(f(succ(1)))]false", "evaluate `succ`"),
+        ("[a({1,2,3,4,5,6,7})]false", "so large a set"),
+        ("[a(007)]false", "as mCRL2 writes it"),
+        ("[a(1 + 1)]false", "expected `)`"),
     ] {
         assert!(read(text).unwrap_err().to_string().contains(word), "{text}");
     }

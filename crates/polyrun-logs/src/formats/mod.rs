@@ -2,6 +2,7 @@
 
 mod json;
 mod pattern;
+mod plain;
 mod runs;
 mod source;
 mod table;
@@ -11,11 +12,11 @@ use crate::context::Context;
 use crate::error::LogErrorKind;
 use crate::input::Input;
 use crate::options::Format;
+use json::Json;
+use pattern::Groups;
 use source::Lines;
 
-pub(crate) use json::{Keys, quote_non_numbers};
-pub(crate) use pattern::Groups;
-pub(crate) use source::Source;
+pub(crate) use source::{LineFormat, Source};
 
 /// A pattern in the options wins over `format`.
 pub(crate) fn open<'a>(
@@ -24,16 +25,23 @@ pub(crate) fn open<'a>(
     context: &mut Context,
 ) -> Result<Box<dyn Source + Send + 'a>, LogErrorKind> {
     if let Some(pattern) = &context.options.pattern {
-        return Ok(Box::new(Lines::new(
-            input,
-            Groups::new(pattern, &context.wanted)?,
-        )));
+        return Ok(Box::new(Lines::new(input, Groups::new(pattern, context)?)));
     }
 
     Ok(match format.ok_or(LogErrorKind::UnknownFormat)? {
         Format::Runs => Box::new(Lines::new(input, runs::Runs::new(&context.options)?)),
-        Format::JsonLines => Box::new(Lines::new(input, Keys::new(&context.wanted))),
+        Format::JsonLines => Box::new(Lines::new(input, Json::new(context))),
         Format::Csv => Box::new(table::Table::new(input, context)?),
         Format::Xes => Box::new(xes::Xes::new(input, context)),
+    })
+}
+
+/// The format of a program's output: free text with a pattern, JSON if columns are named, else plain.
+pub(crate) fn of_output(context: &Context) -> Result<Box<dyn LineFormat>, LogErrorKind> {
+    let options = &context.options;
+    Ok(match &options.pattern {
+        Some(pattern) => Box::new(Groups::new(pattern, context)?),
+        None if options.action.is_empty() && options.fields.is_empty() => Box::new(plain::Plain),
+        None => Box::new(Json::new(context)),
     })
 }

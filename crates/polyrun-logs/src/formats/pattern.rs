@@ -4,7 +4,7 @@ use regex::Regex;
 
 use super::source::{Found, LineFormat};
 use crate::actions::Cell;
-use crate::columns::{Role, Wanted};
+use crate::columns::Role;
 use crate::context::{Context, Filed};
 use crate::error::LogErrorKind;
 
@@ -24,7 +24,7 @@ fn invalid(error: regex::Error) -> LogErrorKind {
 
 impl Groups {
     /// Without a group for it, the action is the first group that has no name, or else the whole match.
-    pub(crate) fn new(pattern: &str, wanted: &[Wanted]) -> Result<Groups, LogErrorKind> {
+    pub(crate) fn new(pattern: &str, context: &Context) -> Result<Groups, LogErrorKind> {
         let regex = Regex::new(pattern).map_err(invalid)?;
         let names: Vec<&str> = regex
             .capture_names()
@@ -36,30 +36,32 @@ impl Groups {
         };
 
         let mut groups = Vec::new();
-        for column in wanted {
+        for column in &context.columns.wanted {
             groups.push(match (column.find(&names)?, column.role, &column.name) {
                 (Some(group), ..) => Some(group),
-                (None, Role::Action, None) if default_action.is_some() => default_action,
-                (None, Role::Case | Role::Time, None) => None,
+                (None, Role::Action, None)
+                    if column.rank("action").is_some() && default_action.is_some() =>
+                {
+                    default_action
+                }
+                (None, role, None) if role == Role::Case || role.is_optional() => None,
                 _ => return Err(column.missing(&names[1..])),
             });
         }
         Ok(Groups { regex, groups })
     }
 
-    fn name_of_last(&self) -> Option<&str> {
-        let group = (*self.groups.last()?)?;
-        self.regex.capture_names().nth(group)?
+    fn name_of(&self, column: usize) -> Option<&str> {
+        self.regex.capture_names().nth(self.groups[column]?)?
     }
 
-    pub(crate) fn cells<'l>(&self, line: &'l str) -> Option<Vec<Cell<'l>>> {
-        let captures = self.regex.captures(line)?;
-        let text = |group: &Option<usize>| {
-            group
-                .and_then(|group| captures.get(group))
-                .map_or("", |found| found.as_str())
-        };
-        Some(self.groups.iter().map(text).map(Cell::plain).collect())
+    /// Whether more than blanks match after the first match of `line`, which ends at `end`.
+    fn matches_again(&self, line: &str, end: usize) -> bool {
+        end < line.len()
+            && self
+                .regex
+                .find_at(line, end)
+                .is_some_and(|found| !found.as_str().trim().is_empty())
     }
 }
 
@@ -70,20 +72,33 @@ impl LineFormat for Groups {
         number: u64,
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
-        let Some(cells) = self.cells(line) else {
-            return Ok(None);
-        };
-        if context.time_column.is_empty() {
-            context.time_column = self.name_of_last().unwrap_or("time").to_owned();
+        if context.file.omissions.tried == 0 {
+            context.file.clock.columns =
+                context.columns.time_columns(|column| self.name_of(column));
         }
 
+        let omissions = &mut context.file.omissions;
+        omissions.tried += 1;
+        let Some(captures) = self.regex.captures(line) else {
+            omissions.unmatched += 1;
+            return Ok(None);
+        };
+        if self.matches_again(line, captures.get_match().end()) {
+            omissions.further_matches += 1;
+        }
+
+        let cell = |group: &Option<usize>| {
+            let found = group.and_then(|group| captures.get(group));
+            Cell::plain(found.map_or("", |found| found.as_str()))
+        };
+        let cells: Vec<Cell<'_>> = self.groups.iter().map(cell).collect();
         let filed = if self.groups[0].is_some() {
             context.file_event(&cells, number)?
         } else {
-            context.file_event_in("", &cells, number)?
+            context.file_event_in(None, &cells, number)?
         };
         if filed == Filed::NoAction {
-            context.counts.without_action += 1;
+            context.file.omissions.without_action += 1;
         }
         Ok(None)
     }

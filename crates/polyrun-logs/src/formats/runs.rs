@@ -7,8 +7,9 @@ use super::source::{Found, LineFormat, is_comment};
 use crate::cases::Case;
 use crate::context::Context;
 use crate::error::LogErrorKind;
-use crate::options::{LogOptions, Order, Setting};
+use crate::options::{LogOptions, Setting};
 
+#[derive(Debug)]
 pub(super) struct Runs;
 
 impl Runs {
@@ -19,7 +20,7 @@ impl Runs {
                 Setting::Case => !options.case.is_empty(),
                 Setting::Action => !options.action.is_empty(),
                 Setting::Fields => !options.fields.is_empty(),
-                Setting::Order => matches!(options.order, Order::By(_)),
+                Setting::Order => !options.order.keys().is_empty(),
             };
             if is_given {
                 return Err(LogErrorKind::Inapplicable(setting.name()));
@@ -29,8 +30,16 @@ impl Runs {
     }
 }
 
-/// The length of the first action of `line`. Blanks inside brackets and quotes do not end it.
-fn action_length(line: &str) -> Result<usize, LogErrorKind> {
+/// Where an action ends.
+#[derive(PartialEq)]
+enum Scan {
+    Length(usize),
+    Unclosed,
+    ClosesNothing,
+}
+
+/// Finds the end of the first action of `line`. Blanks inside brackets and quotes do not end it.
+fn scan_action(line: &str) -> Scan {
     // Most actions are plain words, which need no decoding.
     let is_special = |byte: u8| !byte.is_ascii_alphanumeric() && byte != b'_';
     let plain = line.bytes().position(is_special).unwrap_or(line.len());
@@ -46,18 +55,17 @@ fn action_length(line: &str) -> Result<usize, LogErrorKind> {
             (None, '"') => closing_quote = Some('"'),
             (None, '“') => closing_quote = Some('”'),
             (None, '(' | '[' | '{') => depth += 1,
-            (None, ')' | ']' | '}') => {
-                depth = depth.checked_sub(1).ok_or(LogErrorKind::Unbalanced)?
-            }
-            (None, _) if depth == 0 && c.is_whitespace() => return Ok(plain + position),
+            (None, ')' | ']' | '}') if depth == 0 => return Scan::ClosesNothing,
+            (None, ')' | ']' | '}') => depth -= 1,
+            (None, _) if depth == 0 && c.is_whitespace() => return Scan::Length(plain + position),
             (None, _) => {}
         }
     }
 
     if depth > 0 || closing_quote.is_some() {
-        return Err(LogErrorKind::Unbalanced);
+        return Scan::Unclosed;
     }
-    Ok(line.len())
+    Scan::Length(line.len())
 }
 
 /// The text of `word`, if it is one quotation.
@@ -82,9 +90,12 @@ impl LineFormat for Runs {
         }
 
         let limits = &context.options.limits;
-        let mut run = Case::new(&context.file, number);
+        let mut run = Case::new(&context.file.name, number);
         while !line.is_empty() {
-            let (word, rest) = line.split_at(action_length(line)?);
+            let Scan::Length(length) = scan_action(line) else {
+                return Err(LogErrorKind::Unbalanced);
+            };
+            let (word, rest) = line.split_at(length);
             line = rest.trim_start();
             if word == "ε" {
                 continue;
@@ -96,5 +107,15 @@ impl LineFormat for Runs {
                 .push(context.actions.of_label(text.as_deref().unwrap_or(word))?);
         }
         Ok(Some(("".into(), run)))
+    }
+
+    fn is_cut(&self, mut line: &str) -> bool {
+        while !line.is_empty() && !is_comment(line) {
+            match scan_action(line) {
+                Scan::Length(length) => line = line[length..].trim_start(),
+                scan => return scan == Scan::Unclosed,
+            }
+        }
+        false
     }
 }

@@ -20,6 +20,17 @@ pub(crate) trait Source {
     /// The next run that is whole; `None` at the end. Events of cases that may interleave go to `context`.
     fn next_run(&mut self, context: &mut Context) -> Result<Found, LogErrorKind>;
 
+    /// The error for a column that no event has had so far. While there is one, the actions may be
+    /// misread, and no run is given out.
+    fn missing(&self, _context: &Context) -> Option<LogErrorKind> {
+        None
+    }
+
+    /// After a failure, the start of the run that was being read.
+    fn unfinished_run(&mut self) -> Found {
+        None
+    }
+
     /// The line of what was read last.
     fn line(&mut self) -> u64;
 
@@ -27,7 +38,7 @@ pub(crate) trait Source {
 }
 
 /// A format in which a line is a run or an event.
-pub(super) trait LineFormat {
+pub(crate) trait LineFormat: Send + std::fmt::Debug {
     fn read(
         &mut self,
         line: &str,
@@ -35,8 +46,14 @@ pub(super) trait LineFormat {
         context: &mut Context,
     ) -> Result<Found, LogErrorKind>;
 
-    fn finish(&mut self, _context: &mut Context) -> Result<(), LogErrorKind> {
-        Ok(())
+    /// Whether `line` is only the start of a valid one.
+    fn is_cut(&self, _line: &str) -> bool {
+        false
+    }
+
+    /// As [`Source::missing`].
+    fn missing(&self, _context: &Context) -> Option<LogErrorKind> {
+        None
     }
 }
 
@@ -64,16 +81,23 @@ impl<F: LineFormat> Source for Lines<'_, F> {
     fn next_run(&mut self, context: &mut Context) -> Result<Found, LogErrorKind> {
         loop {
             self.number = None;
-            let Some((number, line)) = self.input.next_line(&mut self.text)? else {
-                self.format.finish(context)?;
+            let Some(line) = self.input.next_line(&mut self.text)? else {
                 return Ok(None);
             };
+            self.number = Some(line.number);
 
-            self.number = Some(number);
-            if let Some(run) = self.format.read(line, number, context)? {
+            // If no line before it was an event, the file is more likely in another format.
+            if !line.is_ended && context.file.has_events && self.format.is_cut(line.text) {
+                context.file.omissions.cut_line = Some(line.number);
+            } else if let Some(run) = self.format.read(line.text, line.number, context)? {
+                context.file.has_events = true;
                 return Ok(Some(run));
             }
         }
+    }
+
+    fn missing(&self, context: &Context) -> Option<LogErrorKind> {
+        self.format.missing(context)
     }
 
     fn line(&mut self) -> u64 {

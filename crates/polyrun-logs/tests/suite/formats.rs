@@ -1,6 +1,6 @@
 //! Where each format keeps its cases, actions, fields and times.
 
-use polyrun_logs::{Log, LogErrorKind, LogOptions, LogWarning, Order};
+use polyrun_logs::{Log, LogOptions, LogWarning};
 
 use crate::support::*;
 
@@ -75,40 +75,6 @@ fn an_array_of_events_that_name_their_cases_is_not_one_run() {
             LogOptions::new()
         ),
         "1: [a]"
-    );
-}
-
-#[test]
-fn time_that_goes_backwards() {
-    let table = "case,action,Timestamp\n1,b,2020-01-01T11:00:00Z\n2,x,2019-01-01\n1,c,2020-01-01T12:00:00+01:00\n1,a,2020-01-01 10:00\n";
-    let error = read("a.csv", table, LogOptions::new()).unwrap_err();
-    assert!(error.to_string().starts_with("a.csv: line 5: "), "{error}");
-    assert!(
-        matches!(error.kind(), LogErrorKind::Backwards { column, .. } if column == "Timestamp")
-    );
-    let by = |column: &str| LogOptions::new().order(Order::By(column.into()));
-    assert_eq!(
-        runs("a.csv", table, by("timestamp")),
-        "1: [a, b, c] | 2: [x]"
-    );
-    assert_eq!(
-        runs("a.csv", table, LogOptions::new().order(Order::File)),
-        "1: [b, c, a] | 2: [x]"
-    );
-    assert_eq!(
-        runs("a.csv", "case,action,n\n1,b,10\n1,a,9\n", by("n")),
-        "1: [a, b]"
-    );
-    let dates = "case,action,date\n1,a,02/01/2020\n1,b,01/02/2020\n";
-    assert!(
-        read("a.csv", dates, by("date"))
-            .unwrap_err()
-            .to_string()
-            .contains("day or the month")
-    );
-    assert_eq!(
-        runs("a.csv", format!("{dates}2,c,01/31/2020\n"), by("date")),
-        "1: [b, a] | 2: [c]"
     );
 }
 

@@ -2,5 +2,8 @@
 
 mod errors;
 mod formats;
+mod gaps;
+mod order;
 mod saving;
 mod support;
+mod values;

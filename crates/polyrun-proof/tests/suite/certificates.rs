@@ -1,6 +1,6 @@
 //! The independent checker, and the certificate format.
 
-use polyrun_proof::{Certificate, CertificateError, Claim, Fault, Rule};
+use polyrun_proof::{Assumption, Certificate, CertificateError, Claim, Fault, Rule};
 use polyrun_testkit::fuzz::{fuzz, small, text};
 use polyrun_testkit::*;
 use serde_json::{Value, json};
@@ -94,7 +94,7 @@ fn tampering_is_refused_at_its_step() {
     for (pointer, value, message) in [
         ("/derivation/2/rule", json!("trustMe"), "step 2 "),
         ("/assumes", json!([]), "assumptions"),
-        ("/version", json!(2), "version 2"),
+        ("/version", json!(3), "version 3"),
     ] {
         let mut tampered = honest.clone();
         *tampered.pointer_mut(pointer).unwrap() = value;
@@ -140,4 +140,44 @@ fn serde_writes_the_same_format_and_checks_what_it_reads() {
 
     json["witness"][1] = json!(["c"]);
     assert!(serde_json::from_value::<Certificate>(json).is_err());
+}
+
+#[test]
+fn a_certificate_of_version_2_still_opens_and_cannot_drop_a_gap_unseen() {
+    let honest: Value =
+        serde_json::from_str(include_str!("../samples/certificate-v2.json")).unwrap();
+    let certificate = recheck(&honest).unwrap();
+    assert!(matches!(
+        certificate.assumptions(),
+        [
+            Assumption::Deterministic(_),
+            Assumption::Silent(_),
+            Assumption::Gap(_),
+            Assumption::Gap(_)
+        ]
+    ));
+
+    for list in ["assumes", "gaps"] {
+        let mut tampered = honest.clone();
+        tampered[list].as_array_mut().unwrap().pop();
+        assert!(matches!(
+            recheck(&tampered),
+            Err(CertificateError::Assumptions(_))
+        ));
+    }
+}
+
+#[test]
+fn version_1_does_not_list_silent_actions_and_they_are_assumed_all_the_same() {
+    let version = |text: &str| certificate_json(&proof_of(text, &traces(&["a"])).unwrap());
+    assert_eq!(version("[a]ff")["version"], 1);
+
+    let mut json = version("silent beat; [a]ff");
+    assert_eq!(json["version"], 2);
+    json["version"] = json!(1);
+    json["assumes"] = json!([]);
+    assert_eq!(
+        recheck(&json).unwrap().assumptions(),
+        [Assumption::Silent("beat".into())]
+    );
 }

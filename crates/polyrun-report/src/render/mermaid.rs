@@ -34,6 +34,22 @@ fn message(action: &Action, addresses: &mut IndexSet<String>) -> String {
     }
 }
 
+/// The lines that open a branch. Mermaid breaks the long words of a label anywhere, even inside a
+/// character code, and never those of a note. So only short, plain words go in the label.
+fn heading(keyword: &str, origin: Option<String>) -> Vec<String> {
+    const LONGEST_WORD: usize = 10;
+    let Some(origin) = origin.map(escaped) else {
+        return vec![format!("{keyword} several runs")];
+    };
+    if !origin.contains('#') && origin.split(' ').all(|word| word.len() <= LONGEST_WORD) {
+        return vec![format!("{keyword} {origin}")];
+    }
+    vec![
+        format!("{keyword} one run"),
+        format!("Note over p0,p1: {origin}"),
+    ]
+}
+
 impl Evidence {
     /// The witness as a Mermaid sequence diagram: the shared start once, and an `alt` block at each fork.
     pub fn to_mermaid(&self) -> String {
@@ -66,10 +82,7 @@ impl Evidence {
                 } else {
                     "else"
                 };
-                let note = self
-                    .note_on(&branch)
-                    .unwrap_or_else(|| "several runs".to_owned());
-                lines.push(format!("{keyword} {}", escaped(note)));
+                lines.extend(heading(keyword, self.note_on(&branch)));
             }
             open_blocks = branch.level;
 

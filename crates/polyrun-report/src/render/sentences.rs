@@ -5,6 +5,9 @@ use polyrun_proof::{Assumption, Claim};
 use super::{action_texts, clipped, count};
 use crate::{Evidence, PropertyReport, Report};
 
+/// A witness of thousands of runs can have a gap for each.
+const MOST_GAPS: usize = 20;
+
 impl Evidence {
     /// What the witness shows, in a sentence.
     pub(super) fn meaning(&self) -> &'static str {
@@ -26,14 +29,16 @@ impl Evidence {
     pub(super) fn assumed(&self) -> Vec<String> {
         let mut deterministic = Vec::new();
         let mut fresh = Vec::new();
+        let mut silent = Vec::new();
+        let mut others = Vec::new();
         for assumption in self.assumptions() {
             match assumption {
                 Assumption::Deterministic(action) => deterministic.push(action),
                 Assumption::Fresh(pattern) => fresh.push(pattern.as_str()),
-                _ => {}
+                Assumption::Silent(set) => silent.push(set.as_str()),
+                other => others.push(other),
             }
         }
-        let silent: Vec<String> = self.silent_sets().iter().map(ToString::to_string).collect();
 
         let mut sentences = Vec::new();
         if !deterministic.is_empty() {
@@ -61,6 +66,13 @@ impl Evidence {
         }
         if self.witness().len() > 1 {
             sentences.push("all the runs start in the same state of the same system".to_owned());
+        }
+        sentences.extend(others.iter().take(MOST_GAPS).map(clipped));
+        if others.len() > MOST_GAPS {
+            sentences.push(format!(
+                "… and {} more of this kind",
+                others.len() - MOST_GAPS
+            ));
         }
         sentences
     }

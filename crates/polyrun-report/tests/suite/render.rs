@@ -1,5 +1,7 @@
 //! Reports as text and pictures.
 
+use polyrun_report::{Evidence, Origin};
+
 use crate::{FORK, evidence, report};
 
 #[test]
@@ -34,4 +36,25 @@ fn every_rendering_shows_both_branches_and_their_runs() {
 #[should_panic(expected = "property p: VIOLATED")]
 fn a_failed_assertion_shows_the_report() {
     report().assert_no_violation();
+}
+
+#[test]
+fn no_label_that_mermaid_wraps_has_a_code_or_a_long_word() {
+    let origin = Origin::new()
+        .with_source("logs/commit.csv")
+        .with_case("tx-101;");
+    let certificate = evidence(FORK, &["r serve", "r abort"])
+        .certificate()
+        .clone();
+    let mermaid = Evidence::new(certificate, [origin.clone(), origin]).to_mermaid();
+
+    let labels = mermaid
+        .lines()
+        .map(str::trim)
+        .filter(|line| line.starts_with("alt") || line.starts_with("else"));
+    assert_eq!(labels.collect::<Vec<_>>(), ["alt one run", "else one run"]);
+    assert!(
+        mermaid.contains("Note over p0,p1: logs#47;commit.csv, case tx#45;101#59;\n"),
+        "{mermaid}"
+    );
 }

@@ -32,6 +32,7 @@ struct Record<'a> {
     needs_deterministic: &'a [String],
     monitor: Option<&'a Monitor>,
     monitored: Option<&'a Formula>,
+    warnings: Vec<String>,
 }
 
 impl Serialize for PropertyCheck {
@@ -63,6 +64,7 @@ impl Serialize for PropertyCheck {
             monitor: monitoring.and_then(|monitoring| monitoring.monitor.as_ref().ok()),
             monitored: monitoring
                 .and_then(|monitoring| monitoring.monitored.as_ref()?.as_ref().ok()),
+            warnings: self.warnings.iter().map(ToString::to_string).collect(),
         };
         record.serialize(serializer)
     }

@@ -9,8 +9,9 @@ use polyrun_logic::{Formula, LogicError, MinTraces, Property, Spec};
 use polyrun_monitor::Monitor;
 use polyrun_proof::Claim;
 
+use crate::advice::{Advice, MOST};
 use crate::verifier::Plan;
-use crate::{Error, Options};
+use crate::{Error, Options, Warning};
 
 /// Whether and how a property can be monitored. It prints as plain text, and serialises as its
 /// findings. To store it, serialise the [`Spec`], from which it follows.
@@ -21,6 +22,7 @@ pub struct PropertyCheck {
     claims: Result<Vec<Claim>, LogicError>,
     needs_deterministic: Vec<String>,
     monitoring: Option<Monitoring>,
+    warnings: Vec<Warning>,
 }
 
 /// What is known about the monitor of a property that has one.
@@ -94,6 +96,8 @@ impl PropertyCheck {
             claims,
             needs_deterministic,
             monitoring,
+            warnings: Advice::new(property.name(), property.formula(), limits, MOST)
+                .into_warnings(),
         })
     }
 
@@ -116,6 +120,11 @@ impl PropertyCheck {
     /// Why runs can prove neither its violation nor its satisfaction, if that is so.
     pub fn refusal(&self) -> Option<&LogicError> {
         self.claims.as_ref().err()
+    }
+
+    /// Signs that the property does not say what it seems to.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The formula that the property's monitor is made from, if it has one.

@@ -2,36 +2,47 @@
 
 use polyrun_logs::Log;
 
+use crate::error::Deferred;
 use crate::{Error, Origin, Symbol, Verdict, Verifier, Warning};
 
 impl Verifier {
-    /// Observes every run of `log`, as one [`batch`](Self::batch). Its warnings join the report's.
+    /// Observes every run of `log`, as one [`batch`](Self::batch). Its warnings join the report's,
+    /// and what reading left out or guessed joins the assumptions of a verdict.
     ///
     /// # Errors
-    /// If the log cannot be read, or as [`add_run`](Self::add_run).
+    /// If the log cannot be read, or as [`add_run`](Self::add_run). The verifier then still has all
+    /// that was proved: by the lines before the fault, and by the properties that did not fail.
     pub fn add_log(&mut self, mut log: Log<'_>) -> Result<Verdict, Error> {
-        self.batch(|verifier| verifier.add_runs_of(&mut log))?;
+        let outcome = self.batch(|verifier| {
+            let mut failure = Deferred::default();
+            let outcome = verifier.add_runs_of(&mut log, &mut failure);
+            failure.or(outcome)
+        });
         self.warnings
             .extend(log.warnings().into_iter().map(Warning::Log));
-        Ok(self.verdict())
+        outcome.map(|()| self.verdict())
     }
 
-    fn add_runs_of(&mut self, log: &mut Log<'_>) -> Result<(), Error> {
+    fn add_runs_of(&mut self, log: &mut Log<'_>, failure: &mut Deferred) -> Result<(), Error> {
         // For each of the log's numbers of actions.
         let mut symbols: Vec<Symbol> = Vec::new();
+        let mut extraction = Some(log.options().extraction());
         while let Some(run) = log.next_numbered()? {
+            self.extractions.extend(extraction.take());
             for action in &log.actions()[symbols.len()..] {
                 symbols.push(self.intern(action.clone())?);
             }
 
-            let mut origin = Origin::new().with_source(&*run.file).with_line(run.line);
+            let mut origin = Origin::new()
+                .with_source(&*run.file)
+                .with_line(run.line)
+                .with_gaps(run.gaps);
             if let Some(case) = run.case {
                 origin = origin.with_case(case);
             }
 
-            let mut observed = self.start_run().with_origin(origin);
-            observed.observe_all(run.events.iter().map(|action| symbols[action.index()]))?;
-            observed.finish()?;
+            let events = run.events.iter().map(|action| symbols[action.index()]);
+            failure.take(self.add_what_is_accepted(events, origin))?;
         }
         Ok(())
     }

@@ -49,8 +49,13 @@ pub fn assert_no_violation(
         Ok(spec) => spec,
         Err(error) => panic!("{error}"),
     };
-    match Verifier::new(&spec).and_then(|mut verifier| verifier.repeat(times, body)) {
+    let mut verifier = match Verifier::new(&spec) {
+        Ok(verifier) => verifier,
+        Err(error) => panic!("{error}"),
+    };
+    match verifier.repeat(times, body) {
         Ok(report) => report.assert_no_violation(),
+        Err(error) if verifier.verdict().is_violated() => panic!("{}\n{error}", verifier.report()),
         Err(error) => panic!("{error}"),
     }
 }

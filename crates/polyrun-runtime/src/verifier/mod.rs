@@ -9,11 +9,12 @@ mod run;
 mod stored;
 mod watch;
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use polyrun_core::engine::{Alphabet, Path, Trie};
-use polyrun_core::{Action, Declarations, History};
-use polyrun_logic::{Property, Spec};
+use polyrun_core::{Action, ActionSet, Declarations, History};
+use polyrun_logic::{Property, Reading, Spec};
 use polyrun_report::engine::Totals;
 
 use crate::{Error, PropertyReport, Report, Stop, Verdict, Warning};
@@ -55,6 +56,14 @@ pub struct Verifier {
     events: u64,
     stop: Option<Stop>,
     pub(crate) warnings: Vec<Warning>,
+    // What a store is told about the runs.
+    #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+    pub(crate) reading: Reading,
+    /// If they are runs of a model: the actions that it makes internal itself.
+    pub(crate) model_internal: Option<ActionSet>,
+    /// The ways in which their events were turned into actions.
+    #[cfg_attr(not(all(feature = "sqlite", feature = "logs")), allow(dead_code))]
+    pub(crate) extractions: BTreeSet<String>,
     #[cfg(feature = "sqlite")]
     store: Option<stored::Attached>,
 }
@@ -73,7 +82,9 @@ impl Verifier {
     /// # Errors
     /// If a property is monitorable neither way and may not be approximated, or passes a limit.
     pub fn with_options(spec: &Spec, options: &Options) -> Result<Verifier, Error> {
-        Verifier::of(spec.properties(), spec.declarations(), options)
+        let mut verifier = Verifier::of(spec.properties(), spec.declarations(), options)?;
+        verifier.reading = spec.reading();
+        Ok(verifier)
     }
 
     pub(crate) fn of(
@@ -113,6 +124,9 @@ impl Verifier {
             events: 0,
             stop: None,
             warnings: Vec::new(),
+            reading: Reading::Weak,
+            model_internal: None,
+            extractions: BTreeSet::new(),
             #[cfg(feature = "sqlite")]
             store: None,
         })
@@ -143,6 +157,19 @@ impl Verifier {
         let mut run = self.start_run();
         run.observe_all(events)?;
         run.finish()
+    }
+
+    /// Observes a run up to the first event that is refused, and then gives that error.
+    #[cfg(any(feature = "logs", feature = "tracing"))]
+    #[inline]
+    pub(crate) fn add_what_is_accepted(
+        &mut self,
+        events: impl IntoIterator<Item = impl Event>,
+        origin: crate::Origin,
+    ) -> Result<(), Error> {
+        let mut run = self.start_run().with_origin(origin);
+        let observed = run.observe_all(events);
+        run.finish().and(observed)
     }
 
     /// The verdict on the whole specification: that of the first violated property; else

@@ -1,7 +1,7 @@
 //! What happens when a run ends: it is read, added to the history, and analysed.
 
 use polyrun_core::engine::{ActionId, NodeId, Renaming, reserve_gently};
-use polyrun_core::{Action, Limit, Value};
+use polyrun_core::{Action, Gap, Limit, LimitError, Value};
 use polyrun_monitor::Policy;
 use polyrun_proof::Certificate;
 
@@ -11,6 +11,19 @@ use crate::{Error, Evidence, Origin, Verdict};
 /// What is `known` of a run, with its number.
 pub(super) fn numbered(run: u64, known: Option<&Origin>) -> Origin {
     known.cloned().unwrap_or_default().with_run(run)
+}
+
+/// `origin` with the places of its gaps counted without `silent` events, if that changes it.
+fn without_silent(origin: &Origin, silent: usize) -> Option<Origin> {
+    if silent == 0 || origin.gaps().iter().all(|gap| gap.affects(1)) {
+        return None;
+    }
+    let gaps: Vec<Gap> = origin
+        .gaps()
+        .iter()
+        .map(|gap| gap.after_dropping(silent))
+        .collect();
+    Some(origin.clone().with_gaps(gaps))
 }
 
 /// Which run added some nodes to the history. It is small, since there may be millions.
@@ -134,8 +147,7 @@ impl Verifier {
         origin: Option<&Origin>,
     ) -> Result<bool, Error> {
         if !self.history.has_room_for(length) {
-            let highest = self.options.limits.with(Limit::RunLength, u64::MAX);
-            return Err(highest.exceeded(Limit::RunLength).into());
+            return Err(LimitError::fixed(Limit::RunLength, u32::MAX.into()).into());
         }
 
         let provenance = || Provenance::new(run, origin, &self.recorder.renaming);
@@ -159,6 +171,41 @@ impl Verifier {
         let rejecting: Vec<Watcher> = self.watchers.extract_if(.., rejects).collect();
         self.decide(rejecting)?;
         Ok(true)
+    }
+
+    /// After a monitor has failed on the current run: lets each judge as much as it can, and gives
+    /// the length of what joined the history, if any of it was of use.
+    ///
+    /// A monitor that fails at an event fails there in every run that has the same start. So it
+    /// never needs what lies beyond in the history.
+    pub(super) fn salvage(
+        &mut self,
+        run: u64,
+        origin: Option<&Origin>,
+    ) -> Result<Option<usize>, Error> {
+        let Recorder {
+            alphabet, trace, ..
+        } = &self.recorder;
+        let mut kept = None;
+        for watcher in &mut self.watchers {
+            let monitor = watcher.prover.monitor();
+            monitor.restart();
+            if monitor.read_all(alphabet, trace).is_ok() {
+                kept = Some(trace.len());
+                continue;
+            }
+
+            let length = monitor.position();
+            monitor.restart();
+            if monitor.read_all(alphabet, &trace[..length]).is_ok() && monitor.last_no().is_some() {
+                kept = kept.max(Some(length));
+            }
+        }
+
+        if let Some(length) = kept {
+            self.insert(length, run, origin)?;
+        }
+        Ok(kept)
     }
 
     /// Gives their verdicts to the properties whose monitors have rejected the history.
@@ -217,8 +264,18 @@ impl Verifier {
     ) -> Result<Verdict, Error> {
         let run = self.runs + 1;
         let length = self.recorder.trace.len();
-        let prefixes = self.read(self.options.policy, length, || numbered(run, origin))?;
-
+        let shifted = origin.and_then(|origin| without_silent(origin, self.recorder.silent));
+        let origin = shifted.as_ref().or(origin);
+        let prefixes = match self.read(self.options.policy, length, || numbered(run, origin)) {
+            Ok(prefixes) => prefixes,
+            Err(error) => {
+                if let Some(kept) = self.salvage(run, origin)? {
+                    self.runs = run;
+                    self.events += kept as u64;
+                }
+                return Err(error);
+            }
+        };
         self.runs = run;
         self.events += (length + self.recorder.silent) as u64;
         for watcher in &mut self.watchers {

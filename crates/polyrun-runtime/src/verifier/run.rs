@@ -148,7 +148,8 @@ impl<'a> Run<'a> {
     /// [`batch`](Verifier::batch).
     ///
     /// # Errors
-    /// If a guard cannot be evaluated, a limit is passed, or the store fails.
+    /// If a guard cannot be evaluated, a limit is passed, or the store fails. What the run has proved
+    /// until then stands: see [`Verifier::verdict`].
     pub fn finish(self) -> Result<Verdict, Error> {
         self.verifier.finish_run(self.origin.as_ref(), self.extent)
     }

@@ -1,11 +1,14 @@
 //! Keeps a verifier's history in a store.
 
+use polyrun_core::History;
 use polyrun_core::engine::Renaming;
+use polyrun_logic::Reading;
 use polyrun_monitor::Policy;
-use polyrun_store::engine::{Pending, StoredRun};
+use polyrun_store::engine::{self, Conventions, Pending, StoredRun};
 
 use super::record::numbered;
 use super::{Extent, Recorder, Verifier};
+use crate::error::Deferred;
 use crate::{Error, Origin, Store, Verdict, Warning};
 
 #[derive(Debug)]
@@ -13,6 +16,10 @@ pub(super) struct Attached {
     store: Store,
     /// The runs that are not on disk yet.
     pending: Pending,
+    /// How ours were recorded.
+    conventions: Conventions,
+    /// The traces with fresh names that the store has or will get, as their runs showed them.
+    originals: History,
     /// The properties and declarations for which a trace that is cut short was cut.
     purpose: String,
     cut_for_others: u64,
@@ -21,15 +28,27 @@ pub(super) struct Attached {
 
 impl Verifier {
     /// Loads the traces of `store`, and from now on writes each new one to it. Verdicts are always
-    /// recomputed from the traces, so the properties and declarations may differ from last time;
-    /// the `silent` actions may not. Traces that the verifier already has are written too.
+    /// recomputed from the traces, so the properties and declarations may differ from last time.
+    /// Traces that the verifier already has are written too.
     ///
     /// # Errors
-    /// If the silent actions differ, or as [`sync`](Self::sync). The store is then not attached.
+    /// If the silent actions differ; if the stored runs are a model's, and the reading differs or
+    /// [its declarations](Store::declarations) are lacking; or as [`sync`](Self::sync). The store is
+    /// then not attached.
     pub fn attach(&mut self, mut store: Store) -> Result<Verdict, Error> {
-        store.expect_silent(self.declarations())?;
-        if store.system().is_none() {
-            self.warnings.push(Warning::NoSystemId);
+        let reading = match self.reading {
+            Reading::Strong => engine::Reading::Strong,
+            _ => engine::Reading::Weak,
+        };
+        store.expect_view(reading, self.declarations());
+        let mut conventions = Conventions::default();
+        if let Some(internal) = &self.model_internal {
+            conventions.reading = Some(reading);
+            conventions.internal = internal
+                .alternatives()
+                .iter()
+                .map(ToString::to_string)
+                .collect();
         }
 
         let formulas: Vec<String> = self
@@ -37,26 +56,46 @@ impl Verifier {
             .iter()
             .map(|property| property.formula().to_string())
             .collect();
-        let purpose = format!("{}{}", self.declarations(), formulas.join("\n"));
-        let cut_for = (self.options.policy == Policy::First).then_some(purpose.as_str());
-        let mut pending = Pending::default();
-        for end in self.history.ends() {
-            let (trace, origin) = self.trace_to(end);
-            pending.push(&trace, &origin, cut_for);
-        }
-
-        self.store = Some(Attached {
+        let mut attached = Attached {
+            purpose: format!("{}{}", self.declarations(), formulas.join("\n")),
             store,
-            pending,
-            purpose,
+            pending: Pending::default(),
+            conventions,
+            originals: History::new(),
             cut_for_others: 0,
             is_batching: false,
-        });
+        };
+        self.add_own_traces(&mut attached)?;
+
+        let lacks_id = attached.store.system().is_none();
+        self.store = Some(attached);
         let outcome = self.sync();
         if outcome.is_err() {
             self.store = None;
+        } else if lacks_id {
+            self.warnings.push(Warning::NoSystemId);
         }
         outcome
+    }
+
+    /// Makes the traces that the store lacks wait for it.
+    fn add_own_traces(&self, attached: &mut Attached) -> Result<(), Error> {
+        if self.history.is_empty() {
+            return Ok(());
+        }
+
+        let stored = attached.store.history()?;
+        let cut_for = (self.options.policy == Policy::First).then_some(attached.purpose.as_str());
+        for end in self.history.ends() {
+            let (trace, origin) = self.trace_to(end);
+            if !stored.contains(&trace) {
+                attached.pending.push(&trace, &origin, cut_for);
+            }
+            if self.declarations().has_fresh() {
+                attached.originals.insert(&trace);
+            }
+        }
+        Ok(())
     }
 
     /// Writes what is waiting to the store, and loads what other processes have added to it.
@@ -68,26 +107,69 @@ impl Verifier {
         let Some(mut attached) = self.store.take() else {
             return Ok(self.verdict());
         };
-        let outcome = attached
-            .store
-            .exchange::<Error>(&mut attached.pending, &mut |run| {
-                let is_new = self.load(&run)?;
-                if is_new && run.cut_for.is_some_and(|other| other != attached.purpose) {
+        attached
+            .conventions
+            .extractions
+            .clone_from(&self.extractions);
+
+        let mut failure = Deferred::default();
+        let outcome = attached.store.exchange::<Error>(
+            &mut attached.pending,
+            &attached.conventions,
+            &mut |run| {
+                let is_new = failure.take(self.load(&run))?;
+                if is_new == Some(true)
+                    && run.cut_for.is_some_and(|other| other != attached.purpose)
+                {
                     attached.cut_for_others += 1;
                 }
+                if !self.recorder.renaming.is_empty() {
+                    attached.originals.insert(run.actions());
+                }
                 Ok(())
-            });
+            },
+        );
+        self.update_store_warnings(&attached);
+        self.store = Some(attached);
 
-        self.warnings
-            .retain(|warning| !matches!(warning, Warning::CutShort(_)));
+        failure.or(outcome)?;
+        Ok(self.verdict())
+    }
+
+    fn update_store_warnings(&mut self, attached: &Attached) {
+        self.warnings.retain(|warning| {
+            !matches!(
+                warning,
+                Warning::CutShort(_) | Warning::MixedExtraction(_) | Warning::UnknownReading
+            )
+        });
         if attached.cut_for_others > 0 {
             self.warnings
                 .push(Warning::CutShort(attached.cut_for_others));
         }
-        self.store = Some(attached);
 
-        outcome?;
-        Ok(self.verdict())
+        let stored = attached.store.conventions();
+        let extractions: Vec<&String> = stored.extractions.union(&self.extractions).collect();
+        if extractions.len() > 1 {
+            self.warnings.push(Warning::MixedExtraction(
+                extractions.into_iter().cloned().collect(),
+            ));
+        }
+        if stored.has_unknown && (self.reading == Reading::Strong || self.model_internal.is_some())
+        {
+            self.warnings.push(Warning::UnknownReading);
+        }
+    }
+
+    /// Makes the store give up waiting for a lock once `flag` is set.
+    #[cfg(feature = "process")]
+    pub(crate) fn interrupt_store_by(
+        &mut self,
+        flag: std::sync::Arc<std::sync::atomic::AtomicBool>,
+    ) {
+        if let Some(attached) = &mut self.store {
+            attached.store.interrupted_by(flag);
+        }
     }
 
     /// Analyses a stored run, and says whether its trace is new.
@@ -98,8 +180,12 @@ impl Verifier {
         }
 
         let length = self.recorder.trace.len();
-        self.read(Policy::All, length, || run.origin.clone())?;
-        self.insert(length, run.origin.run().unwrap_or(0), Some(&run.origin))
+        let number = run.origin.run().unwrap_or(0);
+        if let Err(error) = self.read(Policy::All, length, || run.origin.clone()) {
+            self.salvage(number, Some(&run.origin))?;
+            return Err(error);
+        }
+        self.insert(length, number, Some(&run.origin))
     }
 
     pub(super) fn has_store(&self) -> bool {
@@ -115,38 +201,40 @@ impl Verifier {
     ) -> Result<(), Error> {
         let is_new = self.insert(length, run, origin)?;
         let Some(Attached {
-            pending, purpose, ..
+            pending,
+            purpose,
+            originals,
+            ..
         }) = &mut self.store
         else {
             return Ok(());
         };
-
-        // The store keeps original values, so that `fresh` can change. Those may be new even if the
-        // renamed trace is not.
         let Recorder {
             alphabet,
             trace,
             renaming,
             ..
         } = &self.recorder;
-        let names = renaming.originals();
-        if !is_new && names.is_empty() {
-            return Ok(());
-        }
-
-        let cut_for = (extent == Extent::CutShort).then_some(purpose.as_str());
-        let origin = numbered(run, origin);
         let trace = trace[..length]
             .iter()
             .map(|action| alphabet.action(*action));
-        if names.is_empty() {
-            pending.push(trace, &origin, cut_for);
-        } else {
-            pending.push(
-                trace.map(|action| Renaming::restore(action, &names)),
-                &origin,
-                cut_for,
-            );
+        let cut_for = (extent == Extent::CutShort).then_some(purpose.as_str());
+
+        if renaming.is_empty() {
+            if is_new {
+                pending.push(trace, &numbered(run, origin), cut_for);
+            }
+            return Ok(());
+        }
+
+        // The store keeps original values, so that `fresh` can change. Those may be new even if the
+        // renamed trace is not.
+        let names = renaming.originals();
+        let trace: Vec<_> = trace
+            .map(|action| Renaming::restore(action, &names))
+            .collect();
+        if originals.insert(&trace) {
+            pending.push(&trace, &numbered(run, origin), cut_for);
         }
         Ok(())
     }

@@ -59,6 +59,10 @@ fn guards_parameters_and_overlapping_patterns() {
         (reopened, "open(1) open(2) close(1) open(1)", false),
         ("[p(?x, _) || p(_, ?x)][q(x)]ff", "p(1,2) q(2)", true),
         ("[p(?x, x)]ff", "p(1,2)", false),
+        ("[b(?x) + c(?x).d(?x)][a(x)]ff", "b(1) a(1)", true),
+        ("[b(?x) + c(?x).d(?x)][a(x)]ff", "c(1) d(2) a(2)", true),
+        ("[b(?x) + c(?x).d(?x)][a(x)]ff", "c(1) d(2) a(1)", false),
+        ("[v(?x) when x == 1.5 || x == 2.0]ff", "v(2)", true),
         ("[v({a, ?x}, f(x, ..))]ff", "v({a,1},f(1,2,3))", true),
         (
             "[v(?x) when x == \"two words\" || x == true]ff",

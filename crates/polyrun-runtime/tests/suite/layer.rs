@@ -122,3 +122,22 @@ fn the_host_never_panics() {
     );
     assert!(failing.unwrap_err().to_string().contains("type mismatch"));
 }
+
+#[test]
+fn values_are_read_as_in_logs() {
+    let program = || {
+        let _run = info_span!("run").entered();
+        info!(action = "v", x = 2.0);
+        info!(action = "v", x = 0.1);
+        info!(action = "v", x = 1e18);
+        info!(action = "v", x = u64::MAX);
+        info!(action = "v", x = true);
+        info!(action = "v", x = "007");
+    };
+    let text = "[v(2.0).v(0.1).v(1000000000000000000).v(18446744073709551615).v(true).v(007)]ff";
+    assert!(
+        observe(text, |layer| layer.fields(["x"]), program)
+            .unwrap()
+            .is_violated()
+    );
+}

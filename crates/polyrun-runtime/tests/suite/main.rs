@@ -1,5 +1,6 @@
 //! The crate's tests, through its public interface. They are one binary, which links once.
 
+mod advice;
 mod bounds;
 mod certificates;
 mod conformance;
@@ -8,6 +9,7 @@ mod data_random;
 #[cfg(feature = "tracing")]
 mod layer;
 mod monitors;
+mod salvage;
 mod simulation;
 #[cfg(feature = "sqlite")]
 mod store;

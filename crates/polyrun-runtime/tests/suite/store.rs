@@ -4,8 +4,13 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use polyrun_core::{Gap, GapKind};
+use polyrun_logic::Spec;
 use polyrun_monitor::Policy;
-use polyrun_runtime::{Error, Options, Store, Verifier, Warning};
+use polyrun_runtime::{
+    Budget, Error, Options, Origin, RandomScheduler, Simulation, Store, StoreErrorKind, Verifier,
+    Warning,
+};
 use polyrun_testkit::*;
 
 const FORK: &str = "deterministic r; [r]([s]ff || [a]ff)";
@@ -101,7 +106,7 @@ fn what_is_refused_is_left_as_it_was() {
             "not a polyrun history",
         ),
         (changed(71, 1), "b, c", "not a polyrun history"),
-        (changed(63, 2), "b, c", "format version 2"),
+        (changed(63, 3), "b, c", "format version 3"),
         (changed(needle, b'N'), "b, c", "corrupt"),
         (good[..good.len() - 4096].to_vec(), "b, c", "corrupt"),
     ] {
@@ -145,6 +150,104 @@ fn a_history_of_version_1_still_gives_its_origins() {
         verdict.evidence().unwrap().origins()[0].to_string(),
         "sample.runs, line 2"
     );
+}
+
+#[test]
+fn repeats_do_not_grow_a_history() {
+    const FRESH: &str = "fresh q(?); [zz]ff";
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("h.db");
+    let runs = ["q(1) q(1)", "q(2) q(2)", "r"];
+    stored(&path, FRESH, &runs);
+    let before = std::fs::read(&path).unwrap();
+
+    stored(&path, FRESH, &runs.repeat(2));
+    let mut late = feed(verifier(FRESH, &Options::new()), &traces(&runs));
+    late.attach(Store::open(&path, Some("v1")).unwrap())
+        .unwrap();
+    assert_eq!(std::fs::read(&path).unwrap(), before);
+    assert_eq!(
+        Store::open_existing(&path)
+            .unwrap()
+            .history()
+            .unwrap()
+            .len(),
+        3
+    );
+}
+
+#[test]
+fn gaps_are_stored_and_merged_with_their_runs() {
+    let folder = tempfile::tempdir().unwrap();
+    let [shard, merged] = ["1.db", "all.db"].map(|name| folder.path().join(name));
+    let gap = Gap::new("a.csv", GapKind::WithoutCase(1));
+    let mut writer = stored(&shard, "[zz]ff", &["clean"]);
+    let mut run = writer
+        .start_run()
+        .with_origin(Origin::new().with_gaps([gap.clone()]));
+    run.observe("doubtful").unwrap();
+    run.finish().unwrap();
+
+    Store::merge_files(&merged, [&shard]).unwrap();
+    let report = |text: &str| stored(&merged, text, &[]).report().to_string();
+    assert!(report("[doubtful]ff").contains(&gap.to_string()));
+    assert!(report("[clean]ff").contains("Nothing was assumed"));
+}
+
+#[test]
+fn the_runs_of_a_model_keep_their_reading_and_their_kinds() {
+    let folder = tempfile::tempdir().unwrap();
+    let [weak, strong] = ["weak.db", "strong.db"].map(|name| folder.path().join(name));
+    let model = lts(4, [(0, "tau", 1), (1, "i", 2), (2, "a", 3)]);
+    let open = |path: &Path| Store::open(path, Some("v1")).unwrap();
+    for (path, spec) in [
+        (&weak, spec("[any*.zz]ff")),
+        (&strong, spec("[any*.zz]ff").strong()),
+    ] {
+        let mut simulation = Simulation::new(&model, &spec, &Options::new()).unwrap();
+        simulation.attach(open(path)).unwrap();
+        simulation
+            .run(&mut RandomScheduler::new(1), &Budget::new().runs(1))
+            .unwrap();
+    }
+
+    let judge = |path: &Path, spec: Spec| Verifier::new(&spec).unwrap().attach(open(path));
+    let refusal = |path: &Path, spec: Spec| judge(path, spec).unwrap_err().to_string();
+    assert!(refusal(&weak, spec("[a]ff").strong()).contains("with the weak reading"));
+    assert!(refusal(&strong, spec("[a]ff")).contains("with the strong reading"));
+    assert!(refusal(&weak, spec("[!a]ff")).contains("`i` is internal"));
+
+    let declarations = open(&weak).declarations().unwrap();
+    assert!(
+        judge(&weak, spec("[!a]ff").declare(&declarations))
+            .unwrap()
+            .is_inconclusive()
+    );
+    assert!(
+        judge(&strong, spec("[tau.i.a]ff").strong())
+            .unwrap()
+            .is_violated()
+    );
+    let error = Store::merge_files(&weak, [&strong]).unwrap_err();
+    assert!(matches!(error.kind(), StoreErrorKind::StrongReading));
+}
+
+#[test]
+fn a_stored_run_on_which_a_property_fails_hides_no_verdict() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("h.db");
+    stored(&path, "[zz]ff", &["v(oops)", "bad"]);
+
+    let mut verifier = verifier(
+        "property a = [v(?x) when x > 0]ff; property b = [bad]ff;",
+        &Options::new(),
+    );
+    assert!(
+        verifier
+            .attach(Store::open(&path, Some("v1")).unwrap())
+            .is_err()
+    );
+    assert!(verifier.verdict().is_violated());
 }
 
 /// Not a test of its own: what each process of the next test does until it is killed.

@@ -5,4 +5,6 @@ mod fuzz;
 mod limits;
 mod models;
 mod reports;
+#[cfg(all(unix, feature = "process"))]
+mod round_trip;
 mod serialise;

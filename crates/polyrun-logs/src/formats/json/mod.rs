@@ -1,88 +1,83 @@
 //! JSON Lines: an array is a run, and an object is an event.
 
+mod keys;
 mod value;
 
-use polyrun_core::engine::IndexSet;
+use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 
 use super::source::{Found, LineFormat, is_comment};
-use crate::actions::{ActionIx, Cell};
-use crate::cases::{Case, Time};
-use crate::columns::{Role, Wanted};
+use crate::actions::Cell;
+use crate::cases::Case;
+use crate::columns::{Grouping, Role, Wanted};
 use crate::context::{Context, Filed};
 use crate::error::LogErrorKind;
-use value::{Object, at_path, cell, parse};
+use crate::order::Time;
+use keys::{Hit, Keys};
+use value::{Fields, name_cell, parse, quote_non_numbers};
 
-pub(crate) use value::quote_non_numbers;
+/// Where an object stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Standing {
+    /// In a run, so that it needs no case.
+    InRun,
+    Alone,
+}
 
-/// The key of each wanted column, once an object has shown it.
 #[derive(Debug)]
-pub(crate) struct Keys {
-    keys: Vec<Option<String>>,
-    /// The keys of the first objects, for a message.
-    seen: IndexSet<String>,
-    has_events: bool,
+pub(super) struct Json {
+    keys: Keys,
+    fields: Fields,
+    /// The most demanding place in which there has been an object.
+    objects: Option<Standing>,
 }
 
-/// The value of `column` in `object`. `key` is its key so far: once found, the choice stands.
-/// Looking for one by its usual names pays only if `object` has keys that are new.
-fn find<'l>(
-    column: &Wanted,
-    key: &mut Option<String>,
-    object: &Object<'l>,
-    has_new_keys: bool,
-) -> Result<Option<&'l RawValue>, LogErrorKind> {
-    if let Some(key) = key {
-        let other_case = || {
-            object
-                .iter()
-                .find(|(name, _)| name.eq_ignore_ascii_case(key))
-        };
-        return Ok(at_path(object, key).or_else(|| other_case().map(|(_, raw)| *raw)));
-    }
-
-    if let Some(path) = &column.name
-        && let Some(raw) = at_path(object, path)
-    {
-        *key = Some(path.clone());
-        return Ok(Some(raw));
-    }
-
-    let names: Vec<&String> = object.keys().collect();
-    if has_new_keys && let Some(position) = column.find(&names)? {
-        *key = Some(names[position].clone());
-        return Ok(Some(object[names[position]]));
-    }
-    Ok(None)
-}
-
-impl Keys {
-    pub(crate) fn new(wanted: &[Wanted]) -> Keys {
-        Keys {
-            keys: vec![None; wanted.len()],
-            seen: IndexSet::default(),
-            has_events: false,
+impl Json {
+    pub(super) fn new(context: &Context) -> Json {
+        Json {
+            keys: Keys::new(&context.columns.wanted),
+            fields: Fields::default(),
+            objects: None,
         }
     }
 
-    pub(crate) fn cells<'l>(
+    fn cells_of<'l>(
         &mut self,
+        hits: &[Option<Hit<'l>>],
         wanted: &[Wanted],
-        line: &'l str,
     ) -> Result<Vec<Cell<'l>>, LogErrorKind> {
-        const MOST_KEYS: usize = 10_000;
-        let object: Object<'l> = parse(line)?;
-        let has_new_keys = object.keys().any(|key| !self.seen.contains(key));
-        if has_new_keys && self.seen.len() < MOST_KEYS {
-            self.seen.extend(object.keys().cloned());
-        }
-
         let mut cells = Vec::with_capacity(wanted.len());
-        for (column, key) in wanted.iter().zip(&mut self.keys) {
-            cells.push(match find(column, key, &object, has_new_keys)? {
-                Some(raw) => cell(raw, column.role)?,
+        for (column, hit) in wanted.iter().zip(hits) {
+            cells.push(match hit {
+                Some(hit) if column.role == Role::Field => self.fields.cell(hit.raw)?,
+                Some(hit) => name_cell(hit.raw, column.role)?,
                 None => Cell::default(),
             });
+        }
+        Ok(cells)
+    }
+
+    fn cells<'l>(
+        &mut self,
+        object: &'l str,
+        standing: Standing,
+        context: &mut Context,
+    ) -> Result<Vec<Cell<'l>>, LogErrorKind> {
+        self.objects = self.objects.max(Some(standing));
+        let hits = self.keys.find(&parse(object)?)?;
+        let columns = &context.columns;
+        let cells = self.cells_of(&hits, &columns.wanted)?;
+
+        let has_case = standing == Standing::InRun || context.case_name(&cells).is_some();
+        if !has_case || cells[columns.case.end].text.is_empty() {
+            self.keys.pass_over(&hits);
+            return Ok(cells);
+        }
+
+        self.keys.choose(&hits)?;
+        let known = &mut context.file.clock.columns;
+        if known.time.is_empty() && self.keys.chosen(columns.times.start).is_some() {
+            *known = columns.time_columns(|column| self.keys.chosen(column));
         }
         Ok(cells)
     }
@@ -93,14 +88,13 @@ impl Keys {
         number: u64,
         context: &mut Context,
     ) -> Result<(), LogErrorKind> {
-        self.has_events = true;
-        let cells = self.cells(&context.wanted, object)?;
-        if let Some(Some(key)) = self.keys.last() {
-            context.time_column.clone_from(key);
-        }
-
+        let standing = match context.grouping {
+            Grouping::Cases => Standing::Alone,
+            Grouping::Process => Standing::InRun,
+        };
+        let cells = self.cells(object, standing, context)?;
         if context.file_event(&cells, number)? == Filed::NoAction {
-            context.counts.without_action += 1;
+            context.file.omissions.without_action += 1;
         }
         Ok(())
     }
@@ -114,71 +108,89 @@ impl Keys {
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
         let items: Vec<&RawValue> = parse(line)?;
-        if self.names_a_case(&items, &context.wanted)? {
+        if self.any_has(&items, context.columns.case.start)? {
             for item in items {
                 self.event(item.get(), number, context)?;
             }
             return Ok(None);
         }
 
-        let mut run = Case::new(&context.file, number);
+        // An array without sort keys is in order as it stands.
+        let is_timed =
+            !context.columns.is_sorted() || self.any_has(&items, context.columns.times.start)?;
+        let mut run = Case::new(&context.file.name, number);
         for item in items {
-            let action = self.action_of_item(item, context)?;
-            run.push(
-                "",
-                action,
-                Time::Ignored,
-                &mut context.clock,
-                &context.options.limits,
-            )?;
+            if self.add_item(item, is_timed, &mut run, context)? == Filed::NoAction {
+                return Err(LogErrorKind::NoAction);
+            }
         }
         Ok(Some(("".into(), run)))
     }
 
-    fn names_a_case(
-        &mut self,
-        items: &[&RawValue],
-        wanted: &[Wanted],
-    ) -> Result<bool, LogErrorKind> {
+    /// Whether one of `items` is an object in which this column is not empty.
+    fn any_has(&mut self, items: &[&RawValue], column: usize) -> Result<bool, LogErrorKind> {
         for item in items {
-            if item.get().starts_with('{') && !self.cells(wanted, item.get())?[0].text.is_empty() {
+            if item.get().starts_with('{')
+                && let Some(hit) = self.keys.find(&parse(item.get())?)?[column]
+                && !name_cell(hit.raw, Role::Case)?.text.is_empty()
+            {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    fn action_of_item(
+    fn add_item(
         &mut self,
         item: &RawValue,
+        is_timed: bool,
+        run: &mut Case,
         context: &mut Context,
-    ) -> Result<ActionIx, LogErrorKind> {
+    ) -> Result<Filed, LogErrorKind> {
         if item.get().starts_with('[') {
             return Err(LogErrorKind::JsonShape);
         }
         if item.get().starts_with('{') {
-            let cells = self.cells(&context.wanted, item.get())?;
-            return context
-                .actions
-                .of_event(&context.wanted, &cells)?
-                .ok_or(LogErrorKind::NoAction);
+            let cells = self.cells(item.get(), Standing::InRun, context)?;
+            let time = if is_timed {
+                context.time_of(&cells)
+            } else {
+                Time::NONE
+            };
+            return context.add_event(run, "", &cells, time);
         }
 
-        let label = cell(item, Role::Action)?.text;
-        if label.is_empty() {
-            return Err(LogErrorKind::NoAction);
+        if is_timed && context.columns.is_sorted() {
+            return Err(LogErrorKind::UnreadableTime(format!("{:.60}", item.get())));
         }
-        context.actions.of_label(&label)
+        let label = name_cell(item, Role::Action)?.text;
+        if label.is_empty() {
+            return Ok(Filed::NoAction);
+        }
+        let action = context.actions.of_label(&label)?;
+        run.push(
+            "",
+            action,
+            Time::NONE,
+            &mut context.file.clock,
+            &context.options.limits,
+        )?;
+        Ok(Filed::Done)
     }
 }
 
-impl LineFormat for Keys {
+impl LineFormat for Json {
     fn read(
         &mut self,
         line: &str,
         number: u64,
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
+        // A program prints other things beside its events.
+        if context.grouping == Grouping::Process && !line.starts_with('{') {
+            context.file.omissions.without_action += 1;
+            return Ok(None);
+        }
         if is_comment(line) || line.starts_with("//") {
             return Ok(None);
         }
@@ -194,16 +206,17 @@ impl LineFormat for Keys {
         Ok(None)
     }
 
-    fn finish(&mut self, context: &mut Context) -> Result<(), LogErrorKind> {
-        if !self.has_events {
-            return Ok(());
-        }
-        for (column, key) in context.wanted.iter().zip(&self.keys) {
-            if key.is_none() && column.role != Role::Time {
-                let seen: Vec<&String> = self.seen.iter().collect();
-                return Err(column.missing(&seen));
-            }
-        }
-        Ok(())
+    fn is_cut(&self, line: &str) -> bool {
+        serde_json::from_str::<IgnoredAny>(&quote_non_numbers(line))
+            .is_err_and(|error| error.is_eof())
+    }
+
+    fn missing(&self, context: &Context) -> Option<LogErrorKind> {
+        let standing = self.objects?;
+        self.keys.missing(|column| match column.role {
+            Role::Case if context.grouping == Grouping::Process => column.name.is_some(),
+            Role::Case => standing == Standing::Alone,
+            role => !role.is_optional(),
+        })
     }
 }

@@ -2,19 +2,67 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::fmt;
 use std::sync::LazyLock;
 
-use polyrun_core::{Constructor, Limit, Limits, Value};
+use polyrun_core::engine::HashMap;
+use polyrun_core::{Constructor, Limit, LimitError, Value};
 use regex::{Captures, Regex};
-use serde::Deserialize;
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use crate::actions::{Cell, value_of};
+use crate::actions::Cell;
 use crate::columns::Role;
 use crate::error::LogErrorKind;
 use crate::text::{normalise, trim};
 
-pub(super) type Object<'a> = BTreeMap<String, &'a RawValue>;
+/// The members of an object. JSON lets a key stand twice, and does not say which value then counts.
+#[derive(Default)]
+pub(super) struct Object<'a>(BTreeMap<String, Option<&'a RawValue>>);
+
+impl<'a> Object<'a> {
+    pub(super) fn keys(&self) -> impl Iterator<Item = &String> {
+        self.0.keys()
+    }
+
+    pub(super) fn has(&self, key: &str) -> bool {
+        self.0.contains_key(key)
+    }
+
+    /// It fails if the key has two different values.
+    pub(super) fn get(&self, key: &str) -> Result<Option<&'a RawValue>, LogErrorKind> {
+        match self.0.get(key) {
+            Some(None) => Err(LogErrorKind::AmbiguousColumn(key.to_owned())),
+            found => Ok(found.copied().flatten()),
+        }
+    }
+}
+
+impl<'de> Visitor<'de> for Object<'de> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<Self, A::Error> {
+        while let Some((key, value)) = members.next_entry::<String, &RawValue>()? {
+            let known = self.0.entry(key).or_insert(Some(value));
+            if known.is_some_and(|known| !std::ptr::eq(known, value) && known.get() != value.get())
+            {
+                *known = None;
+            }
+        }
+        Ok(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Object<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Object::default())
+    }
+}
 
 /// Reads `text`, which lies on one line.
 pub(super) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, LogErrorKind> {
@@ -24,7 +72,7 @@ pub(super) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, LogError
 }
 
 /// Python writes `NaN` and `Infinity` bare, which JSON does not allow. They are read as text.
-pub(crate) fn quote_non_numbers(line: &str) -> Cow<'_, str> {
+pub(super) fn quote_non_numbers(line: &str) -> Cow<'_, str> {
     static TOKENS: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r#"("(?:[^"\\]|\\.)*")|NaN|-?Infinity"#).expect("a valid pattern")
     });
@@ -44,56 +92,106 @@ fn members(raw: &RawValue) -> Option<Object<'_>> {
         return parse(raw.get()).ok();
     }
     let items: Vec<&RawValue> = parse(raw.get()).ok()?;
-    Some(
-        items
-            .into_iter()
-            .enumerate()
-            .map(|(number, item)| (number.to_string(), item))
-            .collect(),
-    )
+    let numbered = items
+        .into_iter()
+        .enumerate()
+        .map(|(number, item)| (number.to_string(), Some(item)));
+    Some(Object(numbered.collect()))
 }
 
 /// The value at a dotted path. A key may have dots of its own, and a number indexes an array.
-pub(super) fn at_path<'a>(object: &Object<'a>, path: &str) -> Option<&'a RawValue> {
-    if let Some(value) = object.get(path) {
-        return Some(value);
+pub(super) fn at_path<'a>(
+    object: &Object<'a>,
+    path: &str,
+) -> Result<Option<&'a RawValue>, LogErrorKind> {
+    if object.has(path) {
+        return object.get(path);
     }
-    path.match_indices('.').find_map(|(dot, _)| {
-        let inner = members(object.get(&path[..dot])?)?;
-        at_path(&inner, &path[dot + 1..])
-    })
+    for (dot, _) in path.match_indices('.') {
+        if let Some(inner) = object.get(&path[..dot])?.and_then(members)
+            && let Some(value) = at_path(&inner, &path[dot + 1..])?
+        {
+            return Ok(Some(value));
+        }
+    }
+    Ok(None)
 }
 
-/// An array is a tuple, and an object is a tuple of pairs, sorted by key.
-fn typed(raw: &RawValue, depth: usize) -> Result<Value, LogErrorKind> {
+/// An array is a tuple, and an object is a tuple of pairs, sorted by key. `shape` gets what the
+/// result forgets: which tuples were objects, and whether a `null` had quotes.
+fn typed(raw: &RawValue, depth: u64, shape: &mut Vec<u8>) -> Result<Value, LogErrorKind> {
     const DEEPEST: u64 = 30;
     let text = raw.get();
     if text.starts_with('"') {
         let text: String = parse(text)?;
+        if text == "null" {
+            shape.push(b'"');
+        }
         return Ok(Value::from(&*normalise(&text)));
     }
-    if !text.starts_with(['[', '{']) {
-        return Ok(value_of(text));
+    if text.starts_with(['[', '{', 'n']) {
+        shape.push(text.as_bytes()[0]);
     }
-    Limits::default()
-        .with(Limit::Nesting, DEEPEST)
-        .check(Limit::Nesting, depth)?;
+    if !text.starts_with(['[', '{']) {
+        return Ok(Value::from_cell(text));
+    }
+    if depth > DEEPEST {
+        return Err(LimitError::fixed(Limit::Nesting, DEEPEST).into());
+    }
 
     let mut parts = Vec::new();
     if text.starts_with('[') {
         for item in parse::<Vec<&RawValue>>(text)? {
-            parts.push(typed(item, depth + 1)?);
+            parts.push(typed(item, depth + 1, shape)?);
         }
     } else {
-        for (key, item) in parse::<Object<'_>>(text)? {
-            let pair = [key.as_str().into(), typed(item, depth + 1)?];
+        for (key, item) in parse::<Object<'_>>(text)?.0 {
+            let item = item.ok_or_else(|| LogErrorKind::AmbiguousColumn(key.clone()))?;
+            let pair = [
+                Value::from(&*normalise(&key)),
+                typed(item, depth + 1, shape)?,
+            ];
             parts.push(Value::compound(Constructor::Tuple, pair));
         }
     }
     Ok(Value::compound(Constructor::Tuple, parts))
 }
 
-pub(super) fn cell(raw: &RawValue, role: Role) -> Result<Cell<'_>, LogErrorKind> {
+/// Makes the arguments of actions, and sees to it that different ones stay different.
+#[derive(Debug, Default)]
+pub(super) struct Fields {
+    shapes: HashMap<Value, Vec<u8>>,
+}
+
+impl Fields {
+    pub(super) fn cell(&mut self, raw: &RawValue) -> Result<Cell<'static>, LogErrorKind> {
+        if raw.get() == "null" {
+            return Ok(Cell::default());
+        }
+
+        let mut shape = Vec::new();
+        let value = typed(raw, 0, &mut shape)?;
+        if value.as_compound().is_some()
+            && *self
+                .shapes
+                .entry(value.clone())
+                .or_insert_with(|| shape.clone())
+                != shape
+        {
+            return Err(LogErrorKind::AmbiguousValue(format!(
+                "{:.60}",
+                value.to_string()
+            )));
+        }
+        Ok(Cell {
+            typed: Some(value),
+            ..Cell::default()
+        })
+    }
+}
+
+/// The cell of anything but an argument: only its text counts.
+pub(super) fn name_cell(raw: &RawValue, role: Role) -> Result<Cell<'_>, LogErrorKind> {
     let text = raw.get();
     let owned = |text: String| Cell {
         text: text.into(),
@@ -101,12 +199,6 @@ pub(super) fn cell(raw: &RawValue, role: Role) -> Result<Cell<'_>, LogErrorKind>
     };
     if text == "null" {
         return Ok(Cell::default());
-    }
-    if role == Role::Field {
-        return Ok(Cell {
-            typed: Some(typed(raw, 0)?),
-            ..Cell::default()
-        });
     }
 
     if let Some(inner) = text
@@ -121,8 +213,8 @@ pub(super) fn cell(raw: &RawValue, role: Role) -> Result<Cell<'_>, LogErrorKind>
 
     // The case `12.0` is the case `12`.
     if matches!(role, Role::Case | Role::Action)
-        && text.contains(['.', 'e', 'E'])
-        && let Value::Int(number) = value_of(text)
+        && text.contains(['.', '+'])
+        && let Value::Int(number) = Value::from_cell(text)
     {
         return Ok(owned(number.to_string()));
     }

@@ -1,7 +1,7 @@
 //! Finds the header of a table, and with it the separator.
 
 use super::records::{Record, Splitter};
-use crate::columns::{Role, Wanted};
+use crate::columns::Wanted;
 use crate::error::LogErrorKind;
 use crate::text::trim;
 
@@ -10,7 +10,8 @@ const SEPARATORS: [u8; 4] = *b",;\t|";
 const MOST_LINES: usize = 100;
 
 pub(super) struct Header {
-    /// The bytes up to its end.
+    /// The bytes up to its start, and up to its end.
+    start: usize,
     pub(super) end: usize,
     pub(super) separator: u8,
     pub(super) names: Vec<String>,
@@ -28,6 +29,7 @@ impl Header {
             .map(|column| column.find(&names).ok().flatten())
             .collect();
         Header {
+            start: offset,
             end: offset + record.bytes,
             separator,
             names,
@@ -39,7 +41,7 @@ impl Header {
     fn lacking<'w>(&self, wanted: &'w [Wanted]) -> Option<&'w Wanted> {
         let mut columns = wanted.iter().zip(&self.positions);
         let (column, _) =
-            columns.find(|(column, position)| position.is_none() && column.role != Role::Time)?;
+            columns.find(|(column, position)| position.is_none() && !column.role.is_optional())?;
         Some(column)
     }
 
@@ -48,8 +50,27 @@ impl Header {
         (self.positions.iter().flatten().count(), self.names.len())
     }
 
-    pub(super) fn name_of_last(&self) -> Option<&str> {
-        Some(&self.names[(*self.positions.last()?)?])
+    pub(super) fn name_of(&self, column: usize) -> Option<&str> {
+        Some(&self.names[self.positions[column]?])
+    }
+
+    /// How many of the lines above it, in the text that it was found in, look like events.
+    pub(super) fn rows_above(&self, text: &str) -> u64 {
+        let mut splitter = Splitter::new(self.separator);
+        let mut count = 0;
+        for line in text[..self.start].split_inclusive('\n') {
+            if let Some(record) = splitter.split(line)
+                && record.len() == self.names.len()
+                && self
+                    .positions
+                    .iter()
+                    .flatten()
+                    .all(|position| !trim(record.cell(*position)).is_empty())
+            {
+                count += 1;
+            }
+        }
+        count
     }
 }
 

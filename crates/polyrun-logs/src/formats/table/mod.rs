@@ -2,18 +2,20 @@
 
 mod header;
 mod records;
+mod rows;
 
 use polyrun_core::Limit;
 
-use super::source::{FENCE, Found, Source};
-use crate::actions::Cell;
-use crate::columns::Role;
-use crate::context::{Context, Filed};
+use super::source::{Found, Source};
+use crate::columns::Columns;
+use crate::context::Context;
 use crate::error::LogErrorKind;
 use crate::input::{CHUNK, Input};
+use crate::options::Order;
 use crate::text::trim;
 use header::{Header, find_header};
-use records::{Record, Splitter};
+use records::Splitter;
+use rows::Rows;
 
 /// The header must start within this many bytes.
 const HEADER_BYTES: usize = 256 << 10;
@@ -25,10 +27,26 @@ pub(super) struct Table<'a> {
     line: u64,
 }
 
+/// The header at the `start` of a file. What was taken for several sort keys may be one column
+/// with commas in its name.
+fn header_in(start: &str, context: &mut Context) -> Result<Header, LogErrorKind> {
+    let outcome = find_header(start, &context.columns.wanted);
+    if let (Err(_), Order::ByEach(keys)) = (&outcome, &context.options.order) {
+        let options = context.options.clone().order(Order::By(keys.join(",")));
+        let columns = Columns::new(&options, context.grouping);
+        if let Ok(header) = find_header(start, &columns.wanted) {
+            context.columns = columns;
+            return Ok(header);
+        }
+    }
+    outcome
+}
+
 impl<'a> Table<'a> {
     pub(super) fn new(mut input: Input<'a>, context: &mut Context) -> Result<Self, LogErrorKind> {
-        let (start, is_all) = input.look_ahead(HEADER_BYTES)?;
-        if is_all && trim(start).is_empty() {
+        let ahead = input.look_ahead(HEADER_BYTES)?;
+        let start = ahead.text;
+        if ahead.is_all && trim(start).is_empty() {
             return Ok(Table {
                 input,
                 rows: None,
@@ -36,106 +54,54 @@ impl<'a> Table<'a> {
             });
         }
 
-        let header = find_header(start, &context.wanted)?;
+        let header = header_in(start, context)?;
+        context.file.omissions.without_action += header.rows_above(start);
+        context.file.clock.columns = context
+            .columns
+            .time_columns(|column| header.name_of(column));
         input.skip(header.end);
-        context.time_column = header.name_of_last().unwrap_or_default().to_owned();
 
-        let roles = context.wanted.iter().map(|column| column.role);
-        let is_plain = roles.eq([Role::Case, Role::Action, Role::Time]);
-        let rows = Rows {
-            header,
-            is_plain,
-            spare: Vec::new(),
-        };
         Ok(Table {
             line: input.line(),
             input,
-            rows: Some(rows),
+            rows: Some(Rows::new(header, context)),
         })
     }
 }
 
-/// Turns the rows under a header into events.
-struct Rows {
-    header: Header,
-    /// Whether nothing is wanted but a case, an action and perhaps a time.
-    is_plain: bool,
-    /// An empty vector, whose allocation serves the cells of every row.
-    spare: Vec<Cell<'static>>,
+/// Reads the whole rows of `text`, counting its lines in `line`, and gives what is left.
+#[inline]
+fn read_rows<'t>(
+    rows: &mut Rows,
+    splitter: &mut Splitter,
+    mut text: &'t str,
+    line: &mut u64,
+    context: &mut Context,
+) -> Result<&'t str, LogErrorKind> {
+    while let Some(record) = splitter.split(text) {
+        context
+            .options
+            .limits
+            .check(Limit::LineLength, record.bytes - 1)?;
+        if record.lines > 1 && rows.swallows_rows(&text[..record.bytes]) {
+            context.file.omissions.stray_quote.get_or_insert(*line);
+        }
+        rows.read(&record, *line, context)?;
+
+        let after = &text[record.bytes..];
+        text = after.trim_start_matches('\n');
+        *line += record.lines + (after.len() - text.len()) as u64;
+    }
+    Ok(text)
 }
 
-impl Rows {
-    #[inline]
-    fn read(
-        &mut self,
-        record: &Record<'_>,
-        line: u64,
-        context: &mut Context,
-    ) -> Result<(), LogErrorKind> {
-        let Header {
-            names, positions, ..
-        } = &self.header;
-        let text =
-            |position: Option<usize>| position.map_or("", |position| trim(record.cell(position)));
-
-        // The usual row needs no list of cells.
-        if self.is_plain
-            && record.len() == names.len()
-            && let [Some(case), action, time] = positions[..]
-        {
-            let name = text(Some(case));
-            let label = text(action);
-            if !name.is_empty() && !label.is_empty() && name != names[case] {
-                return context.file_plain_event(name, label, text(time), line);
-            }
-        }
-
-        let mut cells: Vec<Cell<'_>> = std::mem::take(&mut self.spare);
-        cells.extend(
-            positions
-                .iter()
-                .map(|position| Cell::plain(text(*position))),
-        );
-        self.read_cells(record, &cells, line, context)?;
-
-        // Collecting from an empty vector keeps its allocation, and forgets its lifetime.
-        cells.clear();
-        self.spare = cells.into_iter().map(|_| Cell::default()).collect();
-        Ok(())
-    }
-
-    fn read_cells(
-        &self,
-        record: &Record<'_>,
-        cells: &[Cell<'_>],
-        line: u64,
-        context: &mut Context,
-    ) -> Result<(), LogErrorKind> {
-        let Header {
-            names, positions, ..
-        } = &self.header;
-        let is_fence = record.len() == 1 && trim(record.cell(0)) == FENCE;
-        let is_blank = cells[0].text.is_empty() && record.is_blank_from(0);
-        // The header comes again where files were joined.
-        let is_header = cells
-            .iter()
-            .zip(positions)
-            .all(|(cell, position)| position.is_none_or(|position| cell.text == names[position]));
-        if is_fence || is_blank || is_header {
-            return Ok(());
-        }
-
-        if !record.is_blank_from(names.len()) {
-            return Err(LogErrorKind::LongRow(record.len(), names.len()));
-        }
-        if record.len() < names.len() {
-            context.counts.short_rows += 1;
-        }
-        match context.file_event(cells, line)? {
-            Filed::Done => Ok(()),
-            Filed::NoAction => Err(LogErrorKind::NoAction),
-        }
-    }
+/// Whether `text`, one line that its writer did not end, is less than a row, and the first that is.
+fn is_cut(text: &str, rows: &Rows, splitter: &mut Splitter, context: &Context) -> bool {
+    let is_one_line = !text.trim_end_matches('\n').contains('\n');
+    let is_short = splitter.split(text).is_none_or(|record| {
+        record.len() < rows.header.names.len() && !record.is_blank_from(0) && !record.is_fence()
+    });
+    is_one_line && is_short && context.file.has_events && context.file.omissions.short_rows == 0
 }
 
 impl Source for Table<'_> {
@@ -147,28 +113,25 @@ impl Source for Table<'_> {
 
         let mut wanted = CHUNK;
         loop {
-            let (text, is_all) = self.input.look_ahead(wanted)?;
-            let mut rest = text;
-            while let Some(record) = splitter.split(rest) {
-                context
-                    .options
-                    .limits
-                    .check(Limit::LineLength, record.bytes - 1)?;
-                rows.read(&record, self.line, context)?;
-
-                let blank_lines = rest[record.bytes..]
-                    .bytes()
-                    .take_while(|byte| *byte == b'\n')
-                    .count();
-                self.line += record.lines + blank_lines as u64;
-                rest = &rest[record.bytes + blank_lines..];
-            }
-            if is_all {
-                return if rest.is_empty() {
-                    Ok(None)
-                } else {
-                    Err(LogErrorKind::Unbalanced)
-                };
+            let ahead = self.input.look_ahead(wanted)?;
+            let rest = read_rows(
+                &mut rows,
+                &mut splitter,
+                ahead.ended_lines(),
+                &mut self.line,
+                context,
+            )?;
+            let done = ahead.ended_lines().len() - rest.len();
+            let rest = &ahead.text[done..];
+            if ahead.is_all {
+                if ahead.has_added_end && is_cut(rest, &rows, &mut splitter, context) {
+                    context.file.omissions.cut_line = Some(self.line);
+                } else if !read_rows(&mut rows, &mut splitter, rest, &mut self.line, context)?
+                    .is_empty()
+                {
+                    return Err(LogErrorKind::Unbalanced);
+                }
+                return Ok(None);
             }
 
             // Doubling keeps a very long row from being scanned again for every chunk.
@@ -177,7 +140,6 @@ impl Source for Table<'_> {
                 .limits
                 .check(Limit::LineLength, rest.len())?;
             wanted = CHUNK + 2 * rest.len();
-            let done = text.len() - rest.len();
             self.input.skip(done);
         }
     }

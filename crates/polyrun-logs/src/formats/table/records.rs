@@ -5,6 +5,7 @@
 
 use csv_core::ReadRecordResult;
 
+use crate::formats::source::FENCE;
 use crate::text::trim;
 
 pub(super) struct Splitter {
@@ -49,6 +50,10 @@ impl<'a> Record<'a> {
                 .strip_suffix('"')
         };
         unquoted().unwrap_or(cell)
+    }
+
+    pub(super) fn is_fence(&self) -> bool {
+        self.len() == 1 && trim(self.cell(0)) == FENCE
     }
 
     /// Whether the cells from `first` on are all empty.

@@ -34,6 +34,13 @@ pub(super) fn is_plain(key: &str) -> bool {
         .all(|byte| byte.is_ascii_alphanumeric() || b":_-. ".contains(&byte))
 }
 
+/// How a key fits a name. The better fit is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fit {
+    OtherLetterCase,
+    Exact,
+}
+
 /// The key of an element. Most of a file is these, nearly all written alike and of no interest.
 pub(super) enum Key<'e> {
     /// The element's text from its key on, not decoded.
@@ -55,15 +62,18 @@ impl<'e> Key<'e> {
         xml_attribute(element, "key").map(Key::Decoded)
     }
 
-    /// Whether the key is `name`, in any letter case.
     #[inline]
-    pub(super) fn is(&self, name: &str) -> bool {
+    pub(super) fn fit(&self, name: &str) -> Option<Fit> {
         let key = match self {
             Key::Raw(text) if text.as_bytes().get(name.len()) == Some(&b'"') => &text[..name.len()],
             Key::Decoded(Some(key)) => key,
-            _ => return false,
+            _ => return None,
         };
-        key == name || key.eq_ignore_ascii_case(name)
+        if key == name {
+            return Some(Fit::Exact);
+        }
+        key.eq_ignore_ascii_case(name)
+            .then_some(Fit::OtherLetterCase)
     }
 
     /// The value of `element`, whose key this is, and is `name`.

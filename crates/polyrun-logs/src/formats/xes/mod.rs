@@ -1,6 +1,7 @@
 //! XES, the XML format of process mining. Entities other than XML's own are never expanded.
 
 mod attribute;
+mod cells;
 mod document;
 
 use std::sync::Arc;
@@ -65,9 +66,9 @@ impl Source for Xes<'_> {
                         .open(element, self.reader.get_mut(), context)?
                 }
                 Event::End(_) => found = self.document.close(context)?,
-                Event::Text(text) => self.document.text(text)?,
+                Event::Text(text) => self.document.text(text, context)?,
                 Event::Eof => {
-                    self.document.end(context)?;
+                    self.document.end()?;
                     return Ok(None);
                 }
                 _ => {}
@@ -76,6 +77,14 @@ impl Source for Xes<'_> {
                 return Ok(found);
             }
         }
+    }
+
+    fn missing(&self, context: &Context) -> Option<LogErrorKind> {
+        self.document.missing(context)
+    }
+
+    fn unfinished_run(&mut self) -> Found {
+        self.document.take_trace()
     }
 
     fn line(&mut self) -> u64 {

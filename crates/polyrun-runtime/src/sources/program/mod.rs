@@ -1,7 +1,9 @@
 //! Runs a real program again and again.
 
 mod child;
+mod collector;
 mod execution;
+mod pipe;
 mod pool;
 
 use std::ffi::OsString;
@@ -11,16 +13,18 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use polyrun_logs::LogOptions;
+use polyrun_logs::engine::OutputReader;
 
-use crate::{Error, Origin, Report, Stop, Verifier, Warning};
-use execution::Ending;
-use pool::{Next, for_each_execution};
+use crate::{Error, Report, Stop, Verifier};
+use collector::Collector;
+use pool::for_each_execution;
 
 /// A program of which each execution is a run, and each line of standard output an action.
 ///
 /// It is started directly, without a shell and without standard input, and finds its run number,
 /// counted from 1, in `POLYRUN_RUN`. On Unix it gets a process group of its own, which is killed
-/// when the run ends, so that nothing that it started is left behind.
+/// when the run ends, so that nothing that it started is left behind. Output that is still on its way
+/// gets a moment before that.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Program {
@@ -68,7 +72,8 @@ impl Program {
         }
     }
 
-    /// How lines become actions, as [`LineReader`](polyrun_logs::LineReader) describes.
+    /// How lines become actions, as [`LineReader`](polyrun_logs::LineReader) describes. The output is
+    /// read with the guards of a log. If it names several cases, each is a run.
     pub fn output(self, output: LogOptions) -> Self {
         Program { output, ..self }
     }
@@ -82,50 +87,35 @@ impl Program {
     }
 
     /// Runs the program until every property has its verdict, or the runs are used up.
-    /// `on_run` is called after each run that has been recorded.
+    /// `on_run` is called after each execution that has been recorded.
     ///
     /// # Errors
     /// If the program cannot be started, its output cannot be read, or a run cannot be recorded.
+    /// `verifier` then still has all that was proved.
     pub fn run(
         &self,
         verifier: &mut Verifier,
         mut on_run: impl FnMut(&Verifier),
     ) -> Result<Report, Error> {
         // A mistake in the options is reported before anything is started.
-        self.line_reader()?;
+        let options = self.output.clone().within(&verifier.options.limits);
+        let reader =
+            OutputReader::new(&options).map_err(|cause| Error::OutputFormat(Box::new(cause)))?;
         if verifier.is_decided() {
             return Ok(verifier.end_loop(Stop::Verdict));
         }
 
-        let limits = verifier.options.limits;
-        let mut crashed = 0;
-        let mut timed_out = 0;
-        for_each_execution(self, &limits, |execution| {
-            match execution.ending {
-                Ending::Cancelled => return Ok(Next::Stop),
-                Ending::Crashed => crashed += 1,
-                Ending::TimedOut => timed_out += 1,
-                Ending::Finished => {}
-            }
+        verifier.extractions.insert(options.extraction());
+        #[cfg(feature = "sqlite")]
+        verifier.interrupt_store_by(self.interrupt.clone());
 
-            let origin = Origin::new().with_case(format!("POLYRUN_RUN={}", execution.number));
-            let mut run = verifier.start_run().with_origin(origin);
-            run.observe_all(&execution.actions)?;
-            run.finish()?;
-            on_run(verifier);
-            Ok(if verifier.is_decided() {
-                Next::Stop
-            } else {
-                Next::Continue
-            })
-        })?;
+        let mut collector = Collector::new(verifier, &reader, &mut on_run);
+        let outcome = for_each_execution(self, &reader, |execution| collector.take(execution));
+        let outcome = collector.finish(outcome);
+        #[cfg(feature = "sqlite")]
+        verifier.interrupt_store_by(Arc::default());
+        outcome?;
 
-        if crashed > 0 {
-            verifier.warnings.push(Warning::Crashed(crashed));
-        }
-        if timed_out > 0 {
-            verifier.warnings.push(Warning::TimedOut(timed_out));
-        }
         let unfinished = if self.interrupt.load(Relaxed) {
             Stop::Interrupted
         } else {

@@ -4,10 +4,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, Sender};
 use std::thread::{self, Scope};
 
-use polyrun_core::Limits;
+use polyrun_logs::engine::OutputReader;
 
 use super::Program;
 use super::execution::Execution;
+use super::pipe::{Grace, Terms};
 use crate::Error;
 
 /// Whether more runs are wanted.
@@ -25,7 +26,8 @@ struct Delivery {
 
 struct Pool<'a> {
     program: &'a Program,
-    limits: &'a Limits,
+    reader: &'a OutputReader,
+    grace: Grace,
     next_number: AtomicU64,
     is_done: AtomicBool,
 }
@@ -33,12 +35,13 @@ struct Pool<'a> {
 /// Executes `program` until its runs are used up, it is interrupted, or `record` has had enough.
 pub(super) fn for_each_execution(
     program: &Program,
-    limits: &Limits,
+    reader: &OutputReader,
     record: impl FnMut(Execution) -> Result<Next, Error>,
 ) -> Result<(), Error> {
     let pool = Pool {
         program,
-        limits,
+        reader,
+        grace: Grace::new(),
         next_number: AtomicU64::new(1),
         is_done: AtomicBool::new(false),
     };
@@ -83,9 +86,12 @@ impl Pool<'_> {
                 return;
             }
 
-            let outcome = self
-                .program
-                .execute(number, self.limits, &|| self.should_stop());
+            let terms = Terms {
+                timeout: self.program.timeout,
+                grace: &self.grace,
+                should_stop: &|| self.should_stop(),
+            };
+            let outcome = self.program.execute(number, self.reader, terms);
             let (recorded, confirmation) = mpsc::channel();
             if deliveries.send(Delivery { outcome, recorded }).is_err()
                 || confirmation.recv().is_err()

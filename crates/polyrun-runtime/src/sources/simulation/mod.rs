@@ -22,7 +22,7 @@ use subject::{Explored, Subject};
 pub use budget::Budget;
 pub use scheduler::{RandomScheduler, Replay, Scheduler};
 pub use summary::ModelSummary;
-pub use verify::verify;
+pub use verify::{verify, verify_each};
 
 /// A system instrumented with the monitors of a specification.
 ///
@@ -54,7 +54,7 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     /// If the system contradicts a declaration, or a property cannot be monitored on it.
     pub fn new(system: &'a S, spec: &Spec, options: &Options) -> Result<Self, Error> {
         let declared = spec.declarations();
-        let explored = Explored::new(system, declared, spec.reading(), &options.limits)?;
+        let mut explored = Explored::new(system, declared, spec.reading(), &options.limits)?;
         let cut_by = explored.lts.cut_by();
 
         let mut warnings = Vec::new();
@@ -71,18 +71,21 @@ impl<'a, S: Ilts> Simulation<'a, S> {
             && declared.silent_actions().alternatives().is_empty();
         let (subject, declarations) =
             if cut_by.is_some() && system.promises_confluence() && keeps_promises {
+                explored.own_internal = system.declarations().internal_actions();
                 let declarations = system.declarations().internal(&declared.internal_actions());
                 (
                     Subject::OnTheFly(system, Box::new(declarations.clone())),
                     declarations,
                 )
             } else {
-                let (lts, declarations) = explored.into_monitorable(declared, &mut warnings);
+                let (lts, declarations) = explored.monitorable(declared, &mut warnings);
                 (Subject::Finite(lts), declarations)
             };
 
         let mut verifier = Verifier::of(spec.properties(), &declarations, options)?;
         verifier.warnings = warnings;
+        verifier.reading = spec.reading();
+        verifier.model_internal = Some(explored.own_internal);
         Ok(Simulation { subject, verifier })
     }
 
@@ -160,7 +163,7 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     /// The report [says which](Report::stop).
     ///
     /// # Errors
-    /// If a run cannot be recorded.
+    /// If a run cannot be recorded. The [verifier](Self::verifier) then still has all that was proved.
     pub fn run(&mut self, scheduler: &mut dyn Scheduler, budget: &Budget) -> Result<Report, Error> {
         let stop = self
             .verifier

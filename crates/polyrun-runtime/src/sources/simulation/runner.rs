@@ -6,6 +6,7 @@ use polyrun_ilts::{Ilts, Label};
 
 use super::budget::Budget;
 use super::scheduler::Scheduler;
+use crate::error::Deferred;
 use crate::{Error, Run, Stop, Verifier};
 
 struct Runner<'a, S: Ilts> {
@@ -17,6 +18,7 @@ struct Runner<'a, S: Ilts> {
     /// The steps of the current state, and their labels alone.
     successors: Vec<(Label, S::State)>,
     labels: Vec<Label>,
+    failure: Deferred,
 }
 
 /// Feeds `verifier` runs of `system`, and says why it stopped.
@@ -34,33 +36,36 @@ pub(super) fn do_runs<S: Ilts<Step = Label>>(
         steps_left: budget.steps,
         successors: Vec::new(),
         labels: Vec::new(),
+        failure: Deferred::default(),
     };
-
-    let mut history_grew = false;
-    for _ in 0..budget.runs {
-        if verifier.is_decided() || !runner.scheduler.start_run(history_grew) {
-            return Ok(runner
-                .scheduler
-                .cut_by()
-                .map_or(Stop::Scheduler, Stop::Limit));
-        }
-
-        let traces = verifier.trace_count();
-        let mut run = verifier.start_run();
-        let stop = runner.take_steps(&mut run)?;
-        run.finish()?;
-        if let Some(stop) = stop {
-            return Ok(stop);
-        }
-        history_grew = verifier.trace_count() > traces;
-    }
-    Ok(Stop::Runs)
+    let outcome = runner.take_runs(verifier, budget.runs);
+    runner.failure.or(outcome)
 }
 
 impl<S: Ilts<Step = Label>> Runner<'_, S> {
+    fn take_runs(&mut self, verifier: &mut Verifier, runs: u64) -> Result<Stop, Error> {
+        let mut history_grew = false;
+        for _ in 0..runs {
+            if verifier.is_decided() || !self.scheduler.start_run(history_grew) {
+                return Ok(self.scheduler.cut_by().map_or(Stop::Scheduler, Stop::Limit));
+            }
+
+            let traces = verifier.trace_count();
+            let mut run = verifier.start_run();
+            let stop = self.take_steps(&mut run)?;
+            self.failure.take(run.finish())?;
+            if let Some(stop) = stop {
+                return Ok(stop);
+            }
+            history_grew = verifier.trace_count() > traces;
+        }
+        Ok(Stop::Runs)
+    }
+
     /// Does one run. It gives a reason if no more runs may follow.
     fn take_steps(&mut self, run: &mut Run<'_>) -> Result<Option<Stop>, Error> {
         let mut state = self.system.initial();
+        let mut has_failed = false;
         for _ in 0..self.steps_per_run {
             match self.stepper.successors(&state, &mut self.successors) {
                 // A state that is too large only ends this run.
@@ -68,8 +73,16 @@ impl<S: Ilts<Step = Label>> Runner<'_, S> {
                 Err(cause) => return Ok(Some(Stop::Limit(cause))),
                 Ok(()) => {}
             }
-            if self.successors.is_empty() || !run.is_watching()? {
+            if self.successors.is_empty() {
                 break;
+            }
+            // Once a property has failed, the run goes on for the others without asking.
+            if !has_failed {
+                match self.failure.take(run.is_watching())? {
+                    Some(true) => {}
+                    Some(false) => break,
+                    None => has_failed = true,
+                }
             }
 
             let Some(position) = self.choose() else { break };

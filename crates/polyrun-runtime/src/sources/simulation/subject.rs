@@ -1,6 +1,6 @@
 //! Makes a system fit to be monitored, so that no false declaration can cause a false alarm.
 
-use polyrun_core::{Action, Declarations, Kind, Limits};
+use polyrun_core::{Action, ActionSet, Declarations, Kind, Limits};
 use polyrun_ilts::engine::kind_in;
 use polyrun_ilts::{Axioms, Ilts, Label, Lts, StateId};
 use polyrun_logic::Reading;
@@ -14,6 +14,8 @@ pub(super) struct Explored {
     axioms: Option<Axioms>,
     /// Whether every label has the kind that the system gave it.
     pub(super) is_unchanged: bool,
+    /// The actions that are internal whatever is declared.
+    pub(super) own_internal: ActionSet,
 }
 
 impl Explored {
@@ -49,6 +51,10 @@ impl Explored {
             lts,
             axioms: None,
             is_unchanged,
+            own_internal: match reading {
+                Reading::Weak => exploration.lts().declarations().internal_actions(),
+                _ => ActionSet::union([]),
+            },
         };
         if must_check {
             let describe = |state: StateId| system.describe(exploration.state(state));
@@ -65,8 +71,8 @@ impl Explored {
     ///
     /// A part of a system is monitored as if it were the whole. That is sound: monitored formulas
     /// only forbid behaviour, so what a part violates, the whole violates too.
-    pub(super) fn into_monitorable(
-        mut self,
+    pub(super) fn monitorable(
+        &mut self,
         declared: &Declarations,
         warnings: &mut Vec<Warning>,
     ) -> (Lts, Declarations) {
@@ -75,6 +81,8 @@ impl Explored {
             declarations = declarations.silent(&declared.silent_actions());
         } else {
             warnings.push(Warning::NotConfluent);
+            let silent = self.lts.declarations().silent_actions();
+            self.own_internal = ActionSet::union([self.own_internal.clone(), silent]);
             self.lts = self.lts.with_kinds(|label| {
                 if label.kind() == Kind::Silent {
                     Kind::Internal
@@ -88,7 +96,7 @@ impl Explored {
         let declarations = declarations
             .internal(&self.lts.declarations().internal_actions())
             .deterministic(&self.axioms().deterministic());
-        (self.lts, declarations)
+        (self.lts.clone(), declarations)
     }
 }
 

@@ -1,8 +1,8 @@
 //! Model checking, with witnesses that a guided simulation finds.
 
-use std::cell::LazyCell;
 use std::sync::Arc;
 
+use polyrun_core::engine::HashSet;
 use polyrun_core::{Action, Declarations, Kind, Limits};
 use polyrun_ilts::{Ilts, Lts};
 use polyrun_logic::engine::Graph;
@@ -11,7 +11,8 @@ use polyrun_logic::{Property, Spec, Truth};
 use super::guide::{Plan, rejected_runs};
 use super::subject::{Explored, Subject};
 use super::{Budget, Simulation};
-use crate::{Error, ModelVerdict, Options, Verifier};
+use crate::advice::{Advice, MOST, Occurred};
+use crate::{Error, ModelVerdict, Options, Verifier, Warning};
 
 /// Model checks each property of `spec` on `system`, for all of recHML.
 ///
@@ -25,32 +26,64 @@ pub fn verify<S: Ilts>(
     spec: &Spec,
     limits: &Limits,
 ) -> Result<Vec<ModelVerdict>, Error> {
-    let explored = Explored::new(system, spec.declarations(), spec.reading(), limits)?;
+    verify_each(system, spec, limits)?.into_iter().collect()
+}
+
+/// As [`verify`], but a property that fails does not hide the verdicts of the others.
+///
+/// # Errors
+/// If the system contradicts a `deterministic` declaration.
+pub fn verify_each<S: Ilts>(
+    system: &S,
+    spec: &Spec,
+    limits: &Limits,
+) -> Result<Vec<Result<ModelVerdict, Error>>, Error> {
+    let mut explored = Explored::new(system, spec.declarations(), spec.reading(), limits)?;
     let lts = explored.lts.clone();
     // Only a witness needs the axioms, which can cost more than the check.
-    let monitorable =
-        LazyCell::new(|| explored.into_monitorable(spec.declarations(), &mut Vec::new()));
+    let mut monitorable = None;
 
-    let mut verdicts = Vec::new();
-    for property in spec.properties() {
+    let mut verdict_on = |property: &Property| {
         let failed = Error::in_property(property.name());
         let truth = property.formula().truth_in(&lts, limits).map_err(&failed)?;
         let graph = Graph::new(property.formula(), limits).map_err(&failed)?;
-
-        if truth == Truth::Violated && graph.check_safety().is_ok() {
-            let (lts, declarations) = &*monitorable;
-            verdicts.push(violation(
-                property,
-                Arc::new(graph),
-                lts,
-                declarations,
-                limits,
-            )?);
-        } else {
-            verdicts.push(ModelVerdict::new(property.clone(), truth));
+        if truth != Truth::Violated || graph.check_safety().is_err() {
+            return Ok(ModelVerdict::new(property.clone(), truth));
         }
+
+        let (lts, declarations) = monitorable
+            .get_or_insert_with(|| explored.monitorable(spec.declarations(), &mut Vec::new()));
+        violation(property, Arc::new(graph), lts, declarations, limits)
+    };
+
+    let mut verdicts = Vec::new();
+    for (property, warnings) in spec.properties().iter().zip(warnings(spec, &lts, limits)) {
+        verdicts.push(verdict_on(property).map(|verdict| verdict.with_warnings(warnings)));
     }
     Ok(verdicts)
+}
+
+/// Those of each property. What a model lacks is known only if all of it was explored.
+fn warnings(spec: &Spec, lts: &Lts, limits: &Limits) -> Vec<Vec<Warning>> {
+    let occurred = Occurred::new(lts.labels().iter().map(|label| label.action()));
+    let hidden = lts
+        .labels()
+        .iter()
+        .filter(|label| label.kind() != Kind::External);
+    let hidden: HashSet<&Action> = hidden.map(|label| label.action()).collect();
+
+    let mut room = MOST;
+    let mut all = Vec::new();
+    for property in spec.properties() {
+        let mut advice = Advice::new(property.name(), property.formula(), limits, room);
+        if lts.cut_by().is_none() {
+            advice.compare(&occurred, |action| !hidden.contains(action));
+        }
+        let warnings = advice.into_warnings();
+        room -= warnings.len();
+        all.push(warnings);
+    }
+    all
 }
 
 /// The verdict on a violated property, with runs that show it.

@@ -123,6 +123,11 @@ impl<F: FnMut(&Field, &dyn Fn() -> Value)> Visit for Values<F> {
         self.0(field, &|| Value::from_cell(&format!("{value:?}")));
     }
 
+    /// With the digits that a log would have, and never an exponent.
+    fn record_f64(&mut self, field: &Field, value: f64) {
+        self.0(field, &|| Value::from_cell(&value.to_string()));
+    }
+
     fn record_str(&mut self, field: &Field, value: &str) {
         self.0(field, &|| value.into());
     }

@@ -39,7 +39,8 @@ impl SharedVerifier {
     /// The report on the runs whose spans have closed.
     ///
     /// # Errors
-    /// If a run could not be recorded since the last call: the first such error.
+    /// If a run could not be recorded since the last call: the first such error. The next call gives
+    /// the report, with all that was proved.
     pub fn report(&self) -> Result<Report, Error> {
         if let Some(error) = lock(&self.0.error).take() {
             return Err(error);
@@ -90,10 +91,8 @@ impl SharedVerifier {
 
     /// Records a run, or as much of it as is accepted.
     pub(super) fn submit(&self, actions: &[Action], origin: Origin) {
-        let mut verifier = lock(&self.0.verifier);
-        let mut run = verifier.start_run().with_origin(origin);
-        let observed = run.observe_all(actions);
-        if let Err(error) = run.finish().and(observed) {
+        let outcome = lock(&self.0.verifier).add_what_is_accepted(actions, origin);
+        if let Err(error) = outcome {
             lock(&self.0.error).get_or_insert(error);
         }
     }
