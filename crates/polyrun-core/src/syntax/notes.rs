@@ -54,6 +54,13 @@ pub struct Mention {
     pub is_negated: bool,
 }
 
+impl Mention {
+    /// Whether some values of its variables let it match `action`.
+    pub fn may_match(&self, action: &Action) -> bool {
+        self.spellings.iter().any(|atom| atom.may_match(action))
+    }
+}
+
 /// What one property names.
 #[derive(Clone, Debug, Default)]
 pub struct Notes {

@@ -161,6 +161,16 @@ fn mutated_logs_are_read_or_refused() {
             "case,action,v,time\n1,a,2.0,12\n1,b,,3.5\n",
         ),
         (
+            "a.csv",
+            sorted(),
+            "case,action,v,day,time\n1,a,1.2E+01,1 Mar 2024,23:59\n1,b,,30/03/24,1:00 PM\n2,c,,,Jan  5 10:00:00\n",
+        ),
+        (
+            "a.log",
+            LogOptions::new().pattern(r"(?<time>\[.*\]) (?<case>\d) (\w+)"),
+            "[10/Oct/2000:13:55:36 -0700] 1 a\nnoise\n[10/Oct/2000:13:55:37 -0700] 1 b",
+        ),
+        (
             "a.jsonl",
             sorted(),
             "[\"a\", 1, {\"action\": \"b\"}]\n{\"case\": 1, \"action\": \"a\\n\", \"v\": [1, {\"k\": null}], \"time\": 5}",

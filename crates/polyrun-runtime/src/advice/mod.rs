@@ -66,10 +66,9 @@ impl<'a> Advice<'a> {
 
     /// Whether the property itself says that `action` settles a run, as `[(!login)*.read]ff` does of `login`.
     pub(crate) fn provides_for(&self, action: &Action) -> bool {
-        let names_it =
-            |mention: &Mention| mention.spellings.iter().any(|atom| atom.may_match(action));
         let mut mentions = self.notes.mentions.iter();
-        mentions.any(|mention| (mention.is_negated || self.notes.has_loop) && names_it(mention))
+        mentions
+            .any(|mention| (mention.is_negated || self.notes.has_loop) && mention.may_match(action))
     }
 
     /// Compares what the property names with what `occurred`.
@@ -135,7 +134,14 @@ impl<'a> Advice<'a> {
         {
             self.add(Warning::invisible(self.name, action), mention.span);
         } else if !mention.spellings.iter().any(|atom| occurred.matches(atom)) {
-            let nearest = occurred.nearest(atom).cloned();
+            // An action that the property names elsewhere is not what was misspelt here.
+            let is_named = |action: &Action| {
+                self.notes
+                    .mentions
+                    .iter()
+                    .any(|other| other.may_match(action))
+            };
+            let nearest = occurred.nearest(atom, is_named).cloned();
             self.add(
                 Warning::never_occurred(self.name, atom.plain(), nearest),
                 mention.span,

@@ -100,24 +100,35 @@ impl<'a> Occurred<'a> {
             .filter(|_| has_arguments)
     }
 
-    /// The action that is spelled most like `atom`, if any is close.
-    pub(super) fn nearest(&self, atom: &Atom) -> Option<&Action> {
+    /// The action that is spelled most like `atom`, if any is close and is not `is_taken`.
+    pub(super) fn nearest(
+        &self,
+        atom: &Atom,
+        is_taken: impl Fn(&Action) -> bool,
+    ) -> Option<&Action> {
         const MOST_COMPARED: usize = 10_000;
+        const MOST_TRIED: usize = 10;
         const CLOSE: f64 = 0.6;
         let wanted = atom.plain();
 
-        let mut best: Option<(f64, &Action)> = None;
+        let mut close: Vec<(f64, &Action)> = Vec::new();
         for action in self.all.iter().take(MOST_COMPARED) {
             let mut score = likeness(&wanted, &action.to_string());
             // The right name with other arguments is a near miss too.
             if let (Some(one), Some(other)) = (atom.name(), action.name()) {
                 score = score.max(0.9 * likeness(one, other));
             }
-            if score >= CLOSE && best.is_none_or(|(best, _)| score > best) {
-                best = Some((score, action));
+            if score >= CLOSE {
+                close.push((score, action));
             }
         }
-        best.map(|(_, action)| action)
+
+        close.sort_by(|(one, _), (other, _)| other.total_cmp(one));
+        close
+            .into_iter()
+            .take(MOST_TRIED)
+            .map(|(_, action)| action)
+            .find(|action| !is_taken(action))
     }
 
     pub(super) fn values(&self) -> &Values<'a> {

@@ -177,3 +177,18 @@ fn a_declaration_that_a_proof_may_misuse() {
         );
     }
 }
+
+#[test]
+fn an_action_that_the_property_names_elsewhere_is_not_suggested() {
+    let warnings = of_runs("[(!unlock)*.lock.lock]ff", &["lock"]);
+    assert!(
+        matches!(
+            &warnings[..],
+            [Warning::NeverOccurred {
+                suggestion: None,
+                ..
+            }]
+        ),
+        "{warnings:?}"
+    );
+}

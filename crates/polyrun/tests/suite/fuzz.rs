@@ -55,6 +55,7 @@ fn mutated_specifications() {
     let seeds = [
         "deterministic a, v(..), !x; internal g; silent h; property p = [a.any*](<b>tt => [c + (a.b)+]ff);",
         "fresh v(?); deterministic any; max X(n = 0). [v(?x) when x != x || n > 1]X(n + 1) && [a]X(n) && min Y. <\"a b\">Y",
+        "[v(?x) + a.v(?x).v(?x)][v(x, 2.0) || j!1.5 when x == 1.50 || f(x) != 3]ff",
         "monitor m = rec X. a.(v(?y) when y > 0).(b.no || c.no) && !a.X && i?{req, ?c}.c!ans.end;",
         "[any*.v(?x).(!b(x) && any)*]([v(x)]ff || [(c(?y) || b(?y)) when {y, [x]} == f(-x)]ff)",
     ];
@@ -66,7 +67,8 @@ fn mutated_specifications() {
 
 #[test]
 fn mutated_mcf_files() {
-    let seeds = ["form nu X. mu Y. (<r(d, [1])>X || <!(a|b)>Y) && [true*.nil + a+]false; % c"];
+    let seeds =
+        ["form nu X. mu Y. (<r(d, [1], {2, 1})>X || <!(a|b)>Y) && [true*.nil + a+]false; % c"];
     fuzz(
         &seeds,
         text(|text| {

@@ -107,9 +107,21 @@ impl Cells {
             column.filled = None;
             let default = &self.defaults[column.position];
             let cell = &mut self.cells[column.position];
-            str::clone_into(&default.text, cell.text.to_mut());
-            cell.typed.clone_from(&default.typed);
+            let text = cell.text.to_mut();
+            text.clear();
+            if !default.text.is_empty() {
+                text.push_str(&default.text);
+            }
+            if column.role == Role::Field {
+                cell.typed.clone_from(&default.typed);
+            }
         }
+    }
+
+    /// Reads lifecycle transitions no more, unless they are part of the action.
+    pub(super) fn stop_watching_transitions(&mut self) {
+        self.columns
+            .retain(|column| column.role != Role::Transition);
     }
 
     #[inline]

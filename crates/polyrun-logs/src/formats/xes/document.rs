@@ -154,6 +154,9 @@ impl Document {
             Inside::Log => self.inside = Inside::End,
             _ => {
                 self.inside = Inside::Log;
+                if context.file.omissions.mixed_lifecycle.is_some() {
+                    self.cells.stop_watching_transitions();
+                }
                 return Ok(self.take_trace());
             }
         }
