@@ -12,7 +12,7 @@ fn escaped(text: impl std::fmt::Display) -> String {
     const LONGEST: usize = 200;
     let mut escaped = String::new();
     for c in Printable(text).to_string().chars().take(LONGEST) {
-        if c.is_alphanumeric() || " ,.?!()_…".contains(c) {
+        if c.is_alphanumeric() || " ,.?!()_…/-".contains(c) {
             escaped.push(c);
         } else {
             escaped += &format!("#{};", u32::from(c));
@@ -35,7 +35,8 @@ fn message(action: &Action, addresses: &mut IndexSet<String>) -> String {
 }
 
 /// The lines that open a branch. Mermaid breaks the long words of a label anywhere, even inside a
-/// character code, and never those of a note. So only short, plain words go in the label.
+/// character code, and never those of a note. So only short, plain words go in the label. A note
+/// over one participant is as wide as its text.
 fn heading(keyword: &str, origin: Option<String>) -> Vec<String> {
     const LONGEST_WORD: usize = 10;
     let Some(origin) = origin.map(escaped) else {
@@ -46,7 +47,7 @@ fn heading(keyword: &str, origin: Option<String>) -> Vec<String> {
     }
     vec![
         format!("{keyword} one run"),
-        format!("Note over p0,p1: {origin}"),
+        format!("Note over p1: {origin}"),
     ]
 }
 

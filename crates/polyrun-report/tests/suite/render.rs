@@ -54,7 +54,7 @@ fn no_label_that_mermaid_wraps_has_a_code_or_a_long_word() {
         .filter(|line| line.starts_with("alt") || line.starts_with("else"));
     assert_eq!(labels.collect::<Vec<_>>(), ["alt one run", "else one run"]);
     assert!(
-        mermaid.contains("Note over p0,p1: logs#47;commit.csv, case tx#45;101#59;\n"),
+        mermaid.contains("Note over p1: logs/commit.csv, case tx-101#59;\n"),
         "{mermaid}"
     );
 }
