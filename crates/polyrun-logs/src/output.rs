@@ -48,7 +48,10 @@ impl Shared {
 /// A line is an action as it stands. With a [pattern](LogOptions::pattern), its groups are the
 /// columns. Otherwise, with [action](LogOptions::action) or [field](LogOptions::fields) columns, it is JSON.
 #[derive(Debug)]
-pub struct LineReader(Shared);
+pub struct LineReader(
+    // The lock is never taken: it makes the reader `Sync` and unwind-safe, whatever its format is.
+    Mutex<Shared>,
+);
 
 impl LineReader {
     /// A reader for these options, of which the case and the order do not apply.
@@ -57,7 +60,7 @@ impl LineReader {
     /// If the pattern is not valid, or lacks a group that the options name.
     pub fn new(options: &LogOptions) -> Result<Self, LogErrorKind> {
         let options = options.clone().case([""; 0]).order(Order::File);
-        Shared::new(&options).map(LineReader)
+        Ok(LineReader(Mutex::new(Shared::new(&options)?)))
     }
 
     /// The action of `line`; `None` if it is blank, does not match, or is no JSON object with an action.
@@ -71,14 +74,15 @@ impl LineReader {
             return Ok(None);
         }
 
-        let mut output = Reading::new("", &self.0.context.options);
-        self.0.read(&mut output, line, 1)?;
+        let shared = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let mut output = Reading::new("", &shared.context.options);
+        shared.read(&mut output, line, 1)?;
         let action = output
             .cases
             .open
             .values()
             .find_map(|case| case.events.first());
-        Ok(action.map(|action| self.0.context.actions.get(*action).clone()))
+        Ok(action.map(|action| shared.context.actions.get(*action).clone()))
     }
 }
 

@@ -132,3 +132,14 @@ fn cases_of_several_files_are_joined_only_on_request() {
         ("1: [a, b]".to_owned(), vec![])
     );
 }
+
+#[test]
+fn a_line_reader_has_the_auto_traits_that_it_was_released_with() {
+    fn shared(
+        reader: impl Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe + std::fmt::Debug,
+    ) -> String {
+        format!("{reader:?}")
+    }
+    let reader = polyrun_logs::LineReader::new(&polyrun_logs::LogOptions::new()).unwrap();
+    assert!(shared(reader).starts_with("LineReader"));
+}
