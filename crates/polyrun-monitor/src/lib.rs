@@ -5,13 +5,15 @@ mod dot;
 mod monitor;
 pub mod reference;
 
-pub use compiled::Policy;
+pub use compiled::{Automaton, Binder, Cache, Policy, RunState, Status};
 pub use dot::monitor_to_dot;
 pub use monitor::Monitor;
-pub use polyrun_core::{Declarations, Limits};
+pub use polyrun_core::{Action, Declarations, Limits};
 
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::compiled::{Class, CompiledMonitor, Engine, Fact, FactIx, Table, Tracker};
+    pub use crate::compiled::{
+        BufferedMonitor, Class, Classes, Fact, FactIx, ParametricRun, loop_of,
+    };
 }

@@ -102,3 +102,13 @@ pub fn on_stack(bytes: usize, test: impl FnOnce() + Send + 'static) {
     let thread = std::thread::Builder::new().stack_size(bytes).spawn(test);
     thread.unwrap().join().unwrap();
 }
+
+/// The position of the run that takes each next step, in a random merge of `runs`.
+pub fn interleaving(runs: &[Vec<Action>], random: &mut fastrand::Rng) -> Vec<usize> {
+    let mut turns = Vec::new();
+    for (position, run) in runs.iter().enumerate() {
+        turns.extend(std::iter::repeat_n(position, run.len()));
+    }
+    random.shuffle(&mut turns);
+    turns
+}

@@ -60,16 +60,19 @@ pub mod errors {
     pub use polyrun_logic::{LogicError, LogicErrorKind};
 }
 
-/// Monitors as terms, their bounds, and the paper's rules for running them.
+/// Compiled monitors that anyone can step; monitors as terms, their bounds, and the paper's rules.
 pub mod monitor {
     pub use polyrun_logic::MinTraces;
-    pub use polyrun_monitor::{Monitor, monitor_to_dot, reference};
+    pub use polyrun_monitor::{
+        Automaton, Binder, Cache, Monitor, RunState, Status, monitor_to_dot, reference,
+    };
 }
 
-/// Derivations, certificates, and the paper's rules for rejecting a history.
+/// The incremental prover, derivations, certificates, and the paper's rules for rejecting a history.
 pub mod proof {
     pub use polyrun_proof::{
-        Assumption, Certificate, CertificateError, Claim, Derivation, Fault, Rule, Step, reference,
+        Assumption, Certificate, CertificateError, Claim, Derivation, Fault, OpenRun, Prover,
+        ProverError, Rule, Step, reference,
     };
 }
 

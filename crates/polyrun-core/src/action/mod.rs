@@ -127,17 +127,23 @@ impl Action {
     /// Fails if the action is too long, or too deep for its label to read back as the same action.
     #[doc(hidden)]
     pub fn check_length(&self, limits: &Limits) -> Result<(), LimitError> {
+        if self.args().iter().any(|arg| arg.depth() >= MAX_VALUE_DEPTH) {
+            return Err(LimitError::fixed(Limit::Nesting, MAX_VALUE_DEPTH as u64));
+        }
+        limits.check(Limit::ActionLength, self.length())
+    }
+
+    /// The bytes of its name and its texts, and one for each other value.
+    #[doc(hidden)]
+    pub fn length(&self) -> usize {
         let mut length = self.name().map_or(0, str::len);
         for arg in self.args() {
-            if arg.depth() >= MAX_VALUE_DEPTH {
-                return Err(LimitError::fixed(Limit::Nesting, MAX_VALUE_DEPTH as u64));
-            }
             arg.walk(&mut |value| match value {
                 Value::Text(text) => length += text.len(),
                 _ => length += 1,
             });
         }
-        limits.check(Limit::ActionLength, length)
+        length
     }
 }
 

@@ -4,7 +4,7 @@ use super::ids::ActionId;
 use crate::action::Action;
 use crate::collections::IndexSet;
 use crate::limits::{Limit, LimitError, Limits};
-use crate::pattern::{DataError, Declarations, Kind};
+use crate::pattern::{DataError, Declarations, Kind, Renaming};
 
 /// What is declared about one action.
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +31,23 @@ pub struct Alphabet {
     limits: Limits,
     actions: IndexSet<Action>,
     traits: Vec<Traits>,
+}
+
+impl Renaming {
+    /// `action` as a trace has it. Fails if no alphabet would take that.
+    pub fn admit(
+        &mut self,
+        declarations: &Declarations,
+        limits: &Limits,
+        action: &Action,
+    ) -> Result<Action, AlphabetError> {
+        action.check_length(limits)?;
+        let Some(renamed) = self.rename(declarations.fresh_patterns(), action) else {
+            return Ok(action.clone());
+        };
+        declarations.check_renamed(&renamed)?;
+        Ok(renamed)
+    }
 }
 
 impl Alphabet {
@@ -94,6 +111,14 @@ impl Alphabet {
     #[inline]
     pub fn kind(&self, id: ActionId) -> Kind {
         self.traits[id.index()].kind
+    }
+
+    /// How many of the first actions of `trace` are deterministic.
+    pub fn deterministic_prefix(&self, trace: &[ActionId]) -> usize {
+        trace
+            .iter()
+            .take_while(|id| self.is_deterministic(**id))
+            .count()
     }
 
     /// Whether the action is declared deterministic.

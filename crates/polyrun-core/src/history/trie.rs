@@ -183,21 +183,7 @@ impl Trie {
 
     /// Adds `trace`, fills `path` with its nodes, and says whether it is new.
     pub fn insert(&mut self, trace: &[ActionId], path: &mut Path) -> bool {
-        let prefixes = Prefixes::of(trace);
-        self.branches.warm(&prefixes);
-
-        path.stretches.clear();
-        path.stretches.push(Prefix::EMPTY);
-        let stored = self.follow(Prefix::EMPTY, trace, &prefixes, |start| {
-            path.stretches.push(start)
-        });
-
-        let mut end = stored.node;
-        if stored.depth < trace.len() {
-            let start = self.add_chain(stored, &trace[stored.depth..], &prefixes);
-            path.stretches.push(start);
-            end = start.node_at(trace.len());
-        }
+        let end = self.extend(trace, 0, path);
 
         if self.ends.len() <= end.index() {
             self.ends.grow(self.labels.capacity());
@@ -207,6 +193,42 @@ impl Trie {
             self.len += 1;
         }
         is_new
+    }
+
+    /// Adds the nodes of `trace`, without ending a trace there, and gives the last. Its first
+    /// `known` actions lie along `path`, which gets the rest.
+    #[inline]
+    pub fn extend(&mut self, trace: &[ActionId], known: usize, path: &mut Path) -> NodeId {
+        let prefixes = Prefixes::of(trace);
+        if known == 0 {
+            self.branches.warm(&prefixes);
+            path.stretches.clear();
+            path.stretches.push(Prefix::EMPTY);
+        }
+
+        let from = Prefix {
+            depth: known,
+            node: path.node(known),
+        };
+        let stored = self.follow(from, trace, &prefixes, |start| path.stretches.push(start));
+        if stored.depth == trace.len() {
+            return stored.node;
+        }
+
+        let start = self.add_chain(stored, &trace[stored.depth..], &prefixes);
+        path.stretches.push(start);
+        start.node_at(trace.len())
+    }
+
+    /// How many of the first actions of `trace` are stored, given that `known` of them lie along `path`.
+    pub fn stored_length(&self, trace: &[ActionId], known: usize, path: &Path) -> usize {
+        let node = if known == 0 {
+            NodeId::ROOT
+        } else {
+            path.node(known)
+        };
+        let from = Prefix { depth: known, node };
+        self.follow(from, trace, &Prefixes::of(trace), |_| {}).depth
     }
 
     /// Hangs `suffix`, which is not empty, under `parent`; gives its first node.

@@ -65,6 +65,11 @@ impl Env {
         Some(value)
     }
 
+    /// The values, in the order of their slots.
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.0.iter().map(|(_, value)| value)
+    }
+
     /// Puts `value` in `slot`.
     pub fn set(&mut self, slot: Slot, value: Value) {
         match self.0.binary_search_by_key(&slot, |(known, _)| *known) {

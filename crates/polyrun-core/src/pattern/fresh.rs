@@ -28,6 +28,11 @@ impl Renaming {
         self.0.iter().cloned().collect()
     }
 
+    /// Adds to `originals`, which has the first of them, the rest.
+    pub fn add_new_originals(&self, originals: &mut Vec<Value>) {
+        originals.extend(self.0[originals.len()..].iter().cloned());
+    }
+
     /// `action` with the arguments that `patterns` mark renamed; `None` if none of them matches.
     pub fn rename<'a>(
         &mut self,

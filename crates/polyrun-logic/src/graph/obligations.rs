@@ -30,6 +30,19 @@ pub enum Shape {
     Fix(Fixpoint, Obligation),
 }
 
+impl Shape {
+    /// What it unfolds to without an action, from left to right.
+    #[inline]
+    pub fn operands(self) -> impl DoubleEndedIterator<Item = Obligation> {
+        let operands = match self {
+            Shape::And(left, right) | Shape::Or(left, right) => [Some(left), Some(right)],
+            Shape::Fix(_, body) => [Some(body), None],
+            Shape::Constant(_) | Shape::Modal(..) => [None, None],
+        };
+        operands.into_iter().flatten()
+    }
+}
+
 /// The obligations of one graph that have been met so far.
 #[derive(Clone, Debug)]
 pub struct Obligations {
@@ -73,10 +86,21 @@ impl Obligations {
         obligation
     }
 
+    /// The number here of an obligation of `other`, which is a table of the same graph.
+    pub fn adopt(&mut self, other: &Obligations, obligation: Obligation) -> Obligation {
+        debug_assert!(Arc::ptr_eq(&self.graph, &other.graph));
+        self.number(other.parts(obligation).clone())
+    }
+
     /// The obligation that `node` is under the environment of `from`.
     pub fn enter(&mut self, node: NodeIx, from: Obligation) -> Result<Obligation, LogicError> {
         let parts = self.graph.enter(node, self.parts(from).1.clone())?;
         Ok(self.number(parts))
+    }
+
+    /// Whether the outermost operator is a disjunction. This unfolds nothing.
+    pub fn is_disjunction(&self, obligation: Obligation) -> bool {
+        matches!(self.graph.node(self.parts(obligation).0), Node::Or(..))
     }
 
     /// The outermost operator, if [`shape`](Self::shape) has been asked for it.

@@ -1,4 +1,5 @@
 //! The crate's tests, through its public interface. They are one binary, which links once.
 
 mod reference;
+mod stepping;
 mod syntax;

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use polyrun_core::Kind;
-use polyrun_core::engine::{Alphabet, NodeId, Trie};
+use polyrun_core::engine::{ActionId, Alphabet, NodeId, Trie};
 use polyrun_logic::LogicError;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use crate::{Derivation, Rule};
 
@@ -41,44 +41,60 @@ pub(super) trait Reasons {
     ) -> Result<Reason<Self::Monitor>, LogicError>;
 }
 
-/// A step, and which of its premises.
-type Users = SmallVec<[(usize, usize); 1]>;
+/// Why a history is rejected.
+#[derive(Debug)]
+pub struct Explanation {
+    /// The nodes at which the derivation ends, sorted. Their traces are the witness.
+    pub ends: Vec<NodeId>,
+    /// The proof.
+    pub derivation: Derivation,
+}
 
-/// A derivation, and the nodes at which it ends, sorted.
-///
-/// Goals are taken parents first, and within a node by falling rank. So every user of a goal is
-/// known when its turn comes: it is proved once, and its step comes after theirs.
-pub(super) fn derive<R: Reasons>(
-    mut reasons: R,
-    alphabet: &Alphabet,
-    history: &Trie,
-) -> Result<(Vec<NodeId>, Derivation), LogicError> {
-    let (mut leaves, mut derivation) = (Vec::new(), Derivation::default());
-    let mut goals: BTreeMap<_, Users> = BTreeMap::from([(
-        (NodeId::ROOT, Reverse(0), reasons.root(), true),
-        smallvec![],
-    )]);
-    let mut way = Vec::new();
-    while let Some(((at, _, monitor, flag), users)) = goals.pop_first() {
-        let number = derivation.steps().len();
-        users
-            .into_iter()
-            .for_each(|(user, which)| derivation.set_premise(user, which, number));
-        let reason = reasons.reason(at, flag, monitor)?;
-        let mut need = |at: NodeId, flag: bool, monitor: R::Monitor, user: (usize, usize)| {
-            goals
-                .entry((at, Reverse(reasons.rank(at, flag, monitor)), monitor, flag))
-                .or_default()
-                .push(user);
+/// That `monitor` rejects the traces below `at`. Goals are ordered as their fields are.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Goal<M> {
+    at: NodeId,
+    rank: Reverse<usize>,
+    monitor: M,
+    flag: bool,
+}
+
+/// A premise of a step that waits for a goal.
+#[derive(Clone, Copy)]
+struct User {
+    step: usize,
+    premise: usize,
+}
+
+struct Deriver<'a, R: Reasons> {
+    reasons: R,
+    alphabet: &'a Alphabet,
+    history: &'a Trie,
+    goals: BTreeMap<Goal<R::Monitor>, SmallVec<[User; 1]>>,
+    explanation: Explanation,
+}
+
+impl<R: Reasons> Deriver<'_, R> {
+    fn need(&mut self, at: NodeId, flag: bool, monitor: R::Monitor, user: Option<User>) {
+        let goal = Goal {
+            at,
+            rank: Reverse(self.reasons.rank(at, flag, monitor)),
+            monitor,
+            flag,
         };
-        match reason {
+        self.goals.entry(goal).or_default().extend(user);
+    }
+
+    fn prove(&mut self, goal: &Goal<R::Monitor>) -> Result<(), LogicError> {
+        match self.reasons.reason(goal.at, goal.flag, goal.monitor)? {
             Reason::Here(rule, premises) => {
-                derivation.push(rule, None, 0);
-                leaves.extend((rule == Rule::No && leaves.last() != Some(&at)).then_some(at));
-                premises
-                    .into_iter()
-                    .enumerate()
-                    .for_each(|(which, premise)| need(at, flag, premise, (number, which)));
+                let step = self.explanation.derivation.push(rule, None, 0);
+                if rule == Rule::No && self.explanation.ends.last() != Some(&goal.at) {
+                    self.explanation.ends.push(goal.at);
+                }
+                for (premise, monitor) in premises.into_iter().enumerate() {
+                    self.need(goal.at, goal.flag, monitor, Some(User { step, premise }));
+                }
             }
             Reason::Below {
                 to,
@@ -86,27 +102,77 @@ pub(super) fn derive<R: Reasons>(
                 lead,
                 choice,
             } => {
-                way.extend(
-                    std::iter::successors(Some(to), |node| history.parent(*node))
-                        .take_while(|node| *node != at),
-                );
-                let (mut flag, mut is_at_prefix, mut last) = (flag, false, number);
-                for action in way.drain(..).rev().map(|node| history.label(node)) {
-                    for rule in lead.iter().filter(|_| !is_at_prefix) {
-                        derivation.push(*rule, None, 0);
-                    }
-                    is_at_prefix = alphabet.kind(action) != Kind::External;
-                    let (rule, choice) = if is_at_prefix {
-                        (Rule::ActI, 0)
-                    } else {
-                        (Rule::Act, choice)
-                    };
-                    last = derivation.push(rule, Some(alphabet.action(action)), choice);
-                    flag &= alphabet.is_deterministic(action);
-                }
-                need(to, flag, next, (last, 0));
+                let way = self.way(goal.at, to);
+                let flag = goal.flag && self.alphabet.deterministic_prefix(&way) == way.len();
+                let step = self.pass(&way, &lead, choice);
+                self.need(to, flag, next, Some(User { step, premise: 0 }));
             }
         }
+        Ok(())
     }
-    Ok((leaves, derivation))
+
+    /// The actions from `from` down to `to`.
+    fn way(&self, from: NodeId, mut to: NodeId) -> SmallVec<[ActionId; 4]> {
+        let mut actions = SmallVec::new();
+        while to != from
+            && let Some(parent) = self.history.parent(to)
+        {
+            actions.push(self.history.label(to));
+            to = parent;
+        }
+        actions.reverse();
+        actions
+    }
+
+    /// Adds the steps that pass `actions`, and gives the number of the last.
+    fn pass(&mut self, actions: &[ActionId], lead: &[Rule], choice: u16) -> usize {
+        let derivation = &mut self.explanation.derivation;
+        let mut is_at_prefix = false;
+        for id in actions {
+            if !is_at_prefix {
+                for rule in lead {
+                    derivation.push(*rule, None, 0);
+                }
+            }
+
+            let action = Some(self.alphabet.action(*id));
+            is_at_prefix = self.alphabet.kind(*id) != Kind::External;
+            if is_at_prefix {
+                derivation.push(Rule::ActI, action, 0);
+            } else {
+                derivation.push(Rule::Act, action, choice);
+            }
+        }
+        derivation.steps().len() - 1
+    }
+}
+
+/// Goals are taken parents first, and within a node by falling rank. So every user of a goal is
+/// known when its turn comes: it is proved once, and its step comes after theirs.
+pub(super) fn derive<R: Reasons>(
+    reasons: R,
+    alphabet: &Alphabet,
+    history: &Trie,
+) -> Result<Explanation, LogicError> {
+    let mut deriver = Deriver {
+        reasons,
+        alphabet,
+        history,
+        goals: BTreeMap::new(),
+        explanation: Explanation {
+            ends: Vec::new(),
+            derivation: Derivation::default(),
+        },
+    };
+    deriver.need(NodeId::ROOT, true, deriver.reasons.root(), None);
+
+    while let Some((goal, users)) = deriver.goals.pop_first() {
+        let derivation = &mut deriver.explanation.derivation;
+        let step = derivation.steps().len();
+        for user in users {
+            derivation.set_premise(user.step, user.premise, step);
+        }
+        deriver.prove(&goal)?;
+    }
+    Ok(deriver.explanation)
 }

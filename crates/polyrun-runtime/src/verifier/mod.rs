@@ -247,7 +247,7 @@ impl Verifier {
 
     fn restart_monitors(&mut self) {
         for watcher in &mut self.watchers {
-            watcher.prover.monitor().restart();
+            watcher.monitor.restart();
         }
     }
 

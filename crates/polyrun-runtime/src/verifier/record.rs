@@ -3,7 +3,8 @@
 use polyrun_core::engine::{ActionId, NodeId, Renaming, reserve_gently};
 use polyrun_core::{Action, Gap, Limit, LimitError, Value};
 use polyrun_monitor::Policy;
-use polyrun_proof::Certificate;
+use polyrun_proof::engine::Explanation;
+use polyrun_proof::{Certificate, Claim};
 
 use super::{Recorder, Verifier, Watcher};
 use crate::{Error, Evidence, Origin, Verdict};
@@ -106,7 +107,7 @@ impl Verifier {
 
         let mut recorded = Vec::new();
         for watcher in &mut self.watchers {
-            let monitor = watcher.prover.monitor();
+            let monitor = &mut watcher.monitor;
             let outcome = match policy {
                 Policy::First => monitor.read_first(alphabet, &self.history, trace),
                 _ => monitor.read_all(alphabet, trace).map(|()| None),
@@ -163,14 +164,24 @@ impl Verifier {
             self.provenance.push(provenance());
         }
 
+        let mut outcome = Ok(true);
         let rejects = |watcher: &mut Watcher| {
-            watcher
-                .prover
-                .add(&self.recorder.alphabet, &self.history, trace, &self.path)
+            let alphabet = &self.recorder.alphabet;
+            let added = watcher.analysis.add(
+                &mut watcher.monitor,
+                alphabet,
+                &self.history,
+                trace,
+                &self.path,
+            );
+            added.unwrap_or_else(|cause| {
+                outcome = Err(Error::in_property(self.properties[watcher.property].name())(cause));
+                false
+            })
         };
         let rejecting: Vec<Watcher> = self.watchers.extract_if(.., rejects).collect();
         self.decide(rejecting)?;
-        Ok(true)
+        outcome
     }
 
     /// After a monitor has failed on the current run: lets each judge as much as it can, and gives
@@ -188,7 +199,7 @@ impl Verifier {
         } = &self.recorder;
         let mut kept = None;
         for watcher in &mut self.watchers {
-            let monitor = watcher.prover.monitor();
+            let monitor = &mut watcher.monitor;
             monitor.restart();
             if monitor.read_all(alphabet, trace).is_ok() {
                 kept = Some(trace.len());
@@ -233,21 +244,35 @@ impl Verifier {
 
     /// Turns a rejection into evidence. There is none that the independent checker refuses.
     fn prove(&self, watcher: &mut Watcher) -> Result<Evidence, Error> {
-        let property = &self.properties[watcher.property];
+        let name = self.properties[watcher.property].name();
         let explanation = watcher
-            .prover
+            .analysis
             .explain(&self.recorder.alphabet, &self.history);
-        let (ends, derivation) = explanation.map_err(Error::in_property(property.name()))?;
-        let (witness, origins): (_, Vec<Origin>) =
-            ends.into_iter().map(|end| self.trace_to(end)).unzip();
+        let explanation = explanation.map_err(Error::in_property(name))?;
+        self.certify(watcher.property, watcher.claim, explanation)
+    }
+
+    /// Turns a rejection into evidence. There is none that the independent checker refuses.
+    pub(crate) fn certify(
+        &self,
+        property: usize,
+        claim: Claim,
+        explanation: Explanation,
+    ) -> Result<Evidence, Error> {
+        let property = &self.properties[property];
+        let (witness, origins): (_, Vec<Origin>) = explanation
+            .ends
+            .into_iter()
+            .map(|end| self.trace_to(end))
+            .unzip();
 
         let certificate = Certificate::new(
             property.name(),
             property.formula(),
-            watcher.claim,
+            claim,
             self.declarations(),
             witness,
-            derivation,
+            explanation.derivation,
             &self.options.limits,
         );
         Ok(Evidence::new(
@@ -302,7 +327,7 @@ impl Verifier {
             alphabet, trace, ..
         } = &self.recorder;
         for watcher in &mut self.retired {
-            let monitor = watcher.prover.monitor();
+            let monitor = &mut watcher.monitor;
             monitor.restart();
             // Its verdict stands, so a guard that fails now only means that it records nothing.
             if let Ok(Some(prefix)) = monitor.read_first(alphabet, &self.history, trace) {

@@ -127,7 +127,7 @@ impl<'a> Run<'a> {
             alphabet, trace, ..
         } = &verifier.recorder;
         for watcher in &mut verifier.watchers {
-            let monitor = watcher.prover.monitor();
+            let monitor = &mut watcher.monitor;
             let has_recorded = policy == Policy::First
                 && matches!(
                     monitor.read_first(alphabet, &verifier.history, trace),

@@ -1,13 +1,13 @@
 //! Decides what is monitored for a property, and holds its monitor.
 
-use std::sync::Arc;
-
 use polyrun_core::engine::{ActionId, IndexMap};
 use polyrun_core::{Declarations, Limits};
-use polyrun_logic::engine::Graph;
+
 use polyrun_logic::{Formula, LogicError, LogicErrorKind, Property};
+use polyrun_monitor::Automaton;
+use polyrun_monitor::engine::BufferedMonitor;
 use polyrun_proof::Claim;
-use polyrun_proof::engine::Prover;
+use polyrun_proof::engine::Analysis;
 
 use super::Options;
 
@@ -70,7 +70,8 @@ impl Plan {
 pub(crate) struct Watcher {
     pub(crate) property: usize,
     pub(crate) claim: Claim,
-    pub(crate) prover: Prover,
+    pub(crate) monitor: BufferedMonitor,
+    pub(crate) analysis: Analysis,
     /// How many runs ended the monitor at each action, without ever reaching `no`.
     pub(super) left_at: IndexMap<ActionId, u64>,
 }
@@ -83,17 +84,18 @@ impl Watcher {
         declarations: &Declarations,
         limits: &Limits,
     ) -> Result<Watcher, LogicError> {
-        let graph = Arc::new(Graph::new(&claim.monitored(formula), limits)?);
+        let automaton = Automaton::of_weakened(&claim.monitored(formula), declarations, limits)?;
         Ok(Watcher {
             property,
             claim,
-            prover: Prover::new(graph, declarations, limits)?,
+            monitor: BufferedMonitor::new(&automaton)?,
+            analysis: Analysis::new(&automaton)?,
             left_at: IndexMap::default(),
         })
     }
 
     pub(super) fn count_run(&mut self, trace: &[ActionId]) {
-        let monitor = self.prover.monitor();
+        let monitor = &self.monitor;
         if let (None, Some(length @ 1..)) = (monitor.last_no(), monitor.ended_at()) {
             *self.left_at.entry(trace[length - 1]).or_default() += 1;
         }

@@ -1,263 +1,263 @@
-//! A monitor without data, determinised lazily over classes of actions.
+//! The monitor without data: a DFA over classes of actions, built as runs need it.
+//!
+//! A state is the set of prefixes that wait for an action. For `[any*.r.r]ff`, with `A` for the box
+//! of `any`, and `R1` and `R2` for those of `r`:
+//!
+//! ```text
+//! state                  on r    on any other action
+//! 0  {A, R1}             1       0
+//! 1  {A, R1, R2}         2       0
+//! 2  {A, R1, R2}, no     2       0
+//! ```
+//!
+//! A formula of n prefixes may have 2ⁿ states, so the table is a cache: when it is full, it is
+//! emptied, and refilled on demand.
+//!
+//! # Invariants
+//! - No two fillings of any tables have the same [`Generation`].
+//! - A run always has its [`State`] in full. Its [`StateId`] counts only in the generation that gave
+//!   it, so a run survives an emptied table, and may change to another.
+//! - `entries` has a row of `width` for each of `states`, and `width` exceeds the number of classes.
+//!
+//! # Cost
+//! A known transition is one load. A new one takes time in the size of the formula.
+
+mod classes;
+mod packed;
+mod scan;
+mod state;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use polyrun_core::engine::{ActionId, Alphabet, IndexSet};
-use polyrun_core::{Kind, Limit, Limits, index_type};
-use polyrun_logic::engine::{Graph, LabelIx, Node, NodeIx};
+use polyrun_core::engine::{HashMap, IndexSet};
+use polyrun_core::{Action, Declarations, Limit, Limits};
+use polyrun_logic::engine::Graph;
 
-use super::packed::{BLOCK, Packed, Place};
-use super::{Progress, Until};
+use super::progress::Finding;
+pub use classes::{Class, Classes};
+use packed::Packed;
+pub(super) use state::State;
+use state::StateId;
 
-index_type!(
-    /// Actions that the monitor cannot tell apart.
-    pub Class
-);
+/// What a state, or a remembered action, costs besides its own contents, roughly.
+const OVERHEAD_BYTES: usize = 64;
 
-impl Class {
-    /// The internal actions.
-    pub const INTERNAL: Class = Class::new(0);
+/// One filling of one table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Generation(u64);
+
+impl Generation {
+    const NONE: Generation = Generation(0);
+
+    fn fresh() -> Generation {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Generation(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
 }
 
-// A state is the offset of its row in the table, so that a step is one addition and one load. It
-// is odd if the monitor has just reached `no`. The offsets below `FIRST_ROW` are special.
-const UNKNOWN: u32 = 0;
-const ENDED: u32 = 2;
-const FIRST_ROW: u32 = 4;
+/// A state, with its number in the table that last saw it.
+#[derive(Clone, Debug)]
+struct Numbered {
+    state: State,
+    id: StateId,
+    generation: Generation,
+}
 
-/// The prefixes that are waiting, sorted, and whether `no` was just reached.
-type State = (Box<[NodeIx]>, bool);
-
-/// The transition table. It is a cache: when it is full, it is emptied and refilled on demand.
+/// The state of one run.
 #[derive(Debug)]
-pub struct Table {
+pub(super) struct LazyRun {
+    /// `None` while the run is in the state `start`.
+    current: Option<Numbered>,
+    start: Numbered,
+}
+
+impl LazyRun {
+    pub(super) fn new(start: &State) -> LazyRun {
+        LazyRun {
+            current: None,
+            start: Numbered {
+                state: start.clone(),
+                id: StateId::UNKNOWN,
+                generation: Generation::NONE,
+            },
+        }
+    }
+
+    pub(super) fn restart(&mut self) -> Finding {
+        self.current = None;
+        self.start.state.finding()
+    }
+}
+
+/// The transition table.
+#[derive(Debug)]
+pub(super) struct LazyDfa {
     graph: Arc<Graph>,
-    class_of: Vec<Class>,
-    /// The labels that hold the actions of each class.
-    classes: IndexSet<Option<Vec<LabelIx>>>,
-    /// Entries in a row: even, and more than there are classes.
-    width: usize,
-    entries: Vec<u32>,
-    packed: Packed,
+    classes: Classes,
+    /// The classes of recent actions that came without a number.
+    by_action: HashMap<Action, Class>,
+    by_action_bytes: usize,
+
+    generation: Generation,
     states: IndexSet<State>,
+    /// Entries in a row: a power of two.
+    width: usize,
+    entries: Vec<StateId>,
+    packed: Packed,
     bytes: usize,
     capacity: usize,
-    start: u32,
-    current: u32,
-    /// The nodes whose mark is `generation` are in the closure that is being computed.
-    marks: Vec<u64>,
-    generation: u64,
 }
 
-impl Table {
-    pub(super) fn new(graph: Arc<Graph>, limits: &Limits) -> Table {
-        let nodes = graph.nodes().len();
-        Table {
-            marks: vec![0; nodes],
-            graph,
-            class_of: Vec::new(),
-            classes: IndexSet::from_iter([None]),
-            width: 8,
-            entries: vec![UNKNOWN; FIRST_ROW as usize],
-            packed: Packed::default(),
+impl LazyDfa {
+    pub(super) fn new(graph: &Arc<Graph>, limits: &Limits) -> LazyDfa {
+        LazyDfa {
+            graph: graph.clone(),
+            classes: Classes::new(graph),
+            by_action: HashMap::default(),
+            by_action_bytes: 0,
+            generation: Generation::fresh(),
             states: IndexSet::default(),
+            width: 8,
+            entries: vec![StateId::UNKNOWN; StateId::FIRST_ROW],
+            packed: Packed::default(),
             bytes: 0,
             capacity: limits.get(Limit::Cache),
-            start: UNKNOWN,
-            current: ENDED,
-            generation: 0,
         }
     }
 
-    /// The class of each action that has been read, by its number.
-    pub fn classes(&self) -> &[Class] {
-        &self.class_of
-    }
-
-    /// The number of classes so far.
-    pub fn class_count(&self) -> usize {
-        self.classes.len()
-    }
-
-    /// The labels that hold the actions of `class`, sorted.
-    pub fn labels(&self, class: Class) -> &[LabelIx] {
-        self.classes[class.index()].as_deref().unwrap_or(&[])
-    }
-
-    fn state(&self, offset: u32) -> &State {
-        &self.states[(offset - FIRST_ROW) as usize / self.width]
-    }
-
-    fn clear(&mut self) {
-        self.states.clear();
-        self.packed = Packed::default();
-        self.entries.truncate(FIRST_ROW as usize);
-        (self.bytes, self.start) = (0, UNKNOWN);
-    }
-
-    fn offset(&mut self, state: State) -> u32 {
-        let is_no = u32::from(state.1);
-        if state.0.is_empty() {
-            return ENDED + is_no;
-        }
-        let bytes = 64 + 4 * (state.0.len() + self.width);
-        let (row, is_new) = self.states.insert_full(state);
-        if is_new {
-            self.bytes += bytes;
-            self.entries
-                .resize(self.entries.len() + self.width, UNKNOWN);
-        }
-        FIRST_ROW + (row * self.width) as u32 + is_no
-    }
-
-    /// The state that `pending` settles to.
-    fn close(&mut self, mut pending: Vec<NodeIx>) -> State {
-        self.generation += 1;
-        let (mut prefixes, mut is_no) = (Vec::new(), false);
-        while let Some(node) = pending.pop() {
-            if std::mem::replace(&mut self.marks[node.index()], self.generation) != self.generation
-            {
-                match self.graph.node(node) {
-                    Node::Constant(truth) => is_no |= !truth,
-                    Node::Modal(..) => prefixes.push(node),
-                    other => pending.extend(other.successors()),
-                }
-            }
-        }
-        prefixes.sort_unstable();
-        (prefixes.into(), is_no)
-    }
-
-    /// Computes an entry that is not in the table.
-    #[cold]
-    fn fill(&mut self, from: u32, class: Class) -> u32 {
-        let (prefixes, labels) = (&self.state(from).0, self.labels(class));
-        let state = if class == Class::INTERNAL {
-            (prefixes.clone(), false)
-        } else {
-            let next = |prefix: &NodeIx| match self.graph.node(*prefix) {
-                Node::Modal(_, label, next) if labels.binary_search(label).is_ok() => Some(*next),
-                _ => None,
-            };
-            self.close(prefixes.iter().filter_map(next).collect())
+    /// Takes one event of a run that has not ended.
+    #[inline]
+    pub(super) fn step(
+        &mut self,
+        run: &mut LazyRun,
+        declarations: &Declarations,
+        action: &Action,
+    ) -> Finding {
+        let class = match self.by_action.get(action) {
+            Some(class) => *class,
+            None => self.classify(declarations, action),
         };
+
+        let from = self.resume(run);
+        let to = self.transition(from, class);
+        self.suspend(run, to);
+        to.finding()
+    }
+
+    /// With ever new ids every action is new, so few are remembered.
+    #[cold]
+    fn classify(&mut self, declarations: &Declarations, action: &Action) -> Class {
+        const MOST_BYTES: usize = 1 << 20;
+        if self.by_action_bytes > self.capacity.min(MOST_BYTES) {
+            self.by_action.clear();
+            self.by_action_bytes = 0;
+        }
+
+        let class = self.classes.classify(declarations.kind(action), action);
+        self.by_action.insert(action.clone(), class);
+        self.by_action_bytes += OVERHEAD_BYTES + action.length();
+        self.make_room_for_classes();
+        class
+    }
+
+    #[inline]
+    fn make_room_for_classes(&mut self) {
+        if self.classes.count() >= self.width {
+            self.clear();
+            self.width = (self.classes.count() + 1).next_power_of_two();
+        }
+    }
+
+    /// The number of the run's state in this table.
+    #[inline]
+    fn resume(&mut self, run: &mut LazyRun) -> StateId {
+        let numbered = run.current.as_mut().unwrap_or(&mut run.start);
+        if numbered.generation != self.generation {
+            if self.bytes > self.capacity {
+                self.clear();
+            }
+            numbered.id = self.number(numbered.state.clone());
+            numbered.generation = self.generation;
+        }
+        numbered.id
+    }
+
+    /// Leaves the run in the state `id`. One that has ended needs none, as it is not stepped again.
+    #[inline]
+    fn suspend(&self, run: &mut LazyRun, id: StateId) {
+        let is_there =
+            |numbered: &Numbered| numbered.id == id && numbered.generation == self.generation;
+        if !id.has_row() || is_there(&run.start) {
+            run.current = None;
+        } else if !run.current.as_ref().is_some_and(is_there) {
+            run.current = Some(Numbered {
+                state: self.states[id.row(self.width)].clone(),
+                id,
+                generation: self.generation,
+            });
+        }
+    }
+
+    /// Where `from` goes on `class`. This may empty the table, and then only the result is valid.
+    #[inline]
+    fn transition(&mut self, from: StateId, class: Class) -> StateId {
+        debug_assert!(from.has_row() && class.index() + 1 < self.width);
+        match self.entries[from.offset() + class.index()] {
+            StateId::UNKNOWN => self.fill(from, class),
+            known => known,
+        }
+    }
+
+    #[cold]
+    fn fill(&mut self, from: StateId, class: Class) -> StateId {
+        let source = &self.states[from.row(self.width)];
+        let target = if class == Class::UNSEEN {
+            source.after_unseen()
+        } else {
+            source.after(&self.graph, self.classes.labels(class))
+        };
+
         if self.bytes > self.capacity {
             self.clear();
-            return self.offset(state);
+            return self.number(target);
         }
-        let to = self.offset(state);
-        self.entries[from as usize + class.index()] = to;
-        if to >= FIRST_ROW {
+
+        let to = self.number(target);
+        self.entries[from.offset() + class.index()] = to;
+        if to.has_row() {
             self.packed.learn(from, class, to);
         }
         to
     }
 
-    /// Gives the actions that are new in `alphabet` their classes.
+    /// The number of `state`, which gets a row if it is new.
+    fn number(&mut self, state: State) -> StateId {
+        let is_no = state.is_no;
+        if state.prefixes.is_empty() {
+            return StateId::ended(is_no);
+        }
+
+        let bytes = OVERHEAD_BYTES + 4 * (state.prefixes.len() + self.width);
+        let (row, is_new) = self.states.insert_full(state);
+        if is_new {
+            self.bytes += bytes;
+            self.entries
+                .resize(self.entries.len() + self.width, StateId::UNKNOWN);
+        }
+        debug_assert_eq!(
+            self.entries.len(),
+            StateId::FIRST_ROW + self.states.len() * self.width
+        );
+        StateId::in_row(row, self.width, is_no)
+    }
+
     #[cold]
-    fn classify(&mut self, alphabet: &Alphabet) {
-        for id in (self.class_of.len()..alphabet.actions().len()).map(ActionId::new) {
-            let labels = (alphabet.kind(id) == Kind::External)
-                .then(|| self.graph.labels_holding(alphabet.action(id)));
-            self.class_of
-                .push(Class::new(self.classes.insert_full(labels).0));
-        }
-        if self.classes.len() >= self.width {
-            let current = (self.current >= FIRST_ROW).then(|| self.state(self.current).clone());
-            self.clear();
-            self.width = (self.classes.len() + 1).next_power_of_two();
-            self.current = current.map_or(self.current, |state| self.offset(state));
-        }
-    }
-
-    pub(super) fn start(&mut self) -> Progress {
-        if self.start == UNKNOWN {
-            let state = self.close(vec![self.graph.root()]);
-            self.start = self.offset(state);
-        }
-        self.current = self.start;
-        Progress {
-            position: 0,
-            last_no: (self.start & 1 == 1).then_some(0),
-            has_ended: self.start < FIRST_ROW,
-        }
-    }
-
-    pub(super) fn read(
-        &mut self,
-        progress: &mut Progress,
-        until: Until,
-        alphabet: &Alphabet,
-        run: &[ActionId],
-    ) {
-        if self.class_of.len() < alphabet.actions().len() {
-            self.classify(alphabet);
-        }
-        let stop_bit = u32::from(until == Until::NoOrEnded);
-        while !progress.has_ended && progress.position < run.len() {
-            let (read, last_no, next) = self.read_cached(&run[progress.position..], stop_bit);
-            progress.last_no = if last_no > 0 {
-                Some(progress.position + last_no)
-            } else {
-                progress.last_no
-            };
-            progress.position += read;
-            let Some(action) = run.get(progress.position) else {
-                break;
-            };
-            self.current = if next == UNKNOWN {
-                self.fill(self.current, self.class_of[action.index()])
-            } else {
-                next
-            };
-            progress.position += 1;
-            progress.has_ended = self.current < FIRST_ROW;
-            if self.current & 1 == 1 {
-                progress.last_no = Some(progress.position);
-                if until == Until::NoOrEnded {
-                    break;
-                }
-            }
-        }
-    }
-
-    /// Reads up to the first special entry. Gives the number of events read, the number read when
-    /// `no` was last reached (or 0), and that entry.
-    #[inline]
-    fn read_cached(&mut self, events: &[ActionId], stop_bit: u32) -> (usize, usize, u32) {
-        let (skipped, block_with_no) =
-            self.packed
-                .skip(self.current, events, &self.class_of, stop_bit == 1);
-        let ((read, state), last_no, special) = self.walk(skipped, events, stop_bit);
-        self.current = state;
-        let earlier_no =
-            || block_with_no.map_or(0, |start| self.walk(start, &events[..start.0 + BLOCK], 0).1);
-        (
-            read,
-            if last_no > 0 { last_no } else { earlier_no() },
-            special,
-        )
-    }
-
-    /// The same from any place, one look-up an event.
-    #[inline]
-    fn walk(
-        &self,
-        (mut read, mut state): Place,
-        events: &[ActionId],
-        stop_bit: u32,
-    ) -> (Place, usize, u32) {
-        let (entries, class_of, mut last_no) = (&self.entries[..], &self.class_of[..], 0);
-        for action in &events[read..] {
-            // Adding the class to the base first keeps that addition out of the chain of loads.
-            let next = entries[class_of[action.index()].index()..][state as usize];
-            if next < FIRST_ROW || next & stop_bit != 0 {
-                return ((read, state), last_no, next);
-            }
-            read += 1;
-            last_no = std::hint::select_unpredictable(next & 1 == 1, read, last_no);
-            state = next;
-        }
-        ((read, state), last_no, UNKNOWN)
+    fn clear(&mut self) {
+        self.generation = Generation::fresh();
+        self.states.clear();
+        self.entries.truncate(StateId::FIRST_ROW);
+        self.packed = Packed::default();
+        self.bytes = 0;
     }
 }

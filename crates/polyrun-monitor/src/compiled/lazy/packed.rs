@@ -2,89 +2,113 @@
 //!
 //! A step in the table must wait for the load of the step before. Here all the transitions of a
 //! class of actions share one word, which can be loaded ahead; the state only says how far to shift it.
+//!
+//! A packed state is the position of its six bits in a word. If the state at 6 goes to that at 12 on
+//! some class, then bits 6 to 11 of that class's word hold 12.
+//!
+//! # Invariants
+//! - Position 0 means "ask the table", and leads to itself.
+//! - The states at `no`, and only those, have positions with [`NO_BIT`].
+
+use std::ops::Range;
 
 use polyrun_core::engine::ActionId;
 
-use super::table::Class;
+use super::{Class, StateId};
+use crate::compiled::progress::Until;
 
 /// Events between two looks at the state.
 pub(super) const BLOCK: usize = 32;
 
-/// A state is the position of its six bits in a word. Position 0 means "ask the table", and leads
-/// to itself. Positions with this bit are states in which `no` was just reached.
-const NO_BIT: u64 = 32;
 const WIDTH: usize = 6;
-const PLAIN_SLOTS: std::ops::Range<usize> = 1..6;
-const NO_SLOTS: std::ops::Range<usize> = 6..10;
+const POSITION_BITS: u64 = (1 << WIDTH) - 1;
+const NO_BIT: u64 = 32;
+const PLAIN_SLOTS: Range<usize> = 1..6;
+const NO_SLOTS: Range<usize> = 6..10;
+
+/// The number of events read, and the state after them.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cursor {
+    pub(super) read: usize,
+    pub(super) state: StateId,
+}
+
+/// Whole blocks of events that were passed.
+pub(super) struct Skipped {
+    pub(super) end: Cursor,
+    /// The start of the last block in which `no` was reached.
+    pub(super) last_block_with_no: Option<Cursor>,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Packed {
-    /// The table's state in each slot; 0 if it is free.
-    slots: [u32; NO_SLOTS.end],
+    /// The table's state in each slot; `UNKNOWN` if it is free.
+    slots: [StateId; NO_SLOTS.end],
     words: Vec<u64>,
 }
 
-/// A position in a run, and the table's state there.
-pub(super) type Place = (usize, u32);
-
 impl Packed {
-    fn position(&mut self, state: u32) -> Option<usize> {
-        let mut slots = if state & 1 == 1 {
-            NO_SLOTS
-        } else {
-            PLAIN_SLOTS
-        };
-        let slot = slots.find(|slot| self.slots[*slot] == state || self.slots[*slot] == 0)?;
+    /// The position of `state`, which takes a slot if one is free.
+    fn position(&mut self, state: StateId) -> Option<u64> {
+        let mut slots = if state.is_no() { NO_SLOTS } else { PLAIN_SLOTS };
+        let slot = slots.find(|slot| [state, StateId::UNKNOWN].contains(&self.slots[*slot]))?;
         self.slots[slot] = state;
-        Some(WIDTH * slot)
+
+        let position = (WIDTH * slot) as u64;
+        debug_assert_eq!(position & NO_BIT != 0, state.is_no());
+        Some(position)
     }
 
     /// Copies a transition of the table, if there is room for its states.
-    pub(super) fn learn(&mut self, from: u32, class: Class, to: u32) {
-        if let (Some(from), Some(to)) = (self.position(from), self.position(to)) {
-            self.words
-                .resize(self.words.len().max(class.index() + 1), 0);
-            self.words[class.index()] |= (to as u64) << from;
+    pub(super) fn learn(&mut self, from: StateId, class: Class, to: StateId) {
+        let (Some(from), Some(to)) = (self.position(from), self.position(to)) else {
+            return;
+        };
+        if self.words.len() <= class.index() {
+            self.words.resize(class.index() + 1, 0);
         }
+        self.words[class.index()] |= to << from;
     }
 
-    /// Passes whole blocks of `events` from `state`. Gives the place where it stopped, and the start
-    /// of the last block in which `no` was reached. With `stop_at_no`, it stops before such a block.
+    /// Passes whole blocks of `events` from `state`, up to one that needs the table or in which
+    /// `until` stops.
     #[inline]
     pub(super) fn skip(
         &self,
-        state: u32,
+        state: StateId,
         events: &[ActionId],
         class_of: &[Class],
-        stop_at_no: bool,
-    ) -> (Place, Option<Place>) {
-        let (mut place, mut last_no) = ((0, state), None);
-        let Some(slot) = self.slots.iter().position(|slot| *slot == state) else {
-            return (place, None);
+        until: Until,
+    ) -> Skipped {
+        let mut skipped = Skipped {
+            end: Cursor { read: 0, state },
+            last_block_with_no: None,
         };
+        let Some(slot) = self.slots.iter().position(|slot| *slot == state) else {
+            return skipped;
+        };
+
         let mut position = (WIDTH * slot) as u64;
         for block in events.as_chunks::<BLOCK>().0 {
             let mut seen = 0;
             for action in block {
-                position = self
-                    .words
-                    .get(class_of[action.index()].index())
-                    .map_or(0, |word| word >> (position & 63));
+                let word = self.words.get(class_of[action.index()].index());
+                position = word.map_or(0, |word| word >> (position & POSITION_BITS));
                 seen |= position;
             }
-            if position & 63 == 0 || (stop_at_no && seen & NO_BIT != 0) {
+
+            let has_no = seen & NO_BIT != 0;
+            if position & POSITION_BITS == 0 || (has_no && until == Until::NoOrEnded) {
                 break;
             }
-            last_no = if seen & NO_BIT != 0 {
-                Some(place)
-            } else {
-                last_no
+            if has_no {
+                skipped.last_block_with_no = Some(skipped.end);
+            }
+            skipped.end = Cursor {
+                read: skipped.end.read + BLOCK,
+                state: self.slots[(position & POSITION_BITS) as usize / WIDTH],
             };
-            place = (
-                place.0 + BLOCK,
-                self.slots[(position & 63) as usize / WIDTH],
-            );
         }
-        (place, last_no)
+        skipped
     }
 }

@@ -1,48 +1,53 @@
-//! Sets aside the obligations that most events leave as they are.
+//! The obligation index: which parked obligations an event concerns.
 //!
-//! An obligation can be *parked* if an action that matches none of its patterns leads back to it
-//! and nowhere else, as in `[(!close(x))*.open(x)]ff`. It is then filed under the values that its
-//! patterns refer to, and only an event with those values wakes it.
+//! An obligation that [loops](super::loops) is *parked*: it is filed under each of its atoms, with the
+//! values that the atom refers to. `[(!close(x))*.open(x)]ff` with `x = 7` is filed under
+//! `(close, 7)` and `(open, 7)`, and only an event with one of those keys wakes it.
+//!
+//! # Invariants
+//! - A parked obligation is in the bucket of each of its keys.
+//! - A bucket may list more: keys are digests, and an obligation that one key woke stays under the
+//!   others. To wake an obligation needlessly changes nothing.
+//!
+//! # Cost
+//! An event takes one look-up for each atom with its name, however many obligations are parked.
 
+use std::num::NonZeroU64;
 use std::ops::Range;
 
-use polyrun_core::Action;
-use polyrun_core::engine::{Atom, HashMap, IndexMap, Key, Occurrence, Slot, Var};
+use polyrun_core::engine::{HashMap, Key};
+use polyrun_core::{Action, index_type};
 use polyrun_logic::LogicError;
-use polyrun_logic::engine::{Graph, Obligation, Obligations, Shape};
+use polyrun_logic::engine::{Obligation, Obligations};
 use smallvec::SmallVec;
 
-/// An atom's number, and a digest of values.
-type Bucket = (usize, u64);
+use super::atoms::{AtomIx, Atoms};
+use super::loops::Unfolding;
 
-#[derive(Debug)]
-struct Pattern {
-    atom: Atom,
-    /// The slots that the atom's own label binds, which no environment holds yet.
-    local: Vec<Slot>,
-    /// Where the values filed under this atom have fresh names.
-    name_places: SmallVec<[u64; 1]>,
-}
+index_type!(FilingIx);
 
+/// What is known about an obligation.
 #[derive(Clone, Debug)]
-enum Habit {
+enum Behaviour {
     Unknown,
+    /// Any action may change it.
     Moves,
-    /// It can be parked, under these keys.
-    Waits(Range<u32>),
+    /// It loops, and has these filings.
+    Loops(Range<u32>),
 }
 
 /// One of the keys of an obligation.
 #[derive(Debug)]
 struct Filing {
     obligation: Obligation,
-    pattern: usize,
+    atom: AtomIx,
     key: Key,
-    /// The run in which it is in its bucket, if it is.
-    filed_in: u64,
+    /// It is in its bucket if this is the index's `epoch`.
+    filed_in: Option<NonZeroU64>,
 }
 
 /// Which parked obligations an event concerns.
+#[derive(PartialEq, Eq)]
 pub(super) enum Concerned {
     Listed,
     /// A comparison with a fresh name may fail, so all must be asked.
@@ -50,220 +55,127 @@ pub(super) enum Concerned {
 }
 
 #[derive(Debug)]
-pub(super) struct Parking {
-    patterns: Vec<Pattern>,
-    of_label: Vec<Range<usize>>,
-    by_name: HashMap<Box<str>, Vec<usize>>,
-    habits: Vec<Habit>,
-    /// A bucket may list obligations that are no longer parked; waking those does nothing.
-    buckets: HashMap<Bucket, SmallVec<[u32; 2]>>,
+pub(super) struct ObligationIndex {
+    behaviours: Vec<Behaviour>,
     filings: Vec<Filing>,
-    run: u64,
+    /// By an atom, and the digest of its values.
+    buckets: HashMap<(AtomIx, u64), SmallVec<[FilingIx; 2]>>,
+    /// For each atom, the [places](Key::names) at which the keys filed under it have fresh names.
+    name_places: Vec<SmallVec<[u64; 1]>>,
+    /// It grows whenever the buckets are emptied.
+    epoch: NonZeroU64,
 }
 
-/// The obligations that one unfolds to without an action, each with whether a disjunction lies on
-/// the way, and with the position of the one before it.
-type Closure = IndexMap<(Obligation, bool), usize>;
-
-fn closure(obligations: &mut Obligations, start: Obligation) -> Result<Closure, LogicError> {
-    let mut closure = Closure::from_iter([((start, false), 0)]);
-    let mut next = 0;
-    while let Some((&(obligation, under_or), _)) = closure.get_index(next) {
-        let (parts, under_or): (&[Obligation], bool) = match obligations.shape(obligation)? {
-            Shape::And(left, right) => (&[left, right], under_or),
-            Shape::Or(left, right) => (&[left, right], true),
-            Shape::Fix(_, body) => (&[body], under_or),
-            Shape::Constant(_) | Shape::Modal(..) => (&[], under_or),
-        };
-        for part in parts {
-            closure.entry((*part, under_or)).or_insert(next);
-        }
-        next += 1;
-    }
-    Ok(closure)
-}
-
-/// The position in `closure` of a prefix that leads back to the start, if the start can be parked.
-fn find_loop(obligations: &mut Obligations, closure: &Closure) -> Option<usize> {
-    let (graph, start) = (obligations.graph().clone(), closure.first()?.0.0);
-    let mut found = None;
-    for (position, (obligation, under_or)) in closure.keys().copied().enumerate() {
-        match obligations.known_shape(obligation)? {
-            Shape::Constant(false) => return None,
-            Shape::Modal(_, label)
-                if graph
-                    .label(label)
-                    .matches_others(&obligations.parts(obligation).1)
-                    .ok()? =>
-            {
-                let next = obligations
-                    .enter(
-                        graph.node(obligations.parts(obligation).0).successors()[0],
-                        obligation,
-                    )
-                    .ok()?;
-                if under_or || next != start {
-                    return None;
-                }
-                found = Some(position);
-            }
-            _ => {}
-        }
-    }
-    found
-}
-
-/// The obligations from a parked one to the prefix that leads back to it.
-pub(super) fn loop_of(
-    obligations: &mut Obligations,
-    parked: Obligation,
-) -> Result<Vec<Obligation>, LogicError> {
-    let closure = closure(obligations, parked)?;
-    let positions = std::iter::successors(find_loop(obligations, &closure), |position| {
-        (*position > 0).then(|| closure[*position])
-    });
-    let mut path: Vec<Obligation> = positions
-        .filter_map(|position| Some(closure.get_index(position)?.0.0))
-        .collect();
-    path.reverse();
-    Ok(path)
-}
-
-impl Parking {
-    pub(super) fn new(graph: &Graph) -> Parking {
-        let (mut patterns, mut of_label) = (Vec::new(), Vec::new());
-        let mut by_name: HashMap<Box<str>, Vec<usize>> = HashMap::default();
-        for label in graph.labels() {
-            let first = patterns.len();
-            let local: Vec<Slot> = label
-                .variables(Occurrence::Binder)
-                .iter()
-                .map(Var::slot)
-                .collect();
-            for atom in label.atoms() {
-                by_name
-                    .entry(atom.name().unwrap_or("").into())
-                    .or_default()
-                    .push(patterns.len());
-                patterns.push(Pattern {
-                    atom: atom.clone(),
-                    local: local.clone(),
-                    name_places: SmallVec::new(),
-                });
-            }
-            of_label.push(first..patterns.len());
-        }
-        Parking {
-            patterns,
-            of_label,
-            by_name,
-            habits: Vec::new(),
-            buckets: HashMap::default(),
+impl ObligationIndex {
+    pub(super) fn new() -> ObligationIndex {
+        ObligationIndex {
+            behaviours: Vec::new(),
             filings: Vec::new(),
-            run: 0,
+            buckets: HashMap::default(),
+            name_places: Vec::new(),
+            epoch: NonZeroU64::MIN,
         }
     }
 
-    /// Forgets what is parked. Fresh tables keep a short run from paying for a long one.
-    pub(super) fn clear(&mut self) {
-        (self.buckets, self.run) = (HashMap::default(), self.run + 1);
-        self.patterns
-            .iter_mut()
-            .for_each(|pattern| pattern.name_places.clear());
+    /// Forgets what is parked, but not which obligations loop.
+    pub(super) fn unpark_all(&mut self) {
+        // Clearing a table takes time in its size, so a short run would pay for a long one.
+        self.buckets = HashMap::default();
+        self.name_places.clear();
+        self.epoch = self.epoch.saturating_add(1);
     }
 
-    fn learn(
-        &mut self,
-        obligations: &mut Obligations,
-        obligation: Obligation,
-    ) -> Result<Habit, LogicError> {
-        let closure = closure(obligations, obligation)?;
-        if find_loop(obligations, &closure).is_none() {
-            return Ok(Habit::Moves);
-        }
-        let first = self.filings.len() as u32;
-        for (part, _) in closure.keys() {
-            if let Some(Shape::Modal(_, label)) = obligations.known_shape(*part) {
-                let env = &obligations.parts(*part).1;
-                for pattern in self.of_label[label.index()].clone() {
-                    let key = self.patterns[pattern]
-                        .atom
-                        .key_in(env, &self.patterns[pattern].local);
-                    self.filings.push(Filing {
-                        obligation,
-                        pattern,
-                        key,
-                        filed_in: 0,
-                    });
-                }
-            }
-        }
-        Ok(Habit::Waits(first..self.filings.len() as u32))
-    }
-
-    /// Files `obligation` if it can be parked, and says whether it can.
+    /// Files `obligation` if it loops, and says whether it does.
     pub(super) fn park(
         &mut self,
+        atoms: &Atoms,
         obligations: &mut Obligations,
         obligation: Obligation,
     ) -> Result<bool, LogicError> {
-        self.habits.resize(
-            self.habits.len().max(obligation.index() + 1),
-            Habit::Unknown,
-        );
-        if matches!(self.habits[obligation.index()], Habit::Unknown) {
-            self.habits[obligation.index()] = self.learn(obligations, obligation)?;
+        let position = obligation.index();
+        if self.behaviours.len() <= position {
+            self.behaviours.resize(position + 1, Behaviour::Unknown);
         }
-        let Habit::Waits(keys) = &self.habits[obligation.index()] else {
+        if let Behaviour::Unknown = self.behaviours[position] {
+            self.behaviours[position] = self.examine(atoms, obligations, obligation)?;
+        }
+
+        let Behaviour::Loops(filings) = self.behaviours[position].clone() else {
             return Ok(false);
         };
-        for number in keys.clone() {
-            let Filing {
-                pattern,
-                key,
-                filed_in,
-                ..
-            } = &mut self.filings[number as usize];
-            if std::mem::replace(filed_in, self.run) != self.run {
-                self.buckets
-                    .entry((*pattern, key.values))
-                    .or_default()
-                    .push(number);
-                let places = &mut self.patterns[*pattern].name_places;
-                places.extend((!places.contains(&key.names)).then_some(key.names));
-            }
+        for filing in filings {
+            self.file(FilingIx::new(filing as usize));
         }
         Ok(true)
     }
 
-    /// Moves the obligations that `action` may affect to `woken`.
-    pub(super) fn wake(&mut self, action: &Action, woken: &mut Vec<Obligation>) -> Concerned {
-        for number in self
-            .by_name
-            .get(action.name().unwrap_or(""))
-            .into_iter()
-            .flatten()
-        {
-            let pattern = &self.patterns[*number];
-            match pattern.atom.key_for(action, &pattern.local) {
-                Ok(None) => {}
-                Ok(Some(key))
-                    if pattern
-                        .name_places
-                        .iter()
-                        .all(|places| *places == key.names) =>
-                {
-                    for filing in self
-                        .buckets
-                        .remove(&(*number, key.values))
-                        .unwrap_or_default()
-                    {
-                        self.filings[filing as usize].filed_in = 0;
-                        woken.push(self.filings[filing as usize].obligation);
-                    }
-                }
-                _ if pattern.name_places.is_empty() => {}
+    fn examine(
+        &mut self,
+        atoms: &Atoms,
+        obligations: &mut Obligations,
+        obligation: Obligation,
+    ) -> Result<Behaviour, LogicError> {
+        let unfolding = Unfolding::of(obligations, obligation)?;
+        if unfolding.find_loop(obligations).is_none() {
+            return Ok(Behaviour::Moves);
+        }
+
+        let first = self.filings.len() as u32;
+        for (prefix, label) in unfolding.prefixes(obligations) {
+            let (_, env) = obligations.parts(prefix);
+            for atom in atoms.of_label(label) {
+                self.filings.push(Filing {
+                    obligation,
+                    atom: *atom,
+                    key: atoms.key_in(*atom, env),
+                    filed_in: None,
+                });
+            }
+        }
+        Ok(Behaviour::Loops(first..self.filings.len() as u32))
+    }
+
+    fn file(&mut self, number: FilingIx) {
+        let filing = &mut self.filings[number.index()];
+        if filing.filed_in == Some(self.epoch) {
+            return;
+        }
+        filing.filed_in = Some(self.epoch);
+        let bucket = (filing.atom, filing.key.values);
+        self.buckets.entry(bucket).or_default().push(number);
+
+        let atom = filing.atom.index();
+        if self.name_places.len() <= atom {
+            self.name_places.resize(atom + 1, SmallVec::new());
+        }
+        if !self.name_places[atom].contains(&filing.key.names) {
+            self.name_places[atom].push(filing.key.names);
+        }
+    }
+
+    /// Adds the obligations that `action` may affect to `woken`.
+    pub(super) fn wake(
+        &mut self,
+        atoms: &Atoms,
+        action: &Action,
+        woken: &mut Vec<Obligation>,
+    ) -> Concerned {
+        for atom in atoms.named_like(action) {
+            let places = match self.name_places.get(atom.index()) {
+                Some(places) if !places.is_empty() => places,
+                _ => continue,
+            };
+            let key = match atoms.key_for(*atom, action) {
+                Ok(None) => continue,
+                Ok(Some(key)) if places.as_slice() == [key.names] => key,
                 _ => return Concerned::All,
+            };
+
+            let bucket = self.buckets.remove(&(*atom, key.values));
+            for number in bucket.unwrap_or_default() {
+                let filing = &mut self.filings[number.index()];
+                filing.filed_in = None;
+                woken.push(filing.obligation);
             }
         }
         Concerned::Listed

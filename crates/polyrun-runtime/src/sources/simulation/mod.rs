@@ -139,7 +139,7 @@ impl<'a, S: Ilts> Simulation<'a, S> {
         for watcher in &verifier.watchers {
             match rejected_runs(
                 &self.subject,
-                watcher.prover.graph(),
+                watcher.analysis.automaton().graph(),
                 &is_deterministic,
                 limits,
             ) {

@@ -1,0 +1,146 @@
+//! A compiled formula.
+
+use std::fmt;
+use std::sync::Arc;
+
+use polyrun_core::{ActionSet, Declarations, Limits};
+use polyrun_logic::engine::{Graph, Node};
+use polyrun_logic::{Formula, LogicError};
+
+use super::lazy::State;
+use super::parametric::Atoms;
+
+/// A formula, compiled for monitoring. It never changes, and a clone shares it.
+///
+/// Each run has a [`RunState`](crate::RunState), which is stepped with the help of a
+/// [`Cache`](crate::Cache).
+///
+/// ```
+/// use polyrun_monitor::{Automaton, Cache, Declarations, Limits, RunState, Status};
+///
+/// let formula = "[any*.lock.lock]ff".parse()?;
+/// let automaton = Automaton::new(&formula, &Declarations::default(), &Limits::default())?;
+/// let mut cache = Cache::new(&automaton);
+///
+/// let mut first = RunState::new(&automaton)?;
+/// let mut second = RunState::new(&automaton)?;
+/// assert_eq!(first.step(&mut cache, &"lock".into())?, Status::Watching);
+/// assert_eq!(second.step(&mut cache, &"lock".into())?, Status::Watching);
+/// assert_eq!(first.step(&mut cache, &"lock".into())?, Status::No);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Automaton(Arc<Parts>);
+
+struct Parts {
+    graph: Arc<Graph>,
+    declarations: Declarations,
+    limits: Limits,
+    engine: Engine,
+}
+
+/// The two ways to run a monitor, with what each has worked out from the formula alone.
+pub(super) enum Engine {
+    Lazy { start: State },
+    Parametric(Arc<Atoms>),
+}
+
+/// Whether a pattern looks into an action that has fresh names. That may be an error, which only
+/// the parametric monitor can report.
+fn reads_fresh_names(graph: &Graph, declarations: &Declarations) -> bool {
+    graph.labels().flat_map(ActionSet::atoms).any(|atom| {
+        let mut fresh = declarations.fresh_patterns();
+        atom.reads_arguments() && fresh.any(|pattern| pattern.name() == atom.name())
+    })
+}
+
+impl Automaton {
+    /// Compiles the monitor of a formula.
+    ///
+    /// # Errors
+    /// If the formula is [not monitorable](Formula::check_monitorable), or passes one of `limits`.
+    pub fn new(
+        formula: &Formula,
+        declarations: &Declarations,
+        limits: &Limits,
+    ) -> Result<Automaton, LogicError> {
+        formula.check_monitorable(declarations)?;
+        Automaton::of_weakened(&formula.weakened(), declarations, limits)
+    }
+
+    /// Compiles a formula that has no existential modality and no least fixed point.
+    #[doc(hidden)]
+    pub fn of_weakened(
+        formula: &Formula,
+        declarations: &Declarations,
+        limits: &Limits,
+    ) -> Result<Automaton, LogicError> {
+        let graph = Arc::new(Graph::new(formula, limits)?);
+        let engine = if graph.has_data() || reads_fresh_names(&graph, declarations) {
+            Engine::Parametric(Arc::new(Atoms::new(&graph)))
+        } else {
+            Engine::Lazy {
+                start: State::start(&graph),
+            }
+        };
+
+        Ok(Automaton(Arc::new(Parts {
+            graph,
+            declarations: declarations.clone(),
+            limits: *limits,
+            engine,
+        })))
+    }
+
+    /// Whether the formula has a disjunction. If it has none, [`Status::No`](crate::Status::No) is
+    /// a violation. If it has, `no` only marks a trace as worth keeping, and the prover of
+    /// `polyrun-proof` says what those traces prove together.
+    pub fn needs_history(&self) -> bool {
+        self.graph()
+            .nodes()
+            .any(|(_, node)| matches!(node, Node::Or(..)))
+    }
+
+    /// Whether runs are watched by a parametric monitor, and not by a lazy DFA.
+    #[doc(hidden)]
+    pub fn is_parametric(&self) -> bool {
+        matches!(self.engine(), Engine::Parametric(_))
+    }
+
+    /// The formula that is monitored.
+    #[doc(hidden)]
+    pub fn graph(&self) -> &Arc<Graph> {
+        &self.0.graph
+    }
+
+    /// The declarations in force.
+    #[doc(hidden)]
+    pub fn declarations(&self) -> &Declarations {
+        &self.0.declarations
+    }
+
+    /// The limits in force.
+    #[doc(hidden)]
+    pub fn limits(&self) -> &Limits {
+        &self.0.limits
+    }
+
+    pub(super) fn engine(&self) -> &Engine {
+        &self.0.engine
+    }
+
+    /// Whether `other` is this automaton, or a clone of it.
+    #[inline]
+    pub(super) fn is(&self, other: &Automaton) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for Automaton {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Automaton")
+            .field("nodes", &self.graph().nodes().len())
+            .field("is_parametric", &self.is_parametric())
+            .finish_non_exhaustive()
+    }
+}

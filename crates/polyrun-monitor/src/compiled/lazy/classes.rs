@@ -1,0 +1,71 @@
+//! The columns of the lazy DFA: actions that a formula without data cannot tell apart.
+
+use std::sync::Arc;
+
+use polyrun_core::engine::{ActionId, Alphabet, IndexSet};
+use polyrun_core::{Action, Kind, index_type};
+use polyrun_logic::engine::{Graph, LabelIx};
+
+index_type!(
+    /// The actions that are held by the same labels.
+    pub Class
+);
+
+impl Class {
+    /// The actions that formulas do not see.
+    pub const UNSEEN: Class = Class::new(0);
+}
+
+/// The classes of one formula that have been met. Their numbers never change.
+#[derive(Debug)]
+pub struct Classes {
+    graph: Arc<Graph>,
+    /// The labels of each class, sorted; `None` for [`Class::UNSEEN`].
+    labels: IndexSet<Option<Vec<LabelIx>>>,
+    by_id: Vec<Class>,
+}
+
+impl Classes {
+    /// Knows [`Class::UNSEEN`] alone.
+    pub fn new(graph: &Arc<Graph>) -> Classes {
+        Classes {
+            graph: graph.clone(),
+            labels: IndexSet::from_iter([None]),
+            by_id: Vec::new(),
+        }
+    }
+
+    /// The number of classes so far.
+    pub fn count(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// The labels that hold the actions of `class`, sorted.
+    pub fn labels(&self, class: Class) -> &[LabelIx] {
+        self.labels[class.index()].as_deref().unwrap_or(&[])
+    }
+
+    /// The class of each action that [`catch_up`](Self::catch_up) has seen, by its number.
+    #[inline]
+    pub fn by_id(&self) -> &[Class] {
+        &self.by_id
+    }
+
+    /// Classifies the actions that are new in `alphabet`, which is the same at every call.
+    #[inline]
+    pub fn catch_up(&mut self, alphabet: &Alphabet) {
+        for id in (self.by_id.len()..alphabet.actions().len()).map(ActionId::new) {
+            let class = self.classify(alphabet.kind(id), alphabet.action(id));
+            self.by_id.push(class);
+        }
+    }
+
+    #[cold]
+    pub(super) fn classify(&mut self, kind: Kind, action: &Action) -> Class {
+        if kind != Kind::External {
+            return Class::UNSEEN;
+        }
+        let labels = self.graph.labels_holding(action);
+        Class::new(self.labels.insert_full(Some(labels)).0)
+    }
+}

@@ -1,0 +1,74 @@
+//! The events that gave an obligation its values.
+
+use std::sync::Arc;
+
+use polyrun_core::engine::Env;
+use polyrun_core::{Action, Value};
+use polyrun_logic::engine::LabelIx;
+use smallvec::SmallVec;
+
+/// An event that bound a variable, as `open(7)` does for `open(?x)`.
+#[derive(Clone, Debug)]
+pub struct Binder {
+    event: u64,
+    action: Action,
+    label: LabelIx,
+    /// The values that came into the environment with it.
+    values: SmallVec<[Value; 1]>,
+}
+
+impl Binder {
+    /// The number of the event in its run, from 1.
+    pub fn event(&self) -> u64 {
+        self.event
+    }
+
+    /// Its action.
+    pub fn action(&self) -> &Action {
+        &self.action
+    }
+}
+
+/// A prefix whose label binds variables has matched an event.
+pub(super) struct Match<'a> {
+    pub(super) event: u64,
+    pub(super) action: &'a Action,
+    pub(super) label: LabelIx,
+    pub(super) before: &'a Env,
+    pub(super) after: &'a Env,
+}
+
+/// The binders on the way to an obligation, earliest first. A clone shares them.
+///
+/// A label that matches again replaces its earlier binders, except those whose values are still in
+/// use. So there are no more for a label than one, plus one for each variable.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Binders(Option<Arc<[Binder]>>);
+
+impl Binders {
+    pub(super) fn as_slice(&self) -> &[Binder] {
+        self.0.as_deref().unwrap_or(&[])
+    }
+
+    pub(super) fn after(&self, matched: &Match<'_>) -> Binders {
+        let was_known = |value: &Value| matched.before.values().any(|known| known == value);
+        let is_in_use =
+            |value: &Value| was_known(value) && matched.after.values().any(|kept| kept == value);
+
+        let mut binders: SmallVec<[Binder; 2]> = SmallVec::new();
+        for binder in self.as_slice() {
+            if binder.label != matched.label || binder.values.iter().any(is_in_use) {
+                binders.push(binder.clone());
+            }
+        }
+
+        let new_values = matched.after.values().filter(|value| !was_known(value));
+        binders.push(Binder {
+            event: matched.event,
+            action: matched.action.clone(),
+            label: matched.label,
+            values: new_values.cloned().collect(),
+        });
+        Binders(Some(binders.as_slice().into()))
+    }
+}

@@ -1,0 +1,240 @@
+//! The state of one run.
+
+use std::fmt;
+
+use polyrun_core::engine::{ActionId, Alphabet};
+use polyrun_core::{Action, Kind};
+use polyrun_logic::LogicError;
+
+use super::automaton::Engine;
+use super::lazy::LazyRun;
+use super::parametric::{Binder, Memory, ParametricRun};
+use super::progress::{Finding, Progress, Until};
+use super::{Automaton, Cache};
+
+/// What a monitor knows after an event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// Later events can still lead to `no`.
+    Watching,
+    /// The monitor reached `no` on this very event. It goes on, and may reach `no` again.
+    No,
+    /// No later event can lead to `no`.
+    Ended,
+}
+
+/// What one run must still meet. It borrows nothing, and can move between threads.
+///
+/// It does not keep the run's events. With data, its size follows the obligations that are open
+/// now, however many there have been.
+///
+/// ```
+/// use polyrun_monitor::{Automaton, Cache, Declarations, Limits, RunState, Status};
+///
+/// let formula = "[any*.open(?x).(!close(x))*.open(x)]ff".parse()?;
+/// let automaton = Automaton::new(&formula, &Declarations::default(), &Limits::default())?;
+/// let mut cache = Cache::new(&automaton);
+///
+/// let mut run = RunState::new(&automaton)?;
+/// for event in ["open(1)", "open(2)", "close(1)", "open(2)"] {
+///     run.step(&mut cache, &event.into())?;
+/// }
+/// assert_eq!(run.status(), Status::No);
+/// assert_eq!(run.binders()[0].event(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct RunState {
+    automaton: Automaton,
+    open: Open,
+    progress: Progress,
+    /// A step that fails leaves the obligations half moved, so the run takes no more.
+    failure: Option<Box<LogicError>>,
+}
+
+/// The open obligations, in the form of the automaton's engine.
+enum Open {
+    Lazy(LazyRun),
+    Parametric(Box<ParametricRun>),
+}
+
+impl RunState {
+    /// The state before the first event.
+    ///
+    /// # Errors
+    /// If the first values of a recursion's parameters cannot be computed.
+    pub fn new(automaton: &Automaton) -> Result<RunState, LogicError> {
+        RunState::remembering(automaton, Memory::Binders)
+    }
+
+    /// The same for a run that is to be analysed, so that it keeps the causes of its obligations.
+    /// A start that fails may only show at the first step.
+    #[doc(hidden)]
+    pub fn with_causes(automaton: &Automaton) -> Result<RunState, LogicError> {
+        RunState::remembering(automaton, Memory::Causes)
+    }
+
+    fn remembering(automaton: &Automaton, memory: Memory) -> Result<RunState, LogicError> {
+        let open = match automaton.engine() {
+            Engine::Lazy { start } => Open::Lazy(LazyRun::new(start)),
+            Engine::Parametric(atoms) => {
+                let run = ParametricRun::new(automaton.graph(), atoms, automaton.limits(), memory)?;
+                Open::Parametric(Box::new(run))
+            }
+        };
+
+        let mut run = RunState {
+            automaton: automaton.clone(),
+            open,
+            progress: Progress::default(),
+            failure: None,
+        };
+        run.restart();
+        if memory == Memory::Binders {
+            run.check()?;
+        }
+        Ok(run)
+    }
+
+    /// Goes back to before the first event. If that fails, the next step says so.
+    pub(super) fn restart(&mut self) {
+        let started = match &mut self.open {
+            Open::Lazy(run) => Ok(run.restart()),
+            Open::Parametric(run) => run.restart(),
+        };
+        match started {
+            Ok(finding) => {
+                self.progress = Progress::at_start(finding);
+                self.failure = None;
+            }
+            Err(error) => {
+                self.progress = Progress::default();
+                self.failure = Some(Box::new(error));
+            }
+        }
+    }
+
+    /// Takes the next event. Internal and silent actions are counted, and change nothing else.
+    ///
+    /// Values are taken as they are: `fresh` renames them only where runs are compared.
+    ///
+    /// # Errors
+    /// If a guard cannot be evaluated, or too many obligations are open. To go on would leave a gap
+    /// in the run, so every later step gives the same error.
+    #[inline]
+    pub fn step(&mut self, cache: &mut Cache, action: &Action) -> Result<Status, LogicError> {
+        self.check()?;
+        cache.adapt_to(&self.automaton);
+
+        let declarations = self.automaton.declarations();
+        let finding = match &mut self.open {
+            Open::Lazy(run) if !self.progress.has_ended => {
+                cache.dfa.step(run, declarations, action)
+            }
+            Open::Parametric(run) if declarations.kind(action) == Kind::External => {
+                let stepped = run.step(&mut cache.scratch, action, self.progress.position + 1);
+                stepped.map_err(|error| self.fail(error))?
+            }
+            _ => Finding {
+                is_no: false,
+                has_ended: self.progress.has_ended,
+            },
+        };
+
+        self.progress.advance(finding);
+        Ok(self.status())
+    }
+
+    /// Takes the events of `trace` that are new. The cache has seen no other alphabet.
+    pub(super) fn read(
+        &mut self,
+        cache: &mut Cache,
+        alphabet: &Alphabet,
+        trace: &[ActionId],
+        until: Until,
+    ) -> Result<(), LogicError> {
+        self.check()?;
+        let progress = &mut self.progress;
+        let events = trace.get(progress.position as usize..).unwrap_or(&[]);
+        if progress.has_ended || events.is_empty() {
+            return Ok(());
+        }
+
+        match &mut self.open {
+            Open::Lazy(run) => {
+                cache.dfa.read(run, progress, alphabet, events, until);
+                Ok(())
+            }
+            Open::Parametric(run) => {
+                let outcome = run.read(&mut cache.scratch, progress, alphabet, events, until);
+                outcome.map_err(|error| self.fail(error))
+            }
+        }
+    }
+
+    /// What the latest step gave. Before the first, a formula such as `ff` is already at `no`.
+    #[inline]
+    pub fn status(&self) -> Status {
+        if self.progress.is_no() {
+            Status::No
+        } else if self.progress.has_ended {
+            Status::Ended
+        } else {
+            Status::Watching
+        }
+    }
+
+    /// The number of events taken.
+    pub fn events(&self) -> u64 {
+        self.progress.position
+    }
+
+    /// At [`Status::No`]: the events that bound the variables on the way there, earliest first.
+    /// Of a recursion, those of the latest round and those whose values it still has.
+    pub fn binders(&self) -> &[Binder] {
+        match &self.open {
+            Open::Parametric(run) if self.progress.is_no() && self.failure.is_none() => {
+                run.binders()
+            }
+            _ => &[],
+        }
+    }
+
+    /// The obligations and their causes, if the formula has data.
+    #[doc(hidden)]
+    pub fn parametric(&mut self) -> Option<&mut ParametricRun> {
+        match &mut self.open {
+            Open::Lazy(_) => None,
+            Open::Parametric(run) => Some(run),
+        }
+    }
+
+    pub(super) fn progress(&self) -> Progress {
+        self.progress
+    }
+
+    /// Gives the error of an earlier step again.
+    #[inline]
+    pub(super) fn check(&self) -> Result<(), LogicError> {
+        match &self.failure {
+            Some(error) => Err(LogicError::clone(error)),
+            None => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, error: LogicError) -> LogicError {
+        self.failure = Some(Box::new(error.clone()));
+        self.progress.last_no = None;
+        error
+    }
+}
+
+impl fmt::Debug for RunState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RunState")
+            .field("events", &self.events())
+            .field("status", &self.status())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,113 @@
+//! What is known about one history, in the form that suits the monitor's engine.
+
+use polyrun_core::engine::{ActionId, Alphabet, NodeId, Path, Trie};
+use polyrun_logic::LogicError;
+use polyrun_logic::engine::Obligation;
+use polyrun_monitor::engine::{BufferedMonitor, Classes, FactIx};
+use polyrun_monitor::{Automaton, RunState};
+
+use super::derive::{Explanation, derive};
+use super::marks::Marks;
+use super::sets::{SetIx, Sets};
+
+/// A trace of the history, at whose end the monitor reached `no`.
+pub(super) struct Stored<'a> {
+    pub(super) alphabet: &'a Alphabet,
+    pub(super) history: &'a Trie,
+    pub(super) trace: &'a [ActionId],
+    pub(super) path: &'a Path,
+    /// How many of its first actions are deterministic. The flag holds down to that depth.
+    pub(super) deterministic: usize,
+    /// The depths, in order, at which its `no` is spent.
+    pub(super) spent: &'a [usize],
+}
+
+impl<'a> Stored<'a> {
+    /// A derivation ends where the monitor reaches `no`, so the rest of a trace is of no use.
+    pub(super) fn up_to_last_no(
+        monitor: &BufferedMonitor,
+        alphabet: &'a Alphabet,
+        history: &'a Trie,
+        trace: &'a [ActionId],
+        path: &'a Path,
+    ) -> Option<Stored<'a>> {
+        let trace = &trace[..monitor.last_no()?];
+        Some(Stored {
+            alphabet,
+            history,
+            trace,
+            path,
+            deterministic: alphabet.deterministic_prefix(trace),
+            spent: &[],
+        })
+    }
+}
+
+/// What one update changed, so that it can be taken back.
+#[derive(Debug, Default)]
+pub(super) struct Journal {
+    /// Nodes, with the sets that they had.
+    pub(super) sets: Vec<(NodeId, SetIx)>,
+    pub(super) marks: Vec<(NodeId, Obligation)>,
+    pub(super) facts: Vec<FactIx>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Knowledge {
+    Sets(Box<Sets>),
+    Marks(Box<Marks>),
+}
+
+impl Knowledge {
+    pub(super) fn new(automaton: &Automaton) -> Result<Knowledge, LogicError> {
+        let graph = automaton.graph();
+        Ok(if automaton.is_parametric() {
+            Knowledge::Marks(Box::new(Marks::new(graph)?))
+        } else {
+            Knowledge::Sets(Box::new(Sets::new(graph, automaton.limits())))
+        })
+    }
+
+    /// Takes in a trace that `run` has read, and says whether that makes the root reject.
+    #[inline]
+    pub(super) fn update(
+        &mut self,
+        classes: &mut Classes,
+        run: &mut RunState,
+        stored: &Stored<'_>,
+        journal: Option<&mut Journal>,
+    ) -> Result<bool, LogicError> {
+        match (self, run.parametric()) {
+            (Knowledge::Sets(sets), None) => {
+                classes.catch_up(stored.alphabet);
+                Ok(sets.update(classes, stored, journal))
+            }
+            (Knowledge::Marks(marks), Some(run)) => marks.update(run, stored, journal),
+            _ => unreachable!("an analysis and its runs have the same automaton"),
+        }
+    }
+
+    /// Takes back the latest update.
+    pub(super) fn undo(&mut self, run: &mut RunState, journal: &Journal) {
+        match (self, run.parametric()) {
+            (Knowledge::Sets(sets), None) => sets.undo(journal),
+            (Knowledge::Marks(marks), Some(run)) => marks.undo(run, journal),
+            _ => unreachable!("an analysis and its runs have the same automaton"),
+        }
+    }
+
+    /// The root rejects.
+    pub(super) fn derive(
+        &mut self,
+        classes: &Classes,
+        alphabet: &Alphabet,
+        history: &Trie,
+    ) -> Result<Explanation, LogicError> {
+        match self {
+            Knowledge::Sets(sets) => {
+                derive(sets.reasons(classes, alphabet, history), alphabet, history)
+            }
+            Knowledge::Marks(marks) => derive(marks.reasons(alphabet, history), alphabet, history),
+        }
+    }
+}
