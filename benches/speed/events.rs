@@ -34,7 +34,7 @@ fn observe(verifier: &mut Verifier, runs: &[Vec<impl Event + Copy>]) -> Duration
 pub(crate) fn per_event(suite: &mut Suite) {
     let mut random = Rng::with_seed(1);
     let runs: Vec<Vec<u8>> = (0..RUNS).map(|_| random_run(&mut random, LENGTH)).collect();
-    // GAP
+
     let numbered = spell(&runs, [0_u32, 1, 2, 3]);
     let mut recorded = Vec::new();
     let table: Vec<[u32; 4]> = black_box(vec![[1, 0, 0, 0], [2, 0, 0, 0], [2; 4]]);
@@ -51,7 +51,7 @@ pub(crate) fn per_event(suite: &mut Suite) {
             }
         })
     });
-    // GAP
+
     let (mut warm, symbols) = verifier(NO_TWO_IN_A_ROW);
     let interned = spell(&runs, symbols);
     let named = spell(&runs, NAMES);
@@ -61,7 +61,7 @@ pub(crate) fn per_event(suite: &mut Suite) {
     suite.measure("event/by name, known runs", RUNS * LENGTH, || {
         observe(&mut warm, &named)
     });
-    // GAP
+
     let from_empty = |spec: &str| {
         let (mut empty, symbols) = verifier(spec);
         observe(&mut empty, &spell(&runs, symbols))
@@ -77,7 +77,7 @@ pub(crate) fn per_event(suite: &mut Suite) {
         RUNS * LENGTH,
         || from_empty(FORK),
     );
-    // GAP
+
     for (name, target) in [
         ("interned, known runs", "≤ 2"),
         ("interned, new runs", "≤ 2"),
@@ -112,7 +112,7 @@ fn rtlola(suite: &mut Suite, run: &[u8]) {
         .with_verdict::<TriggerMessages>()
         .monitor()
         .expect("a valid specification");
-    // GAP
+
     let mut clock = Duration::ZERO;
     let mut alarms = |run: &[u8]| -> usize {
         let step = |action: &u8| {
@@ -130,7 +130,7 @@ fn rtlola(suite: &mut Suite, run: &[u8]) {
         [0, 1],
         "it monitors the same property"
     );
-    // GAP
+
     suite.measure("event/rtlola-interpreter", run.len(), || {
         time(|| alarms(run))
     });
@@ -148,7 +148,7 @@ pub(crate) fn growing_history(suite: &mut Suite) {
         let runs: Vec<Vec<u8>> = (0..ADDED).map(|_| random_run(&mut random, 100)).collect();
         observe(verifier, &spell(&runs, *symbols))
     };
-    // GAP
+
     // The small history is rebuilt when it has grown by half. The large one is left to grow.
     let mut small = grown(&mut Rng::with_seed(1), 10_000);
     let mut rounds = 0;
@@ -159,7 +159,7 @@ pub(crate) fn growing_history(suite: &mut Suite) {
         }
         add(&mut small)
     });
-    // GAP
+
     let mut large = grown(&mut Rng::with_seed(1), 1_000_000);
     suite.measure("run/history of 1000000", ADDED, || add(&mut large));
     suite.compare("run/history of 1000000", "run/history of 10000", "≤ 3");
@@ -180,14 +180,14 @@ pub(crate) fn open_ids(suite: &mut Suite) {
         };
         let opens = symbols("open");
         let closes = symbols("close");
-        // GAP
+
         // Each id that is closed and opened again is picked at random, so caches help as little as they can.
         let mut random = Rng::with_seed(1);
         let churn: Vec<Symbol> = std::iter::repeat_with(|| random.usize(..open))
             .flat_map(|id| [closes[id], opens[id]])
             .take(EVENTS)
             .collect();
-        // GAP
+
         suite.measure(&format!("data/{open} open ids"), EVENTS, || {
             let mut run = verifier.start_run();
             let mut read = |events: &[Symbol]| {

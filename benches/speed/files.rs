@@ -19,7 +19,7 @@ fn analyse(spec: &str, path: &Path, store: Option<&Path>) -> polyrun::Report {
             .attach(Store::open(store, Some("bench")).expect("a new store"))
             .expect("an empty store");
     }
-    // GAP
+
     let log = Log::open([path], LogOptions::new());
     assert!(
         verifier
@@ -34,7 +34,7 @@ pub(crate) fn csv(suite: &mut Suite) {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let path = folder.path().join("log.csv");
     write_csv(&path, CSV_ROWS, 8).expect("room for 200 MB");
-    // GAP
+
     suite.measure("csv/bare reader", 1, || {
         let mut reader = csv::Reader::from_path(&path).expect("the file");
         let mut record = csv::ByteRecord::new();
@@ -60,7 +60,7 @@ pub(crate) fn xes(suite: &mut Suite) {
             .rows
             .push("| xes/analyse | skipped: POLYRUN_DATA is not set | | | | |".to_owned());
     };
-    // GAP
+
     suite.measure("xes/bare reader", 1, || {
         let unzipped = flate2::read::MultiGzDecoder::new(
             File::open(&path).expect("the BPI Challenge 2012 log"),

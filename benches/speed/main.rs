@@ -43,7 +43,7 @@ impl Suite {
                 });
             });
         group.finish();
-        // GAP
+
         samples.sort_by(f64::total_cmp);
         if let Some(median) = samples.get(samples.len() / 2) {
             self.medians.insert(name.to_owned(), *median);
@@ -72,7 +72,7 @@ fn main() {
     if !std::env::args().any(|argument| argument == "--bench") {
         return;
     }
-    // GAP
+
     let criterion = Criterion::default()
         .sample_size(15)
         .warm_up_time(Duration::from_millis(500))
@@ -82,7 +82,7 @@ fn main() {
         medians: BTreeMap::new(),
         rows: Vec::new(),
     };
-    // GAP
+
     events::per_event(&mut suite);
     events::growing_history(&mut suite);
     events::open_ids(&mut suite);
@@ -91,7 +91,7 @@ fn main() {
     files::store(&mut suite);
     models::checking(&mut suite);
     two_phase::exploration(&mut suite);
-    // GAP
+
     println!(
         "\n| work | time | baseline | time | ratio | target |\n| --- | --- | --- | --- | --- | --- |\n{}",
         suite.rows.join("\n")

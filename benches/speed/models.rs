@@ -56,7 +56,7 @@ pub(crate) fn checking(suite: &mut Suite) {
             suite.measure(&format!("check/{shape} {size}, parsing"), 1, || {
                 time(|| text.parse::<Aut>())
             });
-            // GAP
+
             for (name, formula) in formulas {
                 let formula: polyrun::Formula = formula.parse().expect("a valid formula");
                 suite.measure(&format!("check/{shape} {size}, {name}"), 1, || {
@@ -68,7 +68,7 @@ pub(crate) fn checking(suite: &mut Suite) {
                 });
             }
         }
-        // GAP
+
         for (name, _) in formulas {
             let large = format!("check/{shape} 1000000, {name}");
             suite.compare(&large, &format!("check/{shape} 1000000, parsing"), "≤ 1");

@@ -53,7 +53,7 @@ pub fn write_csv(path: &Path, rows: usize, padding: usize) -> std::io::Result<()
     let mut file = BufWriter::new(File::create(path)?);
     let mut random = Rng::with_seed(1);
     let note = "x".repeat(padding);
-    // GAP
+
     writeln!(
         file,
         "case_id,activity,timestamp,resource,group,cost,channel,note"
