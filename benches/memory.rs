@@ -5,6 +5,7 @@ use std::error::Error;
 use fastrand::Rng;
 use peak_alloc::PeakAlloc;
 use polyrun::logs::{Log, LogOptions};
+use polyrun::{Action, Options, Value, Verifier};
 use polyrun_benches::{
     CSV_ROWS, FORK, NO_TWO_IN_A_ROW, grown, random_run, spell, verifier, write_csv,
 };
@@ -99,6 +100,35 @@ fn wide_csv() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
+/// Each id is opened once, and closed when 100 later ones have been.
+fn endless_run() -> Result<(), Box<dyn Error>> {
+    const OPEN: i64 = 100;
+    let spec = "[any*.open(?x).(!close(x))*.open(x)]ff".parse()?;
+    let event = |name: &str, id: i64| Action::new(name, [Value::from(id)]);
+
+    for events in [1_000_000, 100_000_000] {
+        let (verdict, usage) = measure(|| {
+            let live = Verifier::with_options(&spec, &Options::new().window(1_000))?.share();
+            let mut run = live.open_run();
+            for id in 0..events / 2 {
+                run.observe(event("open", id))?;
+                run.observe(event("close", id - OPEN))?;
+            }
+            run.observe(event("open", events / 2 - OPEN))
+        });
+        assert_eq!(
+            verdict?.window().map(|window| window.binders().len()),
+            Some(1)
+        );
+
+        let peak = usage.peak / 1e6;
+        println!(
+            "| a live run of {events} events, new ids, {OPEN} open | {peak:.2} MB at the peak | flat, under 20 MB |"
+        );
+    }
+    Ok(())
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     if !std::env::args().any(|argument| argument == "--bench") {
         return Ok(());
@@ -108,5 +138,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     histories();
     known_run()?;
     exploding_monitor()?;
-    wide_csv()
+    wide_csv()?;
+    endless_run()
 }

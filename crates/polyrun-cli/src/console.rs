@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use polyrun::Warning;
 
@@ -25,8 +26,14 @@ pub(crate) fn warn(message: impl Display) {
     say("warning", message);
 }
 
-/// Passes on a warning of the library.
+/// Passes on a warning of the library, unless it has been passed on before.
 pub(crate) fn relay(warning: &Warning) {
+    static RELAYED: Mutex<Vec<Warning>> = Mutex::new(Vec::new());
+    let mut relayed = RELAYED.lock().unwrap_or_else(PoisonError::into_inner);
+    if relayed.contains(warning) {
+        return;
+    }
+    relayed.push(warning.clone());
     match warning.place() {
         Some(place) => warn(format_args!("{warning}\n{place}")),
         None => warn(warning),

@@ -25,6 +25,10 @@ pub(crate) fn for_warning(warning: &Warning) -> Option<String> {
         Warning::LeftEarly { .. } => {
             "only if the property is meant to hold at every point of a run, put [any*] before it"
         }
+        Warning::HistoryFull(_) => "with more memory to spare, give --limit history=N",
+        Warning::Log(LogWarning::CasesGivenUp(..)) => {
+            "if some actions always end a case, name them with --end-at; or give --limit open-cases=N"
+        }
         Warning::Log(LogWarning::Windows1252(_)) => "give --encoding if it is another",
         Warning::Log(LogWarning::CaseInSeveralFiles(_)) => {
             "if the files continue each other, give them oldest first, with --join-files"
@@ -141,6 +145,7 @@ fn for_log(kind: &LogErrorKind) -> Option<String> {
     const FILE_ORDER: &str = "only if the file's order is the true one, give --order-by file";
     Some(match kind {
         LogErrorKind::Limit(cause) => return raise_limit(cause),
+        LogErrorKind::SortedStream => "use `polyrun analyse` on the finished log".to_owned(),
         LogErrorKind::UnknownFormat => "or give --format".to_owned(),
         LogErrorKind::Pattern(_) => "correct the pattern of --match".to_owned(),
         LogErrorKind::Inapplicable(_) => format!("leave out {}", flag(kind.setting()?)?),

@@ -4,11 +4,11 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use polyrun::errors::LogicError;
-use polyrun::logs::{LogOptions, Order, read_text};
+use polyrun::logs::{Format, LogOptions, Order, read_text};
 use polyrun::store::Store;
 use polyrun::{Action, ActionSet, Declarations, Limits, Options, Spec};
 
-use crate::args::{Declare, Extraction, Inputs, Monitoring, Policy};
+use crate::args::{self, Declare, Extraction, Inputs, Monitoring, Policy};
 use crate::console::warn;
 use crate::error::{Failure, name_of};
 
@@ -118,8 +118,24 @@ impl Inputs {
     }
 }
 
+impl From<args::Format> for Format {
+    fn from(format: args::Format) -> Format {
+        match format {
+            args::Format::Runs => Format::Runs,
+            args::Format::Jsonl => Format::JsonLines,
+            args::Format::Csv => Format::Csv,
+            args::Format::Xes => Format::Xes,
+            args::Format::Lines => Format::Lines,
+        }
+    }
+}
+
 impl Extraction {
-    pub(crate) fn options(&self, limits: &Limits) -> LogOptions {
+    pub(crate) fn options(
+        &self,
+        format: Option<args::Format>,
+        limits: &Limits,
+    ) -> Result<LogOptions, Failure> {
         let order = match &self.order_by[..] {
             [] => Order::Checked,
             [only] if only == "file" => Order::File,
@@ -145,7 +161,23 @@ impl Extraction {
         if let Some(encoding) = &self.encoding {
             options = options.encoding(encoding);
         }
-        options
+        if let Some(format) = format {
+            options = options.format(format.into());
+        }
+        let mut ends = Vec::new();
+        for list in &self.end_at {
+            // A list of actions is written as a declaration writes it.
+            let declared = read_declaration("silent", list, limits);
+            ends.push(
+                declared
+                    .map_err(|error| error.in_file("--end-at"))?
+                    .silent_actions(),
+            );
+        }
+        if !ends.is_empty() {
+            options = options.end_at(&ActionSet::union(ends));
+        }
+        Ok(options)
     }
 }
 

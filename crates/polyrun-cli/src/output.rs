@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use polyrun::errors::Printable;
-use polyrun::{Error, Evidence, Report, Verifier, Warning};
+use polyrun::{Error, Evidence, Report, Warning};
 use serde::Serialize;
 
 use crate::args::{Monitoring, Picture, Proofs};
@@ -88,6 +88,17 @@ pub(crate) fn paragraphs(texts: impl IntoIterator<Item = impl Display>) -> Strin
 }
 
 impl Proofs {
+    /// Writes the certificates that were asked for.
+    pub(crate) fn write(&self, evidence: &[&Evidence]) -> Result<(), Failure> {
+        if evidence.is_empty() && (self.drawing().is_some() || self.certificate.is_some()) {
+            warn("no property has a proof, so there is no picture or certificate");
+        }
+        if let Some(path) = &self.certificate {
+            write_certificates(evidence, path)?;
+        }
+        Ok(())
+    }
+
     /// How each proof is drawn, if pictures are wanted instead of the report.
     pub(crate) fn drawing(&self) -> Option<fn(&Evidence) -> String> {
         match self.dot {
@@ -147,41 +158,17 @@ impl Output {
             self.print(text, json)?;
         }
 
-        if evidence.is_empty() && (proofs.drawing().is_some() || proofs.certificate.is_some()) {
-            warn("no property has a proof, so there is no picture or certificate");
-        }
-        if let Some(path) = &proofs.certificate {
-            write_certificates(evidence, path)?;
-        }
-        Ok(())
+        proofs.write(evidence)
     }
 
-    /// Reports what `verifier` had proved when it failed with `error`. The failure stands.
+    /// Reports what a verifier had proved when it failed with `error`. The failure stands.
     pub(crate) fn report_despite(
         self,
         error: Error,
-        verifier: &Verifier,
+        report: &Report,
         monitoring: &Monitoring,
     ) -> Failure {
-        let report = verifier.report();
-        if report
-            .properties()
-            .iter()
-            .any(|property| property.verdict().evidence().is_some())
-        {
-            if let Err(failure) = self.report(&report, monitoring) {
-                fail(&failure);
-            }
-            return error.into();
-        }
-
-        // The other warnings would be about runs that are not all there.
-        for warning in report.warnings() {
-            if matches!(warning, Warning::Log(_)) {
-                relay(warning);
-            }
-        }
-        error.into()
+        despite(error, report, |report| self.report(report, monitoring))
     }
 
     pub(crate) fn report(
@@ -189,26 +176,63 @@ impl Output {
         report: &Report,
         monitoring: &Monitoring,
     ) -> Result<Outcome, Failure> {
-        for warning in report.warnings() {
+        conclude(report, monitoring, |evidence| {
+            self.print_with_proofs(report, report.brief(), evidence, &monitoring.proofs)
+        })
+    }
+}
+
+/// Gives `show` the report of a verifier that failed with `error`, if it had proved anything.
+pub(crate) fn despite(
+    error: Error,
+    report: &Report,
+    show: impl FnOnce(&Report) -> Result<Outcome, Failure>,
+) -> Failure {
+    if report
+        .properties()
+        .iter()
+        .any(|property| !property.verdict().is_inconclusive())
+    {
+        if let Err(failure) = show(report) {
+            fail(&failure);
+        }
+        return error.into();
+    }
+
+    // The other warnings would be about runs that are not all there.
+    for warning in report.warnings() {
+        if matches!(warning, Warning::Log(_)) {
             relay(warning);
         }
-
-        // Violations come first, so that the first certificate is that of a violation.
-        let mut verdicts: Vec<_> = report
-            .properties()
-            .iter()
-            .map(|property| property.verdict())
-            .collect();
-        verdicts.sort_by_key(|verdict| !verdict.is_violated());
-        let evidence: Vec<&Evidence> = verdicts
-            .iter()
-            .filter_map(|verdict| verdict.evidence())
-            .collect();
-        self.print_with_proofs(report, report.brief(), &evidence, &monitoring.proofs)?;
-
-        if let Some(path) = &monitoring.report {
-            write_file(path, |file| file.write_all(report.to_html().as_bytes()))?;
-        }
-        Ok(Outcome::violated_if(report.is_violated()))
     }
+    error.into()
+}
+
+/// Passes on the warnings of `report`, gives its proofs to `show`, and writes its page.
+pub(crate) fn conclude(
+    report: &Report,
+    monitoring: &Monitoring,
+    show: impl FnOnce(&[&Evidence]) -> Result<(), Failure>,
+) -> Result<Outcome, Failure> {
+    for warning in report.warnings() {
+        relay(warning);
+    }
+
+    // Violations come first, so that the first certificate is that of a violation.
+    let mut verdicts: Vec<_> = report
+        .properties()
+        .iter()
+        .map(|property| property.verdict())
+        .collect();
+    verdicts.sort_by_key(|verdict| !verdict.is_violated());
+    let evidence: Vec<&Evidence> = verdicts
+        .iter()
+        .filter_map(|verdict| verdict.evidence())
+        .collect();
+    show(&evidence)?;
+
+    if let Some(path) = &monitoring.report {
+        write_file(path, |file| file.write_all(report.to_html().as_bytes()))?;
+    }
+    Ok(Outcome::violated_if(report.is_violated()))
 }

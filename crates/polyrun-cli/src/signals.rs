@@ -1,4 +1,4 @@
-//! The signals that end `run`. Its programs have process groups of their own, so the terminal's
+//! The signals that end `run` and `watch`. The programs of `run` have process groups of their own, so the terminal's
 //! signals reach only us.
 
 use std::io;

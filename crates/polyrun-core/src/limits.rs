@@ -35,6 +35,11 @@ pub enum Limit {
     TextSize,
     /// Bytes in each cache of a compiled monitor. A full cache is emptied, never refused.
     Cache,
+    /// Events that live runs keep in their history. Past it, runs are compared only as far as they
+    /// are stored.
+    History,
+    /// Cases of a stream that are open at once. Past it, the quietest are given up.
+    OpenCases,
 }
 
 /// What is known about one limit.
@@ -56,7 +61,7 @@ const fn row(name: &'static str, counted: &'static str, default: u64, highest: u
 }
 
 /// In the order of [`Limit::ALL`].
-const TABLE: [Row; 13] = [
+const TABLE: [Row; 15] = [
     row("nesting", "levels of nesting", 256, 20_000),
     row("formula-size", "operators in a formula", 1_000_000, 1 << 30),
     row("line-length", "bytes in a line", 256 << 20, u64::MAX),
@@ -70,6 +75,8 @@ const TABLE: [Row; 13] = [
     row("input-size", "bytes of input", 4 << 30, u64::MAX),
     row("text-size", "bytes of text", 500_000_000, u64::MAX),
     row("cache", "bytes of cache", 16 << 20, 1 << 30),
+    row("history", "events in the history", 1_000_000, 1 << 31),
+    row("open-cases", "open cases", 100_000, 1 << 31),
 ];
 
 impl Limit {
@@ -88,6 +95,8 @@ impl Limit {
         Limit::InputSize,
         Limit::TextSize,
         Limit::Cache,
+        Limit::History,
+        Limit::OpenCases,
     ];
 
     /// The name used in messages, such as `formula-size`.

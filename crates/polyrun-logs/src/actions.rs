@@ -167,6 +167,22 @@ impl Actions {
         !first.eq_ignore_ascii_case(transition)
     }
 
+    /// Once there are many, forgets the actions and so their numbers. Which fields each name takes
+    /// is remembered, since that guards against misreading.
+    pub(crate) fn forget_if_many(&mut self) {
+        const MANY: usize = 4096;
+        if self.by_label.len().max(self.actions.len()) < MANY + 2 * self.fields_of.len() {
+            return;
+        }
+
+        let old = std::mem::replace(self, Actions::new(&self.limits));
+        for ((name, count), fields) in old.fields_of {
+            let (position, _) = self.actions.insert_full(old.actions[name.index()].clone());
+            self.fields_of
+                .insert((ActionIx::new(position), count), fields);
+        }
+    }
+
     /// Pairs of plain actions that look like two spellings of one.
     pub(crate) fn similar(&self) -> Vec<LogWarning> {
         const MOST: usize = 5;

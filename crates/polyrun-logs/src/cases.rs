@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use polyrun_core::engine::IndexMap;
-use polyrun_core::{Gap, Limit, Limits};
+use polyrun_core::{ActionSet, Gap, GapKind, Limit, Limits};
 
-use crate::actions::ActionIx;
+use crate::actions::{ActionIx, Actions};
 use crate::error::LogErrorKind;
-use crate::order::{Clock, Time, Timeline};
+use crate::order::{Clock, Place, Time, Timeline};
 
 /// Stands between the parts of a case's name, where no cell has it.
 pub(crate) const PART_SEPARATOR: &str = "\u{1f}";
@@ -57,8 +57,12 @@ impl Case {
             self.events
                 .reserve(if self.events.is_empty() { 6 } else { 32 });
         }
+        let place = Place {
+            position: self.events.len() as u32,
+            is_repeat: self.events.last() == Some(&action),
+        };
         self.events.push(action);
-        self.timeline.add(&self.events, time, clock, || shown(name))
+        self.timeline.add(place, time, clock, || shown(name))
     }
 
     /// The run, in order. It has the `gaps` of its file, and those of its own order.
@@ -69,23 +73,78 @@ impl Case {
         gaps: &Arc<[Gap]>,
     ) -> Result<NumberedRun, LogErrorKind> {
         let name = shown(name);
-        let own = self.timeline.finish(&mut self.events, clock, &name)?;
+        self.timeline.finish(&mut self.events, clock, &name)?;
+        let events = std::mem::take(&mut self.events);
+        Ok(self.run_of(events, name, clock, gaps))
+    }
+
+    /// The run so far, of a case that is not to be sorted.
+    pub(crate) fn so_far(&self, name: &str, clock: &Clock, gaps: &Arc<[Gap]>) -> NumberedRun {
+        self.run_of(self.events.clone(), shown(name), clock, gaps)
+    }
+
+    fn run_of(
+        &self,
+        events: Vec<ActionIx>,
+        name: String,
+        clock: &Clock,
+        gaps: &Arc<[Gap]>,
+    ) -> NumberedRun {
+        let doubt = self.timeline.doubt(events.len(), clock);
+        let own = doubt.map(|doubt| Gap::new(self.file.clone(), doubt.of_case(&name)));
 
         let mut run = NumberedRun {
-            events: self.events,
-            file: self.file,
+            events,
+            file: self.file.clone(),
             case: (!name.is_empty()).then_some(name),
             line: self.line,
             gaps: gaps.clone(),
         };
-        for kind in own {
-            run.add_gap(Gap::new(run.file.clone(), kind));
+        if let Some(gap) = own {
+            run.add_gap(gap);
         }
-        Ok(run)
+        run
     }
 }
 
 impl NumberedRun {
+    /// The runs that it is made of, if each of `ends` ends one. All have the line of the first.
+    pub(crate) fn split(self, ends: &ActionSet, actions: &Actions) -> Vec<NumberedRun> {
+        let restarted = Gap::new(self.file.clone(), GapKind::Restarted(ends.to_string()));
+        let is_end = |action: &ActionIx| ends.contains(actions.get(*action));
+
+        let mut parts = Vec::new();
+        let mut passed = 0;
+        for events in self.events.split_inclusive(is_end) {
+            let mut part = NumberedRun {
+                events: events.to_vec(),
+                file: self.file.clone(),
+                case: self.case.clone(),
+                line: self.line,
+                gaps: self
+                    .gaps
+                    .iter()
+                    .map(|gap| gap.after_dropping(passed))
+                    .collect(),
+            };
+            if passed > 0 {
+                let number = parts.len() + 1;
+                part.case = Some(match &self.case {
+                    Some(case) => format!("{case}, part {number}"),
+                    None => format!("part {number}"),
+                });
+                part.add_gap(restarted.clone());
+            }
+            passed += events.len();
+            parts.push(part);
+        }
+
+        if parts.is_empty() {
+            parts.push(self);
+        }
+        parts
+    }
+
     pub(crate) fn add_gap(&mut self, gap: Gap) {
         self.gaps = self.gaps.iter().cloned().chain([gap]).collect();
     }

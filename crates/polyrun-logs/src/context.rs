@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use polyrun_core::{Gap, GapKind};
+use polyrun_core::{Gap, GapKind, Limit};
 
 use crate::actions::{ActionIx, Actions, Cell};
 use crate::cases::{Case, Cases, PART_SEPARATOR};
 use crate::columns::{Columns, Grouping, Strictness};
-use crate::error::LogErrorKind;
+use crate::error::{LogError, LogErrorKind};
+use crate::feed::Feed;
 use crate::omissions::Omissions;
 use crate::options::LogOptions;
 use crate::order::{Clock, Time};
@@ -69,6 +70,20 @@ impl Reading {
         self.omissions.gaps().map(|kind| self.gap(kind)).collect()
     }
 
+    /// The same while what stands from `line` on has not been read.
+    pub(crate) fn gaps_before(&self, line: u64) -> Vec<Gap> {
+        let mut gaps = self.gaps();
+        if !self.clock.columns.time.is_empty() {
+            gaps.push(self.gap(GapKind::Unread(line)));
+        }
+        gaps
+    }
+
+    /// Whether events without a case are in a named one, which a second case would call into question.
+    pub(crate) fn has_guessed_case(&self) -> bool {
+        self.has_caseless_events && self.first_case.is_some()
+    }
+
     pub(crate) fn gap(&self, kind: GapKind) -> Gap {
         Gap::new(self.name.clone(), kind)
     }
@@ -118,6 +133,10 @@ pub(crate) struct Context {
     pub(crate) columns: Columns,
     pub(crate) actions: Actions,
     pub(crate) file: Reading,
+    /// If the log is a stream: where its events go, in place of the cases of `file`.
+    pub(crate) feed: Option<Box<Feed>>,
+    /// Whether runs that were read may still need the numbers of their actions.
+    pub(crate) has_numbered_runs: bool,
 }
 
 /// What became of an event.
@@ -133,6 +152,8 @@ impl Context {
             columns: Columns::new(&options, grouping),
             actions: Actions::new(&options.limits),
             file: Reading::new("", &options),
+            feed: None,
+            has_numbered_runs: false,
             grouping,
             options,
         }
@@ -232,6 +253,9 @@ impl Context {
     ) -> Result<(), LogErrorKind> {
         let file = &mut self.file;
         file.has_events = true;
+        if let Some(feed) = &mut self.feed {
+            return feed.add_event(name, self.actions.get(action), time, &mut file.clock, line);
+        }
         let case = file.cases.get(name, &file.name, line);
         case.push(name, action, time, &mut file.clock, &self.options.limits)
     }
@@ -265,11 +289,59 @@ impl Context {
         if self.columns.is_sorted() || !cause.spares_earlier_lines() {
             return None;
         }
+        Some(self.file.gaps_before(line))
+    }
+}
 
-        let mut gaps = self.file.gaps();
-        if !self.file.clock.columns.time.is_empty() {
-            gaps.push(self.file.gap(GapKind::Unread(line)));
+/// What only a stream does.
+impl Context {
+    /// Whether a stream has held back so much for a column that it must be taken to be missing.
+    pub(crate) fn has_waited_too_long(&self, held: usize) -> bool {
+        self.feed.is_some() && held > self.options.limits.get(Limit::History)
+    }
+
+    /// Sends a stream's events, unless a column is `missing`. `unread` is the line from which open
+    /// cases may go on.
+    pub(crate) fn pass_on(
+        &mut self,
+        unread: Option<u64>,
+        missing: Option<LogErrorKind>,
+    ) -> Result<(), LogErrorKind> {
+        let held = self.feed.as_ref().map_or(0, |feed| feed.waiting());
+        if let Some(kind) = missing {
+            return if self.has_waited_too_long(held) {
+                Err(kind)
+            } else {
+                Ok(())
+            };
         }
-        Some(gaps)
+        let Some(feed) = &mut self.feed else {
+            return Ok(());
+        };
+
+        feed.is_settled = true;
+        let gaps = unread.map_or_else(|| self.file.gaps(), |line| self.file.gaps_before(line));
+        if !feed.send(gaps, self.file.warnings(), None) {
+            return Err(LogErrorKind::Io(std::io::ErrorKind::BrokenPipe.into()));
+        }
+        if !self.has_numbered_runs {
+            self.actions.forget_if_many();
+        }
+        Ok(())
+    }
+
+    /// Sends what is certain of a stream's last events, and its `outcome`.
+    pub(crate) fn end_feed(&mut self, outcome: Result<(), LogError>) {
+        let Some(mut feed) = self.feed.take() else {
+            return;
+        };
+        let gaps = match &outcome {
+            Ok(()) => Some(self.file.gaps()),
+            Err(error) => self.gaps_after_failure(error.kind(), error.line().unwrap_or(1)),
+        };
+
+        feed.is_settled &= gaps.is_some();
+        let warnings = [self.file.warnings(), self.actions.similar()].concat();
+        feed.send(gaps.unwrap_or_default(), warnings, Some(outcome));
     }
 }

@@ -72,8 +72,11 @@ pub enum LogErrorKind {
     #[error("the pattern is not valid: {0}")]
     Pattern(String),
     /// This method of [`LogOptions`](crate::LogOptions) means nothing for the file's format.
-    #[error("the option `{0}` does not apply to this format, whose lines are whole runs")]
+    #[error("the option `{0}` does not apply to this format, which has no columns")]
     Inapplicable(&'static str),
+    /// The events of a stream were to be sorted.
+    #[error("events that are judged as they arrive cannot be sorted")]
+    SortedStream,
     /// A column, key, attribute or group is not there.
     #[error("found no {wanted} among [{}]", .found.join(", "))]
     #[non_exhaustive]

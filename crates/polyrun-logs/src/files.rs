@@ -23,7 +23,7 @@ use crate::error::{LogError, LogErrorKind};
 use crate::formats::{self, Source};
 use crate::input::Input;
 use crate::omissions::Omissions;
-use crate::options::{Format, LogOptions};
+use crate::options::LogOptions;
 use crate::warning::LogWarning;
 
 type Opened<'a> = Box<dyn Source + Send + 'a>;
@@ -44,6 +44,8 @@ pub(crate) struct Files<'a> {
     /// The runs that wait for a column to be seen.
     unsettled: Vec<NumberedRun>,
     ready: VecDeque<NumberedRun>,
+    /// The later parts of a run that was split at its ends.
+    parts: VecDeque<NumberedRun>,
     /// Whether `ready` has cases that a later file could have too.
     is_holding: bool,
     names: Names,
@@ -63,6 +65,7 @@ impl<'a> Files<'a> {
             source: None,
             unsettled: Vec::new(),
             ready: VecDeque::new(),
+            parts: VecDeque::new(),
             is_holding: false,
             names: Names::default(),
             earlier_gaps: Vec::new(),
@@ -80,7 +83,7 @@ impl<'a> Files<'a> {
         self.context.file = next;
         self.streamed_gaps = Default::default();
 
-        let format = options.format.or_else(|| Format::of_path(Path::new(name)));
+        let format = options.format_for(name);
         let input = Input::new(bytes, options.encoding.as_deref(), &options.limits);
         let source = input.and_then(|input| formats::open(format, input, &mut self.context));
         self.source = Some(source.map_err(|kind| LogError::new(name, None, kind))?);
@@ -97,6 +100,9 @@ impl<'a> Files<'a> {
     }
 
     pub(crate) fn next_run(&mut self) -> Result<Option<NumberedRun>, LogError> {
+        if let Some(part) = self.parts.pop_front() {
+            return Ok(Some(part));
+        }
         while (self.ready.is_empty() || self.is_holding) && self.advance() {}
 
         let Some(mut run) = self.ready.pop_front() else {
@@ -107,7 +113,16 @@ impl<'a> Files<'a> {
         {
             run.add_gap(Gap::new(run.file.clone(), GapKind::Continued(case.clone())));
         }
-        Ok(Some(run))
+        let Some(ends) = &self.context.options.end_at else {
+            return Ok(Some(run));
+        };
+        self.parts = run.split(ends, &self.context.actions).into();
+        Ok(self.parts.pop_front())
+    }
+
+    /// Whether runs have been read that have not been given out.
+    pub(crate) fn has_runs_in_hand(&self) -> bool {
+        !(self.parts.is_empty() && self.ready.is_empty() && self.unsettled.is_empty())
     }
 
     /// Reads up to the next run or the end of a file; says whether there was anything to read.
@@ -135,6 +150,9 @@ impl<'a> Files<'a> {
         let outcome = source.next_run(&mut self.context);
         self.context.file.omissions.is_windows_1252 = source.saw_windows_1252();
         let missing = source.missing(&self.context);
+        if let Some(feed) = &mut self.context.feed {
+            feed.is_settled = missing.is_none();
+        }
         if missing.is_none() {
             self.ready.extend(self.unsettled.drain(..));
         }
@@ -143,9 +161,13 @@ impl<'a> Files<'a> {
             let gaps = self.gaps_so_far();
             let run = self.finish(&name, case, &gaps)?;
             match missing {
+                Some(kind) if self.context.has_waited_too_long(self.unsettled.len()) => {
+                    return Err(LogError::new(&self.context.file.name, None, kind));
+                }
                 Some(_) => self.unsettled.push(run),
                 None => self.ready.push_back(run),
             }
+            self.context.has_numbered_runs = true;
             self.source = Some(source);
             return Ok(());
         }

@@ -191,6 +191,13 @@ impl<'a> Input<'a> {
         self.counted = 0;
     }
 
+    /// Whether [`next_line`](Self::next_line) is sure not to wait for the source.
+    pub(crate) fn has_line_ready(&self) -> bool {
+        let rest = &self.buffer[self.position..];
+        memchr::memchr(b'\n', rest)
+            .is_some_and(|end| rest[..end].iter().any(u8::is_ascii_alphanumeric))
+    }
+
     /// Reads the next line that is not blank.
     pub(crate) fn next_line<'l>(
         &mut self,

@@ -16,9 +16,12 @@ mod actions;
 mod input;
 
 mod document;
+mod follow;
 mod order;
 
 mod cases;
+
+mod feed;
 
 mod context;
 
@@ -29,6 +32,7 @@ mod files;
 mod log;
 
 mod output;
+mod stream;
 
 pub use document::read_text;
 pub use error::{LogError, LogErrorKind};
@@ -36,10 +40,12 @@ pub use log::{Log, LogRun};
 pub use options::{Format, LogOptions, Order, Setting};
 pub use output::LineReader;
 pub use polyrun_core::{Gap, GapKind};
+pub use stream::LogStream;
 pub use warning::LogWarning;
 
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::feed::{Batch, News, RunId};
     pub use crate::output::{Output, OutputReader};
 }

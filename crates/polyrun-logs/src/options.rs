@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use polyrun_core::{Limit, Limits};
+use polyrun_core::{ActionSet, Limit, Limits};
 
 /// The format of a log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub enum Format {
     Csv,
     /// A run is a trace.
     Xes,
+    /// The whole input is a run, and each line is an action.
+    Lines,
 }
 
 impl Format {
@@ -105,6 +107,7 @@ pub struct LogOptions {
     pub(crate) time_format: Option<String>,
     pub(crate) lifecycle: bool,
     pub(crate) join_files: bool,
+    pub(crate) end_at: Option<ActionSet>,
     pub(crate) encoding: Option<String>,
     pub(crate) limits: Limits,
 }
@@ -213,6 +216,30 @@ impl LogOptions {
             lifecycle: true,
             ..self
         }
+    }
+
+    /// Ends a run at each of these actions. What follows in the same case is a new run, and a verdict
+    /// that rests on one lists that as an assumption.
+    pub fn end_at(self, actions: &ActionSet) -> Self {
+        LogOptions {
+            end_at: Some(actions.clone()),
+            ..self
+        }
+    }
+
+    /// The format of the file called `name`.
+    pub(crate) fn format_for(&self, name: &str) -> Option<Format> {
+        self.format.or_else(|| Format::of_path(Path::new(name)))
+    }
+
+    /// The first of the settings that names a column.
+    pub(crate) fn setting_with_columns(&self) -> Option<Setting> {
+        Setting::ALL.into_iter().find(|setting| match setting {
+            Setting::Case => !self.case.is_empty(),
+            Setting::Action => !self.action.is_empty(),
+            Setting::Fields => !self.fields.is_empty(),
+            Setting::Order => !self.order.keys().is_empty(),
+        })
     }
 
     /// Lets a case continue from one file into the next, as in rotated logs.

@@ -98,6 +98,32 @@ impl Clock {
     }
 }
 
+/// Where an event stands in its case.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    /// The number of events before it.
+    pub(crate) position: u32,
+    /// Whether it has the action of the one before.
+    pub(crate) is_repeat: bool,
+}
+
+/// What the order of a case rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Doubt {
+    Unchecked,
+    /// The event at this position and the next have one time.
+    Tie(u32),
+}
+
+impl Doubt {
+    pub(crate) fn of_case(self, name: &str) -> GapKind {
+        match self {
+            Doubt::Unchecked => GapKind::UncheckedOrder(name.to_owned()),
+            Doubt::Tie(position) => GapKind::Tie(name.to_owned(), position as usize + 1),
+        }
+    }
+}
+
 /// What the times of one case have shown so far.
 #[derive(Debug, Default)]
 pub(crate) struct Timeline {
@@ -113,11 +139,11 @@ pub(crate) struct Timeline {
 }
 
 impl Timeline {
-    /// Takes in the time of the last of `events`. `name` is for a message.
+    /// Takes in the time of the next event. `name` is for a message.
     #[inline]
     pub(crate) fn add(
         &mut self,
-        events: &[ActionIx],
+        place: Place,
         time: Time<'_>,
         clock: &mut Clock,
         name: impl Fn() -> String,
@@ -128,14 +154,14 @@ impl Timeline {
             Time::SortKeys { day, keys } => return self.add_keys(day, keys, clock),
         };
 
-        let position = events.len() as u32 - 1;
+        let position = place.position;
         match (clock.read(day, text), &self.last) {
             (Some(now), Some(last)) if now.is_later_that_day(last) => {
                 self.start_group(now, position)
             }
             (Some(now), None) if position == 0 => self.start_group(now, position),
             (Some(now), Some(last)) if now.form == last.form => {
-                if !self.compare(*last, now, events, clock) {
+                if !self.compare(*last, now, place, clock) {
                     return clock.went_backwards(&name(), now.form);
                 }
             }
@@ -155,19 +181,18 @@ impl Timeline {
     }
 
     /// Moves on from `last` to `now`. Says whether some open way still keeps every case in order.
-    fn compare(&mut self, last: Stamp, now: Stamp, events: &[ActionIx], clock: &mut Clock) -> bool {
-        let position = events.len() - 1;
+    fn compare(&mut self, last: Stamp, now: Stamp, place: Place, clock: &mut Clock) -> bool {
         if clock
             .open_ways()
             .iter()
             .all(|way| now.key(way) == last.key(way))
         {
-            if events[position] != events[position - 1] {
+            if !place.is_repeat {
                 self.tie.get_or_insert(self.group);
             }
             return true;
         }
-        self.start_group(now, position as u32);
+        self.start_group(now, place.position);
 
         let mut is_backwards = false;
         for way in clock
@@ -204,24 +229,26 @@ impl Timeline {
         Ok(())
     }
 
-    /// Sorts `events` if they came with keys, and says what their order rests on.
+    /// Sorts `events` if they came with keys.
     pub(crate) fn finish(
-        mut self,
+        &mut self,
         events: &mut Vec<ActionIx>,
         clock: &Clock,
         name: &str,
-    ) -> Result<Vec<GapKind>, LogErrorKind> {
-        if !self.keys.is_empty() {
-            self.sort(events, clock, name)?;
+    ) -> Result<(), LogErrorKind> {
+        if self.keys.is_empty() {
+            return Ok(());
         }
+        self.sort(events, clock, name)
+    }
 
-        let mut gaps = Vec::new();
-        if self.unconfirmed.without(clock.impossible) != Ways::NONE && events.len() > 1 {
-            gaps.push(GapKind::UncheckedOrder(name.to_owned()));
-        } else if let Some(position) = self.tie {
-            gaps.push(GapKind::Tie(name.to_owned(), position as usize + 1));
+    /// What the order of the case rests on, now that it has `length` events.
+    #[inline]
+    pub(crate) fn doubt(&self, length: usize, clock: &Clock) -> Option<Doubt> {
+        if self.unconfirmed.without(clock.impossible) != Ways::NONE && length > 1 {
+            return Some(Doubt::Unchecked);
         }
-        Ok(gaps)
+        self.tie.map(Doubt::Tie)
     }
 
     fn sort(

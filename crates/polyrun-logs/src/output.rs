@@ -3,12 +3,14 @@
 //! Several outputs may be read at once. What must hold across runs, such as which key names the
 //! action, is shared under a lock. Each output brings its own cases to it for one line at a time.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use polyrun_core::{Action, Gap};
 
-use crate::cases::Case;
+use crate::cases::{Case, NumberedRun};
 use crate::columns::Grouping;
 use crate::context::{Context, Reading};
 use crate::error::LogErrorKind;
@@ -23,6 +25,17 @@ use crate::warning::LogWarning;
 struct Shared {
     context: Context,
     format: Box<dyn LineFormat>,
+    /// The outputs that are being read, by the numbers of their executions.
+    open: BTreeMap<u64, OpenOutput>,
+}
+
+#[derive(Debug)]
+struct OpenOutput {
+    reading: Reading,
+    opened: Instant,
+    /// The latest line that was read, and the latest that was in a preview.
+    line: u64,
+    previewed: u64,
 }
 
 impl Shared {
@@ -30,15 +43,22 @@ impl Shared {
         let context = Context::new(options.clone(), Grouping::Process);
         Ok(Shared {
             format: formats::of_output(&context)?,
+            open: BTreeMap::new(),
             context,
         })
     }
 
     /// Reads a line of `output`.
-    fn read(&mut self, output: &mut Reading, line: &str, number: u64) -> Result<(), LogErrorKind> {
-        std::mem::swap(&mut self.context.file, output);
-        let outcome = self.format.read(line, number, &mut self.context);
-        std::mem::swap(&mut self.context.file, output);
+    fn read(
+        format: &mut dyn LineFormat,
+        context: &mut Context,
+        output: &mut Reading,
+        line: &str,
+        number: u64,
+    ) -> Result<(), LogErrorKind> {
+        std::mem::swap(&mut context.file, output);
+        let outcome = format.read(line, number, context);
+        std::mem::swap(&mut context.file, output);
         outcome.map(drop)
     }
 }
@@ -76,7 +96,13 @@ impl LineReader {
 
         let shared = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
         let mut output = Reading::new("", &shared.context.options);
-        shared.read(&mut output, line, 1)?;
+        Shared::read(
+            &mut *shared.format,
+            &mut shared.context,
+            &mut output,
+            line,
+            1,
+        )?;
         let action = output
             .cases
             .open
@@ -118,18 +144,29 @@ impl OutputReader {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Reads `source` to its end. A last line without an end counts if `is_whole` then says so.
+    /// Reads `source`, the output of execution `number`, to its end. A last line without an end counts
+    /// if `is_whole` then says so.
     pub fn read(
         &self,
-        name: &str,
+        number: u64,
         source: impl Read + Send,
         is_whole: impl Fn() -> bool,
     ) -> Output {
-        let mut output = Reading::new(name, &self.options);
+        let reading = || Reading::new(&format!("output of run {number}"), &self.options);
+        let open = OpenOutput {
+            reading: reading(),
+            opened: Instant::now(),
+            line: 0,
+            previewed: 0,
+        };
+        self.lock().open.insert(number, open);
         let mut line = 1;
-        let outcome = self.read_lines(source, is_whole, &mut output, &mut line);
+        let outcome = self.read_lines(number, source, is_whole, &mut line);
 
-        let context = &mut self.lock().context;
+        let Shared { context, open, .. } = &mut *self.lock();
+        let mut output = open
+            .remove(&number)
+            .map_or_else(reading, |open| open.reading);
         std::mem::swap(&mut context.file, &mut output);
         let gaps = match &outcome {
             Ok(()) => Some(context.file.gaps()),
@@ -151,9 +188,9 @@ impl OutputReader {
     /// Keeps `line` at the number of the line that is being read.
     fn read_lines(
         &self,
+        number: u64,
         source: impl Read + Send,
         is_whole: impl Fn() -> bool,
-        output: &mut Reading,
         line: &mut u64,
     ) -> Result<(), LogErrorKind> {
         let mut input = Input::new(
@@ -164,15 +201,67 @@ impl OutputReader {
         let mut text = String::new();
         while let Some(next) = input.next_line(&mut text)? {
             *line = next.number;
+            let Shared {
+                context,
+                format,
+                open,
+            } = &mut *self.lock();
+            let Some(output) = open.get_mut(&number) else {
+                break;
+            };
+
             if next.is_ended || is_whole() {
-                self.lock().read(output, next.text, next.number)?;
-                output.omissions.is_windows_1252 = input.saw_windows_1252;
+                // No preview may come between a failure and the end of the output.
+                output.line = 0;
+                Shared::read(
+                    &mut **format,
+                    context,
+                    &mut output.reading,
+                    next.text,
+                    next.number,
+                )?;
+                output.reading.omissions.is_windows_1252 = input.saw_windows_1252;
+                output.line = next.number;
             } else {
-                output.omissions.cut_line = Some(next.number);
+                output.reading.omissions.cut_line = Some(next.number);
             }
             *line += 1;
         }
         Ok(())
+    }
+
+    /// The runs so far of each output that has been open for `age`, and has grown since it was last
+    /// asked for, with the number of its execution. Runs that may still be misread are left out.
+    pub fn previews(&self, age: Duration) -> Vec<(u64, Vec<LogRun>)> {
+        let Shared {
+            context,
+            format,
+            open,
+        } = &mut *self.lock();
+        let mut previews = Vec::new();
+        if context.columns.is_sorted() || format.missing(context).is_some() {
+            return previews;
+        }
+
+        for (number, output) in open {
+            let reading = &output.reading;
+            if output.line <= output.previewed
+                || output.opened.elapsed() < age
+                || reading.has_guessed_case()
+            {
+                continue;
+            }
+            output.previewed = output.line;
+
+            let gaps = reading.gaps_before(output.line + 1).into();
+            let mut runs = Vec::new();
+            for (name, case) in &reading.cases.open {
+                let name = case_name(reading, name, reading.cases.open.len());
+                add_runs(case.so_far(name, &reading.clock, &gaps), context, &mut runs);
+            }
+            previews.push((*number, runs));
+        }
+        previews
     }
 
     /// The error for a column that no event has had so far. While there is one, the actions may be misread.
@@ -206,17 +295,30 @@ fn close_cases(
         cases.insert("".into(), Case::new(&output.name, 1));
     }
 
-    let first = output.first_case.as_deref().filter(|_| cases.len() > 1);
+    let count = cases.len();
     for (name, case) in cases {
-        let name = if name.is_empty() {
-            first.unwrap_or("")
-        } else {
-            &name
-        };
-        runs.push(LogRun::new(
-            case.finish(name, &output.clock, gaps)?,
-            &context.actions,
-        ));
+        let name = case_name(output, &name, count);
+        add_runs(case.finish(name, &output.clock, gaps)?, context, runs);
     }
     Ok(())
+}
+
+/// The name of the case that is filed under `name`, one of `count`. An only case needs none.
+fn case_name<'a>(output: &'a Reading, name: &'a str, count: usize) -> &'a str {
+    match &output.first_case {
+        Some(first) if name.is_empty() && count > 1 => first,
+        _ => name,
+    }
+}
+
+fn add_runs(case: NumberedRun, context: &Context, runs: &mut Vec<LogRun>) {
+    let parts = match &context.options.end_at {
+        Some(ends) => case.split(ends, &context.actions),
+        None => vec![case],
+    };
+    runs.extend(
+        parts
+            .into_iter()
+            .map(|part| LogRun::new(part, &context.actions)),
+    );
 }

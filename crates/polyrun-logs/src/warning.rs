@@ -52,6 +52,12 @@ pub enum LogWarning {
     /// This case occurs in more than one file.
     #[error("case `{}` occurs in more than one file, and counts as a run in each", Printable(.0))]
     CaseInSeveralFiles(String),
+    /// In this stream, more than this many cases were open at once, so some were given up.
+    #[error("{}: more than {} cases were open (the limit `open-cases`), so the quietest were given up, and their later events are left out", Printable(.0), .1)]
+    CasesGivenUp(String, u64),
+    /// In this stream, this many events were left out, as their cases had been given up.
+    #[error("{}: {} event(s) were left out, as their cases were given up, or could not be told from one that was", Printable(.0), .1)]
+    EventsGivenUp(String, u64),
     /// These two actions differ only in letter case, width or punctuation.
     #[error("`{}` and `{}` differ only in letter case, width or punctuation, and count as different actions", Printable(.0), Printable(.1))]
     SimilarActions(String, String),

@@ -7,7 +7,9 @@ mod report;
 mod serialise;
 mod stop;
 mod verdict;
+mod violation;
 mod warning;
+mod window;
 
 pub use evidence::Evidence;
 pub use model::ModelVerdict;
@@ -16,7 +18,9 @@ pub use render::history_to_dot;
 pub use report::{PropertyReport, Report};
 pub use stop::Stop;
 pub use verdict::Verdict;
+pub use violation::Violation;
 pub use warning::Warning;
+pub use window::Window;
 
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]

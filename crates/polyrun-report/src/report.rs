@@ -42,11 +42,15 @@ impl PropertyReport {
         self.is_approximate = true;
     }
 
-    /// Gives the verdict that `evidence`, which is about this property, proves.
+    /// Gives the property a verdict.
     #[doc(hidden)]
-    pub fn decide(&mut self, evidence: Evidence) {
-        debug_assert_eq!(self.name, evidence.certificate().name());
-        self.verdict = Verdict::of(evidence);
+    pub fn decide(&mut self, verdict: Verdict) {
+        debug_assert!(
+            verdict
+                .evidence()
+                .is_none_or(|evidence| self.name == evidence.certificate().name())
+        );
+        self.verdict = verdict;
     }
 
     /// The name of the property.

@@ -1,8 +1,8 @@
 //! Reports through serde.
 //!
 //! The *brief* form is for programs that act on a verdict. The whole form has its fields and one
-//! more, `details`, with what it takes to read a report back. A verdict on runs is never taken on
-//! trust: it comes from a certificate that has been checked again.
+//! more, `details`, with what it takes to read a report back. A verdict on runs comes from a
+//! certificate that has been checked again, unless it says that it is uncertified.
 
 use polyrun_core::{Action, Origin};
 use polyrun_logic::{Formula, Property, Truth};
@@ -11,7 +11,9 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::report::Totals;
-use crate::{Evidence, ModelVerdict, PropertyReport, Report, Stop, Verdict, Warning};
+use crate::{
+    Evidence, ModelVerdict, PropertyReport, Report, Stop, Verdict, Violation, Warning, Window,
+};
 
 const MISMATCH: &str = "the verdict is not the one that its evidence proves";
 
@@ -59,14 +61,34 @@ fn is_about(evidence: &Evidence, name: &str, formula: &Formula) -> bool {
 struct PropertyBrief<'a> {
     #[serde(flatten)]
     verdict: VerdictBrief<'a>,
-    origins: &'a [Origin],
+    origins: Vec<Origin>,
     approximate: bool,
+    /// In place of the witness, if the verdict is uncertified.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    window: Option<Vec<EventBrief<'a>>>,
+}
+
+#[derive(Serialize)]
+struct EventBrief<'a> {
+    event: u64,
+    action: &'a Action,
+    binds: bool,
+}
+
+#[derive(Serialize)]
+struct ViolationBrief<'a> {
+    #[serde(flatten)]
+    property: PropertyBrief<'a>,
+    origin: Option<&'a Origin>,
+    event: Option<u64>,
 }
 
 #[derive(Serialize, Deserialize)]
 struct PropertyDetails {
     formula: Formula,
     evidence: Option<Evidence>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    window: Option<Window>,
 }
 
 #[derive(Deserialize)]
@@ -80,10 +102,46 @@ struct PropertyRecord {
 impl PropertyReport {
     fn brief(&self) -> PropertyBrief<'_> {
         let evidence = self.verdict.evidence();
-        PropertyBrief {
+        let mut brief = PropertyBrief {
             verdict: VerdictBrief::new(&self.name, self.verdict.to_string(), evidence),
-            origins: evidence.map_or(&[], Evidence::origins),
+            origins: evidence.map_or(&[][..], Evidence::origins).to_vec(),
             approximate: self.is_approximate,
+            window: None,
+        };
+        if let Some(window) = self.verdict.window() {
+            brief.show(window);
+        }
+        brief
+    }
+}
+
+impl<'a> PropertyBrief<'a> {
+    fn show(&mut self, window: &'a Window) {
+        for assumption in window.assumptions() {
+            match assumption {
+                Assumption::Silent(_) => self.verdict.declarations.push(assumption.to_string()),
+                _ => self.verdict.assumes.push(assumption.to_string()),
+            }
+        }
+        self.origins.push(window.origin().clone().with_gaps([]));
+
+        let events = window.events().iter().map(|(event, action)| EventBrief {
+            event: *event,
+            action,
+            binds: window.binders().contains(event),
+        });
+        self.window = Some(events.collect());
+    }
+}
+
+impl Violation {
+    /// What a [report's brief](Report::brief) has of a property, with the `origin` and the `event`
+    /// that completed the violation: a line of `polyrun watch --json`.
+    pub fn brief(&self) -> impl Serialize + '_ {
+        ViolationBrief {
+            property: self.property.brief(),
+            origin: self.origin(),
+            event: self.event(),
         }
     }
 }
@@ -93,6 +151,7 @@ impl Serialize for PropertyReport {
         let details = PropertyDetails {
             formula: self.formula.clone(),
             evidence: self.verdict.evidence().cloned(),
+            window: self.verdict.window().cloned(),
         };
         Whole {
             brief: self.brief(),
@@ -105,8 +164,16 @@ impl Serialize for PropertyReport {
 impl<'de> Deserialize<'de> for PropertyReport {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let record = PropertyRecord::deserialize(deserializer)?;
-        let PropertyDetails { formula, evidence } = record.details;
-        let verdict = evidence.map_or(Verdict::Inconclusive, Verdict::of);
+        let PropertyDetails {
+            formula,
+            evidence,
+            window,
+        } = record.details;
+        let verdict = match (evidence, window) {
+            (Some(evidence), _) => Verdict::of(evidence),
+            (None, Some(window)) => Verdict::Uncertified(window),
+            (None, None) => Verdict::Inconclusive,
+        };
 
         let is_own = verdict
             .evidence()

@@ -4,7 +4,7 @@ use std::fmt;
 
 use polyrun_proof::Claim;
 
-use crate::Evidence;
+use crate::{Evidence, Window};
 
 /// What the runs so far prove about a property. Once it is not inconclusive, it never changes.
 #[derive(Clone, Debug)]
@@ -16,10 +16,15 @@ pub enum Verdict {
     Satisfied(Evidence),
     /// The runs prove neither. This is no proof of correctness.
     Inconclusive,
+    /// One live run decided the property, and only a [`Window`] of it is given. Ask
+    /// [`is_violated`](Self::is_violated) which way.
+    Uncertified(Window),
 }
 
 impl Verdict {
-    pub(crate) fn of(evidence: Evidence) -> Verdict {
+    /// The verdict that `evidence` proves.
+    #[doc(hidden)]
+    pub fn of(evidence: Evidence) -> Verdict {
         match evidence.certificate().claim() {
             Claim::Violated => Verdict::Violated(evidence),
             _ => Verdict::Satisfied(evidence),
@@ -27,13 +32,24 @@ impl Verdict {
     }
 
     /// Whether a violation is proved.
+    #[inline]
     pub fn is_violated(&self) -> bool {
-        matches!(self, Verdict::Violated(_))
+        self.claim() == Some(Claim::Violated)
     }
 
     /// Whether satisfaction is proved.
     pub fn is_satisfied(&self) -> bool {
-        matches!(self, Verdict::Satisfied(_))
+        self.claim() == Some(Claim::Satisfied)
+    }
+
+    #[inline]
+    fn claim(&self) -> Option<Claim> {
+        match self {
+            Verdict::Violated(_) => Some(Claim::Violated),
+            Verdict::Satisfied(_) => Some(Claim::Satisfied),
+            Verdict::Uncertified(window) => Some(window.claim()),
+            Verdict::Inconclusive => None,
+        }
     }
 
     /// Whether nothing is proved.
@@ -41,11 +57,19 @@ impl Verdict {
         matches!(self, Verdict::Inconclusive)
     }
 
-    /// The proof, unless the verdict is inconclusive.
+    /// The proof, unless the verdict is inconclusive or uncertified.
     pub fn evidence(&self) -> Option<&Evidence> {
         match self {
             Verdict::Violated(evidence) | Verdict::Satisfied(evidence) => Some(evidence),
-            Verdict::Inconclusive => None,
+            Verdict::Inconclusive | Verdict::Uncertified(_) => None,
+        }
+    }
+
+    /// What an uncertified verdict has in place of a proof.
+    pub fn window(&self) -> Option<&Window> {
+        match self {
+            Verdict::Uncertified(window) => Some(window),
+            _ => None,
         }
     }
 }
@@ -53,8 +77,8 @@ impl Verdict {
 /// Prints `violated`, `satisfied` or `inconclusive`.
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.evidence() {
-            Some(evidence) => f.pad(&evidence.certificate().claim().to_string()),
+        match self.claim() {
+            Some(claim) => f.pad(&claim.to_string()),
             None => f.pad("inconclusive"),
         }
     }

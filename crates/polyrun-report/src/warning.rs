@@ -124,6 +124,11 @@ pub enum Warning {
         "{0} run(s) were cut short, at the cap on memory or at an event that could not be read"
     )]
     RunsTruncated(u64),
+    /// Live runs have passed the budget for their history, which is this many events.
+    #[error(
+        "the history has reached its budget of {0} events (the limit `history`), so runs are no longer compared beyond what is stored; violations by a single run are still found"
+    )]
+    HistoryFull(u64),
     /// Something about a log.
     #[cfg(feature = "logs")]
     #[error(transparent)]

@@ -6,7 +6,7 @@ use polyrun_core::engine::AlphabetError;
 use polyrun_core::{Action, DataError, LimitError, Printable};
 use polyrun_ilts::AxiomError;
 use polyrun_logic::LogicError;
-use polyrun_proof::CertificateError;
+use polyrun_proof::{CertificateError, ProverError};
 
 use crate::Origin;
 
@@ -113,6 +113,17 @@ impl Error {
     /// Whether only one property has failed, so that more runs can still decide the others.
     pub(crate) fn spares_other_properties(&self) -> bool {
         matches!(self, Error::Property { .. } | Error::Event { .. })
+    }
+
+    /// The failure of a prover of the property `name`, for a run of its own.
+    pub(crate) fn of_prover(name: &str, error: ProverError) -> Error {
+        match error {
+            ProverError::Logic(cause) => Error::in_property(name)(cause),
+            ProverError::Declaration(cause) => Error::Declaration(cause),
+            ProverError::Limit(cause) => Error::Limit(cause),
+            ProverError::Unproved(cause) => Error::Unproved(cause),
+            _ => Error::RunBroken,
+        }
     }
 
     pub(crate) fn of_alphabet(error: AlphabetError) -> Error {

@@ -9,7 +9,8 @@ mod verifier;
 pub use check::{PropertyCheck, check};
 pub use error::Error;
 pub use polyrun_report::{
-    Evidence, ModelVerdict, Origin, PropertyReport, Report, Stop, Verdict, Warning, history_to_dot,
+    Evidence, ModelVerdict, Origin, PropertyReport, Report, Stop, Verdict, Violation, Warning,
+    Window, history_to_dot,
 };
 #[cfg(feature = "sqlite")]
 pub use polyrun_store::{Store, StoreError, StoreErrorKind, StoreSummary};
@@ -21,4 +22,6 @@ pub use sources::simulation::{
 pub use sources::testing::assert_no_violation;
 #[cfg(feature = "tracing")]
 pub use sources::tracing::{RunLayer, SharedVerifier};
-pub use verifier::{Event, Options, Run, Symbol, Verifier};
+#[cfg(feature = "logs")]
+pub use sources::watch::{Notice, Watch};
+pub use verifier::{Event, LiveRun, LiveVerifier, Options, Run, Symbol, Verifier};

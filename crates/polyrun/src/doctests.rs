@@ -8,3 +8,6 @@ struct Embedding;
 
 #[doc = include_str!("../../../docs/systems.md")]
 struct Systems;
+
+#[doc = include_str!("../../../docs/live.md")]
+struct Live;

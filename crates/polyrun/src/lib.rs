@@ -19,6 +19,8 @@
 //! | to | start at |
 //! | --- | --- |
 //! | monitor your own code | [`Verifier`], [`assert_no_violation`] |
+//! | watch many runs as they happen | [`LiveVerifier`] |
+//! | build a tool of your own | [`monitor::Automaton`], [`proof::Prover`] |
 //! | ask whether a property can be monitored | [`check`] |
 //! | model check or simulate a model | [`model`], and the [tutorial] |
 //! | inspect a formula, or build one without text | [`tree`] |
@@ -28,7 +30,7 @@
 //!
 //! | feature | adds |
 //! | --- | --- |
-//! | `logs` | the module `logs`, and `Verifier::add_log` |
+//! | `logs` | the module `logs`, `Verifier::add_log`, and `Watch` |
 //! | `process` | `Program`, which runs a command again and again |
 //! | `sqlite` | the module `store`, and `Verifier::attach` |
 //! | `tracing` | the module `tracing`, a layer for which a span is a run |
@@ -45,9 +47,13 @@ pub use polyrun_monitor::Policy;
 #[cfg(feature = "process")]
 pub use polyrun_runtime::Program;
 pub use polyrun_runtime::{
-    Error, Event, Evidence, Options, Origin, PropertyCheck, PropertyReport, Report, Run, Stop,
-    Symbol, Verdict, Verifier, Warning, assert_no_violation, check, history_to_dot,
+    Error, Event, Evidence, LiveRun, LiveVerifier, Options, Origin, PropertyCheck, PropertyReport,
+    Report, Run, Stop, Symbol, Verdict, Verifier, Violation, Warning, Window, assert_no_violation,
+    check, history_to_dot,
 };
+
+#[cfg(feature = "logs")]
+pub use polyrun_runtime::{Notice, Watch};
 
 pub use polyrun_logic::tree;
 

@@ -45,6 +45,9 @@ pub(crate) enum Command {
         override_usage = "polyrun analyse [OPTIONS] <SPEC | -e TEXT> [LOG]..."
     )]
     Analyse(Analyse),
+    /// Check a log while it is written: standard input, or a file that is followed
+    #[command(override_usage = "polyrun watch [OPTIONS] <SPEC | -e TEXT> [LOG]")]
+    Watch(Watch),
     /// Run a program again and again; each line that it prints is an action
     Run(Run),
     /// Monitor runs of a model
@@ -85,6 +88,29 @@ pub(crate) enum Format {
     #[value(alias = "tsv")]
     Csv,
     Xes,
+    Lines,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Watch {
+    /// The format of the log, if its name does not tell it or it is standard input
+    #[arg(long)]
+    pub(crate) format: Option<Format>,
+    /// Go on after a violation, and report each one
+    #[arg(long)]
+    pub(crate) keep_going: bool,
+    /// How many of a run's latest events are kept; a violation in a longer run has no certificate
+    #[arg(long, value_name = "N", default_value = "1000")]
+    pub(crate) window: NonZeroUsize,
+    /// Changes nothing: a case always continues through a rotation
+    #[arg(long, hide = true)]
+    pub(crate) join_files: bool,
+    #[command(flatten)]
+    pub(crate) inputs: Inputs,
+    #[command(flatten)]
+    pub(crate) extraction: Extraction,
+    #[command(flatten)]
+    pub(crate) monitoring: Monitoring,
 }
 
 #[derive(Debug, Args)]

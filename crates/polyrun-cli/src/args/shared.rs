@@ -96,6 +96,9 @@ pub(crate) struct Extraction {
     /// Add the lifecycle transition to each action, as in "review+start"
     #[arg(long)]
     pub(crate) lifecycle: bool,
+    /// End a run at these actions; what follows in the same case is a new run
+    #[arg(long, value_name = "ACTIONS")]
+    pub(crate) end_at: Vec<String>,
     /// Sort each case by these columns; `file` keeps the file's order whatever the timestamps say
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     pub(crate) order_by: Vec<String>,

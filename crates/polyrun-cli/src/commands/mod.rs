@@ -5,6 +5,7 @@ mod history;
 mod models;
 mod recheck;
 mod runs;
+mod watch;
 
 use polyrun::Limits;
 
@@ -17,6 +18,7 @@ pub(crate) fn execute(cli: Cli, limits: &Limits) -> Result<Outcome, Failure> {
     match &cli.command {
         Command::Check(args) => check::check(args, limits, output),
         Command::Analyse(args) => runs::analyse(args, limits, output),
+        Command::Watch(args) => watch::watch(args, limits, output),
         Command::Run(args) => runs::run(args, limits, output),
         Command::Recheck { file } => recheck::recheck(file, limits, output),
         Command::Simulate(args) => models::simulate(args, limits, output),

@@ -122,7 +122,11 @@ fn simulate_system(
     if let Some(store) = args.monitoring.store()?
         && let Err(error) = simulation.attach(store)
     {
-        return Err(output.report_despite(error, simulation.verifier(), &args.monitoring));
+        return Err(output.report_despite(
+            error,
+            &simulation.verifier().report(),
+            &args.monitoring,
+        ));
     }
 
     let planned = match (&args.script, args.scheduler) {
@@ -143,8 +147,9 @@ fn simulate_system(
             &adjusted(Budget::new(), args),
         ),
     };
-    let report = outcome
-        .map_err(|error| output.report_despite(error, simulation.verifier(), &args.monitoring))?;
+    let report = outcome.map_err(|error| {
+        output.report_despite(error, &simulation.verifier().report(), &args.monitoring)
+    })?;
     output.report(&report, &args.monitoring)
 }
 

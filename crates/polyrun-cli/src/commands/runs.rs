@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use polyrun::logs::{Format, Log, LogOptions};
+use polyrun::logs::Log;
 use polyrun::store::Store;
 use polyrun::{Limits, Program, Stop, Verifier};
 
@@ -11,22 +11,6 @@ use crate::args::{self, Monitoring, Policy};
 use crate::error::Failure;
 use crate::output::{Outcome, Output};
 use crate::signals::interrupt_flag;
-
-fn log_options(args: &args::Analyse, limits: &Limits) -> LogOptions {
-    let mut options = args.extraction.options(limits);
-    if let Some(format) = args.format {
-        options = options.format(match format {
-            args::Format::Runs => Format::Runs,
-            args::Format::Jsonl => Format::JsonLines,
-            args::Format::Csv => Format::Csv,
-            args::Format::Xes => Format::Xes,
-        });
-    }
-    if args.join_files {
-        options = options.join_files();
-    }
-    options
-}
 
 /// The history of an analysis without logs. Nothing is added, so no id is needed; and a misspelt
 /// path must not look like a clean history.
@@ -55,6 +39,11 @@ pub(super) fn analyse(
     let spec = monitoring.adapt(spec);
     let mut verifier = Verifier::with_options(&spec, &monitoring.options(Policy::All, limits))?;
 
+    let mut options = args.extraction.options(args.format, limits)?;
+    if args.join_files {
+        options = options.join_files();
+    }
+
     let store = if logs.is_empty() {
         existing_store(monitoring)?
     } else {
@@ -63,11 +52,11 @@ pub(super) fn analyse(
     if let Some(store) = store
         && let Err(error) = verifier.attach(store)
     {
-        return Err(output.report_despite(error, &verifier, monitoring));
+        return Err(output.report_despite(error, &verifier.report(), monitoring));
     }
 
-    if let Err(error) = verifier.add_log(Log::open(logs, log_options(args, limits))) {
-        return Err(output.report_despite(error, &verifier, monitoring));
+    if let Err(error) = verifier.add_log(Log::open(logs, options)) {
+        return Err(output.report_despite(error, &verifier.report(), monitoring));
     }
     output.report(&verifier.report(), monitoring)
 }
@@ -79,7 +68,7 @@ fn program(args: &args::Run, limits: &Limits) -> Result<Program, Failure> {
     let program = Program::new(name, arguments)
         .runs(args.runs)
         .jobs(args.jobs)
-        .output(args.extraction.options(limits))
+        .output(args.extraction.options(None, limits)?)
         .interrupted_by(interrupt_flag().map_err(Failure::Thread)?);
 
     Ok(match args.timeout {
@@ -111,7 +100,7 @@ pub(super) fn run(args: &args::Run, limits: &Limits, output: Output) -> Result<O
     if let Some(store) = monitoring.store()?
         && let Err(error) = verifier.attach(store)
     {
-        return Err(output.report_despite(error, &verifier, monitoring));
+        return Err(output.report_despite(error, &verifier.report(), monitoring));
     }
 
     let program = program(args, limits)?;
@@ -119,7 +108,8 @@ pub(super) fn run(args: &args::Run, limits: &Limits, output: Output) -> Result<O
     let outcome = program.run(&mut verifier, |_| progress.inc(1));
     progress.finish_and_clear();
 
-    let report = outcome.map_err(|error| output.report_despite(error, &verifier, monitoring))?;
+    let report =
+        outcome.map_err(|error| output.report_despite(error, &verifier.report(), monitoring))?;
     match output.report(&report, monitoring)? {
         Outcome::Clean if report.stop() == Some(Stop::Interrupted) => Err(Failure::Interrupted),
         outcome => Ok(outcome),

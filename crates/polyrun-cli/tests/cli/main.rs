@@ -8,3 +8,5 @@ mod hints;
 mod programs;
 mod public_data;
 mod support;
+
+mod watch;

@@ -133,6 +133,13 @@ impl Action {
         limits.check(Limit::ActionLength, self.length())
     }
 
+    /// An equal action whose clones are counted apart from those of this one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn unshared(&self) -> Action {
+        Action::from_parts(self.head().clone(), self.args().iter().cloned())
+    }
+
     /// The bytes of its name and its texts, and one for each other value.
     #[doc(hidden)]
     pub fn length(&self) -> usize {

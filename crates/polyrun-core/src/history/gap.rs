@@ -48,6 +48,10 @@ pub enum GapKind {
     Tie(String, usize),
     /// Reading failed at this line, and what follows could contradict the order before it.
     Unread(u64),
+    /// The run was taken to start after one of these actions had ended another.
+    Restarted(String),
+    /// The file was replaced or emptied this many times while it was followed.
+    Rotated(u64),
 }
 
 impl Gap {
@@ -116,6 +120,8 @@ impl fmt::Display for Gap {
             GapKind::UncheckedOrder(case) => write!(f, "the events{} happened in the order of the file, which their timestamps do not confirm", of_case(case)),
             GapKind::Tie(case, number) => write!(f, "events {number} and {}{} have the same time; they, and any later ties, happened in the order of the file", number.saturating_add(1), of_case(case)),
             GapKind::Unread(line) => write!(f, "what was not read, from line {line} on, happened after what was"),
+            GapKind::Restarted(ends) => write!(f, "after {}, what follows under the same name is a new run", Printable(format_args!("{ends:.200}"))),
+            GapKind::Rotated(count) => write!(f, "nothing was lost at the {count} rotation(s) of the file"),
         }
     }
 }

@@ -152,6 +152,18 @@ impl Graph {
         self.labels.iter()
     }
 
+    /// The graph with `tt` for each disjunction. What violates it does so in one run.
+    #[must_use]
+    pub fn without_disjunctions(&self) -> Graph {
+        let mut graph = self.clone();
+        for node in &mut graph.nodes {
+            if let Node::Or(..) = node {
+                *node = Node::Constant(true);
+            }
+        }
+        graph
+    }
+
     /// Whether the formula has guards, references or parameters.
     pub fn has_data(&self) -> bool {
         !self.live.is_empty()

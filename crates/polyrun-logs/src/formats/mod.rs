@@ -28,8 +28,15 @@ pub(crate) fn open<'a>(
         return Ok(Box::new(Lines::new(input, Groups::new(pattern, context)?)));
     }
 
-    Ok(match format.ok_or(LogErrorKind::UnknownFormat)? {
-        Format::Runs => Box::new(Lines::new(input, runs::Runs::new(&context.options)?)),
+    let format = format.ok_or(LogErrorKind::UnknownFormat)?;
+    if let (Format::Runs | Format::Lines, Some(setting)) =
+        (format, context.options.setting_with_columns())
+    {
+        return Err(LogErrorKind::Inapplicable(setting.name()));
+    }
+    Ok(match format {
+        Format::Runs => Box::new(Lines::new(input, runs::Runs)),
+        Format::Lines => Box::new(Lines::new(input, plain::Plain)),
         Format::JsonLines => Box::new(Lines::new(input, Json::new(context))),
         Format::Csv => Box::new(table::Table::new(input, context)?),
         Format::Xes => Box::new(xes::Xes::new(input, context)),

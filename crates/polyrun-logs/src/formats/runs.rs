@@ -7,28 +7,9 @@ use super::source::{Found, LineFormat, is_comment};
 use crate::cases::Case;
 use crate::context::Context;
 use crate::error::LogErrorKind;
-use crate::options::{LogOptions, Setting};
 
 #[derive(Debug)]
 pub(super) struct Runs;
-
-impl Runs {
-    /// It fails if `options` name a column, since there is none.
-    pub(super) fn new(options: &LogOptions) -> Result<Runs, LogErrorKind> {
-        for setting in Setting::ALL {
-            let is_given = match setting {
-                Setting::Case => !options.case.is_empty(),
-                Setting::Action => !options.action.is_empty(),
-                Setting::Fields => !options.fields.is_empty(),
-                Setting::Order => !options.order.keys().is_empty(),
-            };
-            if is_given {
-                return Err(LogErrorKind::Inapplicable(setting.name()));
-            }
-        }
-        Ok(Runs)
-    }
-}
 
 /// Where an action ends.
 #[derive(PartialEq)]

@@ -11,6 +11,9 @@ pub(crate) type Found = Option<(Box<str>, Case)>;
 /// The edge of a code block that a log was copied from.
 pub(super) const FENCE: &str = "```";
 
+/// The most events of a stream that are sent at once.
+const LARGEST_BATCH: usize = 1024;
+
 pub(super) fn is_comment(line: &str) -> bool {
     line.starts_with('#') || line.starts_with(FENCE)
 }
@@ -81,6 +84,11 @@ impl<F: LineFormat> Source for Lines<'_, F> {
     fn next_run(&mut self, context: &mut Context) -> Result<Found, LogErrorKind> {
         loop {
             self.number = None;
+            if let Some(feed) = &context.feed
+                && (feed.waiting() >= LARGEST_BATCH || !self.input.has_line_ready())
+            {
+                context.pass_on(Some(self.input.line()), self.format.missing(context))?;
+            }
             let Some(line) = self.input.next_line(&mut self.text)? else {
                 return Ok(None);
             };

@@ -75,7 +75,25 @@ impl Automaton {
         declarations: &Declarations,
         limits: &Limits,
     ) -> Result<Automaton, LogicError> {
-        let graph = Arc::new(Graph::new(formula, limits)?);
+        Ok(Automaton::of_graph(
+            Graph::new(formula, limits)?,
+            declarations,
+            limits,
+        ))
+    }
+
+    /// The monitor of the part of the formula that lies under no disjunction.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_disjunctions(&self) -> Automaton {
+        Automaton::of_graph(
+            self.graph().without_disjunctions(),
+            self.declarations(),
+            self.limits(),
+        )
+    }
+
+    fn of_graph(graph: Graph, declarations: &Declarations, limits: &Limits) -> Automaton {
         let engine = if graph.has_data() || reads_fresh_names(&graph, declarations) {
             Engine::Parametric(Arc::new(Atoms::new(&graph)))
         } else {
@@ -84,12 +102,12 @@ impl Automaton {
             }
         };
 
-        Ok(Automaton(Arc::new(Parts {
-            graph,
+        Automaton(Arc::new(Parts {
+            graph: Arc::new(graph),
             declarations: declarations.clone(),
             limits: *limits,
             engine,
-        })))
+        }))
     }
 
     /// Whether the formula has a disjunction. If it has none, [`Status::No`](crate::Status::No) is

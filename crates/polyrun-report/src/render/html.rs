@@ -154,6 +154,11 @@ fn write_property(f: &mut fmt::Formatter<'_>, property: &PropertyReport) -> fmt:
         write_witness(f, evidence)?;
         write_list(f, "This assumes that", &evidence.assumed())?;
         write_derivation(f, evidence.certificate().derivation())?;
+    } else if let Some(window) = verdict.window() {
+        writeln!(f, "<p>One run shows it ({}):</p>", escaped(window.origin()))?;
+        writeln!(f, "<pre>{}</pre>", escaped(window.lines().join("\n")))?;
+        writeln!(f, "<p>{}</p>", window.meaning().join(" "))?;
+        write_list(f, "This assumes that", &window.assumed())?;
     } else {
         writeln!(f, "<p>{}</p>", property.caveat())?;
     }

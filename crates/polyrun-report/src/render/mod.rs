@@ -6,6 +6,7 @@ mod mermaid;
 mod sentences;
 mod text;
 mod tree;
+mod window;
 
 use std::fmt::Display;
 
@@ -31,7 +32,7 @@ pub fn clipped(text: &impl Display) -> String {
     format!("{}{ellipsis}", Printable(format_args!("{text:.LONGEST$}")))
 }
 
-fn elision(skipped: usize) -> String {
+fn elision(skipped: impl Display) -> String {
     format!("… {skipped} more …")
 }
 

@@ -9,73 +9,81 @@ use crate::{Evidence, PropertyReport, Report};
 const MOST_GAPS: usize = 20;
 
 impl Evidence {
-    /// What the witness shows, in a sentence.
     pub(super) fn meaning(&self) -> &'static str {
-        match (self.certificate().claim(), self.witness().len()) {
-            (Claim::Violated, 1) => "The property forbids this.",
-            (Claim::Violated, _) => {
-                "Each is fine alone. Together they show one state from which the system can go \
-                 all these ways, and the property forbids that."
-            }
-            (_, 1) => "The property asks that this be possible, and it is.",
-            _ => {
-                "Together they show one state from which the system can go all these ways, which \
-                 is what the property asks."
-            }
-        }
+        meaning(self.certificate().claim(), self.witness().len())
     }
 
-    /// What was assumed, a sentence for each kind of assumption.
     pub(super) fn assumed(&self) -> Vec<String> {
-        let mut deterministic = Vec::new();
-        let mut fresh = Vec::new();
-        let mut silent = Vec::new();
-        let mut others = Vec::new();
-        for assumption in self.assumptions() {
-            match assumption {
-                Assumption::Deterministic(action) => deterministic.push(action),
-                Assumption::Fresh(pattern) => fresh.push(pattern.as_str()),
-                Assumption::Silent(set) => silent.push(set.as_str()),
-                other => others.push(other),
-            }
-        }
-
-        let mut sentences = Vec::new();
-        if !deterministic.is_empty() {
-            let verb = if deterministic.len() == 1 {
-                "is"
-            } else {
-                "are"
-            };
-            let actions = action_texts(deterministic).join(", ");
-            sentences.push(format!(
-                "{actions} {verb} deterministic (same state before, same state after)"
-            ));
-        }
-        if !fresh.is_empty() {
-            let patterns = clipped(&fresh.join(", "));
-            sentences.push(format!(
-                "the arguments marked here matter only up to equality: fresh {patterns}"
-            ));
-        }
-        if !silent.is_empty() {
-            let sets = clipped(&silent.join(", "));
-            sentences.push(format!(
-                "these never decide what happens next: silent {sets}"
-            ));
-        }
-        if self.witness().len() > 1 {
-            sentences.push("all the runs start in the same state of the same system".to_owned());
-        }
-        sentences.extend(others.iter().take(MOST_GAPS).map(clipped));
-        if others.len() > MOST_GAPS {
-            sentences.push(format!(
-                "… and {} more of this kind",
-                others.len() - MOST_GAPS
-            ));
-        }
-        sentences
+        assumed(self.assumptions(), self.witness().len())
     }
+}
+
+/// What a witness of so many `runs` shows, in a sentence.
+pub(super) fn meaning(claim: Claim, runs: usize) -> &'static str {
+    match (claim, runs) {
+        (Claim::Violated, 1) => "The property forbids this.",
+        (Claim::Violated, _) => {
+            "Each is fine alone. Together they show one state from which the system can go \
+                 all these ways, and the property forbids that."
+        }
+        (_, 1) => "The property asks that this be possible, and it is.",
+        _ => {
+            "Together they show one state from which the system can go all these ways, which \
+                 is what the property asks."
+        }
+    }
+}
+
+/// What a verdict on so many `runs` assumes, a sentence for each kind of assumption.
+pub(super) fn assumed(assumptions: &[Assumption], runs: usize) -> Vec<String> {
+    let mut deterministic = Vec::new();
+    let mut fresh = Vec::new();
+    let mut silent = Vec::new();
+    let mut others = Vec::new();
+    for assumption in assumptions {
+        match assumption {
+            Assumption::Deterministic(action) => deterministic.push(action),
+            Assumption::Fresh(pattern) => fresh.push(pattern.as_str()),
+            Assumption::Silent(set) => silent.push(set.as_str()),
+            other => others.push(other),
+        }
+    }
+
+    let mut sentences = Vec::new();
+    if !deterministic.is_empty() {
+        let verb = if deterministic.len() == 1 {
+            "is"
+        } else {
+            "are"
+        };
+        let actions = action_texts(deterministic).join(", ");
+        sentences.push(format!(
+            "{actions} {verb} deterministic (same state before, same state after)"
+        ));
+    }
+    if !fresh.is_empty() {
+        let patterns = clipped(&fresh.join(", "));
+        sentences.push(format!(
+            "the arguments marked here matter only up to equality: fresh {patterns}"
+        ));
+    }
+    if !silent.is_empty() {
+        let sets = clipped(&silent.join(", "));
+        sentences.push(format!(
+            "these never decide what happens next: silent {sets}"
+        ));
+    }
+    if runs > 1 {
+        sentences.push("all the runs start in the same state of the same system".to_owned());
+    }
+    sentences.extend(others.iter().take(MOST_GAPS).map(clipped));
+    if others.len() > MOST_GAPS {
+        sentences.push(format!(
+            "… and {} more of this kind",
+            others.len() - MOST_GAPS
+        ));
+    }
+    sentences
 }
 
 impl PropertyReport {

@@ -7,7 +7,7 @@ use polyrun_logic::{Formula, Truth};
 
 use super::tree::Branch;
 use super::{clipped, count, trace_text};
-use crate::{Evidence, ModelVerdict, PropertyReport, Report};
+use crate::{Evidence, ModelVerdict, PropertyReport, Report, Verdict};
 
 /// Forks beyond this are not indented further.
 const DEEPEST: usize = 20;
@@ -72,16 +72,19 @@ impl fmt::Display for Evidence {
         self.write_tree(f)?;
         write_wrapped(f, self.meaning())?;
 
-        let assumed = self.assumed();
-        if assumed.is_empty() {
-            return writeln!(f, "  Nothing was assumed.");
-        }
-        writeln!(f, "  This assumes that:")?;
-        for sentence in assumed {
-            writeln!(f, "    - {sentence}")?;
-        }
-        Ok(())
+        write_assumed(f, &self.assumed())
     }
+}
+
+pub(super) fn write_assumed(f: &mut fmt::Formatter<'_>, sentences: &[String]) -> fmt::Result {
+    if sentences.is_empty() {
+        return writeln!(f, "  Nothing was assumed.");
+    }
+    writeln!(f, "  This assumes that:")?;
+    for sentence in sentences {
+        writeln!(f, "    - {sentence}")?;
+    }
+    Ok(())
 }
 
 fn write_wrapped(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
@@ -123,9 +126,10 @@ impl fmt::Display for PropertyReport {
         write_heading(f, &self.name, word, &self.formula)?;
         writeln!(f)?;
 
-        match self.verdict.evidence() {
-            Some(evidence) => evidence.fmt(f),
-            None => write_wrapped(f, &self.caveat()),
+        match &self.verdict {
+            Verdict::Violated(evidence) | Verdict::Satisfied(evidence) => evidence.fmt(f),
+            Verdict::Uncertified(window) => window.fmt(f),
+            Verdict::Inconclusive => write_wrapped(f, &self.caveat()),
         }
     }
 }

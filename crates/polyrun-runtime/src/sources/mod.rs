@@ -8,3 +8,6 @@ pub(crate) mod simulation;
 pub(crate) mod testing;
 #[cfg(feature = "tracing")]
 pub(crate) mod tracing;
+
+#[cfg(feature = "logs")]
+pub(crate) mod watch;

@@ -9,7 +9,7 @@ use crate::{PropertyReport, Warning};
 
 impl Verifier {
     pub(super) fn hints(&self) -> Vec<Warning> {
-        let has_events = self.events > 0 || self.history.events() > 0;
+        let has_events = self.events > 0 || self.history.events() > 0 || !self.samples.is_empty();
         let occurred = has_events.then(|| self.occurred());
 
         let mut hints = Vec::new();
@@ -59,7 +59,7 @@ impl Verifier {
             .iter()
             .zip(has_occurred)
             .filter(|(_, has_occurred)| *has_occurred);
-        Occurred::new(observed.map(|(action, _)| action))
+        Occurred::new(observed.map(|(action, _)| action).chain(&self.samples))
     }
 
     /// A warning if most runs ended the monitor by accident, before they showed it anything.

@@ -1,7 +1,9 @@
 //! Collects runs, and proves verdicts from them.
 
 mod hints;
+mod live;
 mod options;
+mod provenance;
 mod record;
 mod recorder;
 mod run;
@@ -12,17 +14,22 @@ mod watch;
 use std::collections::BTreeSet;
 use std::fmt;
 
-use polyrun_core::engine::{Alphabet, Path, Trie};
+use polyrun_core::engine::{Alphabet, IndexSet, Path, Trie};
 use polyrun_core::{Action, ActionSet, Declarations, History};
 use polyrun_logic::{Property, Reading, Spec};
 use polyrun_report::engine::Totals;
 
 use crate::{Error, PropertyReport, Report, Stop, Verdict, Warning};
+#[cfg(feature = "tracing")]
+pub(crate) use live::lock;
+pub use live::{LiveRun, LiveVerifier};
 pub use options::Options;
-use record::{Extent, Provenance};
+use provenance::Provenances;
+use record::Extent;
 use recorder::Recorder;
 pub use recorder::Symbol;
 pub use run::{Event, Run};
+use watch::Goal;
 pub(crate) use watch::{Plan, Watcher};
 
 /// Checks the properties of a specification against any number of runs of one system.
@@ -43,10 +50,12 @@ pub struct Verifier {
     recorder: Recorder,
     history: Trie,
     path: Path,
-    /// For each chain of the history, and for its root.
-    provenance: Vec<Provenance>,
-    first: Provenance,
+    provenances: Provenances,
     properties: Vec<PropertyReport>,
+    /// All that is monitored, whether or not it has been decided.
+    goals: Vec<Goal>,
+    /// Some actions of live runs that the history may lack, for the warnings about properties.
+    samples: IndexSet<Action>,
     /// The monitors of the properties that have no verdict yet.
     pub(crate) watchers: Vec<Watcher>,
     /// Under `First`, the monitors that have given a verdict. They still say what is recorded.
@@ -114,9 +123,10 @@ impl Verifier {
             recorder: Recorder::new(Alphabet::new(declarations.clone(), limits), limits),
             history: Trie::default(),
             path: Path::default(),
-            provenance: Vec::new(),
-            first: Provenance::default(),
+            provenances: Provenances::default(),
             properties: reports,
+            goals: watchers.iter().map(Watcher::goal).collect(),
+            samples: IndexSet::default(),
             watchers,
             retired: Vec::new(),
             options: options.clone(),
@@ -160,7 +170,7 @@ impl Verifier {
     }
 
     /// Observes a run up to the first event that is refused, and then gives that error.
-    #[cfg(any(feature = "logs", feature = "tracing"))]
+    #[cfg(feature = "logs")]
     #[inline]
     pub(crate) fn add_what_is_accepted(
         &mut self,
@@ -238,6 +248,29 @@ impl Verifier {
     #[cfg(not(feature = "sqlite"))]
     fn has_store(&self) -> bool {
         false
+    }
+
+    /// With `Some`, runs wait for [`write_waiting`](Self::write_waiting), and the store gives up
+    /// waiting for a lock once the flag is set. With `None`, each is written as it ends.
+    #[cfg(feature = "logs")]
+    #[cfg_attr(not(feature = "sqlite"), allow(unused_variables))]
+    pub(crate) fn set_pace(
+        &mut self,
+        interrupt: Option<std::sync::Arc<std::sync::atomic::AtomicBool>>,
+    ) {
+        #[cfg(feature = "sqlite")]
+        {
+            self.set_batching(interrupt.is_some());
+            self.interrupt_store_by(interrupt.unwrap_or_default());
+        }
+    }
+
+    /// Exchanges runs with the store, if there is one.
+    #[cfg(feature = "logs")]
+    pub(crate) fn write_waiting(&mut self) -> Result<(), Error> {
+        #[cfg(feature = "sqlite")]
+        self.sync()?;
+        Ok(())
     }
 
     fn restart(&mut self) {

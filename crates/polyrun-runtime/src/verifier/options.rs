@@ -10,6 +10,7 @@ pub struct Options {
     pub(crate) policy: Policy,
     pub(crate) approximate: bool,
     pub(crate) limits: Limits,
+    pub(crate) window: Option<usize>,
 }
 
 impl Options {
@@ -28,6 +29,16 @@ impl Options {
     pub fn approximate(self) -> Self {
         Options {
             approximate: true,
+            ..self
+        }
+    }
+
+    /// Lets a [live run](crate::LiveRun) keep only so many of its latest `events`, at least one,
+    /// once no property with `||` needs more of it. A violation in a longer run then has a
+    /// [`Window`](crate::Window) and no certificate. Runs that end are kept only by a store.
+    pub fn window(self, events: usize) -> Self {
+        Options {
+            window: Some(events.max(1)),
             ..self
         }
     }

@@ -1,76 +1,14 @@
 //! What happens when a run ends: it is read, added to the history, and analysed.
 
-use polyrun_core::engine::{ActionId, NodeId, Renaming, reserve_gently};
-use polyrun_core::{Action, Gap, Limit, LimitError, Value};
+use polyrun_core::engine::{ActionId, NodeId, Renaming};
+use polyrun_core::{Action, Limit, LimitError};
 use polyrun_monitor::Policy;
 use polyrun_proof::engine::Explanation;
 use polyrun_proof::{Certificate, Claim};
 
+use super::provenance::{numbered, without_silent};
 use super::{Recorder, Verifier, Watcher};
 use crate::{Error, Evidence, Origin, Verdict};
-
-/// What is `known` of a run, with its number.
-pub(super) fn numbered(run: u64, known: Option<&Origin>) -> Origin {
-    known.cloned().unwrap_or_default().with_run(run)
-}
-
-/// `origin` with the places of its gaps counted without `silent` events, if that changes it.
-fn without_silent(origin: &Origin, silent: usize) -> Option<Origin> {
-    if silent == 0 || origin.gaps().iter().all(|gap| gap.affects(1)) {
-        return None;
-    }
-    let gaps: Vec<Gap> = origin
-        .gaps()
-        .iter()
-        .map(|gap| gap.after_dropping(silent))
-        .collect();
-    Some(origin.clone().with_gaps(gaps))
-}
-
-/// Which run added some nodes to the history. It is small, since there may be millions.
-#[derive(Debug, Default)]
-pub(super) struct Provenance {
-    run: u64,
-    details: Option<Box<Details>>,
-}
-
-#[derive(Debug)]
-struct Details {
-    origin: Origin,
-    /// The original values of the run's fresh names.
-    names: Box<[Value]>,
-}
-
-impl Provenance {
-    fn new(run: u64, origin: Option<&Origin>, renaming: &Renaming) -> Provenance {
-        let names = renaming.originals();
-        if origin.is_none() && names.is_empty() {
-            return Provenance { run, details: None };
-        }
-        let details = Details {
-            origin: origin.cloned().unwrap_or_default(),
-            names,
-        };
-        Provenance {
-            run,
-            details: Some(Box::new(details)),
-        }
-    }
-
-    fn origin(&self) -> Origin {
-        numbered(
-            self.run,
-            self.details.as_ref().map(|details| &details.origin),
-        )
-    }
-
-    fn restore(&self, action: &Action) -> Action {
-        Renaming::restore(
-            action,
-            self.details.as_ref().map_or(&[], |details| &details.names),
-        )
-    }
-}
 
 /// Whether a trace is all that its run did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,14 +21,12 @@ pub(super) enum Extent {
 impl Verifier {
     /// The trace that leads to `node`, as the first run that got there showed it.
     pub(super) fn trace_to(&self, node: NodeId) -> (Vec<Action>, Origin) {
-        let provenance = self
-            .history
-            .chain_of(node)
-            .map_or(&self.first, |chain| &self.provenance[chain]);
-        let restore = |action: ActionId| provenance.restore(self.recorder.alphabet.action(action));
+        let (origin, names) = self.provenances.of(&self.history, node);
+        let restore =
+            |action: ActionId| Renaming::restore(self.recorder.alphabet.action(action), names);
         (
             self.history.trace(node).into_iter().map(restore).collect(),
-            provenance.origin(),
+            origin,
         )
     }
 
@@ -147,41 +83,83 @@ impl Verifier {
         run: u64,
         origin: Option<&Origin>,
     ) -> Result<bool, Error> {
-        if !self.history.has_room_for(length) {
-            return Err(LimitError::fixed(Limit::RunLength, u32::MAX.into()).into());
-        }
-
-        let provenance = || Provenance::new(run, origin, &self.recorder.renaming);
-        if self.history.is_empty() {
-            self.first = provenance();
-        }
-        let trace = &self.recorder.trace[..length];
-        if !self.history.insert(trace, &mut self.path) {
+        self.check_room(length)?;
+        if !self
+            .history
+            .insert(&self.recorder.trace[..length], &mut self.path)
+        {
             return Ok(false);
         }
-        if self.provenance.len() < self.history.chain_count() {
-            reserve_gently(&mut self.provenance, 1);
-            self.provenance.push(provenance());
-        }
+        self.analyse(length, run, origin)?;
+        Ok(true)
+    }
 
-        let mut outcome = Ok(true);
+    fn check_room(&self, length: usize) -> Result<(), LimitError> {
+        if !self.history.has_room_for(length) {
+            return Err(LimitError::fixed(Limit::RunLength, u32::MAX.into()));
+        }
+        Ok(())
+    }
+
+    /// Analyses the first `length` events of the current run, which have just joined the history.
+    fn analyse(&mut self, length: usize, run: u64, origin: Option<&Origin>) -> Result<(), Error> {
+        let Recorder {
+            alphabet,
+            trace,
+            renaming,
+            ..
+        } = &self.recorder;
+        self.provenances
+            .add_run(&self.history, run, origin, renaming);
+
+        let mut outcome = Ok(());
         let rejects = |watcher: &mut Watcher| {
-            let alphabet = &self.recorder.alphabet;
+            let monitor = &mut watcher.monitor;
             let added = watcher.analysis.add(
-                &mut watcher.monitor,
+                monitor,
                 alphabet,
                 &self.history,
-                trace,
+                &trace[..length],
                 &self.path,
             );
             added.unwrap_or_else(|cause| {
-                outcome = Err(Error::in_property(self.properties[watcher.property].name())(cause));
+                let name = self.properties[watcher.property].name();
+                outcome = Err(Error::in_property(name)(cause));
                 false
             })
         };
         let rejecting: Vec<Watcher> = self.watchers.extract_if(.., rejects).collect();
         self.decide(rejecting)?;
         outcome
+    }
+
+    /// Analyses the start of a run that is still going on. It may give verdicts, but is not counted,
+    /// and is no trace of the history.
+    #[cfg(feature = "process")]
+    pub(crate) fn preview(&mut self, actions: &[Action], origin: &Origin) -> Result<(), Error> {
+        self.restart();
+        for action in actions {
+            self.recorder.action(action)?;
+        }
+
+        let run = self.runs + 1;
+        let shifted = without_silent(origin, self.recorder.silent);
+        let origin = shifted.as_ref().unwrap_or(origin);
+        self.read(Policy::All, self.recorder.trace.len(), || {
+            numbered(run, Some(origin))
+        })?;
+
+        let last_nos = self
+            .watchers
+            .iter()
+            .filter_map(|watcher| watcher.monitor.last_no());
+        let Some(length) = last_nos.max() else {
+            return Ok(());
+        };
+        self.check_room(length)?;
+        self.history
+            .extend(&self.recorder.trace[..length], 0, &mut self.path);
+        self.analyse(length, run, Some(origin))
     }
 
     /// After a monitor has failed on the current run: lets each judge as much as it can, and gives
@@ -225,7 +203,7 @@ impl Verifier {
         for mut watcher in rejecting {
             match self.prove(&mut watcher) {
                 Ok(evidence) => {
-                    self.properties[watcher.property].decide(evidence);
+                    self.properties[watcher.property].decide(Verdict::of(evidence));
                     self.watchers
                         .retain(|other| other.property != watcher.property);
                     if self.options.policy == Policy::First {
@@ -281,13 +259,13 @@ impl Verifier {
         ))
     }
 
-    /// Ends the current run, and records what the policy takes of it.
+    /// Ends the current run, which has the number `run`, and records what the policy takes of it.
     pub(super) fn finish_run(
         &mut self,
+        run: u64,
         origin: Option<&Origin>,
         extent: Extent,
     ) -> Result<Verdict, Error> {
-        let run = self.runs + 1;
         let length = self.recorder.trace.len();
         let shifted = origin.and_then(|origin| without_silent(origin, self.recorder.silent));
         let origin = shifted.as_ref().or(origin);
@@ -295,20 +273,20 @@ impl Verifier {
             Ok(prefixes) => prefixes,
             Err(error) => {
                 if let Some(kept) = self.salvage(run, origin)? {
-                    self.runs = run;
+                    self.runs = self.runs.max(run);
                     self.events += kept as u64;
                 }
                 return Err(error);
             }
         };
-        self.runs = run;
+        self.runs = self.runs.max(run);
         self.events += (length + self.recorder.silent) as u64;
         for watcher in &mut self.watchers {
             watcher.count_run(&self.recorder.trace);
         }
 
         match self.options.policy {
-            Policy::First => self.record_prefixes(prefixes, origin, extent)?,
+            Policy::First => self.record_prefixes(prefixes, run, origin, extent)?,
             _ => self.record(length, run, origin, extent)?,
         }
         #[cfg(feature = "sqlite")]
@@ -320,6 +298,7 @@ impl Verifier {
     fn record_prefixes(
         &mut self,
         mut prefixes: Vec<usize>,
+        run: u64,
         origin: Option<&Origin>,
         extent: Extent,
     ) -> Result<(), Error> {
@@ -336,7 +315,6 @@ impl Verifier {
         }
 
         // Every property analyses every recorded trace, since all judge by the one history what is new.
-        let run = self.runs;
         prefixes.sort_unstable();
         for prefix in prefixes {
             self.restart_monitors();

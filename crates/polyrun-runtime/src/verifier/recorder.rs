@@ -80,6 +80,15 @@ impl Recorder {
         self.unusual_symbol(symbol)
     }
 
+    /// The action of a symbol.
+    pub(super) fn action_of(&self, symbol: Symbol) -> Result<&Action, Error> {
+        match symbol.tag.wrapping_sub(self.tag) {
+            0 => Ok(self.alphabet.action(symbol.id)),
+            1 => Ok(&self.special[symbol.id.index()]),
+            _ => Err(Error::ForeignSymbol),
+        }
+    }
+
     #[cold]
     fn unusual_symbol(&mut self, symbol: Symbol) -> Result<(), Error> {
         match symbol.tag.wrapping_sub(self.tag) {

@@ -3,7 +3,7 @@
 use polyrun_core::Action;
 use polyrun_monitor::Policy;
 
-use super::record::numbered;
+use super::provenance::numbered;
 use super::recorder::{Recorder, Symbol};
 use super::{Extent, Verifier};
 use crate::{Error, Origin, Verdict};
@@ -11,8 +11,20 @@ use crate::{Error, Origin, Verdict};
 mod sealed {
     pub trait Sealed {
         fn record(&self, recorder: &mut super::Recorder) -> Result<(), super::Error>;
+
+        fn form(&self) -> Form<'_>;
+    }
+
+    /// The forms that an event can have.
+    #[derive(Debug)]
+    pub enum Form<'a> {
+        Label(&'a str),
+        Action(&'a super::Action),
+        Symbol(super::Symbol),
     }
 }
+
+pub(super) use sealed::Form;
 
 /// What a run can observe: a label (`&str` or `String`), an [`Action`], a [`Symbol`], or a
 /// reference to one of those.
@@ -25,12 +37,22 @@ impl<T: sealed::Sealed + ?Sized> sealed::Sealed for &T {
     fn record(&self, recorder: &mut Recorder) -> Result<(), Error> {
         T::record(self, recorder)
     }
+
+    #[inline]
+    fn form(&self) -> Form<'_> {
+        T::form(self)
+    }
 }
 
 impl sealed::Sealed for str {
     #[inline]
     fn record(&self, recorder: &mut Recorder) -> Result<(), Error> {
         recorder.label(self)
+    }
+
+    #[inline]
+    fn form(&self) -> Form<'_> {
+        Form::Label(self)
     }
 }
 
@@ -39,6 +61,11 @@ impl sealed::Sealed for String {
     fn record(&self, recorder: &mut Recorder) -> Result<(), Error> {
         recorder.label(self)
     }
+
+    #[inline]
+    fn form(&self) -> Form<'_> {
+        Form::Label(self)
+    }
 }
 
 impl sealed::Sealed for Action {
@@ -46,12 +73,22 @@ impl sealed::Sealed for Action {
     fn record(&self, recorder: &mut Recorder) -> Result<(), Error> {
         recorder.action(self)
     }
+
+    #[inline]
+    fn form(&self) -> Form<'_> {
+        Form::Action(self)
+    }
 }
 
 impl sealed::Sealed for Symbol {
     #[inline]
     fn record(&self, recorder: &mut Recorder) -> Result<(), Error> {
         recorder.symbol(*self)
+    }
+
+    #[inline]
+    fn form(&self) -> Form<'_> {
+        Form::Symbol(*self)
     }
 }
 
@@ -151,6 +188,8 @@ impl<'a> Run<'a> {
     /// If a guard cannot be evaluated, a limit is passed, or the store fails. What the run has proved
     /// until then stands: see [`Verifier::verdict`].
     pub fn finish(self) -> Result<Verdict, Error> {
-        self.verifier.finish_run(self.origin.as_ref(), self.extent)
+        let number = self.verifier.runs + 1;
+        self.verifier
+            .finish_run(number, self.origin.as_ref(), self.extent)
     }
 }

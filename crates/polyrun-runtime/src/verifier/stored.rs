@@ -6,7 +6,7 @@ use polyrun_logic::Reading;
 use polyrun_monitor::Policy;
 use polyrun_store::engine::{self, Conventions, Pending, StoredRun};
 
-use super::record::numbered;
+use super::provenance::numbered;
 use super::{Extent, Recorder, Verifier};
 use crate::error::Deferred;
 use crate::{Error, Origin, Store, Verdict, Warning};
@@ -162,7 +162,7 @@ impl Verifier {
     }
 
     /// Makes the store give up waiting for a lock once `flag` is set.
-    #[cfg(feature = "process")]
+    #[cfg(feature = "logs")]
     pub(crate) fn interrupt_store_by(
         &mut self,
         flag: std::sync::Arc<std::sync::atomic::AtomicBool>,
@@ -251,7 +251,7 @@ impl Verifier {
     }
 
     /// Sets whether writes wait, and gives the setting before.
-    fn set_batching(&mut self, is_batching: bool) -> bool {
+    pub(super) fn set_batching(&mut self, is_batching: bool) -> bool {
         match &mut self.store {
             Some(attached) => std::mem::replace(&mut attached.is_batching, is_batching),
             None => false,

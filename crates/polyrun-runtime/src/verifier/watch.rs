@@ -65,7 +65,15 @@ impl Plan {
     }
 }
 
-/// The monitor of one claim about one property.
+/// One claim about one property, and the automaton that can prove it.
+#[derive(Clone, Debug)]
+pub(super) struct Goal {
+    pub(super) property: usize,
+    pub(super) claim: Claim,
+    pub(super) automaton: Automaton,
+}
+
+/// The monitor of one claim about one property, for whole runs.
 #[derive(Debug)]
 pub(crate) struct Watcher {
     pub(crate) property: usize,
@@ -92,6 +100,14 @@ impl Watcher {
             analysis: Analysis::new(&automaton)?,
             left_at: IndexMap::default(),
         })
+    }
+
+    pub(super) fn goal(&self) -> Goal {
+        Goal {
+            property: self.property,
+            claim: self.claim,
+            automaton: self.analysis.automaton().clone(),
+        }
     }
 
     pub(super) fn count_run(&mut self, trace: &[ActionId]) {

@@ -141,3 +141,26 @@ fn values_are_read_as_in_logs() {
             .is_violated()
     );
 }
+
+#[test]
+fn a_violation_is_heard_at_its_event_while_both_spans_are_open() {
+    let shared = SharedVerifier::new(verifier(
+        "deterministic r; [r]([s]ff || [a]ff)",
+        &Options::new(),
+    ));
+    let (sender, heard) = std::sync::mpsc::channel();
+    shared.live().on_violation(move |violation| {
+        info!(action = "logged by the callback");
+        sender.send(violation.event()).unwrap();
+    });
+
+    let subscriber = tracing_subscriber::registry().with(shared.layer("run"));
+    tracing::subscriber::with_default(subscriber, || {
+        let spans = [info_span!("run"), info_span!("run")];
+        for (turn, action) in [(0, "r"), (1, "r"), (0, "s"), (1, "a")] {
+            assert!(heard.try_recv().is_err());
+            spans[turn].in_scope(|| info!(action));
+        }
+        assert_eq!(heard.try_recv(), Ok(Some(2)));
+    });
+}

@@ -8,9 +8,13 @@ mod data;
 mod data_random;
 #[cfg(feature = "tracing")]
 mod layer;
+mod live;
+mod live_memory;
 mod monitors;
 mod salvage;
 mod simulation;
 #[cfg(feature = "sqlite")]
 mod store;
 mod verifier;
+#[cfg(feature = "logs")]
+mod watch;

@@ -7,7 +7,7 @@ use crate::text::trim;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// The header must start within this many lines.
-const MOST_LINES: usize = 100;
+pub(super) const MOST_LINES: usize = 100;
 
 pub(super) struct Header {
     /// The bytes up to its start, and up to its end.

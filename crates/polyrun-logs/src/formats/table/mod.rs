@@ -13,7 +13,7 @@ use crate::error::LogErrorKind;
 use crate::input::{CHUNK, Input};
 use crate::options::Order;
 use crate::text::trim;
-use header::{Header, find_header};
+use header::{Header, MOST_LINES, find_header};
 use records::Splitter;
 use rows::Rows;
 
@@ -42,9 +42,33 @@ fn header_in(start: &str, context: &mut Context) -> Result<Header, LogErrorKind>
     outcome
 }
 
+/// How many bytes of a stream hold its header, or show that it has none. No more are waited for.
+fn header_length(input: &mut Input<'_>, context: &Context) -> Result<usize, LogErrorKind> {
+    let mut length = 0;
+    let mut lines = 0;
+    loop {
+        let ahead = input.look_ahead(length + 1)?;
+        let new_lines = ahead.text[length..].matches('\n').count();
+        length = ahead.text.len();
+        lines += new_lines;
+
+        let is_found = new_lines > 0 && find_header(ahead.text, &context.columns.wanted).is_ok();
+        if ahead.is_all || length >= HEADER_BYTES || lines > MOST_LINES {
+            return Ok(length + usize::from(ahead.is_all));
+        }
+        if is_found {
+            return Ok(length);
+        }
+    }
+}
+
 impl<'a> Table<'a> {
     pub(super) fn new(mut input: Input<'a>, context: &mut Context) -> Result<Self, LogErrorKind> {
-        let ahead = input.look_ahead(HEADER_BYTES)?;
+        let length = match context.feed {
+            Some(_) => header_length(&mut input, context)?,
+            None => HEADER_BYTES,
+        };
+        let ahead = input.look_ahead(length)?;
         let start = ahead.text;
         if ahead.is_all && trim(start).is_empty() {
             return Ok(Table {
@@ -111,7 +135,8 @@ impl Source for Table<'_> {
         };
         let mut splitter = Splitter::new(rows.header.separator);
 
-        let mut wanted = CHUNK;
+        let is_stream = context.feed.is_some();
+        let mut wanted = if is_stream { 0 } else { CHUNK };
         loop {
             let ahead = self.input.look_ahead(wanted)?;
             let rest = read_rows(
@@ -139,8 +164,13 @@ impl Source for Table<'_> {
                 .options
                 .limits
                 .check(Limit::LineLength, rest.len())?;
-            wanted = CHUNK + 2 * rest.len();
+            wanted = if is_stream && rest.len() < CHUNK {
+                rest.len() + 1
+            } else {
+                CHUNK + 2 * rest.len()
+            };
             self.input.skip(done);
+            context.pass_on(Some(self.line), None)?;
         }
     }
 

@@ -1,13 +1,34 @@
 //! Hands the executions of a program to a verifier, and counts how they ended.
 
-use polyrun_logs::LogErrorKind;
+use std::collections::BTreeMap;
+use std::time::Duration;
+
 use polyrun_logs::engine::OutputReader;
+use polyrun_logs::{LogErrorKind, LogRun};
 
 use super::execution::Execution;
 use super::pipe::Ending;
-use super::pool::Next;
+
 use crate::error::Deferred;
 use crate::{Error, Origin, Verifier, Warning};
+
+/// An execution that ends within this time is judged whole, with all that its output shows.
+const QUICK: Duration = Duration::from_millis(200);
+
+/// Whether more runs are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Next {
+    Continue,
+    Stop,
+}
+
+fn origin(number: u64, run: &LogRun) -> Origin {
+    let case = match run.case() {
+        Some(case) => format!("POLYRUN_RUN={number}, {case}"),
+        None => format!("POLYRUN_RUN={number}"),
+    };
+    Origin::new().with_case(case).with_gaps(run.gaps())
+}
 
 pub(super) struct Collector<'a> {
     verifier: &'a mut Verifier,
@@ -16,6 +37,10 @@ pub(super) struct Collector<'a> {
     /// The executions that wait until every wanted column has been seen. If one never is, their
     /// actions are misread, and could give a false alarm.
     held: Vec<Execution>,
+    /// What the executions that are still going on have shown, by their numbers.
+    running: BTreeMap<u64, Vec<LogRun>>,
+    /// The executions that were recorded as far as they had come when the last verdict fell.
+    recorded_early: Vec<u64>,
     failure: Deferred,
     crashed: u64,
     timed_out: u64,
@@ -33,6 +58,8 @@ impl<'a> Collector<'a> {
             reader,
             on_run,
             held: Vec::new(),
+            running: BTreeMap::new(),
+            recorded_early: Vec::new(),
             failure: Deferred::default(),
             crashed: 0,
             timed_out: 0,
@@ -41,9 +68,19 @@ impl<'a> Collector<'a> {
     }
 
     pub(super) fn take(&mut self, mut execution: Execution) -> Result<Next, Error> {
+        if self.recorded_early.contains(&execution.number) {
+            return Ok(Next::Stop);
+        }
+        let shown = self.running.remove(&execution.number);
         if let Some(fate) = execution.fate {
             match fate.ending {
-                Ending::Cancelled => return Ok(Next::Stop),
+                // A verdict may rest on what it has shown.
+                Ending::Cancelled => {
+                    if let Some(runs) = shown {
+                        self.record(execution.number, &runs)?;
+                    }
+                    return Ok(Next::Stop);
+                }
                 Ending::Crashed => self.crashed += 1,
                 Ending::TimedOut => self.timed_out += 1,
                 Ending::Finished => self.kept_open += u64::from(!fate.is_closed),
@@ -62,29 +99,58 @@ impl<'a> Collector<'a> {
                 cause: Box::new(cause),
             });
         }
-        Ok(if self.verifier.is_decided() {
+        Ok(self.next())
+    }
+
+    /// Judges what the executions that are still going on have printed.
+    pub(super) fn look_at_running(&mut self) -> Result<Next, Error> {
+        if self.verifier.is_decided() {
+            return Ok(Next::Stop);
+        }
+        self.release()?;
+
+        for (number, runs) in self.reader.previews(QUICK) {
+            for run in &runs {
+                // The same failure comes up when the run is recorded.
+                let _ = self.verifier.preview(run.actions(), &origin(number, run));
+            }
+            self.running.insert(number, runs);
+        }
+
+        if self.verifier.is_decided() {
+            for (number, runs) in std::mem::take(&mut self.running) {
+                self.recorded_early.push(number);
+                self.record(number, &runs)?;
+            }
+        }
+        Ok(self.next())
+    }
+
+    fn next(&self) -> Next {
+        if self.verifier.is_decided() {
             Next::Stop
         } else {
             Next::Continue
-        })
+        }
+    }
+
+    fn record(&mut self, number: u64, runs: &[LogRun]) -> Result<(), Error> {
+        for run in runs {
+            let added = self
+                .verifier
+                .add_what_is_accepted(run.actions(), origin(number, run));
+            self.failure.take(added)?;
+        }
+        (self.on_run)(self.verifier);
+        Ok(())
     }
 
     fn release(&mut self) -> Result<(), Error> {
         if self.reader.missing().is_some() {
             return Ok(());
         }
-
         for Execution { number, output, .. } in std::mem::take(&mut self.held) {
-            for run in &output.runs {
-                let case = match run.case() {
-                    Some(case) => format!("POLYRUN_RUN={number}, {case}"),
-                    None => format!("POLYRUN_RUN={number}"),
-                };
-                let origin = Origin::new().with_case(case).with_gaps(run.gaps());
-                self.failure
-                    .take(self.verifier.add_what_is_accepted(run.actions(), origin))?;
-            }
-            (self.on_run)(self.verifier);
+            self.record(number, &output.runs)?;
         }
         Ok(())
     }

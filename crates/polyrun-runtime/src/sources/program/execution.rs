@@ -44,7 +44,7 @@ impl Program {
                 .is_some_and(|fate: &Fate| fate.is_closed && fate.ending == Ending::Finished)
         };
         let pipe = Pipe::new(running, chunks, terms, &fate);
-        let output = reader.read(&format!("output of run {number}"), pipe, is_whole);
+        let output = reader.read(number, pipe, is_whole);
         Ok(Execution {
             number,
             output,

@@ -87,6 +87,7 @@ impl Program {
     }
 
     /// Runs the program until every property has its verdict, or the runs are used up.
+    /// An execution that takes its time is judged while it goes on, and is killed at the last verdict.
     /// `on_run` is called after each execution that has been recorded.
     ///
     /// # Errors
@@ -110,7 +111,7 @@ impl Program {
         verifier.interrupt_store_by(self.interrupt.clone());
 
         let mut collector = Collector::new(verifier, &reader, &mut on_run);
-        let outcome = for_each_execution(self, &reader, |execution| collector.take(execution));
+        let outcome = for_each_execution(self, &reader, &mut collector);
         let outcome = collector.finish(outcome);
         #[cfg(feature = "sqlite")]
         verifier.interrupt_store_by(Arc::default());

@@ -1,22 +1,20 @@
 //! Several executions at once. Workers execute, and the caller's thread records.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{self, Sender};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, Scope};
+use std::time::{Duration, Instant};
 
 use polyrun_logs::engine::OutputReader;
 
 use super::Program;
+use super::collector::{Collector, Next};
 use super::execution::Execution;
 use super::pipe::{Grace, Terms};
 use crate::Error;
 
-/// Whether more runs are wanted.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Next {
-    Continue,
-    Stop,
-}
+/// The shortest time between two looks at the executions that are still going on.
+const LOOK: Duration = Duration::from_millis(20);
 
 struct Delivery {
     outcome: Result<Execution, Error>,
@@ -32,11 +30,11 @@ struct Pool<'a> {
     is_done: AtomicBool,
 }
 
-/// Executes `program` until its runs are used up, it is interrupted, or `record` has had enough.
+/// Executes `program` until its runs are used up, it is interrupted, or `collector` has had enough.
 pub(super) fn for_each_execution(
     program: &Program,
     reader: &OutputReader,
-    record: impl FnMut(Execution) -> Result<Next, Error>,
+    collector: &mut Collector<'_>,
 ) -> Result<(), Error> {
     let pool = Pool {
         program,
@@ -46,7 +44,7 @@ pub(super) fn for_each_execution(
         is_done: AtomicBool::new(false),
     };
     thread::scope(|scope| {
-        let outcome = pool.supervise(scope, record);
+        let outcome = pool.supervise(scope, collector);
         pool.is_done.store(true, Relaxed);
         outcome
     })
@@ -56,7 +54,7 @@ impl Pool<'_> {
     fn supervise<'scope>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
-        mut record: impl FnMut(Execution) -> Result<Next, Error>,
+        collector: &mut Collector<'_>,
     ) -> Result<(), Error> {
         let (sender, deliveries) = mpsc::channel();
         for _ in 0..self.program.runs.min(self.program.jobs.get() as u64) {
@@ -66,13 +64,30 @@ impl Pool<'_> {
         }
         drop(sender);
 
-        for delivery in deliveries {
-            if record(delivery.outcome?)? == Next::Stop {
-                self.is_done.store(true, Relaxed);
+        let mut next_look = Instant::now() + LOOK;
+        loop {
+            match deliveries.recv_timeout(next_look.saturating_duration_since(Instant::now())) {
+                Ok(delivery) => {
+                    self.follow(collector.take(delivery.outcome?)?);
+                    let _ = delivery.recorded.send(());
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Ok(()),
             }
-            let _ = delivery.recorded.send(());
+
+            // A look reads a run from its start, so looks are spaced to take a fifth of the time at most.
+            let now = Instant::now();
+            if now >= next_look {
+                self.follow(collector.look_at_running()?);
+                next_look = Instant::now() + LOOK.max(4 * now.elapsed());
+            }
         }
-        Ok(())
+    }
+
+    fn follow(&self, next: Next) {
+        if next == Next::Stop {
+            self.is_done.store(true, Relaxed);
+        }
     }
 
     fn should_stop(&self) -> bool {

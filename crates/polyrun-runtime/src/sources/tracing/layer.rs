@@ -1,8 +1,8 @@
 //! The layer, and the runs whose spans are open.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
-use polyrun_core::Action;
 use polyrun_core::engine::HashMap;
 use tracing::span::{Attributes, Id};
 use tracing::{Event, Subscriber};
@@ -11,15 +11,16 @@ use tracing_subscriber::registry::LookupSpan;
 
 use super::reader::{EventReader, Reading, name_of};
 use super::shared::SharedVerifier;
-use crate::Origin;
+use crate::verifier::lock;
+use crate::{LiveRun, Origin, Violation};
 
 static NEXT_KEY: AtomicU64 = AtomicU64::new(0);
 
 /// A `tracing` layer that turns spans into runs. Make one with [`SharedVerifier::layer`].
 ///
 /// An event belongs to the nearest run span around it, on whichever thread or task it happens, and
-/// is an action if it has the action field. A run is verified when its span closes. The layer never
-/// panics: past its caps it leaves whole runs out or cuts them short, which cannot cause a false
+/// is an action if it has the action field. It is verified at once, and the run ends when its span
+/// closes. The layer itself never panics: past its caps it leaves whole runs out or cuts them short, which cannot cause a false
 /// alarm, and the report warns of it.
 ///
 /// No filter or sampling may drop some of a run's actions, or the rest would look consecutive.
@@ -75,18 +76,17 @@ impl Quota {
     }
 }
 
-#[derive(Default)]
+/// A run has a lock of its own, so that the span's is not held while it is stepped.
 struct OpenRun {
-    actions: Vec<Action>,
+    /// `None` once it has ended, or has been cut short.
+    run: Option<LiveRun>,
     bytes: usize,
-    name: String,
-    is_truncated: bool,
 }
 
 /// The runs that a span is, by layer. One that is left out still hides its events from any run
 /// around it.
 #[derive(Default)]
-struct Runs(HashMap<u64, OpenRun>);
+struct Runs(HashMap<u64, Arc<Mutex<OpenRun>>>);
 
 impl RunLayer {
     /// The field of an event that names its action; `action` by default. `message` is the event's text.
@@ -120,6 +120,49 @@ impl RunLayer {
     }
 }
 
+impl RunLayer {
+    /// Gives an event to its run. If the run can take no more, it is handed back to be finished.
+    fn step(
+        &self,
+        open: &mut OpenRun,
+        reading: Reading,
+        found: &mut Vec<Violation>,
+    ) -> Option<LiveRun> {
+        let run = open.run.as_mut()?;
+        let (action, bytes) = match reading {
+            Reading::NoAction => return None,
+            Reading::Action { action, bytes } => (action, bytes),
+            Reading::Unreadable => return self.cut_short(open),
+        };
+
+        // A run that has only a window left does not grow.
+        if run.is_kept_whole() {
+            if !self.bytes.take(bytes) {
+                return self.cut_short(open);
+            }
+            open.bytes += bytes;
+        } else {
+            self.bytes.give_back(std::mem::take(&mut open.bytes));
+        }
+
+        let error = run.advance(&action, |_| {}, found).err()?;
+        let goes_on = error.spares_other_properties();
+        self.verifier.note(error);
+        if goes_on { None } else { open.run.take() }
+    }
+
+    fn cut_short(&self, open: &mut OpenRun) -> Option<LiveRun> {
+        self.verifier.count_truncated();
+        open.run.take()
+    }
+
+    fn finish(&self, run: Option<LiveRun>) {
+        if let Some(Err(error)) = run.map(LiveRun::finish) {
+            self.verifier.note(error);
+        }
+    }
+}
+
 impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
     fn on_new_span(&self, attributes: &Attributes<'_>, id: &Id, context: Context<'_, S>) {
         let Some(span) = context
@@ -133,13 +176,18 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
             return;
         }
 
+        let mut origin = Origin::new().with_source(format!("span {}", self.span_name));
+        let name = name_of(attributes);
+        if !name.is_empty() {
+            origin = origin.with_case(name);
+        }
         let run = OpenRun {
-            name: name_of(attributes),
-            ..OpenRun::default()
+            run: Some(self.verifier.live().open_run_from(origin)),
+            bytes: 0,
         };
         let mut extensions = span.extensions_mut();
         let mut runs = extensions.remove::<Runs>().unwrap_or_default();
-        runs.0.insert(self.key, run);
+        runs.0.insert(self.key, Arc::new(Mutex::new(run)));
         extensions.insert(runs);
     }
 
@@ -150,26 +198,18 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
         let Some(span) = scope.find(|span| span.name() == self.span_name) else {
             return;
         };
+        let run = span
+            .extensions()
+            .get()
+            .and_then(|Runs(runs)| runs.get(&self.key).cloned());
+        let Some(run) = run else { return };
         let reading = self.reader.read(event);
 
-        let mut extensions = span.extensions_mut();
-        let Some(Runs(runs)) = extensions.get_mut() else {
-            return;
-        };
-        let Some(run) = runs.get_mut(&self.key).filter(|run| !run.is_truncated) else {
-            return;
-        };
-        match reading {
-            Reading::NoAction => {}
-            Reading::Action { action, bytes } if self.bytes.take(bytes) => {
-                run.actions.push(action);
-                run.bytes += bytes;
-            }
-            _ => {
-                run.is_truncated = true;
-                self.verifier.count_truncated();
-            }
-        }
+        // A callback may log, so none is called before the run's lock is released.
+        let mut found = Vec::new();
+        let cut_short = self.step(&mut lock(&run), reading, &mut found);
+        self.verifier.live().deliver(&found);
+        self.finish(cut_short);
     }
 
     fn on_close(&self, id: Id, context: Context<'_, S>) {
@@ -179,18 +219,17 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
         else {
             return;
         };
-        let run = span
+        let open = span
             .extensions_mut()
             .get_mut()
             .and_then(|Runs(runs)| runs.remove(&self.key));
-        let Some(run) = run else { return };
-        self.open_runs.give_back(1);
-        self.bytes.give_back(run.bytes);
+        let Some(open) = open else { return };
 
-        let mut origin = Origin::new().with_source(format!("span {}", self.span_name));
-        if !run.name.is_empty() {
-            origin = origin.with_case(run.name);
-        }
-        self.verifier.submit(&run.actions, origin);
+        let mut open = lock(&open);
+        self.open_runs.give_back(1);
+        self.bytes.give_back(open.bytes);
+        let run = open.run.take();
+        drop(open);
+        self.finish(run);
     }
 }

@@ -12,7 +12,7 @@ use tracing::Event;
 use tracing::field::{Field, Visit};
 use tracing::span::Attributes;
 
-use super::shared::lock;
+use crate::verifier::lock;
 
 pub(super) enum Reading {
     NoAction,

@@ -1,24 +1,18 @@
-//! A verifier behind a lock, and what its layers have to tell.
+//! A live verifier, and what its layers have to tell.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use polyrun_core::Action;
-
-use crate::{Error, Origin, Report, Stop, Verifier, Warning};
+use crate::verifier::lock;
+use crate::{Error, LiveVerifier, Report, Stop, Verifier, Warning};
 
 #[derive(Debug)]
 struct Shared {
-    verifier: Mutex<Verifier>,
+    live: LiveVerifier,
     /// The first error, which the host only sees when it asks for the report.
     error: Mutex<Option<Error>>,
     skipped: AtomicU64,
     truncated: AtomicU64,
-}
-
-/// A panic elsewhere must not spread to the host through a poisoned lock.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A verifier that a [`RunLayer`](crate::RunLayer) feeds from any thread. Clones share it.
@@ -29,14 +23,20 @@ impl SharedVerifier {
     /// Shares `verifier`.
     pub fn new(verifier: Verifier) -> Self {
         SharedVerifier(Arc::new(Shared {
-            verifier: Mutex::new(verifier),
+            live: verifier.share(),
             error: Mutex::new(None),
             skipped: AtomicU64::new(0),
             truncated: AtomicU64::new(0),
         }))
     }
 
-    /// The report on the runs whose spans have closed.
+    /// The verifier that the layers feed: to [be called](LiveVerifier::on_violation) at each
+    /// violation, or to open runs by hand as well.
+    pub fn live(&self) -> &LiveVerifier {
+        &self.0.live
+    }
+
+    /// The report on the events so far.
     ///
     /// # Errors
     /// If a run could not be recorded since the last call: the first such error. The next call gives
@@ -46,7 +46,7 @@ impl SharedVerifier {
             return Err(error);
         }
 
-        let report = lock(&self.0.verifier).report();
+        let report = self.live().report();
         let mut warnings = Vec::new();
         if let skipped @ 1.. = self.0.skipped.load(Relaxed) {
             warnings.push(Warning::RunsSkipped(skipped));
@@ -63,13 +63,13 @@ impl SharedVerifier {
     /// As [`report`](Self::report).
     pub fn repeat(&self, times: u64, mut body: impl FnMut()) -> Result<Report, Error> {
         for _ in 0..times {
-            if self.is_decided() {
+            if self.live().is_decided() {
                 break;
             }
             body();
         }
 
-        let stop = if self.is_decided() {
+        let stop = if self.live().is_decided() {
             Stop::Verdict
         } else {
             Stop::Runs
@@ -77,8 +77,8 @@ impl SharedVerifier {
         Ok(self.report()?.with_stop(Some(stop)))
     }
 
-    fn is_decided(&self) -> bool {
-        lock(&self.0.verifier).is_decided()
+    pub(super) fn note(&self, error: Error) {
+        lock(&self.0.error).get_or_insert(error);
     }
 
     pub(super) fn count_skipped(&self) {
@@ -87,13 +87,5 @@ impl SharedVerifier {
 
     pub(super) fn count_truncated(&self) {
         self.0.truncated.fetch_add(1, Relaxed);
-    }
-
-    /// Records a run, or as much of it as is accepted.
-    pub(super) fn submit(&self, actions: &[Action], origin: Origin) {
-        let outcome = lock(&self.0.verifier).add_what_is_accepted(actions, origin);
-        if let Err(error) = outcome {
-            lock(&self.0.error).get_or_insert(error);
-        }
     }
 }

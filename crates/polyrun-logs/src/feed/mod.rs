@@ -1,0 +1,250 @@
+//! Where the events of a stream go, in place of the cases that a file's are gathered in.
+//!
+//! # Invariants
+//! - A run is opened before its events, and gets none after it is closed.
+//! - A name whose case was given up opens no run again.
+
+mod given_up;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::SyncSender;
+
+use polyrun_core::engine::IndexMap;
+use polyrun_core::{Action, ActionSet, Gap, GapKind, Limit};
+
+use crate::cases::shown;
+use crate::error::{LogError, LogErrorKind};
+use crate::follow::Following;
+use crate::options::LogOptions;
+use crate::order::{Clock, Doubt, Place, Time, Timeline};
+use crate::warning::LogWarning;
+use given_up::GivenUp;
+
+/// A run of a stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RunId(u64);
+
+/// What a stream has to tell.
+#[derive(Debug)]
+pub enum News {
+    /// A run starts, in this case, on this line.
+    Opened(RunId, Option<String>, u64),
+    /// A run has a gap of its own, from its next event on.
+    Gap(RunId, Box<Gap>),
+    /// A run does an action.
+    Event(RunId, Action),
+    /// A run gets no more events.
+    Closed(RunId),
+    /// Something that should be said at once.
+    Warning(Box<LogWarning>),
+}
+
+/// All that was read before the source had to be waited for.
+#[derive(Debug)]
+pub struct Batch {
+    /// What happened, in order.
+    pub news: Vec<News>,
+    /// The gaps that all the runs have by now.
+    pub gaps: Vec<Gap>,
+    /// What was noticed so far, and is not in the news.
+    pub warnings: Vec<LogWarning>,
+    /// How the stream ended, if it did.
+    pub end: Option<Result<(), LogError>>,
+}
+
+#[derive(Debug)]
+struct OpenCase {
+    run: RunId,
+    timeline: Timeline,
+    doubt: Option<Doubt>,
+    length: u32,
+    last_action: Option<Action>,
+    last_line: u64,
+}
+
+#[derive(Debug)]
+pub(crate) struct Feed {
+    name: Arc<str>,
+    sender: SyncSender<Batch>,
+    news: Vec<News>,
+    following: Arc<Following>,
+    /// Whether every wanted column has been seen. Until then the actions may be misread.
+    pub(crate) is_settled: bool,
+
+    open: IndexMap<Box<str>, OpenCase>,
+    most_open: usize,
+    runs: u64,
+    end_at: Option<ActionSet>,
+    /// Once a run has met its end: what each later one assumes.
+    restarted: Option<Gap>,
+    given_up: GivenUp,
+    events_given_up: u64,
+}
+
+impl Feed {
+    pub(crate) fn new(
+        name: &str,
+        options: &LogOptions,
+        sender: SyncSender<Batch>,
+        following: Arc<Following>,
+    ) -> Feed {
+        Feed {
+            name: name.into(),
+            sender,
+            news: Vec::new(),
+            following,
+            is_settled: true,
+            open: IndexMap::default(),
+            most_open: options.limits.get(Limit::OpenCases).max(1),
+            runs: 0,
+            end_at: options.end_at.clone(),
+            restarted: None,
+            given_up: GivenUp::default(),
+            events_given_up: 0,
+        }
+    }
+
+    /// Takes an event of the case `name`.
+    pub(crate) fn add_event(
+        &mut self,
+        name: &str,
+        action: &Action,
+        time: Time<'_>,
+        clock: &mut Clock,
+        line: u64,
+    ) -> Result<(), LogErrorKind> {
+        let Some(position) = self
+            .open
+            .get_index_of(name)
+            .or_else(|| self.open_case(name, line))
+        else {
+            self.events_given_up += 1;
+            return Ok(());
+        };
+
+        let case = &mut self.open[position];
+        let place = Place {
+            position: case.length,
+            is_repeat: case.last_action.as_ref() == Some(action),
+        };
+        case.timeline.add(place, time, clock, || shown(name))?;
+        case.length = case.length.saturating_add(1);
+        case.last_action = Some(action.clone());
+        case.last_line = line;
+
+        if let Some(doubt) = case.timeline.doubt(case.length as usize, clock)
+            && case.doubt.replace(doubt) != Some(doubt)
+        {
+            let gap = Gap::new(self.name.clone(), doubt.of_case(&shown(name)));
+            self.news.push(News::Gap(case.run, Box::new(gap)));
+        }
+        self.news.push(News::Event(case.run, action.clone()));
+
+        if let Some(ends) = self.end_at.as_ref().filter(|ends| ends.contains(action)) {
+            self.news.push(News::Closed(case.run));
+            self.open.swap_remove_index(position);
+            let restarted = || Gap::new(self.name.clone(), GapKind::Restarted(ends.to_string()));
+            self.restarted.get_or_insert_with(restarted);
+        }
+        Ok(())
+    }
+
+    /// Takes a run whose events stand together.
+    pub(crate) fn add_run(
+        &mut self,
+        case: Option<String>,
+        line: u64,
+        gaps: &[Gap],
+        actions: impl Iterator<Item = Action>,
+    ) {
+        let run = self.open_run(case, line);
+        self.news
+            .extend(gaps.iter().map(|gap| News::Gap(run, Box::new(gap.clone()))));
+        self.news
+            .extend(actions.map(|action| News::Event(run, action)));
+        self.news.push(News::Closed(run));
+    }
+
+    fn open_run(&mut self, case: Option<String>, line: u64) -> RunId {
+        self.runs += 1;
+        let run = RunId(self.runs);
+        self.news.push(News::Opened(run, case, line));
+        run
+    }
+
+    /// The position of a new case; `None` if it may be the rest of one that was given up.
+    fn open_case(&mut self, name: &str, line: u64) -> Option<usize> {
+        if self.given_up.may_contain(name) {
+            return None;
+        }
+        if self.open.len() >= self.most_open {
+            self.give_up_quietest();
+        }
+
+        let run = self.open_run((!name.is_empty()).then(|| shown(name)), line);
+        if let Some(gap) = &self.restarted {
+            self.news.push(News::Gap(run, Box::new(gap.clone())));
+        }
+        let case = OpenCase {
+            run,
+            timeline: Timeline::default(),
+            doubt: None,
+            length: 0,
+            last_action: None,
+            last_line: line,
+        };
+        Some(self.open.insert_full(name.into(), case).0)
+    }
+
+    /// An eighth of the cases go at once, so that sorting them is paid for.
+    #[cold]
+    fn give_up_quietest(&mut self) {
+        if self.given_up.is_empty() {
+            let warning = LogWarning::CasesGivenUp(self.name.to_string(), self.most_open as u64);
+            self.news.push(News::Warning(Box::new(warning)));
+        }
+
+        self.open
+            .sort_by(|_, one, _, other| other.last_line.cmp(&one.last_line));
+        let kept = self.open.len() - self.open.len().div_ceil(8);
+        for (name, case) in self.open.drain(kept..) {
+            self.given_up.insert(&name);
+            self.news.push(News::Closed(case.run));
+        }
+    }
+
+    /// The number of news that have not been sent.
+    pub(crate) fn waiting(&self) -> usize {
+        self.news.len()
+    }
+
+    /// Sends the news, unless they may be misread, and says whether anybody still listens.
+    pub(crate) fn send(
+        &mut self,
+        mut gaps: Vec<Gap>,
+        mut warnings: Vec<LogWarning>,
+        end: Option<Result<(), LogError>>,
+    ) -> bool {
+        if let count @ 1.. = self.following.rotations.load(Relaxed) {
+            gaps.push(Gap::new(self.name.clone(), GapKind::Rotated(count)));
+        }
+        if let count @ 1.. = self.events_given_up {
+            warnings.push(LogWarning::EventsGivenUp(self.name.to_string(), count));
+        }
+
+        let news = if self.is_settled {
+            std::mem::take(&mut self.news)
+        } else {
+            Vec::new()
+        };
+        self.sender
+            .send(Batch {
+                news,
+                gaps,
+                warnings,
+                end,
+            })
+            .is_ok()
+    }
+}

@@ -1,0 +1,81 @@
+//! What is left of a run that was too long to keep.
+
+use std::sync::Arc;
+
+use polyrun_core::{Action, Declarations, Origin};
+use polyrun_proof::{Assumption, Claim};
+use serde::{Deserialize, Serialize};
+
+/// The latest events of one run that decided a property, and the earlier ones that bound its
+/// variables. The rest of the run was not kept, so there is no certificate. Cloning is cheap.
+///
+/// Deserialising takes it on trust.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Window(Arc<Parts>);
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Parts {
+    claim: Claim,
+    origin: Origin,
+    events: Vec<(u64, Action)>,
+    binders: Vec<u64>,
+    silent: Vec<String>,
+}
+
+impl Window {
+    /// `recent` ends with the event of number `length`.
+    #[doc(hidden)]
+    pub fn new(
+        claim: Claim,
+        origin: Origin,
+        length: u64,
+        recent: impl ExactSizeIterator<Item = Action>,
+        binders: &[(u64, Action)],
+        declarations: &Declarations,
+    ) -> Window {
+        let first_recent = length + 1 - recent.len() as u64;
+        let mut events = binders.to_vec();
+        events.retain(|(number, _)| *number < first_recent);
+        events.extend((first_recent..).zip(recent));
+
+        let silent = declarations.silent_actions().alternatives();
+        Window(Arc::new(Parts {
+            claim,
+            origin,
+            events,
+            binders: binders.iter().map(|(number, _)| *number).collect(),
+            silent: silent.iter().map(ToString::to_string).collect(),
+        }))
+    }
+
+    /// What the run showed about the property.
+    pub fn claim(&self) -> Claim {
+        self.0.claim
+    }
+
+    /// The run.
+    pub fn origin(&self) -> &Origin {
+        &self.0.origin
+    }
+
+    /// The events that were kept, in order, each with its number in the run. Numbers start at 1, and
+    /// pass over silent events. The last is the event that decided the property.
+    pub fn events(&self) -> &[(u64, Action)] {
+        &self.0.events
+    }
+
+    /// The numbers of those events that bound variables.
+    pub fn binders(&self) -> &[u64] {
+        &self.0.binders
+    }
+
+    /// What the verdict takes on trust.
+    pub fn assumptions(&self) -> Vec<Assumption> {
+        let length = self.events().last().map_or(0, |(number, _)| *number);
+        let gaps = self.origin().gaps().iter();
+        let gaps = gaps.filter(|gap| gap.affects(usize::try_from(length).unwrap_or(usize::MAX)));
+
+        let silent = self.0.silent.iter().cloned().map(Assumption::Silent);
+        silent.chain(gaps.cloned().map(Assumption::Gap)).collect()
+    }
+}

@@ -1,0 +1,123 @@
+//! A run that is going on.
+
+use std::fmt;
+use std::sync::atomic::Ordering;
+
+use super::LiveVerifier;
+use super::progress::Progress;
+use crate::{Error, Event, Origin, Verdict, Violation};
+
+/// A run of a [`LiveVerifier`]. It borrows nothing, so it can be held across an `await`, or move to
+/// another thread.
+///
+/// Each event counts as soon as it is observed. A run that is dropped, also by a panic, counts as the
+/// prefix that it was; [`finish`](Self::finish) only adds that errors are returned.
+pub struct LiveRun {
+    live: LiveVerifier,
+    /// Gone once the run has ended.
+    progress: Option<Progress>,
+    /// The whole verdict, and how many properties were decided when it was taken.
+    verdict: Verdict,
+    decided: u64,
+}
+
+impl LiveRun {
+    pub(crate) fn open(live: LiveVerifier, origin: Origin, found: &mut Vec<Violation>) -> LiveRun {
+        let progress = Progress::start(&live.0, origin, found);
+        LiveRun {
+            live,
+            progress: Some(progress),
+            verdict: Verdict::Inconclusive,
+            decided: 0,
+        }
+    }
+
+    /// Observes the next event, and gives the [verdict](LiveVerifier::verdict) on all the events of
+    /// all the runs so far. That stays violated; each further violation goes to the
+    /// [callbacks](LiveVerifier::on_violation).
+    ///
+    /// # Errors
+    /// If a property cannot be evaluated on the event; the other properties go on. If the event
+    /// passes a limit, or is another verifier's symbol; the run then takes no more.
+    #[inline]
+    pub fn observe(&mut self, event: impl Event) -> Result<Verdict, Error> {
+        let mut found = Vec::new();
+        let outcome = self.advance(&event, |_| {}, &mut found);
+        self.live.deliver(&found);
+        outcome?;
+
+        let decided = self.live.0.decided.load(Ordering::Acquire);
+        if decided != self.decided {
+            self.verdict = self.live.verdict();
+            self.decided = decided;
+        }
+        Ok(self.verdict.clone())
+    }
+
+    /// Observes an event, and leaves it to the caller to deliver what is `found`. If the run's origin
+    /// is about to be used, `refresh` may first bring it up to date.
+    #[inline]
+    pub(crate) fn advance(
+        &mut self,
+        event: &impl Event,
+        refresh: impl FnOnce(&mut Origin),
+        found: &mut Vec<Violation>,
+    ) -> Result<(), Error> {
+        match &mut self.progress {
+            Some(progress) => progress.advance(&self.live.0, event.form(), refresh, found),
+            None => Err(Error::RunBroken),
+        }
+    }
+
+    /// Replaces the origin, before the run ends.
+    #[cfg(feature = "logs")]
+    pub(crate) fn refresh(&mut self, refresh: impl FnOnce(&mut Origin)) {
+        if let Some(progress) = &mut self.progress {
+            refresh(&mut progress.origin);
+        }
+    }
+
+    /// Whether it still has all its events.
+    #[cfg(feature = "tracing")]
+    pub(crate) fn is_kept_whole(&self) -> bool {
+        self.progress
+            .as_ref()
+            .is_some_and(|progress| progress.events.is_whole())
+    }
+
+    /// Ends the run, and gives the [verdict](LiveVerifier::verdict). With a history store, the run is
+    /// on disk when this returns `Ok`.
+    ///
+    /// # Errors
+    /// If the store fails, or a limit is passed. What has been proved stands.
+    pub fn finish(mut self) -> Result<Verdict, Error> {
+        self.end()?;
+        Ok(self.live.verdict())
+    }
+
+    fn end(&mut self) -> Result<(), Error> {
+        let Some(mut progress) = self.progress.take() else {
+            return Ok(());
+        };
+        let mut found = Vec::new();
+        let outcome = progress.end(&self.live.0, &mut found);
+        self.live.deliver(&found);
+        outcome
+    }
+}
+
+impl Drop for LiveRun {
+    fn drop(&mut self) {
+        // What the store could not take waits for its next write, which reports the failure.
+        let _ = self.end();
+    }
+}
+
+impl fmt::Debug for LiveRun {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let origin = self.progress.as_ref().map(|progress| &progress.origin);
+        f.debug_struct("LiveRun")
+            .field("origin", &origin)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,131 @@
+//! What happens when a monitor of a live run reaches `no`.
+
+use polyrun_core::Action;
+use polyrun_proof::{Certificate, ProverError};
+
+use super::events::DEFAULT_WINDOW;
+use super::progress::Progress;
+use super::target::Target;
+use super::track::{Private, Track};
+use super::{Shared, lock};
+use crate::{Error, Evidence, Verdict, Violation, Window};
+
+/// A certificate takes time in the length of its run. So in a run that is longer than this, only a
+/// property's first verdict gets one.
+const LONGEST_CERTIFIED_AGAIN: usize = 10_000;
+
+impl Progress {
+    /// Turns the flags of the tracks into verdicts, and adds the violations to `found`.
+    #[cold]
+    pub(super) fn settle(&mut self, shared: &Shared, found: &mut Vec<Violation>) {
+        for (position, target) in shared.targets.iter().enumerate() {
+            if target.is_settled() {
+                self.tracks[position] = Track::Over;
+            }
+            if self.tracks[position].is_flagged()
+                && let Err(error) = self.settle_track(shared, position, found)
+            {
+                self.tracks[position] = Track::Over;
+                self.fail(error);
+            }
+        }
+    }
+
+    fn settle_track(
+        &mut self,
+        shared: &Shared,
+        position: usize,
+        found: &mut Vec<Violation>,
+    ) -> Result<(), Error> {
+        let target = &shared.targets[position];
+        let origin = self.traced_origin();
+
+        if let (Track::Compared(run), Some(comparison)) =
+            (&mut self.tracks[position], &mut self.comparison)
+        {
+            // The lock is held until the verdict is in, since the analysis has spent this `no`.
+            let mut hub = lock(&shared.hub);
+            if hub.store(comparison, self.number, &origin)? {
+                if let Some(evidence) = hub.add_no(target, run, &comparison.course)? {
+                    let report = hub.decide(target, Verdict::of(evidence));
+                    found.extend(
+                        report.map(|report| {
+                            Violation::new(report, Some((origin, self.events.traced)))
+                        }),
+                    );
+                    shared.publish(&hub);
+                }
+                return Ok(());
+            }
+            drop(hub);
+
+            shared.note_full_history();
+            let private = Private::after(target, self.events.kept().iter());
+            let private = private.map_err(|cause| Error::of_prover(&target.name, cause))?;
+            self.tracks[position] = Track::Private(Box::new(private));
+        }
+
+        if let Some(verdict) = self.own_verdict(shared, position)? {
+            let mut hub = lock(&shared.hub);
+            let report = hub.decide(target, verdict);
+            found.extend(
+                report.map(|report| Violation::new(report, Some((origin, self.events.traced)))),
+            );
+            shared.publish(&hub);
+        }
+        Ok(())
+    }
+
+    /// What this run alone has just proved.
+    fn own_verdict(&mut self, shared: &Shared, position: usize) -> Result<Option<Verdict>, Error> {
+        let target = &shared.targets[position];
+        let state = match &mut self.tracks[position] {
+            Track::Alone(state) | Track::Fallback(state) => state,
+            Track::Private(private) => {
+                let certificate = private.certificate.take();
+                return Ok(certificate.map(|certificate| self.certified(certificate)));
+            }
+            Track::Compared(_) | Track::Over => return Ok(None),
+        };
+        let binders = state.binders().iter();
+        let binders: Vec<(u64, Action)> = binders
+            .map(|binder| (binder.event(), binder.action().clone()))
+            .collect();
+
+        if let Some(certificate) = self.certificate(target)? {
+            return Ok(Some(self.certified(certificate)));
+        }
+        let recent = self
+            .events
+            .latest(shared.options.window.unwrap_or(DEFAULT_WINDOW));
+        Ok(Some(Verdict::Uncertified(Window::new(
+            target.claim,
+            self.traced_origin(),
+            self.events.traced,
+            recent.cloned(),
+            &binders,
+            &shared.declarations,
+        ))))
+    }
+
+    /// A certificate for the `no` of a claim without a disjunction, if one can be had.
+    fn certificate(&self, target: &Target) -> Result<Option<Certificate>, Error> {
+        let events = self.events.kept();
+        if !self.events.is_whole()
+            || (target.has_verdict() && events.len() > LONGEST_CERTIFIED_AGAIN)
+        {
+            return Ok(None);
+        }
+        match Private::after(target, events.iter()) {
+            Ok(private) => Ok(private.certificate),
+            Err(ProverError::Unproved(cause)) => Err(Error::Unproved(cause)),
+            // The proof passes a limit, or looks into a fresh name. The run did what it did all the same.
+            Err(_) => Ok(None),
+        }
+    }
+
+    fn certified(&self, certificate: Certificate) -> Verdict {
+        let origins = vec![self.traced_origin(); certificate.witness().len()];
+        Verdict::of(Evidence::new(certificate, origins))
+    }
+}
