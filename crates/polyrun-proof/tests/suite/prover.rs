@@ -121,3 +121,27 @@ fn a_run_with_a_gap_or_from_elsewhere_is_refused() {
     ));
     assert!(one.certificate().is_none());
 }
+
+/// With a collection that did not wait for the chain of causes to grow, this would take minutes.
+#[test]
+fn a_long_run_with_ever_new_ids_is_proved() {
+    let mut prover = prover(
+        "[any*.open(?x).(!close(x))*.open(x)]ff",
+        &limits().with(Limit::Cache, 0),
+    );
+    let mut run = prover.open_run().unwrap();
+    let pairs = (1..20_000).flat_map(|id| [format!("open({id})"), format!("close({id})")]);
+    for label in ["open(0)".to_owned()].into_iter().chain(pairs) {
+        assert!(
+            prover
+                .observe(&mut run, &label.as_str().into())
+                .unwrap()
+                .is_none()
+        );
+    }
+    let certificate = prover
+        .observe(&mut run, &"open(0)".into())
+        .unwrap()
+        .unwrap();
+    assert_eq!(certificate.witness()[0].len(), 40_000);
+}

@@ -87,8 +87,9 @@ impl ParametricRun {
             debug_assert!(loops, "an obligation behaves alike under any number");
         }
 
-        self.thresholds.obligations =
-            (GROWTH * self.obligations.count()).max(self.thresholds.slack);
+        // This collection also passes over every fact, and a long chain of causes may have few obligations.
+        let cost = (GROWTH * self.obligations.count()).max(self.trail.len());
+        self.thresholds.obligations = cost.max(self.thresholds.slack);
         Ok(())
     }
 }
