@@ -1,6 +1,6 @@
 //! The paper's proof system.
 
-use polyrun_core::{Action, History};
+use polyrun_core::History;
 use polyrun_monitor::reference::{Term, record};
 use polyrun_testkit::conformance::{self, runs, spec_text};
 use polyrun_testkit::*;
@@ -18,13 +18,9 @@ fn aggregation_by_the_reference() {
                 case["recorded"][number],
                 "{case}"
             );
-            history.merge(
-                &recording
-                    .trace()
-                    .map(<[Action]>::to_vec)
-                    .into_iter()
-                    .collect(),
-            );
+            if let Some(trace) = recording.trace() {
+                history.insert(trace);
+            }
             assert_eq!(
                 reference(&text, &history.traces().collect::<Vec<_>>()),
                 case["rejected"][number],

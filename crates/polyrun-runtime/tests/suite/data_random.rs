@@ -1,7 +1,7 @@
 //! Random formulas with data, against their expansion under the reference engines.
 
 use fastrand::Rng;
-use polyrun_core::{Action, History, Limit};
+use polyrun_core::{History, Limit};
 use polyrun_monitor::Policy;
 use polyrun_monitor::reference::{Term, record};
 use polyrun_runtime::Options;
@@ -53,13 +53,9 @@ fn verdicts_equal_those_of_the_expansion() {
                 &limits().with(Limit::Work, 100_000),
             )
             .ok()?;
-            history.merge(
-                &recording
-                    .trace()
-                    .map(<[Action]>::to_vec)
-                    .into_iter()
-                    .collect(),
-            );
+            if let Some(trace) = recording.trace() {
+                history.insert(trace);
+            }
             Some(())
         });
         if recorded.is_some() {

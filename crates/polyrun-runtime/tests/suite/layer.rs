@@ -164,3 +164,13 @@ fn a_violation_is_heard_at_its_event_while_both_spans_are_open() {
         assert_eq!(heard.try_recv(), Ok(Some(2)));
     });
 }
+
+#[test]
+fn a_shared_verifier_has_the_auto_traits_that_it_was_released_with() {
+    let shared = SharedVerifier::new(verifier("[a]ff", &Options::new()));
+    let runs = std::thread::scope(|scope| {
+        let report = || std::panic::catch_unwind(|| shared.report().unwrap().runs());
+        scope.spawn(report).join().unwrap().unwrap()
+    });
+    assert_eq!(runs, 0);
+}

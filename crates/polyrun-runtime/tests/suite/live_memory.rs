@@ -114,3 +114,10 @@ fn a_misspelt_action_is_noticed_although_no_run_is_kept() {
         "{warnings:?}"
     );
 }
+
+#[test]
+fn the_events_of_an_open_run_are_not_taken_for_none() {
+    let (live, _) = listened(TWICE, &Options::new());
+    let _run = open_after(&live, "unrelated");
+    assert!(!live.report().warnings().contains(&Warning::NoEvents));
+}

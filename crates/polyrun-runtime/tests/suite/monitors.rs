@@ -133,13 +133,9 @@ fn the_policy_first_records_what_the_rules_record() {
             ) else {
                 return;
             };
-            history.merge(
-                &recording
-                    .trace()
-                    .map(<[Action]>::to_vec)
-                    .into_iter()
-                    .collect(),
-            );
+            if let Some(trace) = recording.trace() {
+                history.insert(trace);
+            }
             let mut observed = verifier.start_run();
             for action in run {
                 observed.observe(action).unwrap();

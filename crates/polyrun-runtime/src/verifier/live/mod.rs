@@ -28,7 +28,7 @@ use polyrun_core::{Declarations, History, Limit};
 use thread_local::ThreadLocal;
 
 use super::{Options, Verifier};
-use crate::{Error, Origin, Report, Verdict, Violation, Warning};
+use crate::{Origin, Report, Verdict, Violation, Warning};
 use hub::Hub;
 use local::Local;
 pub use run::LiveRun;
@@ -183,7 +183,7 @@ impl LiveVerifier {
     /// # Errors
     /// As [`Verifier::sync`].
     #[cfg(feature = "sqlite")]
-    pub fn sync(&self) -> Result<Verdict, Error> {
+    pub fn sync(&self) -> Result<Verdict, crate::Error> {
         self.with_verifier(Verifier::sync)
     }
 

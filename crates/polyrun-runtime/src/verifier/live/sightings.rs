@@ -10,7 +10,11 @@ use polyrun_core::engine::{Atom, IndexSet};
 
 use crate::Verifier;
 
-pub(super) struct Sightings(Box<[(Atom, AtomicBool)]>);
+pub(super) struct Sightings {
+    /// Each with whether an action has matched it.
+    atoms: Box<[(Atom, AtomicBool)]>,
+    has_any: AtomicBool,
+}
 
 impl Sightings {
     pub(super) fn new(verifier: &Verifier) -> Sightings {
@@ -24,19 +28,21 @@ impl Sightings {
                 atoms.extend(mention.spellings.iter().cloned());
             }
         }
-        Sightings(
-            atoms
+
+        Sightings {
+            atoms: atoms
                 .into_iter()
                 .map(|atom| (atom, AtomicBool::new(false)))
                 .collect(),
-        )
+            has_any: AtomicBool::new(false),
+        }
     }
 
-    /// Whether `action` is the first to match one of the atoms.
+    /// Whether `action` is the first of all, or the first to match one of the atoms.
     #[inline]
     pub(super) fn is_first(&self, action: &Action) -> bool {
-        let mut is_first = false;
-        for (atom, is_seen) in &self.0 {
+        let mut is_first = !self.has_any.load(Relaxed) && !self.has_any.swap(true, Relaxed);
+        for (atom, is_seen) in &self.atoms {
             if !is_seen.load(Relaxed) && atom.name() == action.name() && atom.may_match(action) {
                 is_seen.store(true, Relaxed);
                 is_first = true;
