@@ -330,18 +330,21 @@ impl Context {
         Ok(())
     }
 
-    /// Sends what is certain of a stream's last events, and its `outcome`.
+    /// Sends what is certain of a stream's last events, and its `outcome`. The runs that are open
+    /// end with these gaps, however much of them was sent before.
     pub(crate) fn end_feed(&mut self, outcome: Result<(), LogError>) {
         let Some(mut feed) = self.feed.take() else {
             return;
         };
         let gaps = match &outcome {
-            Ok(()) => Some(self.file.gaps()),
-            Err(error) => self.gaps_after_failure(error.kind(), error.line().unwrap_or(1)),
+            Ok(()) => self.file.gaps(),
+            Err(error) => {
+                feed.is_settled &= error.kind().spares_earlier_lines();
+                self.file.gaps_before(error.line().unwrap_or(1))
+            }
         };
 
-        feed.is_settled &= gaps.is_some();
         let warnings = [self.file.warnings(), self.actions.similar()].concat();
-        feed.send(gaps.unwrap_or_default(), warnings, Some(outcome));
+        feed.send(gaps, warnings, Some(outcome));
     }
 }

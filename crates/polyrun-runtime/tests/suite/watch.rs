@@ -208,3 +208,32 @@ fn a_followed_file_may_be_replaced_or_emptied() {
         "{last}"
     );
 }
+
+#[cfg(feature = "sqlite")]
+#[test]
+fn a_run_that_was_open_when_its_stream_failed_keeps_its_gaps() {
+    // The reader gives the last row apart, so the rows before it have been judged by then.
+    let start = format!(
+        "case,action,time\n{}1,s,10:00:05\n",
+        ",x,10:00:00\n".repeat(30)
+    );
+    let reader = std::io::Read::chain(Cursor::new(start), &b"1,x,10:00:01\n"[..]);
+    let stream = LogStream::from_reader(reader, "log", format(Format::Csv)).unwrap();
+
+    let mut verifier = verifier(FORK, &Options::new());
+
+    let folder = tempfile::tempdir().unwrap();
+    let store = || polyrun_runtime::Store::open(folder.path().join("history"), Some("v1")).unwrap();
+    verifier.attach(store()).unwrap();
+    assert!(Watch::new(stream).run(&verifier.share(), |_| {}).is_err());
+
+    let mut later = polyrun_testkit::verifier(FORK, &Options::new());
+    later.attach(store()).unwrap();
+    later.add_run(["a"]).unwrap();
+    let assumptions = assumed(&later.report());
+    assert!(
+        assumptions.contains("30 row(s) without a case"),
+        "{assumptions}"
+    );
+    assert!(assumptions.contains("what was not read"), "{assumptions}");
+}
