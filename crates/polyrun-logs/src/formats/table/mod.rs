@@ -52,11 +52,10 @@ fn header_length(input: &mut Input<'_>, context: &Context) -> Result<usize, LogE
         length = ahead.text.len();
         lines += new_lines;
 
-        let is_found = new_lines > 0 && find_header(ahead.text, &context.columns.wanted).is_ok();
         if ahead.is_all || length >= HEADER_BYTES || lines > MOST_LINES {
             return Ok(length + usize::from(ahead.is_all));
         }
-        if is_found {
+        if new_lines > 0 && find_header(ahead.text, &context.columns.wanted).is_ok() {
             return Ok(length);
         }
     }

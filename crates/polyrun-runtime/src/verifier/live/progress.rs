@@ -1,4 +1,10 @@
 //! All that a live run knows of itself, and how an event changes that.
+//!
+//! # Invariants
+//! - Each track that is not over has taken every event of the trace. After a refused event, the run
+//!   takes no more.
+//! - While a track needs the history, every event is kept; while one is `Compared`, `comparison`
+//!   has them all too.
 
 use std::cell::RefCell;
 
@@ -71,7 +77,7 @@ impl Progress {
         &mut self,
         shared: &Shared,
         form: Form<'_>,
-        refresh: impl FnOnce(&mut Origin),
+        refresh: impl Fn(&mut Origin),
         found: &mut Vec<Violation>,
     ) -> Result<(), Error> {
         if self.is_broken {
@@ -93,21 +99,15 @@ impl Progress {
             return Ok(());
         }
 
-        let mut refresh = Some(refresh);
         if self.is_at_its_longest(shared) {
-            if let Some(refresh) = refresh.take() {
-                refresh(&mut self.origin);
-            }
+            refresh(&mut self.origin);
             self.narrow(shared, &mut local, found);
         }
 
-        if self
-            .step(shared, &mut local, action)
-            .inspect_err(|_| self.is_broken = true)?
-        {
-            if let Some(refresh) = refresh {
-                refresh(&mut self.origin);
-            }
+        let stepped = self.step(shared, &mut local, action);
+        let is_flagged = stepped.inspect_err(|_| self.is_broken = true)?;
+        if is_flagged {
+            refresh(&mut self.origin);
             self.settle(shared, found);
         }
         self.failure.take().map_or(Ok(()), Err)

@@ -60,7 +60,7 @@ impl LiveRun {
     pub(crate) fn advance(
         &mut self,
         event: &impl Event,
-        refresh: impl FnOnce(&mut Origin),
+        refresh: impl Fn(&mut Origin),
         found: &mut Vec<Violation>,
     ) -> Result<(), Error> {
         match &mut self.progress {

@@ -4,6 +4,7 @@ use polyrun_core::Action;
 use polyrun_proof::{Certificate, ProverError};
 
 use super::events::DEFAULT_WINDOW;
+use super::hub::Hub;
 use super::progress::Progress;
 use super::target::Target;
 use super::track::{Private, Track};
@@ -47,13 +48,7 @@ impl Progress {
             let mut hub = lock(&shared.hub);
             if hub.store(comparison, self.number, &origin)? {
                 if let Some(evidence) = hub.add_no(target, run, &comparison.course)? {
-                    let report = hub.decide(target, Verdict::of(evidence));
-                    found.extend(
-                        report.map(|report| {
-                            Violation::new(report, Some((origin, self.events.traced)))
-                        }),
-                    );
-                    shared.publish(&hub);
+                    self.announce(shared, &mut hub, target, Verdict::of(evidence), found);
                 }
                 return Ok(());
             }
@@ -66,14 +61,25 @@ impl Progress {
         }
 
         if let Some(verdict) = self.own_verdict(shared, position)? {
-            let mut hub = lock(&shared.hub);
-            let report = hub.decide(target, verdict);
-            found.extend(
-                report.map(|report| Violation::new(report, Some((origin, self.events.traced)))),
-            );
-            shared.publish(&hub);
+            self.announce(shared, &mut lock(&shared.hub), target, verdict, found);
         }
         Ok(())
+    }
+
+    /// Gives the hub a verdict that the latest event has proved, and adds a violation to `found`.
+    fn announce(
+        &self,
+        shared: &Shared,
+        hub: &mut Hub,
+        target: &Target,
+        verdict: Verdict,
+        found: &mut Vec<Violation>,
+    ) {
+        if let Some(report) = hub.decide(target, verdict) {
+            let completed_by = (self.origin.clone(), self.events.traced);
+            found.push(Violation::new(report, Some(completed_by)));
+        }
+        shared.publish(hub);
     }
 
     /// What this run alone has just proved.
