@@ -25,6 +25,9 @@ pub(crate) fn for_warning(warning: &Warning) -> Option<String> {
         Warning::LeftEarly { .. } => {
             "only if the property is meant to hold at every point of a run, put [any*] before it"
         }
+        Warning::NoEnd(_) => {
+            "only if nothing happened after what the logs have, give --complete; or name the actions that end a run with --end-at"
+        }
         Warning::HistoryFull(_) => "with more memory to spare, give --limit history=N",
         Warning::Log(LogWarning::CasesGivenUp(..)) => {
             "if some actions always end a case, name them with --end-at; or give --limit open-cases=N"
@@ -103,7 +106,10 @@ fn for_logic(error: &LogicError) -> Option<String> {
             "if they are deterministic, say so with `deterministic …;` or --det; otherwise \
              --approximate monitors what it soundly can"
         }
-        LogicErrorKind::Existential | LogicErrorKind::LeastFixpoint => {
+        LogicErrorKind::SortWithoutValues(_, sort) => {
+            return Some(format!("give them with --sort '{}=a,b'", Printable(sort)));
+        }
+        LogicErrorKind::Existential | LogicErrorKind::Exists | LogicErrorKind::LeastFixpoint => {
             "--approximate monitors a weaker formula, and `polyrun verify` checks any formula on a \
              model"
         }

@@ -45,6 +45,19 @@ fn read_spec(path: &Path, limits: &Limits) -> Result<Spec, Failure> {
     Ok(parse(&text, limits).map_err(|error| error.in_file(name_of(path)))?)
 }
 
+/// `spec` with the values that `given` has for a sort, as in `D=d1,d2`.
+fn with_sort(spec: Spec, given: &str) -> Result<Spec, Failure> {
+    const USAGE: &str = "--sort takes a name and its values, as in 'D=d1,d2'";
+    let (name, values) = given.split_once('=').ok_or(Failure::Usage(USAGE))?;
+
+    // The values are written as the arguments of a label are.
+    let listed = Action::from(format!("values({values})").as_str());
+    if listed.args().is_empty() {
+        return Err(Failure::Usage(USAGE));
+    }
+    Ok(spec.with_sort(name.trim(), listed.args().iter().cloned())?)
+}
+
 /// The declaration `keyword list`.
 fn read_declaration(
     keyword: &str,
@@ -95,6 +108,9 @@ impl Inputs {
             (None, []) => return Err(Failure::Usage("give a specification: a file, or -e TEXT")),
         };
 
+        for given in &self.sort {
+            spec = with_sort(spec, given)?;
+        }
         if self.declare.strong {
             spec = spec.strong();
         }

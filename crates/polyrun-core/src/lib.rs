@@ -37,7 +37,7 @@ pub use text::Printable;
 /// ```
 pub mod tree {
     pub use crate::action::Head;
-    pub use crate::pattern::{Args, Atom, Expr, Op, Pattern, Set, Var};
+    pub use crate::pattern::{Args, Atom, Expr, Op, Pattern, Set, Sort, Var};
 }
 
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
@@ -45,9 +45,10 @@ pub mod tree {
 pub mod engine {
     pub use crate::action::Decimal;
     pub use crate::collections::{HashMap, HashSet, IndexMap, IndexSet, intern, reserve_gently};
-    pub use crate::history::{ActionId, Alphabet, AlphabetError, NodeId, Path, Trie};
+    pub use crate::history::{ActionId, Alphabet, AlphabetError, EventLines, NodeId, Path, Trie};
     pub use crate::pattern::{
-        Atom, Env, Expr, Key, Matches, Occurrence, Renaming, Slot, Var, samples,
+        Atom, Bounds, Condition, Env, Expr, Matches, Occurrence, Pairs, Renaming, Slot, Var,
+        are_equal, samples,
     };
     pub use crate::syntax::{
         Bindings, Cursor, Dialect, Mention, Notes, Parsed, Reader, Scope, check_name,

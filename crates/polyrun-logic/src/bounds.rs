@@ -5,7 +5,6 @@ use polyrun_core::engine::samples;
 
 use crate::Formula;
 use crate::graph::{Graph, LabelIx, Node, NodeIx};
-use crate::syntax::{Fixpoint, Modality};
 
 impl Graph {
     /// A number of traces that every rejected history has at least.
@@ -29,7 +28,11 @@ impl Graph {
                     (Some(left), Some(right)) => Some(left.saturating_add(right).saturating_add(1)),
                     _ => None,
                 },
-                Node::Modal(_, _, next) | Node::Fix(_, next) | Node::Call(next, _) => of(next),
+                Node::Modal(_, _, next)
+                | Node::Fix(_, next)
+                | Node::Call(next, _)
+                | Node::Unless(_, next)
+                | Node::Quantified(_, next) => of(next),
             };
         }
         bounds[self.root().index()]
@@ -45,7 +48,7 @@ impl Graph {
 
         // A disjunction inside another is judged with the outer one.
         self.nodes().all(|(ix, node)| match node {
-            Node::Modal(Modality::Possibly, ..) | Node::Fix(Fixpoint::Least, _) => false,
+            _ if node.is_beyond_safety() => false,
             Node::Or(..) => {
                 is_inner[ix.index()]
                     || self

@@ -26,6 +26,9 @@ impl<'a> Determinism<'a> {
 
     /// Actions that stand for all the external ones that `set` may hold; `None` if too many.
     fn members(&self, set: &ActionSet) -> Option<Vec<Action>> {
+        if set.has_multi_action_pattern() {
+            return self.members(&ActionSet::any());
+        }
         let declared = self.atoms.iter().copied();
         let mut members = if let Some(action) = set.as_action() {
             vec![action]

@@ -49,10 +49,41 @@ pub enum LogicErrorKind {
     /// A disjunction can be reached through these actions, which are not known to be deterministic.
     #[error("not monitorable: this disjunction compares runs, so the actions that lead to it must be deterministic, and these are not known to be: {}", .0.join(", "))]
     Disjunction(Vec<String>),
+    /// An existential quantifier is outside the monitorable fragment.
+    #[error(
+        "not monitorable: this asks that some value exist, and no set of runs can rule out all of them"
+    )]
+    Exists,
+    /// This quantified variable is ordered or computed with, and there are too many values to try.
+    #[error(
+        "`{0}` is ordered or computed with, so an action must fix its value on every way to a verdict, as `a({0})` does; or give it a sort and bounds, as in `forall {0}: Nat. val({0} < 10) => …`"
+    )]
+    Unfixed(String),
+    /// The variable, named first, ranges over a sort of a model, and its values are needed.
+    #[error(
+        "no action fixes `{0}` on some way to a verdict, so the values of its sort `{1}` must be given"
+    )]
+    SortWithoutValues(String, String),
+    /// No quantifier ranges over a sort of this name, or it was given no value.
+    #[error(
+        "values are given for `{0}`, but no property has a sort of that name, or the list is empty"
+    )]
+    UnknownSort(String),
+    /// Nothing has this name. If there is a second, it is that of a pattern that is spelled alike.
+    #[error("`{}` is no named pattern, no definition and no variable of a `max` or a `min`{}", .0, .1.as_ref().map(|alike| format!("; did you mean `{alike}`?")).unwrap_or_default())]
+    UnknownPattern(String, Option<String>),
+    /// One argument of a pattern uses this variable, which another binds.
+    #[error(
+        "`?{0}` binds only within its own argument; write `forall {0}.` before the pattern, and `{0}` in each argument"
+    )]
+    BoundInArgument(String),
+    /// The text is a formula of linear temporal logic. This is how to say such things.
+    #[error("this looks like LTL, which polyrun does not read; write {0}")]
+    Ltl(String),
     /// A guard or a parameter could not be evaluated.
     #[error(transparent)]
     Data(#[from] DataError),
-    /// A reference implementation was given a formula with guards, references or parameters.
+    /// A reference implementation was given a formula with guards, references, parameters or quantifiers.
     #[error("the reference implementations take formulas without data")]
     HasData,
     /// A limit was passed.

@@ -5,7 +5,7 @@ use polyrun_core::engine::IndexSet;
 
 use crate::determinism::{Determinism, Share};
 use crate::graph::{Graph, LabelIx, Node, NodeIx};
-use crate::syntax::{Fixpoint, Modality};
+
 use crate::{Formula, LogicError, LogicErrorKind};
 
 /// A modality that may be nondeterministic, and from which a disjunction can be reached.
@@ -20,20 +20,15 @@ impl Graph {
         nodes.min_by_key(|node| self.span(*node).range().start)
     }
 
-    /// Fails at an existential modality or a least fixed point.
+    /// Fails at an existential modality or quantifier, or at a least fixed point.
     pub fn check_safety(&self) -> Result<(), LogicError> {
-        let offenders = self.nodes_where(|node| {
-            matches!(
-                node,
-                Node::Modal(Modality::Possibly, ..) | Node::Fix(Fixpoint::Least, _)
-            )
-        });
-        let Some(offender) = self.leftmost(offenders) else {
+        let Some(offender) = self.leftmost(self.nodes_where(Node::is_beyond_safety)) else {
             return Ok(());
         };
 
         let kind = match self.node(offender) {
             Node::Modal(..) => LogicErrorKind::Existential,
+            Node::Quantified(..) => LogicErrorKind::Exists,
             _ => LogicErrorKind::LeastFixpoint,
         };
         Err(self.error(kind, offender))
@@ -74,7 +69,7 @@ impl Graph {
     /// Fails at the operator that puts the formula outside the monitorable fragment.
     pub fn check_monitorable(&self, declarations: &Declarations) -> Result<(), LogicError> {
         self.check_safety()?;
-
+        self.check_sorts_are_known()?;
         let doubtful = self.doubtful_modalities(&Determinism::new(declarations));
         let mut reached: IndexSet<NodeIx> = doubtful.iter().map(|modality| modality.next).collect();
         let mut next = 0;
@@ -102,7 +97,7 @@ impl Formula {
         })
     }
 
-    /// Checks that violations can be shown by a set of runs: the formula has no `<…>` and no `min`,
+    /// Checks that violations can be shown by a set of runs: the formula has no `<…>`, `min` or `exists`,
     /// and every action that can lead to a disjunction is declared deterministic.
     ///
     /// Guards are not analysed: a guarded pattern counts with every action that it may match.

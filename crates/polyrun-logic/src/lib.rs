@@ -10,13 +10,14 @@ mod parser;
 mod search;
 mod semantics;
 mod spec;
+mod symbolic;
 mod syntax;
 mod violation;
 
 pub use error::{LogicError, LogicErrorKind};
 pub use min_traces::MinTraces;
 pub use polyrun_core::{Declarations, Limits};
-pub use semantics::Truth;
+pub use semantics::{Refutation, Truth};
 pub use spec::{Property, Reading, Spec};
 pub use syntax::Formula;
 
@@ -36,14 +37,18 @@ pub use syntax::Formula;
 /// # Ok::<(), polyrun_logic::LogicError>(())
 /// ```
 pub mod tree {
-    pub use crate::syntax::{Binder, Fixpoint, Form, Junction, Modality, Regex, Tree};
-    pub use polyrun_core::tree::{Args, Atom, Expr, Head, Op, Pattern, Set, Var};
+    pub use crate::syntax::{
+        Application, Binder, Fixpoint, Form, Junction, Modality, Quantification, Quantifier, Regex,
+        Tree,
+    };
+    pub use polyrun_core::tree::{Args, Atom, Expr, Head, Op, Pattern, Set, Sort, Var};
 }
 
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::graph::{Graph, LabelIx, Node, NodeIx, Obligation, Obligations, Shape};
+    pub use crate::graph::{Graph, LabelIx, Naming, Node, NodeIx, Obligation, Obligations, Shape};
     pub use crate::search::{GoalIx, Premises, Proof, ProofStep, prove};
+    pub use crate::symbolic::{Branches, Valuations};
     pub use crate::violation::Suffixes;
 }

@@ -8,7 +8,7 @@ use smallvec::smallvec;
 
 use crate::graph::{Graph, Obligation, Obligations, Shape};
 use crate::search::{Premises, prove};
-use crate::{Formula, LogicError};
+use crate::{Formula, LogicError, LogicErrorKind};
 
 /// A history inside a proof: some traces of a list, each without its first `offset` actions.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -115,7 +115,9 @@ impl Relation<'_> {
             // vF
             (Shape::Constant(false), _) if !goal.history.is_empty() => out.push(((), smallvec![])),
             // vMax
-            (Shape::Fix(_, body), _) => out.push(((), smallvec![here(body)])),
+            (Shape::Fix(_, body) | Shape::Unless(Some(body)), _) => {
+                out.push(((), smallvec![here(body)]))
+            }
             // vAndL, vAndR
             (Shape::And(left, right), _) => {
                 out.push(((), smallvec![here(left)]));
@@ -172,7 +174,7 @@ impl Formula {
     /// Whether `history` violates the formula, by the rules of the paper's violation relation.
     ///
     /// # Errors
-    /// If the formula is open or has a `<…>` or a `min`, if a guard fails, or at one of `limits`.
+    /// If the formula is open or has a `<…>`, a `min` or a quantifier, if a guard fails, or at one of `limits`.
     pub fn is_violated_by(
         &self,
         history: &History,
@@ -205,6 +207,9 @@ impl Formula {
     ) -> Result<bool, LogicError> {
         let graph = Graph::new(self, limits)?;
         graph.check_safety()?;
+        if graph.has_quantifiers() {
+            return Err(Diagnostic::new(LogicErrorKind::HasData));
+        }
         let obligations = Obligations::new(Arc::new(graph))?;
 
         // Traces that differ only in what is not traced become one.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use polyrun_core::engine::{HashMap, IndexSet};
+use polyrun_core::engine::{HashMap, IndexSet, intern};
 use polyrun_core::{Action, Limit, Limits, Value, index_type};
 
 use crate::columns::{Role, Wanted};
@@ -58,6 +58,7 @@ pub(crate) struct Actions {
     limits: Limits,
     by_label: HashMap<Box<str>, ActionIx>,
     actions: IndexSet<Action>,
+    end: Action,
     /// Which fields gave the arguments of an action with this name and number of them.
     fields_of: HashMap<(ActionIx, usize), Vec<usize>>,
     /// The first lifecycle transition that each action came with; empty if there was none.
@@ -70,6 +71,7 @@ impl Actions {
             limits: *limits,
             by_label: HashMap::default(),
             actions: IndexSet::default(),
+            end: Action::end(0),
             fields_of: HashMap::default(),
             transitions: Vec::new(),
         }
@@ -89,6 +91,11 @@ impl Actions {
         let (position, _) = self.actions.insert_full(action);
         self.limits.check(Limit::Actions, self.actions.len())?;
         Ok(ActionIx::new(position))
+    }
+
+    /// The end of a whole run. It does not count against the limits.
+    pub(crate) fn end(&mut self) -> ActionIx {
+        ActionIx::new(intern(&mut self.actions, &self.end))
     }
 
     #[inline]

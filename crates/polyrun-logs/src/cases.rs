@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use polyrun_core::engine::IndexMap;
+use polyrun_core::engine::{EventLines, IndexMap};
 use polyrun_core::{ActionSet, Gap, GapKind, Limit, Limits};
 
 use crate::actions::{ActionIx, Actions};
@@ -18,7 +18,15 @@ pub(crate) struct Case {
     pub(crate) file: Arc<str>,
     pub(crate) line: u64,
     pub(crate) events: Vec<ActionIx>,
+    pub(crate) lines: EventLines,
     timeline: Timeline,
+}
+/// One event, before it has joined its case.
+#[derive(Clone, Copy)]
+pub(crate) struct Event<'a> {
+    pub(crate) action: ActionIx,
+    pub(crate) time: Time<'a>,
+    pub(crate) line: u64,
 }
 
 /// A run whose actions are numbers, which spares a verifier a look-up for each event.
@@ -29,7 +37,10 @@ pub struct NumberedRun {
     pub file: Arc<str>,
     pub case: Option<String>,
     pub line: u64,
+    pub lines: EventLines,
     pub gaps: Arc<[Gap]>,
+    /// Whether its file broke off while it could still get events.
+    pub(crate) is_broken_off: bool,
 }
 
 impl Case {
@@ -38,6 +49,7 @@ impl Case {
             file: file.clone(),
             line,
             events: Vec::new(),
+            lines: EventLines::default(),
             timeline: Timeline::default(),
         }
     }
@@ -46,8 +58,7 @@ impl Case {
     pub(crate) fn push(
         &mut self,
         name: &str,
-        action: ActionIx,
-        time: Time<'_>,
+        Event { action, time, line }: Event<'_>,
         clock: &mut Clock,
         limits: &Limits,
     ) -> Result<(), LogErrorKind> {
@@ -62,6 +73,7 @@ impl Case {
             is_repeat: self.events.last() == Some(&action),
         };
         self.events.push(action);
+        self.lines.push(line);
         self.timeline.add(place, time, clock, || shown(name))
     }
 
@@ -73,9 +85,16 @@ impl Case {
         gaps: &Arc<[Gap]>,
     ) -> Result<NumberedRun, LogErrorKind> {
         let name = shown(name);
-        self.timeline.finish(&mut self.events, clock, &name)?;
+        if let Some(order) = self.timeline.finish(&mut self.events, clock, &name)? {
+            let lines: Vec<u64> = self.lines.iter().map(|(_, line)| line).collect();
+            self.lines = order.into_iter().map(|event| lines[event]).collect();
+        }
         let events = std::mem::take(&mut self.events);
-        Ok(self.run_of(events, name, clock, gaps))
+        let lines = std::mem::take(&mut self.lines);
+        Ok(NumberedRun {
+            lines,
+            ..self.run_of(events, name, clock, gaps)
+        })
     }
 
     /// The run so far, of a case that is not to be sorted.
@@ -98,7 +117,9 @@ impl Case {
             file: self.file.clone(),
             case: (!name.is_empty()).then_some(name),
             line: self.line,
+            lines: EventLines::default(),
             gaps: gaps.clone(),
+            is_broken_off: false,
         };
         if let Some(gap) = own {
             run.add_gap(gap);
@@ -108,24 +129,32 @@ impl Case {
 }
 
 impl NumberedRun {
-    /// The runs that it is made of, if each of `ends` ends one. All have the line of the first.
-    pub(crate) fn split(self, ends: &ActionSet, actions: &Actions) -> Vec<NumberedRun> {
+    /// The runs that it is made of, if each of `ends` makes one whole.
+    pub(crate) fn split(self, ends: &ActionSet, actions: &mut Actions) -> Vec<NumberedRun> {
         let restarted = Gap::new(self.file.clone(), GapKind::Restarted(ends.to_string()));
+        let end = actions.end();
         let is_end = |action: &ActionIx| ends.contains(actions.get(*action));
 
         let mut parts = Vec::new();
         let mut passed = 0;
+        let mut lines = self.lines.iter().map(|(_, line)| line).peekable();
         for events in self.events.split_inclusive(is_end) {
             let mut part = NumberedRun {
                 events: events.to_vec(),
                 file: self.file.clone(),
                 case: self.case.clone(),
-                line: self.line,
+                line: lines
+                    .peek()
+                    .copied()
+                    .filter(|_| passed > 0)
+                    .unwrap_or(self.line),
+                lines: lines.by_ref().take(events.len()).collect(),
                 gaps: self
                     .gaps
                     .iter()
                     .map(|gap| gap.after_dropping(passed))
                     .collect(),
+                is_broken_off: self.is_broken_off,
             };
             if passed > 0 {
                 let number = parts.len() + 1;
@@ -135,9 +164,14 @@ impl NumberedRun {
                 });
                 part.add_gap(restarted.clone());
             }
+            if events.last().is_some_and(is_end) {
+                part.events.push(end);
+                part.add_gap(Gap::new(self.file.clone(), GapKind::Whole));
+            }
             passed += events.len();
             parts.push(part);
         }
+        drop(lines);
 
         if parts.is_empty() {
             parts.push(self);

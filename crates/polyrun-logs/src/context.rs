@@ -6,7 +6,7 @@ use std::sync::Arc;
 use polyrun_core::{Gap, GapKind, Limit};
 
 use crate::actions::{ActionIx, Actions, Cell};
-use crate::cases::{Case, Cases, PART_SEPARATOR};
+use crate::cases::{Case, Cases, Event, PART_SEPARATOR};
 use crate::columns::{Columns, Grouping, Strictness};
 use crate::error::{LogError, LogErrorKind};
 use crate::feed::Feed;
@@ -257,7 +257,12 @@ impl Context {
             return feed.add_event(name, self.actions.get(action), time, &mut file.clock, line);
         }
         let case = file.cases.get(name, &file.name, line);
-        case.push(name, action, time, &mut file.clock, &self.options.limits)
+        case.push(
+            name,
+            Event { action, time, line },
+            &mut file.clock,
+            &self.options.limits,
+        )
     }
 
     /// Adds an event to a run whose events stand together.
@@ -268,6 +273,7 @@ impl Context {
         name: &str,
         cells: &[Cell<'_>],
         time: Time<'_>,
+        line: u64,
     ) -> Result<Filed, LogErrorKind> {
         let Some(action) = self.action_of(cells)? else {
             return Ok(Filed::NoAction);
@@ -275,8 +281,7 @@ impl Context {
         self.file.has_events = true;
         run.push(
             name,
-            action,
-            time,
+            Event { action, time, line },
             &mut self.file.clock,
             &self.options.limits,
         )?;
@@ -337,7 +342,12 @@ impl Context {
             return;
         };
         let gaps = match &outcome {
-            Ok(()) => self.file.gaps(),
+            Ok(()) => {
+                if self.options.is_complete && self.file.omissions.cut_line.is_none() {
+                    feed.complete_open_cases();
+                }
+                self.file.gaps()
+            }
             Err(error) => {
                 feed.is_settled &= error.kind().spares_earlier_lines();
                 self.file.gaps_before(error.line().unwrap_or(1))

@@ -51,8 +51,12 @@ pub(crate) struct Files<'a> {
     names: Names,
     /// The gaps of the files that the open cases continue from.
     earlier_gaps: Vec<Gap>,
+    /// Whether one of those files, or the one that has just ended, broke off in a line.
+    has_cut_line: bool,
     /// The gaps of the last run that was streamed, and what they were made from.
     streamed_gaps: (Omissions, Arc<[Gap]>),
+    /// The gaps of the last run that was taken to be whole, without and with that.
+    whole_gaps: (Arc<[Gap]>, Arc<[Gap]>),
     error: Option<LogError>,
 }
 
@@ -69,7 +73,9 @@ impl<'a> Files<'a> {
             is_holding: false,
             names: Names::default(),
             earlier_gaps: Vec::new(),
+            has_cut_line: false,
             streamed_gaps: Default::default(),
+            whole_gaps: Default::default(),
             error: None,
         }
     }
@@ -100,6 +106,35 @@ impl<'a> Files<'a> {
     }
 
     pub(crate) fn next_run(&mut self) -> Result<Option<NumberedRun>, LogError> {
+        let Some(mut run) = self.next_part()? else {
+            return Ok(None);
+        };
+        let Context {
+            options, actions, ..
+        } = &mut self.context;
+        if !options.is_complete
+            || run.is_broken_off
+            || run
+                .events
+                .last()
+                .is_some_and(|last| actions.get(*last).is_end())
+        {
+            return Ok(Some(run));
+        }
+        // The runs of one file mostly share their gaps.
+        run.events.push(actions.end());
+        let (before, after) = &mut self.whole_gaps;
+        if !Arc::ptr_eq(before, &run.gaps)
+            || after.last().is_none_or(|gap| gap.source() != &*run.file)
+        {
+            *before = run.gaps.clone();
+            run.add_gap(Gap::new(run.file.clone(), GapKind::Whole));
+            *after = run.gaps.clone();
+        }
+        run.gaps = after.clone();
+        Ok(Some(run))
+    }
+    fn next_part(&mut self) -> Result<Option<NumberedRun>, LogError> {
         if let Some(part) = self.parts.pop_front() {
             return Ok(Some(part));
         }
@@ -116,7 +151,7 @@ impl<'a> Files<'a> {
         let Some(ends) = &self.context.options.end_at else {
             return Ok(Some(run));
         };
-        self.parts = run.split(ends, &self.context.actions).into();
+        self.parts = run.split(ends, &mut self.context.actions).into();
         Ok(self.parts.pop_front())
     }
 
@@ -219,7 +254,7 @@ impl<'a> Files<'a> {
     fn keep_starts(&mut self, cause: &LogErrorKind, line: u64) {
         if let Some(gaps) = self.context.gaps_after_failure(cause, line) {
             // Only sorting can fail, and cases that are to be sorted are not kept.
-            let _ = self.close_cases(gaps);
+            let _ = self.close_cases(gaps, true);
         }
     }
 
@@ -231,6 +266,7 @@ impl<'a> Files<'a> {
         if file.omissions.cut_line.is_some() && (is_continued || self.context.columns.is_sorted()) {
             gaps.push(file.gap(GapKind::WithoutAction(1)));
         }
+        self.has_cut_line |= file.omissions.cut_line.is_some();
         if is_continued {
             self.earlier_gaps.extend(gaps);
             return Ok(());
@@ -241,10 +277,11 @@ impl<'a> Files<'a> {
             self.error
                 .get_or_insert(LogError::new(&file.name, None, LogErrorKind::NoEvents));
         }
-        self.close_cases(gaps)
+        let is_broken_off = std::mem::take(&mut self.has_cut_line);
+        self.close_cases(gaps, is_broken_off)
     }
 
-    fn close_cases(&mut self, gaps: Vec<Gap>) -> Result<(), LogError> {
+    fn close_cases(&mut self, gaps: Vec<Gap>, is_broken_off: bool) -> Result<(), LogError> {
         let gaps: Arc<[Gap]> = self.earlier_gaps.drain(..).chain(gaps).collect();
         let cases = std::mem::take(&mut self.context.file.cases.open);
         self.ready.reserve(cases.len());
@@ -254,7 +291,10 @@ impl<'a> Files<'a> {
                 self.note_name(shown(&name));
             }
             let run = self.finish(&name, case, &gaps)?;
-            self.ready.push_back(run);
+            self.ready.push_back(NumberedRun {
+                is_broken_off,
+                ..run
+            });
         }
         Ok(())
     }

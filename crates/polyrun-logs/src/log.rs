@@ -40,7 +40,7 @@ impl LogRun {
         }
     }
 
-    /// The actions, in order.
+    /// The actions, in order. Those of a [whole](LogOptions::complete) run end with `$end(0)`.
     pub fn actions(&self) -> &[Action] {
         &self.actions
     }

@@ -108,6 +108,7 @@ pub struct LogOptions {
     pub(crate) lifecycle: bool,
     pub(crate) join_files: bool,
     pub(crate) end_at: Option<ActionSet>,
+    pub(crate) is_complete: bool,
     pub(crate) encoding: Option<String>,
     pub(crate) limits: Limits,
 }
@@ -218,8 +219,16 @@ impl LogOptions {
         }
     }
 
-    /// Ends a run at each of these actions. What follows in the same case is a new run, and a verdict
-    /// that rests on one lists that as an assumption.
+    /// Takes every run to be whole, and so gives it an [end](polyrun_core::Action::end). A verdict that
+    /// rests on one lists that as an assumption. The open cases of a file that breaks off get none.
+    pub fn complete(self) -> Self {
+        LogOptions {
+            is_complete: true,
+            ..self
+        }
+    }
+    /// Takes a run to be [whole](Self::complete) at each of these actions. What follows in the same case is
+    /// a new run, and a verdict that rests on one lists that as an assumption.
     pub fn end_at(self, actions: &ActionSet) -> Self {
         LogOptions {
             end_at: Some(actions.clone()),

@@ -229,17 +229,17 @@ impl Timeline {
         Ok(())
     }
 
-    /// Sorts `events` if they came with keys.
+    /// Sorts `events` if they came with keys, and then gives the position that each had before.
     pub(crate) fn finish(
         &mut self,
         events: &mut Vec<ActionIx>,
         clock: &Clock,
         name: &str,
-    ) -> Result<(), LogErrorKind> {
+    ) -> Result<Option<Vec<usize>>, LogErrorKind> {
         if self.keys.is_empty() {
-            return Ok(());
+            return Ok(None);
         }
-        self.sort(events, clock, name)
+        self.sort(events, clock, name).map(Some)
     }
 
     /// What the order of the case rests on, now that it has `length` events.
@@ -256,7 +256,7 @@ impl Timeline {
         events: &mut Vec<ActionIx>,
         clock: &Clock,
         name: &str,
-    ) -> Result<(), LogErrorKind> {
+    ) -> Result<Vec<usize>, LogErrorKind> {
         let rows: Vec<&[Stamp]> = self.keys.chunks(self.keys.len() / events.len()).collect();
         let has_forms_of_first = |row: &&[Stamp]| {
             row.iter()
@@ -285,13 +285,15 @@ impl Timeline {
         }
         self.tie = sorted.tie;
         *events = sorted.events;
-        Ok(())
+        Ok(sorted.order)
     }
 }
 
 /// The events of a case, sorted under one way to read dates.
 struct Sorted {
     events: Vec<ActionIx>,
+    /// The position that each had before.
+    order: Vec<usize>,
     tie: Option<u32>,
     /// Whether the times lack a day or a year, and are far enough apart to need it.
     may_wrap: bool,
@@ -318,6 +320,7 @@ impl Sorted {
         let last = rows[order[order.len() - 1]][0];
         Sorted {
             events: order.iter().map(|event| events[*event]).collect(),
+            order,
             tie,
             may_wrap: first
                 .form

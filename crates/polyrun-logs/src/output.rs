@@ -119,6 +119,8 @@ pub struct Output {
     pub runs: Vec<LogRun>,
     /// The line at which reading failed, and why.
     pub failure: Option<(u64, LogErrorKind)>,
+    /// Whether all of it was read, up to the end of its last line.
+    pub is_whole: bool,
 }
 
 /// Reads the outputs of all the executions of one program.
@@ -178,9 +180,11 @@ impl OutputReader {
         let closed = gaps.map_or(Ok(()), |gaps| {
             close_cases(&mut output, &gaps.into(), context, &mut runs)
         });
+        let is_whole = outcome.is_ok() && closed.is_ok() && output.omissions.cut_line.is_none();
         context.file.add_totals(output);
         Output {
             runs,
+            is_whole,
             failure: outcome.and(closed).err().map(|cause| (line, cause)),
         }
     }
@@ -287,7 +291,7 @@ impl OutputReader {
 fn close_cases(
     output: &mut Reading,
     gaps: &Arc<[Gap]>,
-    context: &Context,
+    context: &mut Context,
     runs: &mut Vec<LogRun>,
 ) -> Result<(), LogErrorKind> {
     let mut cases = std::mem::take(&mut output.cases.open);
@@ -311,9 +315,9 @@ fn case_name<'a>(output: &'a Reading, name: &'a str, count: usize) -> &'a str {
     }
 }
 
-fn add_runs(case: NumberedRun, context: &Context, runs: &mut Vec<LogRun>) {
+fn add_runs(case: NumberedRun, context: &mut Context, runs: &mut Vec<LogRun>) {
     let parts = match &context.options.end_at {
-        Some(ends) => case.split(ends, &context.actions),
+        Some(ends) => case.split(ends, &mut context.actions),
         None => vec![case],
     };
     runs.extend(

@@ -145,11 +145,7 @@ fn pass_on_runs(files: &mut Files<'static>) -> Result<(), LogError> {
         let context = &mut files.context;
         let line = run.line;
         if let Some(feed) = &mut context.feed {
-            let actions = run
-                .events
-                .iter()
-                .map(|action| context.actions.get(*action).clone());
-            feed.add_run(run.case, line, &run.gaps, actions);
+            feed.add_run(run, &context.actions);
         }
 
         if is_last_in_hand {

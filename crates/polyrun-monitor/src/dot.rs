@@ -25,7 +25,9 @@ pub fn monitor_to_dot(formula: &Formula, limits: &Limits) -> Result<String, Logi
             Node::And(..) => ("circle", "⊗"),
             Node::Or(..) => ("circle", "⊕"),
             Node::Fix(..) => ("ellipse", "rec"),
-            Node::Modal(..) | Node::Call(..) => ("point", ""),
+            Node::Modal(..) | Node::Call(..) | Node::Unless(..) | Node::Quantified(..) => {
+                ("point", "")
+            }
         };
         dot.node(
             ix.index(),
@@ -35,6 +37,10 @@ pub fn monitor_to_dot(formula: &Formula, limits: &Limits) -> Result<String, Logi
         let label = match node {
             Node::Modal(_, label, _) => graph.label(*label).to_string(),
             Node::Call(_, arguments) => assignments(arguments).to_string(),
+            Node::Unless(guard, _) => {
+                format!("unless {}", fmt::from_fn(|f| guard.write(f, Style::PLAIN)))
+            }
+            Node::Quantified(quantified, _) => format!("forall {}", quantified.variable().name()),
             _ => String::new(),
         };
         for next in node.successors() {

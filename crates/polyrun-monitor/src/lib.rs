@@ -14,6 +14,7 @@ pub use polyrun_core::{Action, Declarations, Limits};
 #[doc(hidden)]
 pub mod engine {
     pub use crate::compiled::{
-        BufferedMonitor, Class, Classes, Fact, FactIx, ParametricRun, loop_of,
+        BufferedMonitor, Cause, CauseIx, Class, Classes, Failure, Fork, Memory, ParametricRun,
+        Trail, Waypoint,
     };
 }

@@ -6,7 +6,8 @@
 //! rejects what follows `r`; and so on, down to `no`.
 //!
 //! The checker shares nothing with the monitors or the analysis. It trusts the parser, the
-//! compilation of a formula to its graph, and the matching of one action against one set.
+//! compilation of a formula to its graph, the matching of one action against one set, and the evaluation
+//! of one guard. It never searches: a step for a quantifier names the value.
 //!
 //! # Invariants
 //! - The traces of a judgement are neighbours, and agree on their first `depth` actions.
@@ -208,6 +209,31 @@ impl Checker<'_> {
             (Rule::ParO, Node::Or(left, right)) => Ok(smallvec![here(left)?, here(right)?]),
             (Rule::Act | Rule::ActI, Node::Modal(..)) => {
                 Ok(smallvec![self.after_action(goal, step)?])
+            }
+            (Rule::Val, Node::Unless(guard, next)) => {
+                if guard
+                    .holds(&goal.env)
+                    .map_err(|error| self.graph.error(error, goal.node))?
+                {
+                    return Err(Fault::GuardHolds.into());
+                }
+                Ok(smallvec![here(next)?])
+            }
+            (Rule::Forall, Node::Quantified(quantified, body)) => {
+                let value = step
+                    .value()
+                    .filter(|value| quantified.admits(value) == Ok(true));
+                let mut env = goal.env.clone();
+                env.set(
+                    quantified.variable().slot(),
+                    value.ok_or(Fault::NotInSort)?.clone(),
+                );
+                let (node, env) = self.graph.enter(*body, env)?;
+                Ok(smallvec![Judgement {
+                    node,
+                    env,
+                    ..goal.clone()
+                }])
             }
             (rule, _) => Err(Fault::WrongRule(rule).into()),
         }

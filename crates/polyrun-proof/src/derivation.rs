@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use polyrun_core::Action;
 use polyrun_core::engine::{IndexSet, intern};
+use polyrun_core::{Action, Value};
 
 /// A rule of the proof system. Its conclusion is that a monitor rejects a history under a flag,
 /// which says whether every action so far was deterministic.
@@ -27,6 +27,10 @@ pub enum Rule {
     ParO,
     /// `rec X. m` rejects if its unfolding does.
     Rec,
+    /// `forall x. m` rejects if `m` does for the value that the step names.
+    Forall,
+    /// `val(g) ⊕ m` rejects if `g` is false and `m` rejects. It needs no flag.
+    Val,
 }
 
 impl Rule {
@@ -49,7 +53,7 @@ impl fmt::Display for Rule {
     }
 }
 
-/// A step in twelve bytes. The second number is a premise, or else the number of an action.
+/// A step in twelve bytes. The second number is a premise, or else the number of an action or a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Packed {
     rule: Rule,
@@ -65,6 +69,7 @@ struct Packed {
 pub struct Derivation {
     steps: Vec<Packed>,
     actions: IndexSet<Action>,
+    values: IndexSet<Value>,
 }
 
 /// One use of a rule.
@@ -87,6 +92,16 @@ impl<'a> Step<'a> {
         }
         self.derivation
             .actions
+            .get_index(self.packed.numbers[1] as usize)
+    }
+
+    /// The value that `forall` gives its variable.
+    pub fn value(&self) -> Option<&'a Value> {
+        if self.rule() != Rule::Forall {
+            return None;
+        }
+        self.derivation
+            .values
             .get_index(self.packed.numbers[1] as usize)
     }
 
@@ -132,6 +147,13 @@ impl Derivation {
             choice,
             numbers: [premise as u32, action as u32],
         });
+        number
+    }
+
+    /// The same for `forall`.
+    pub(crate) fn push_forall(&mut self, value: &Value) -> usize {
+        let number = self.push(Rule::Forall, None, 0);
+        self.steps[number].numbers[1] = intern(&mut self.values, value) as u32;
         number
     }
 

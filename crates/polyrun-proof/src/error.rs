@@ -67,4 +67,10 @@ pub enum Fault {
     /// `parO` is used after an action that is not declared deterministic.
     #[error("`parO` needs every action before it to be deterministic")]
     NotDeterministic,
+    /// `forall` names a value that is not in the variable's sort.
+    #[error("the value is not in the sort of the variable")]
+    NotInSort,
+    /// `val` is used where the guard is true.
+    #[error("the guard holds for these values")]
+    GuardHolds,
 }

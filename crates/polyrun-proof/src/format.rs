@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io;
 
-use polyrun_core::{Action, Gap, Limits};
+use polyrun_core::{Action, Gap, Limits, Value};
 use polyrun_logic::{Formula, Spec};
 use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -13,7 +13,8 @@ use smallvec::SmallVec;
 use crate::{Assumption, Certificate, CertificateError, Claim, Derivation, Fault, Rule};
 
 const FORMAT: &str = "polyrun-certificate";
-/// Version 2 adds `gaps`, and lists them and the silent actions in `assumes`.
+/// Version 2 adds `gaps`, lists them and the silent actions in `assumes`, and has quantifiers, definitions
+/// and the ends of runs.
 const VERSIONS: [u64; 2] = [1, 2];
 
 #[derive(Serialize, Deserialize)]
@@ -24,13 +25,23 @@ struct StepRecord {
     action: Option<Action>,
     #[serde(rename = "match", default, skip_serializing_if = "Option::is_none")]
     choice: Option<u16>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    value: Option<ValueRecord>,
     premises: SmallVec<[usize; 2]>,
+}
+/// The value of a quantified variable. No other value is ever read as unseen.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged, expecting = "a value")]
+enum ValueRecord {
+    Unseen { unseen: u32 },
+    Other(Value),
 }
 
 impl StepRecord {
     fn fits_its_rule(&self) -> bool {
         self.premises.len() == self.rule.premises()
             && self.action.is_some() == self.rule.takes_action()
+            && self.value.is_some() == (self.rule == Rule::Forall)
             && (self.choice.is_none() || self.rule == Rule::Act)
     }
 }
@@ -41,6 +52,7 @@ impl Serialize for Derivation {
             rule: step.rule(),
             action: step.action().cloned(),
             choice: (step.choice() > 0).then_some(step.choice()),
+            value: step.value().cloned().map(ValueRecord::Other),
             premises: step.premises().collect(),
         }))
     }
@@ -62,13 +74,23 @@ impl<'de> Visitor<'de> for Steps<'_> {
             if !record.fits_its_rule() {
                 let premises = rule.premises();
                 let action = if rule.takes_action() { "an" } else { "no" };
-                let message = format!("`{rule}` takes {premises} premise(s) and {action} action");
+                let value = if rule == Rule::Forall {
+                    ", and a value"
+                } else {
+                    ""
+                };
+                let message =
+                    format!("`{rule}` takes {premises} premise(s) and {action} action{value}");
                 return Err(de::Error::custom(message));
             }
 
-            let step = self
-                .0
-                .push(rule, record.action.as_ref(), record.choice.unwrap_or(0));
+            let step = match record.value {
+                Some(ValueRecord::Unseen { unseen }) => self.0.push_forall(&Value::unseen(unseen)),
+                Some(ValueRecord::Other(value)) => self.0.push_forall(&value),
+                None => self
+                    .0
+                    .push(rule, record.action.as_ref(), record.choice.unwrap_or(0)),
+            };
             for (which, premise) in record.premises.into_iter().enumerate() {
                 self.0.set_premise(step, which, premise);
             }
@@ -189,12 +211,10 @@ impl<Steps> Record<Vec<Vec<Action>>, Steps> {
 impl Serialize for Certificate {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         // The lowest version that can hold it, so that earlier releases read what they can.
-        let version = self
-            .assumptions()
-            .iter()
-            .map(first_version)
-            .max()
-            .unwrap_or(1);
+        let is_first_language = self.formula().has_first_operators_only()
+            && !self.witness().iter().flatten().any(Action::is_end);
+        let versions = self.assumptions().iter().map(first_version);
+        let version = versions.fold(if is_first_language { 1 } else { 2 }, u64::max);
         let record = Record {
             format: FORMAT.to_owned(),
             version,

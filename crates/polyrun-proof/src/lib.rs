@@ -9,6 +9,7 @@ mod format;
 mod outline;
 mod prover;
 pub mod reference;
+mod story;
 
 pub use certificate::{Assumption, Certificate, Claim};
 pub use derivation::{Derivation, Rule, Step};
@@ -21,4 +22,5 @@ pub use prover::{OpenRun, Prover, ProverError};
 pub mod engine {
     pub use crate::analysis::{AnalysedRun, Analysis, Course, Explanation};
     pub use crate::outline::{Line, Stretch, elide};
+    pub use crate::story::{Story, Use};
 }

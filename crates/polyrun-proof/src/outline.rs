@@ -55,6 +55,9 @@ impl fmt::Display for Step<'_> {
         if let Some(action) = self.action() {
             write!(f, " {action}")?;
         }
+        if let Some(value) = self.value() {
+            write!(f, " {value}")?;
+        }
         Ok(())
     }
 }

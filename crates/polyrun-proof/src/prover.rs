@@ -30,6 +30,9 @@ pub enum ProverError {
     /// An earlier event of this run was refused. Going on would leave a gap, which could be a false alarm.
     #[error("an earlier event of this run was refused, so the run takes no more")]
     RunBroken,
+    /// The run has had its [end](Action::end).
+    #[error("this run has ended, so it takes no more events")]
+    RunEnded,
     /// The independent checker refused the prover's own proof. Please report it.
     #[error("internal error: the proof of a verdict did not pass the checker: {0}")]
     Unproved(CertificateError),
@@ -100,6 +103,7 @@ pub struct OpenRun {
     /// Its position in the prover's `names`, once it has added a chain.
     position: Option<usize>,
     is_broken: bool,
+    has_ended: bool,
 }
 
 impl Prover {
@@ -160,6 +164,7 @@ impl Prover {
             renaming: Renaming::default(),
             position: None,
             is_broken: false,
+            has_ended: false,
         };
         self.analyse(&mut run)?;
         Ok(run)
@@ -183,6 +188,10 @@ impl Prover {
             return Err(ProverError::RunBroken);
         }
 
+        if std::mem::replace(&mut run.has_ended, action.is_end()) {
+            run.has_ended = true;
+            return Err(ProverError::RunEnded);
+        }
         let outcome = match self.step(run, action) {
             Ok(Status::No) => self.analyse(run),
             other => other.map(|_| None),

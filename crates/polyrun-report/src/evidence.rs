@@ -3,14 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use polyrun_core::engine::IndexSet;
+use polyrun_core::engine::{EventLines, IndexSet};
 use polyrun_core::{Action, Origin};
 use polyrun_proof::{Assumption, Certificate};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The proof of a verdict, and the runs that it came from. Cloning is cheap.
 ///
-/// It serialises with the fields `certificate` and `origins`.
+/// It serialises with the fields `certificate` and `origins`, and for a log `lines`.
 #[derive(Clone)]
 pub struct Evidence(Arc<Parts>);
 
@@ -19,6 +19,9 @@ struct Parts {
     certificate: Certificate,
     /// One for each trace of the witness.
     origins: Vec<Origin>,
+    /// The lines of the first trace's events, by their numbers, unless the run stands on one line.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    lines: Vec<(u64, u64)>,
 }
 
 impl Evidence {
@@ -29,21 +32,59 @@ impl Evidence {
         let padded = origins.into_iter().chain(std::iter::repeat(Origin::new()));
         let mut origins = Vec::new();
         let mut gaps = Vec::new();
+        let mut lines = Vec::new();
         for (trace, origin) in certificate.witness().iter().zip(padded) {
+            let has_end = trace.last().is_some_and(Action::is_end);
             gaps.extend(
                 origin
                     .gaps()
                     .iter()
-                    .filter(|gap| gap.affects(trace.len()))
+                    .filter(|gap| gap.affects(trace.len(), has_end))
                     .cloned(),
             );
-            origins.push(origin.with_gaps([]));
+
+            let events = (trace.len() - usize::from(has_end)) as u64;
+            let is_on_one_line = || {
+                origin
+                    .event_lines()
+                    .iter()
+                    .skip(1)
+                    .all(|(_, line)| Some(line) == origin.line())
+            };
+            if origins.is_empty()
+                && !certificate.formula().has_first_operators_only()
+                && !(events > 1 && is_on_one_line())
+            {
+                lines.extend(
+                    origin
+                        .event_lines()
+                        .iter()
+                        .take_while(|(number, _)| *number <= events),
+                );
+            }
+            origins.push(
+                origin
+                    .up_to(events)
+                    .with_gaps([])
+                    .with_event_lines(EventLines::default()),
+            );
         }
 
         Evidence(Arc::new(Parts {
             certificate: certificate.with_gaps(gaps),
             origins,
+            lines,
         }))
+    }
+
+    /// The line of the first trace's event with this `number`.
+    pub(crate) fn line_of(&self, number: u64) -> Option<u64> {
+        let position = self
+            .0
+            .lines
+            .binary_search_by_key(&number, |(own, _)| *own)
+            .ok()?;
+        Some(self.0.lines[position].1)
     }
 
     /// The traces that prove the verdict. From a verifier, each is cut where it has shown enough,
@@ -104,7 +145,10 @@ impl<'de> Deserialize<'de> for Evidence {
         let Parts {
             certificate,
             origins,
+            lines,
         } = Parts::deserialize(deserializer)?;
-        Ok(Evidence::new(certificate, origins))
+        let mut evidence = Evidence::new(certificate, origins);
+        Arc::get_mut(&mut evidence.0).expect("it is new").lines = lines;
+        Ok(evidence)
     }
 }

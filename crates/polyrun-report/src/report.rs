@@ -3,6 +3,7 @@
 use polyrun_core::Action;
 use polyrun_core::engine::HashSet;
 use polyrun_logic::{Formula, Property};
+use serde::{Deserialize, Serialize};
 
 use crate::{Evidence, Stop, Verdict, Warning};
 
@@ -13,6 +14,13 @@ pub struct PropertyReport {
     pub(crate) formula: Formula,
     pub(crate) verdict: Verdict,
     pub(crate) is_approximate: bool,
+    pub(crate) tally: Option<Tally>,
+}
+/// Of so many `runs`, how many prove a verdict alone.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub(crate) deciding: u64,
+    pub(crate) runs: u64,
 }
 
 impl PropertyReport {
@@ -23,6 +31,7 @@ impl PropertyReport {
             formula: property.formula().clone(),
             verdict: Verdict::Inconclusive,
             is_approximate: false,
+            tally: None,
         }
     }
 
@@ -33,6 +42,7 @@ impl PropertyReport {
             formula: evidence.certificate().formula().clone(),
             verdict: Verdict::of(evidence),
             is_approximate: false,
+            tally: None,
         }
     }
 
@@ -40,6 +50,23 @@ impl PropertyReport {
     #[doc(hidden)]
     pub fn set_approximate(&mut self) {
         self.is_approximate = true;
+    }
+
+    /// Notes that of so many `runs`, `deciding` prove the verdict alone.
+    #[doc(hidden)]
+    pub fn set_tally(&mut self, deciding: u64, runs: u64) {
+        self.tally = Some(Tally { deciding, runs });
+    }
+
+    /// The report on another proof about the same property, without counts.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_verdict(&self, verdict: Verdict) -> PropertyReport {
+        PropertyReport {
+            verdict,
+            tally: None,
+            ..self.clone()
+        }
     }
 
     /// Gives the property a verdict.
@@ -66,6 +93,12 @@ impl PropertyReport {
     /// The verdict.
     pub fn verdict(&self) -> &Verdict {
         &self.verdict
+    }
+
+    /// How many of the observed runs prove the verdict alone, duplicates included. Runs from a store are
+    /// not counted. `None` if the verdict is inconclusive, or if they could not be counted.
+    pub fn deciding_runs(&self) -> Option<u64> {
+        self.tally.map(|tally| tally.deciding)
     }
 
     /// Whether only a weaker formula was monitored, so that some violations can never be found.
@@ -123,7 +156,12 @@ impl Report {
 
         let totals = Totals {
             runs: traces.len() as u64,
-            events: traces.iter().map(|trace| trace.len() as u64).sum(),
+            events: traces
+                .iter()
+                .copied()
+                .flatten()
+                .filter(|action| !action.is_end())
+                .count() as u64,
             traces: traces.len(),
             has_store: false,
         };

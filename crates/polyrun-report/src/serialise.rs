@@ -4,13 +4,13 @@
 //! more, `details`, with what it takes to read a report back. A verdict on runs comes from a
 //! certificate that has been checked again, unless it says that it is uncertified.
 
-use polyrun_core::{Action, Origin};
-use polyrun_logic::{Formula, Property, Truth};
+use polyrun_core::{Action, Origin, Value};
+use polyrun_logic::{Formula, Property, Refutation, Truth};
 use polyrun_proof::{Assumption, Claim};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::report::Totals;
+use crate::report::{Tally, Totals};
 use crate::{
     Evidence, ModelVerdict, PropertyReport, Report, Stop, Verdict, Violation, Warning, Window,
 };
@@ -63,6 +63,9 @@ struct PropertyBrief<'a> {
     verdict: VerdictBrief<'a>,
     origins: Vec<Origin>,
     approximate: bool,
+    violating_runs: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    satisfying_runs: Option<u64>,
     /// In place of the witness, if the verdict is uncertified.
     #[serde(skip_serializing_if = "Option::is_none")]
     window: Option<Vec<EventBrief<'a>>>,
@@ -89,6 +92,8 @@ struct PropertyDetails {
     evidence: Option<Evidence>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     window: Option<Window>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tally: Option<Tally>,
 }
 
 #[derive(Deserialize)]
@@ -106,6 +111,12 @@ impl PropertyReport {
             verdict: VerdictBrief::new(&self.name, self.verdict.to_string(), evidence),
             origins: evidence.map_or(&[][..], Evidence::origins).to_vec(),
             approximate: self.is_approximate,
+            violating_runs: if self.verdict.is_violated() {
+                self.deciding_runs()
+            } else {
+                Some(0)
+            },
+            satisfying_runs: self.deciding_runs().filter(|_| self.verdict.is_satisfied()),
             window: None,
         };
         if let Some(window) = self.verdict.window() {
@@ -152,6 +163,7 @@ impl Serialize for PropertyReport {
             formula: self.formula.clone(),
             evidence: self.verdict.evidence().cloned(),
             window: self.verdict.window().cloned(),
+            tally: self.tally,
         };
         Whole {
             brief: self.brief(),
@@ -168,6 +180,7 @@ impl<'de> Deserialize<'de> for PropertyReport {
             formula,
             evidence,
             window,
+            tally,
         } = record.details;
         let verdict = match (evidence, window) {
             (Some(evidence), _) => Verdict::of(evidence),
@@ -186,6 +199,7 @@ impl<'de> Deserialize<'de> for PropertyReport {
             formula,
             verdict,
             is_approximate: record.approximate,
+            tally,
         })
     }
 }
@@ -280,6 +294,8 @@ impl<'de> Deserialize<'de> for Report {
 struct ModelBrief<'a> {
     #[serde(flatten)]
     verdict: VerdictBrief<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    refutation: Option<&'a Refutation>,
     warnings: Vec<String>,
 }
 
@@ -289,12 +305,16 @@ struct ModelDetails {
     property: Property,
     truth: Truth,
     evidence: Option<Evidence>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    guessed_sorts: Vec<(String, Vec<Value>)>,
 }
 
 #[derive(Deserialize)]
 struct ModelRecord {
     verdict: String,
     witness: Vec<Vec<Action>>,
+    #[serde(default)]
+    refutation: Option<Refutation>,
     details: ModelDetails,
 }
 
@@ -302,16 +322,18 @@ impl ModelVerdict {
     /// The verdict, the witness and the assumptions, without the proof: what the `polyrun` command
     /// prints as JSON. It cannot be read back.
     pub fn brief(&self) -> impl Serialize + '_ {
-        let brief = VerdictBrief::new(
+        let mut brief = VerdictBrief::new(
             self.property.name(),
             self.word().to_owned(),
             self.evidence(),
         );
+        brief.assumes.extend(self.guesses());
         ModelBrief {
             verdict: VerdictBrief {
                 witness: self.witness(),
                 ..brief
             },
+            refutation: self.refutation(),
             warnings: texts(&self.warnings),
         }
     }
@@ -324,6 +346,7 @@ impl Serialize for ModelVerdict {
             property: self.property.clone(),
             truth: self.truth,
             evidence: self.evidence.clone(),
+            guessed_sorts: self.guessed_sorts.clone(),
         };
         Whole {
             brief: self.brief(),
@@ -342,6 +365,7 @@ impl<'de> Deserialize<'de> for ModelVerdict {
             property,
             truth,
             evidence,
+            guessed_sorts,
         } = record.details;
         let is_own = evidence.as_ref().is_none_or(|evidence| {
             is_about(evidence, property.name(), property.formula())
@@ -359,6 +383,8 @@ impl<'de> Deserialize<'de> for ModelVerdict {
             truth,
             evidence,
             unproved,
+            refutation: record.refutation,
+            guessed_sorts,
             warnings,
         };
         if !is_own || verdict.word() != record.verdict {

@@ -75,6 +75,16 @@ pub enum Warning {
         /// The action at which most of them left.
         action: Action,
     },
+    /// This property needs the end of a run, and no run is known to be whole.
+    #[error(
+        "property `{0}` needs the end of a run, and no run is known to be whole, so violations that only an end shows were not looked for"
+    )]
+    NoEnd(String),
+    /// This property needs the end of a run, and is checked on a model.
+    #[error(
+        "property `{0}` needs the end of a run, and a model has none, so that part of it always holds; say that `b` must come with `min X. <any>tt && [!b]X`"
+    )]
+    NoEndInModel(String),
     /// No event was observed at all.
     #[error("no events were observed")]
     NoEvents,

@@ -73,7 +73,12 @@ impl Window {
     pub fn assumptions(&self) -> Vec<Assumption> {
         let length = self.events().last().map_or(0, |(number, _)| *number);
         let gaps = self.origin().gaps().iter();
-        let gaps = gaps.filter(|gap| gap.affects(usize::try_from(length).unwrap_or(usize::MAX)));
+        let has_end = self
+            .events()
+            .last()
+            .is_some_and(|(_, action)| action.is_end());
+        let gaps =
+            gaps.filter(|gap| gap.affects(usize::try_from(length).unwrap_or(usize::MAX), has_end));
 
         let silent = self.0.silent.iter().cloned().map(Assumption::Silent);
         silent.chain(gaps.cloned().map(Assumption::Gap)).collect()

@@ -51,6 +51,9 @@ pub enum Error {
     /// An earlier event of this run was refused. Going on would leave a gap, which could be a false alarm.
     #[error("an earlier event of this run was refused, so the run takes no more")]
     RunBroken,
+    /// The run has had its [end](Action::end).
+    #[error("this run has had its `$end`, so it takes no more events")]
+    RunEnded,
     /// A model contradicts a declaration.
     #[error(transparent)]
     Axiom(#[from] AxiomError),
@@ -122,6 +125,7 @@ impl Error {
             ProverError::Declaration(cause) => Error::Declaration(cause),
             ProverError::Limit(cause) => Error::Limit(cause),
             ProverError::Unproved(cause) => Error::Unproved(cause),
+            ProverError::RunEnded => Error::RunEnded,
             _ => Error::RunBroken,
         }
     }

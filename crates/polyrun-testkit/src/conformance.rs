@@ -35,6 +35,11 @@ pub fn fragments() -> Vec<Value> {
     cases(include_str!("../conformance/fragments.jsonl"))
 }
 
+/// Formulas with quantifiers, runs of deterministic actions, and the verdict.
+pub fn quantifiers() -> Vec<Value> {
+    cases(include_str!("../conformance/quantifiers.jsonl"))
+}
+
 /// Formulas, and the states of a system that satisfy them.
 pub fn semantics() -> Vec<Value> {
     cases(include_str!("../conformance/semantics.jsonl"))

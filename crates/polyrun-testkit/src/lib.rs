@@ -7,6 +7,7 @@ pub mod fuzz;
 pub mod generate;
 #[cfg(feature = "proof")]
 mod proofs;
+pub mod quantified;
 mod shorthands;
 mod tally;
 #[cfg(feature = "runtime")]

@@ -88,7 +88,7 @@ pub mod model {
         Aut, AutError, AutErrorKind, AxiomError, Axioms, Counterexample, Exploration, Ilts, Label,
         LabelId, Lts, LtsBuilder, StateId, petgraph,
     };
-    pub use polyrun_logic::{Reading, Truth};
+    pub use polyrun_logic::{Reading, Refutation, Truth};
     pub use polyrun_runtime::{
         Budget, ModelSummary, ModelVerdict, RandomScheduler, Replay, Scheduler, Simulation, verify,
         verify_each,

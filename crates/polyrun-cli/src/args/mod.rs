@@ -96,6 +96,9 @@ pub(crate) struct Watch {
     /// The format of the log, if its name does not tell it or it is standard input
     #[arg(long)]
     pub(crate) format: Option<Format>,
+    /// Take every run to be whole when the input ends
+    #[arg(long)]
+    pub(crate) complete: bool,
     /// Go on after a violation, and report each one
     #[arg(long)]
     pub(crate) keep_going: bool,
@@ -118,6 +121,9 @@ pub(crate) struct Analyse {
     /// The format of the logs, if their names do not tell it or one is `-`
     #[arg(long)]
     pub(crate) format: Option<Format>,
+    /// Take every run to be whole, so that what never happened in it counts
+    #[arg(long)]
+    pub(crate) complete: bool,
     /// Let a case continue from one file into the next
     #[arg(long)]
     pub(crate) join_files: bool,

@@ -34,6 +34,9 @@ pub(crate) struct Inputs {
         allow_hyphen_values = true
     )]
     pub(crate) expression: Option<String>,
+    /// The values of a sort of a .mcf file, as in 'D=d1,d2'
+    #[arg(long, value_name = "SORT=VALUES")]
+    pub(crate) sort: Vec<String>,
     #[command(flatten)]
     pub(crate) declare: Declare,
 }
@@ -96,7 +99,7 @@ pub(crate) struct Extraction {
     /// Add the lifecycle transition to each action, as in "review+start"
     #[arg(long)]
     pub(crate) lifecycle: bool,
-    /// End a run at these actions; what follows in the same case is a new run
+    /// A run is whole, and over, at these actions; what follows in the same case is a new run
     #[arg(long, value_name = "ACTIONS")]
     pub(crate) end_at: Vec<String>,
     /// Sort each case by these columns; `file` keeps the file's order whatever the timestamps say

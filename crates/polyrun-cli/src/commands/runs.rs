@@ -43,6 +43,9 @@ pub(super) fn analyse(
     if args.join_files {
         options = options.join_files();
     }
+    if args.complete {
+        options = options.complete();
+    }
 
     let store = if logs.is_empty() {
         existing_store(monitoring)?

@@ -59,7 +59,11 @@ pub(super) fn watch(
         .options(Policy::All, limits)
         .window(args.window.get());
     let mut verifier = Verifier::with_options(&spec, &options)?;
-    let stream = LogStream::follow(log, args.extraction.options(args.format, limits)?)?;
+    let mut reading = args.extraction.options(args.format, limits)?;
+    if args.complete {
+        reading = reading.complete();
+    }
+    let stream = LogStream::follow(log, reading)?;
     if let Some(store) = monitoring.store()?
         && let Err(error) = verifier.attach(store)
     {
@@ -67,8 +71,11 @@ pub(super) fn watch(
     }
 
     // A watch may never end, so what is known already is said now.
+    let has_ends = args.complete || !args.extraction.end_at.is_empty();
     for warning in verifier.report().warnings() {
-        if matches!(warning, Warning::Suspect { .. }) {
+        if matches!(warning, Warning::Suspect { .. })
+            || (matches!(warning, Warning::NoEnd(_)) && !has_ends)
+        {
             relay(warning);
         }
     }

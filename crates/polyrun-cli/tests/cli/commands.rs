@@ -81,7 +81,7 @@ fn analyse() {
     );
     assert_eq!(
         property["origins"][1],
-        json!({"run": 2, "source": "b.csv", "case": "c7", "line": 2})
+        json!({"run": 2, "source": "b.csv", "case": "c7", "line": 2, "event": 2, "event_line": 3})
     );
     let alone = folder.run("analyse p.hml b.csv", &[]);
     assert!(

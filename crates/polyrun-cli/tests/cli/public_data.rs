@@ -68,7 +68,12 @@ fn logs() {
 #[ignore = "needs POLYRUN_DATA"]
 fn models() {
     let folder = Folder::with(&[]);
-    for [model, formula, verdict] in rows("expected-models.tsv") {
+    for [model, formula, verdict] in [
+        rows("expected-models.tsv"),
+        rows("expected-models-with-data.tsv"),
+    ]
+    .concat()
+    {
         let report = folder
             .run("verify --json", &[&data(&formula), &data(&model)])
             .json(i32::from(verdict == "violated"));
@@ -83,15 +88,22 @@ fn models() {
 #[ignore = "needs POLYRUN_DATA"]
 fn every_file_is_read_or_refused_by_name() {
     let folder = Folder::with(&[]);
-    for (kind, command) in [("aut", "model"), ("mcf", "check")] {
+    for (kind, command) in [
+        ("aut", "model"),
+        ("mcf", "check"),
+        ("mcf-with-data", "check"),
+    ] {
         for path in std::fs::read_dir(data(kind))
             .unwrap()
             .map(|entry| entry.unwrap().path().to_str().unwrap().to_owned())
         {
             let outcome = folder.run(command, &[&path]);
-            match [("probability", "probabilistic"), ("_DATA", "`forall`")]
-                .iter()
-                .find(|(name, _)| path.contains(name))
+            match [
+                ("probability", "probabilistic"),
+                ("registers_mutex", "`valid_tid`"),
+            ]
+            .iter()
+            .find(|(name, _)| path.contains(name))
             {
                 Some((_, cause)) => outcome.fails_with(cause),
                 None => assert_ne!(outcome.status, 2, "{outcome:?}"),

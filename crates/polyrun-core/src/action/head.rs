@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::text::{Style, write_joined};
 
-/// The form of an action. The last three have two arguments: an address and a payload.
+/// The form of an action. Inputs, outputs and extrusions have two arguments: an address and a payload.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Head {
@@ -17,6 +17,8 @@ pub enum Head {
     Output,
     /// `address!^payload`
     Extrusion,
+    /// `$end(status)`: the last action of a run that is known to be whole.
+    End,
 }
 
 impl Head {
@@ -40,12 +42,16 @@ impl Head {
             Head::Input => "?",
             Head::Output => "!",
             Head::Extrusion => "!^",
-            Head::Name(name) => {
-                Style {
+            Head::End if args.is_empty() => return f.write_str("$end"),
+            Head::End | Head::Name(_) => {
+                let style_of_name = Style {
                     variables: &[],
                     ..style
+                };
+                match self.name() {
+                    Some(name) => style_of_name.write_word(f, name)?,
+                    None => f.write_str("$end")?,
                 }
-                .write_word(f, name)?;
                 if args.is_empty() {
                     return f.write_str(if is_open { "(..)" } else { "" });
                 }

@@ -79,6 +79,12 @@ impl Action {
         Self::from_parts(Head::Extrusion, [address, payload])
     }
 
+    /// `$end(status)`: the last action of a run that is known to be whole. Only a pattern that is
+    /// written with `$end` matches it.
+    pub fn end(status: impl Into<Value>) -> Self {
+        Self::from_parts(Head::End, [status.into()])
+    }
+
     /// `tau`, the usual name of a silent step.
     pub fn tau() -> Self {
         Action::from("tau")
@@ -97,7 +103,46 @@ impl Action {
         Action::from(labels.join("|").as_str())
     }
 
-    /// The name, unless this is an input or an output.
+    /// The parts of a multi-action; of any other action, itself.
+    #[doc(hidden)]
+    pub fn parts(&self) -> Vec<Action> {
+        let Some(label) = self.name().filter(|_| self.args().is_empty()) else {
+            return vec![self.clone()];
+        };
+
+        let mut parts = Vec::new();
+        let mut start = 0;
+        let mut depth = 0_isize;
+        for (position, c) in label.char_indices() {
+            match c {
+                '(' | '[' | '{' => depth += 1,
+                ')' | ']' | '}' => depth -= 1,
+                '|' if depth == 0 => {
+                    parts.push(Action::from(&label[start..position]));
+                    start = position + 1;
+                }
+                _ => {}
+            }
+        }
+        parts.push(Action::from(&label[start..]));
+        parts
+    }
+
+    /// The action as one value. Different actions give different values.
+    #[doc(hidden)]
+    pub fn to_value(&self) -> Value {
+        let args = self.args().iter().cloned();
+        let form = match self.head() {
+            Head::Name(name) => return Value::compound(Constructor::Term(name.clone()), args),
+            Head::Input => "?",
+            Head::Output => "!",
+            Head::Extrusion => "!^",
+            Head::End => "$end",
+        };
+        Value::compound(Constructor::List, [form.into()].into_iter().chain(args))
+    }
+
+    /// The name, unless this is an input, an output or an end.
     pub fn name(&self) -> Option<&str> {
         self.head().name()
     }
@@ -110,6 +155,12 @@ impl Action {
     /// Whether this is an input, `address?payload`.
     pub fn is_input(&self) -> bool {
         *self.head() == Head::Input
+    }
+
+    /// Whether this is the [end](Self::end) of a whole run.
+    #[inline]
+    pub fn is_end(&self) -> bool {
+        matches!(self.head(), Head::End)
     }
 
     pub(crate) fn head(&self) -> &Head {

@@ -1,5 +1,6 @@
 //! Numbers as they are written, read exactly. Nothing here passes through a float.
 
+use std::cmp::Ordering;
 /// A number such as `-12.50` or `1.2E+01`.
 #[derive(Clone, Copy, Debug)]
 pub struct Decimal<'a> {
@@ -59,6 +60,38 @@ impl<'a> Decimal<'a> {
     /// Whether there are digits on both sides of its point.
     pub(crate) fn is_pointed(self) -> bool {
         !self.whole.is_empty() && !self.fraction.is_empty()
+    }
+
+    /// The digits without zeros at either end, and the power of ten just above the first of them.
+    fn significant(self) -> (Vec<u8>, i64) {
+        let all = self.whole.bytes().chain(self.fraction.bytes());
+        let zeros = all.clone().take_while(|digit| *digit == b'0').count();
+        let mut digits: Vec<u8> = all.skip(zeros).collect();
+        while digits.last() == Some(&b'0') {
+            digits.pop();
+        }
+        (
+            digits,
+            self.whole.len() as i64 - zeros as i64 + i64::from(self.exponent),
+        )
+    }
+
+    /// The order of the two numbers, however many digits they have.
+    pub(crate) fn compare(self, other: Decimal<'_>) -> Ordering {
+        let (digits, magnitude) = self.significant();
+        let (other_digits, other_magnitude) = other.significant();
+        let sign = |number: Decimal<'_>, digits: &[u8]| match digits {
+            [] => 0,
+            _ if number.is_negative => -1,
+            _ => 1,
+        };
+
+        let by_size = (magnitude, &digits).cmp(&(other_magnitude, &other_digits));
+        match (sign(self, &digits), sign(other, &other_digits)) {
+            (1, 1) => by_size,
+            (-1, -1) => by_size.reverse(),
+            (one, other) => one.cmp(&other),
+        }
     }
 
     /// The number in units of 10<sup>−`places`</sup>; `None` if that is too large.

@@ -28,6 +28,10 @@ pub enum Value {
     /// A `fresh` argument after renaming: the n-th distinct one of its run, counted from 0.
     #[non_exhaustive]
     Name(u32),
+    /// The value of a quantified variable that no action has: the n-th of them, counted from 0. It
+    /// equals nothing else.
+    #[non_exhaustive]
+    Unseen(u32),
 }
 
 /// What holds the parts of a compound value together.
@@ -74,6 +78,39 @@ impl Value {
         }
     }
 
+    /// The [unseen](Self::Unseen) value with this number.
+    #[doc(hidden)]
+    pub fn unseen(number: u32) -> Value {
+        Value::Unseen(number)
+    }
+
+    /// Its number, if it is [unseen](Self::Unseen).
+    #[doc(hidden)]
+    #[inline]
+    pub fn as_unseen(&self) -> Option<u32> {
+        match self {
+            Value::Unseen(number) => Some(*number),
+            _ => None,
+        }
+    }
+
+    /// A digest of the places at which it has fresh names; 0 if it has none. Two values with the
+    /// same digest can always be compared.
+    #[doc(hidden)]
+    pub fn name_places(&self) -> u64 {
+        let mut places = 0_u64;
+        let mut place = 0;
+        self.walk(&mut |part| {
+            place += 1;
+            if matches!(part, Value::Name(_)) {
+                places = places
+                    .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                    .wrapping_add(place);
+            }
+        });
+        places
+    }
+
     pub(crate) fn depth(&self) -> usize {
         if let Value::Compound(_, parts) = self {
             1 + parts.iter().map(Value::depth).max().unwrap_or(0)
@@ -102,6 +139,7 @@ impl Value {
                 write_joined(f, parts.iter(), ",", |f, part| part.write(f, style))
             }),
             Value::Name(number) => write!(f, "#{}", u64::from(*number) + 1),
+            Value::Unseen(number) => write!(f, "?{}", u64::from(*number) + 1),
         }
     }
 }
@@ -163,6 +201,9 @@ enum Record {
     List(Vec<Value>),
     Term(String, Vec<Value>),
     Fresh(u32),
+    /// Only a derivation has one, and reads it for itself.
+    #[serde(skip_deserializing)]
+    Unseen(u32),
     #[serde(untagged)]
     Int(i64),
     #[serde(untagged)]
@@ -183,6 +224,7 @@ impl From<Value> for Record {
                 Record::Term(name.to_string(), parts.to_vec())
             }
             Value::Name(number) => Record::Fresh(number),
+            Value::Unseen(number) => Record::Unseen(number),
         }
     }
 }
@@ -197,6 +239,7 @@ impl From<Record> for Value {
             Record::List(parts) => Value::compound(Constructor::List, parts),
             Record::Term(name, parts) => Value::compound(Constructor::Term(name.into()), parts),
             Record::Fresh(number) => Value::Name(number),
+            Record::Unseen(number) => Value::Unseen(number),
         }
     }
 }

@@ -52,6 +52,8 @@ pub enum GapKind {
     Restarted(String),
     /// The file was replaced or emptied this many times while it was followed.
     Rotated(u64),
+    /// The run was taken to be whole, and so got an [end](crate::Action::end).
+    Whole,
 }
 
 impl Gap {
@@ -78,10 +80,13 @@ impl Gap {
         &self.kind
     }
 
-    /// Whether it could change the first `length` events of its run.
+    /// Whether it could change the first `length` events of its run, of which the last may be the end.
     #[doc(hidden)]
-    pub fn affects(&self, length: usize) -> bool {
-        length > self.after
+    pub fn affects(&self, length: usize, has_end: bool) -> bool {
+        match self.kind {
+            GapKind::Whole => has_end,
+            _ => length > self.after,
+        }
     }
 
     /// The gap of a trace from which `count` events were dropped, at unknown places.
@@ -122,6 +127,7 @@ impl fmt::Display for Gap {
             GapKind::Unread(line) => write!(f, "what was not read, from line {line} on, happened after what was"),
             GapKind::Restarted(ends) => write!(f, "after {}, what follows under the same name is a new run", Printable(format_args!("{ends:.200}"))),
             GapKind::Rotated(count) => write!(f, "nothing was lost at the {count} rotation(s) of the file"),
+            GapKind::Whole => f.write_str("the runs are complete: nothing happened after the last event that each has there"),
         }
     }
 }

@@ -4,6 +4,7 @@ mod alphabet;
 mod branches;
 mod gap;
 mod ids;
+mod lines;
 mod origin;
 mod trie;
 
@@ -17,6 +18,7 @@ use crate::text::write_joined;
 pub use alphabet::{Alphabet, AlphabetError};
 pub use gap::{Gap, GapKind};
 pub use ids::{ActionId, NodeId};
+pub use lines::EventLines;
 pub use origin::Origin;
 pub use trie::{Path, Trie};
 

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::gap::Gap;
+use super::lines::EventLines;
 use crate::text::Printable;
 
-/// Where a run came from. Every part is optional.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// Where a run came from. Every part is optional. `==` compares the runs, and not places in them.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[must_use]
 pub struct Origin {
     run: Option<u64>,
@@ -19,7 +20,26 @@ pub struct Origin {
     /// The runs of one file mostly share theirs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     gaps: Option<Arc<[Gap]>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    event: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    event_line: Option<u64>,
+    #[serde(skip)]
+    lines: EventLines,
 }
+impl PartialEq for Origin {
+    fn eq(&self, other: &Self) -> bool {
+        (self.run, &self.source, &self.case, self.line, &self.gaps)
+            == (
+                other.run,
+                &other.source,
+                &other.case,
+                other.line,
+                &other.gaps,
+            )
+    }
+}
+impl Eq for Origin {}
 
 impl Origin {
     /// An origin about which nothing is known.
@@ -92,6 +112,39 @@ impl Origin {
     /// The line on which the run starts.
     pub fn line(&self) -> Option<u64> {
         self.line
+    }
+    /// For a trace of a witness: the number of its last event, from 1. Silent events and the end of the
+    /// run are not counted.
+    pub fn event(&self) -> Option<u64> {
+        self.event
+    }
+    /// The line of that [event](Self::event). A stored history does not keep it.
+    pub fn event_line(&self) -> Option<u64> {
+        self.event_line
+    }
+}
+#[doc(hidden)]
+impl Origin {
+    /// Gives the lines of the run's events.
+    pub fn with_event_lines(self, lines: EventLines) -> Self {
+        Origin { lines, ..self }
+    }
+    /// The lines of the run's events.
+    pub fn event_lines(&self) -> &EventLines {
+        &self.lines
+    }
+    /// The origin of a trace that has the first `events` of the run.
+    pub fn up_to(self, events: u64) -> Self {
+        let line = self
+            .lines
+            .iter()
+            .find(|(number, _)| *number == events)
+            .map(|(_, line)| line);
+        Origin {
+            event: (events > 0).then_some(events),
+            event_line: line.or(self.event_line.filter(|_| self.event == Some(events))),
+            ..self
+        }
     }
 }
 

@@ -303,14 +303,21 @@ impl Trie {
     }
 
     /// The trace that leads to `node`.
-    pub fn trace(&self, mut node: NodeId) -> Vec<ActionId> {
-        let mut trace = Vec::new();
-        while let Some(parent) = self.parent(node) {
-            trace.push(self.label(node));
-            node = parent;
+    pub fn trace(&self, node: NodeId) -> Vec<ActionId> {
+        self.between(NodeId::ROOT, node)
+    }
+
+    /// The actions from `from` down to `to`.
+    pub fn between(&self, from: NodeId, mut to: NodeId) -> Vec<ActionId> {
+        let mut actions = Vec::new();
+        while to != from
+            && let Some(parent) = self.parent(to)
+        {
+            actions.push(self.label(to));
+            to = parent;
         }
-        trace.reverse();
-        trace
+        actions.reverse();
+        actions
     }
 
     /// A function that lists a node's children. Making it takes time in the number of traces.

@@ -4,10 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::atom::Atom;
+use super::condition::Ways;
 use super::env::{Env, Occurrence, Var};
 use super::error::DataError;
 use super::fit::Fit;
-use super::set::{Matches, Set};
+use super::matching::Matches;
+use super::set::Set;
 use crate::action::Action;
 use crate::text::Style;
 
@@ -26,7 +28,7 @@ use crate::text::Style;
 pub struct ActionSet(Arc<Set>);
 
 impl ActionSet {
-    /// Every action.
+    /// Every action, but for the [end](Action::end) of a run.
     pub fn any() -> Self {
         Self::resolved(Set::Any)
     }
@@ -57,7 +59,7 @@ impl ActionSet {
 
     /// Whether `action` is in the set.
     pub fn contains(&self, action: &Action) -> bool {
-        self.0.fit(action) == Fit::Yes
+        self.0.as_seen_by(action).fit(Some(action)) == Fit::Yes
     }
 
     /// The syntax tree.
@@ -75,17 +77,22 @@ impl ActionSet {
 
     /// `env` with the bindings of each way in which `action` matches.
     pub fn bind(&self, action: &Action, env: &Env) -> Result<Matches, DataError> {
-        self.0.bind(Some(action), env)
+        self.0.as_seen_by(action).bind(action, env)
     }
 
-    /// Whether an action that matches none of the atoms is in the set, under `env`.
-    pub fn matches_others(&self, env: &Env) -> Result<bool, DataError> {
-        Ok(!self.0.bind(None, env)?.is_empty())
+    /// The same where the unseen values of `env` stand for unknowns: each way comes with its condition.
+    pub fn ways(&self, action: &Action, env: &Env) -> Result<Ways, DataError> {
+        self.0.as_seen_by(action).ways(action, env)
+    }
+
+    /// Whether an action that matches none of the atoms is in the set; `None` if that depends on data.
+    pub fn holds_others(&self) -> Option<bool> {
+        self.0.fit(None).decide().ok()
     }
 
     /// Whether `action` may be in the set, for some values of the variables.
     pub fn may_contain(&self, action: &Action) -> bool {
-        self.0.fit(action) != Fit::No
+        self.0.as_seen_by(action).fit(Some(action)) != Fit::No
     }
 
     /// The patterns that the set mentions.
@@ -97,6 +104,14 @@ impl ActionSet {
             }
         });
         atoms
+    }
+
+    /// Whether it has a [`Set::Together`], whose patterns are not among its [atoms](Self::atoms).
+    pub fn has_multi_action_pattern(&self) -> bool {
+        let mut found = false;
+        self.0
+            .walk(&mut |set| found |= matches!(set, Set::Together(_)));
+        found
     }
 
     /// The operands of the outermost unions.

@@ -31,10 +31,10 @@ pub struct Args {
 }
 
 /// Decides how a binder or a reference fits a value.
-pub(crate) type OnVariable<'a> = dyn FnMut(Occurrence, &Var, &Value) -> Fit + 'a;
+pub(crate) type OnVariable<'a, 'v> = dyn FnMut(Occurrence, &Var, &'v Value) -> Fit + 'a;
 
 impl Pattern {
-    fn of_value(value: &Value) -> Pattern {
+    pub(super) fn of_value(value: &Value) -> Pattern {
         match value {
             Value::Compound(constructor, parts) => {
                 Pattern::Compound(constructor.clone(), Args::of_values(parts))
@@ -53,7 +53,7 @@ impl Pattern {
         }
     }
 
-    fn fit(&self, value: &Value, on_variable: &mut OnVariable<'_>) -> Fit {
+    fn fit<'v>(&self, value: &'v Value, on_variable: &mut OnVariable<'_, 'v>) -> Fit {
         match (self, value) {
             (Pattern::Any, _) => Fit::Yes,
             (Pattern::Bind(var), _) => on_variable(Occurrence::Binder, var, value),
@@ -120,6 +120,20 @@ impl Args {
         Args::new(values.iter().map(Pattern::of_value))
     }
 
+    pub(super) fn without_constants(&self) -> Args {
+        let items = self.items.iter().map(|item| match item {
+            Pattern::Constant(_) => Pattern::Any,
+            Pattern::Compound(constructor, args) => {
+                Pattern::Compound(constructor.clone(), args.without_constants())
+            }
+            other => other.clone(),
+        });
+        Args {
+            items: items.collect(),
+            is_open: self.is_open,
+        }
+    }
+
     /// The one list of values that this matches, if it has no wildcard or variable.
     pub(super) fn to_values(&self) -> Option<Vec<Value>> {
         if self.is_open {
@@ -128,7 +142,7 @@ impl Args {
         self.items.iter().map(Pattern::to_value).collect()
     }
 
-    pub(super) fn fit(&self, values: &[Value], on_variable: &mut OnVariable<'_>) -> Fit {
+    pub(super) fn fit<'v>(&self, values: &'v [Value], on_variable: &mut OnVariable<'_, 'v>) -> Fit {
         if values.len() < self.items.len() || (!self.is_open && values.len() > self.items.len()) {
             return Fit::No;
         }

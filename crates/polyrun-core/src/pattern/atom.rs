@@ -1,10 +1,10 @@
 //! Patterns over whole actions.
 
 use std::fmt;
-use std::hash::{BuildHasher, Hash, Hasher};
 
 use super::args::{Args, OnVariable, Pattern};
-use super::env::{Env, Occurrence, Slot};
+use super::condition::Pairs;
+use super::env::{Env, Occurrence, Var};
 use super::error::DataError;
 use super::fit::Fit;
 use crate::action::{Action, Head, Value};
@@ -41,6 +41,14 @@ impl Atom {
         Atom::message(Head::Extrusion, address, payload)
     }
 
+    /// `$end(status)`
+    pub fn end(status: Pattern) -> Self {
+        Atom {
+            head: Head::End,
+            args: Args::new([status]),
+        }
+    }
+
     pub(crate) fn message(head: Head, address: Pattern, payload: Pattern) -> Self {
         Atom {
             head,
@@ -53,7 +61,7 @@ impl Atom {
         &self.head
     }
 
-    /// The name, unless this matches inputs or outputs.
+    /// The name, unless this matches inputs, outputs or ends.
     pub fn name(&self) -> Option<&str> {
         self.head.name()
     }
@@ -71,7 +79,7 @@ impl Atom {
         ))
     }
 
-    pub(super) fn fit(&self, action: &Action, on_variable: &mut OnVariable<'_>) -> Fit {
+    pub(super) fn fit<'v>(&self, action: &'v Action, on_variable: &mut OnVariable<'_, 'v>) -> Fit {
         if self.head != *action.head() {
             return Fit::No;
         }
@@ -79,32 +87,34 @@ impl Atom {
     }
 
     /// `env` with this atom's bindings, if `action` matches.
-    pub(super) fn bind(&self, action: &Action, env: &Env) -> Result<Option<Env>, DataError> {
+    ///
+    /// With `open`, an unseen value matches anything, and is listed there with what it met.
+    pub(super) fn bind(
+        &self,
+        action: &Action,
+        env: &Env,
+        mut open: Option<&mut Pairs>,
+    ) -> Result<Option<Env>, DataError> {
         if self.head != *action.head() {
             return Ok(None);
         }
 
         let mut env = env.clone();
-        let fit = self.args.fit(
-            action.args(),
-            &mut |occurrence, var, value| match occurrence {
-                Occurrence::Use => env
-                    .get(var.slot())
-                    .map_or(Fit::No, |bound| Fit::of(bound, value)),
-                Occurrence::Binder => {
-                    env.set(var.slot(), value.clone());
+        let fit = self.args.fit(action.args(), &mut |occurrence, var, value| {
+            if occurrence == Occurrence::Binder {
+                env.set(var.slot(), value.clone());
+                return Fit::Yes;
+            }
+            match (env.get(var.slot()), &mut open) {
+                (None, _) => Fit::No,
+                (Some(unseen @ Value::Unseen(_)), Some(pairs)) => {
+                    pairs.push((unseen.clone(), value.clone()));
                     Fit::Yes
                 }
-            },
-        );
+                (Some(bound), _) => Fit::of(bound, value),
+            }
+        });
         Ok(fit.decide()?.then_some(env))
-    }
-
-    pub(super) fn has_references(&self) -> bool {
-        let mut found = false;
-        self.args
-            .walk(&mut |pattern| found |= matches!(pattern, Pattern::Ref(_)));
-        found
     }
 
     pub(super) fn write(&self, f: &mut fmt::Formatter<'_>, style: Style<'_>) -> fmt::Result {
@@ -144,31 +154,46 @@ impl Atom {
             .any(|item| !matches!(item, Pattern::Any | Pattern::Bind(_)))
     }
 
-    /// The key of the references, other than those to `local` slots, under `env`.
-    pub fn key_in(&self, env: &Env, local: &[Slot]) -> Key {
-        let mut values = Vec::new();
-        self.args.walk(&mut |pattern| {
-            if let Pattern::Ref(var) = pattern
-                && !local.contains(&var.slot())
-                && let Some(value) = env.get(var.slot())
-            {
-                values.push(value.clone());
-            }
-        });
-        Key::of(&values)
-    }
-
-    /// The key that an environment must have for `action` to match; `None` if none can.
-    /// It fails if matching may fail, whatever the key.
-    pub fn key_for(&self, action: &Action, local: &[Slot]) -> Result<Option<Key>, DataError> {
-        let mut values = Vec::new();
+    /// Calls `visit` on each reference, with the value that `action` has there; says whether the rest
+    /// of the pattern matches. It fails if that depends on what a fresh name stood for.
+    #[inline]
+    pub fn offered<'a>(
+        &self,
+        action: &'a Action,
+        mut visit: impl FnMut(&Var, &'a Value),
+    ) -> Result<bool, DataError> {
         let fit = self.fit(action, &mut |occurrence, var, value| {
-            if occurrence == Occurrence::Use && !local.contains(&var.slot()) {
-                values.push(value.clone());
+            if occurrence == Occurrence::Use {
+                visit(var, value);
             }
             Fit::Yes
         });
-        Ok(fit.decide()?.then(|| Key::of(&values)))
+        fit.decide()
+    }
+
+    /// The variables that it refers to, from left to right.
+    pub fn references(&self) -> Vec<&Var> {
+        let mut variables = Vec::new();
+        self.args.walk(&mut |pattern| {
+            if let Pattern::Ref(var) = pattern {
+                variables.push(var);
+            }
+        });
+        variables
+    }
+
+    /// Calls `change` on each of its binders and references, from left to right.
+    pub fn change_variables(&mut self, mut change: impl FnMut(&mut Pattern)) {
+        self.args.change_variables(&mut change);
+    }
+
+    /// This atom with a wildcard for each constant, so that it only asks for the places of values.
+    #[must_use]
+    pub fn without_constants(&self) -> Atom {
+        Atom {
+            head: self.head.clone(),
+            args: self.args.without_constants(),
+        }
     }
 
     /// This atom with a wildcard for each variable.
@@ -201,36 +226,5 @@ impl From<&Action> for Atom {
 impl fmt::Display for Atom {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write(f, Style::SOURCE)
-    }
-}
-
-/// A digest of the values that an atom's references must equal, by which obligations are indexed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Key {
-    /// Equal whenever the values are equal.
-    pub values: u64,
-    /// Equal whenever fresh names stand in the same places, so that comparing cannot fail.
-    pub names: u64,
-}
-
-impl Key {
-    fn of(values: &[Value]) -> Key {
-        let state = foldhash::fast::FixedState::default();
-
-        let mut names = state.build_hasher();
-        for (position, value) in values.iter().enumerate() {
-            let mut place = 0_usize;
-            value.walk(&mut |part| {
-                place += 1;
-                if matches!(part, Value::Name(_)) {
-                    (position, place).hash(&mut names);
-                }
-            });
-        }
-
-        Key {
-            values: state.hash_one(values),
-            names: names.finish(),
-        }
     }
 }

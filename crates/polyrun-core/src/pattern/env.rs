@@ -70,6 +70,22 @@ impl Env {
         self.0.iter().map(|(_, value)| value)
     }
 
+    /// The slots with their values, in order.
+    pub fn entries(&self) -> &[(Slot, Value)] {
+        &self.0
+    }
+
+    /// The values, to change them.
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        self.0.iter_mut().map(|(_, value)| value)
+    }
+
+    /// Whether some variable has an [unseen](Value::Unseen) value.
+    #[inline]
+    pub fn has_unseen(&self) -> bool {
+        self.values().any(|value| value.as_unseen().is_some())
+    }
+
     /// Puts `value` in `slot`.
     pub fn set(&mut self, slot: Slot, value: Value) {
         match self.0.binary_search_by_key(&slot, |(known, _)| *known) {

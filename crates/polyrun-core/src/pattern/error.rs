@@ -6,9 +6,13 @@ use crate::action::Value;
 #[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DataError {
-    /// The operator, named first, needs integers and was given this value.
-    #[error("type mismatch: `{0}` needs integers, but was given `{1}`")]
+    /// The operator, named first, needs integers and was given this value. An order takes decimals too.
+    #[error("type mismatch: `{0}` needs integers{or}, but was given `{1}`", or = if .0.starts_with(['<', '>']) { " or decimals" } else { "" })]
     NotAnInteger(&'static str, Value),
+
+    /// `contains` was given this value.
+    #[error("type mismatch: `contains` needs text, but was given `{0}`")]
+    NotText(Value),
     /// A condition has this value.
     #[error("type mismatch: a condition must be true or false, but is `{0}`")]
     NotABoolean(Value),

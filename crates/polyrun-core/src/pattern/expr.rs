@@ -4,149 +4,11 @@ use std::fmt;
 
 use super::env::{Env, Var};
 use super::error::DataError;
-use super::fit::Fit;
+use super::op::{Op, boolean};
+use super::sort::Sort;
 use crate::action::{Constructor, MAX_VALUE_DEPTH, Value};
 use crate::text::{Style, write_grouped, write_joined};
-
-/// A binary operator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Op {
-    /// `||`
-    Or,
-    /// `&&`
-    And,
-    /// `==`
-    Eq,
-    /// `!=`
-    Ne,
-    /// `<=`
-    Le,
-    /// `>=`
-    Ge,
-    /// `<`
-    Lt,
-    /// `>`
-    Gt,
-    /// `+`
-    Add,
-    /// `-`
-    Sub,
-    /// `*`
-    Mul,
-    /// `/`, Euclidean.
-    Div,
-    /// `mod`, which is never negative.
-    Mod,
-}
-
-impl Op {
-    /// Every spelling. The first of an operator is the one that is printed.
-    pub(crate) const SPELLINGS: &[(&str, Op)] = &[
-        ("||", Op::Or),
-        ("∨", Op::Or),
-        ("&&", Op::And),
-        ("∧", Op::And),
-        ("==", Op::Eq),
-        ("!=", Op::Ne),
-        ("<=", Op::Le),
-        (">=", Op::Ge),
-        ("<", Op::Lt),
-        (">", Op::Gt),
-        ("+", Op::Add),
-        ("-", Op::Sub),
-        ("*", Op::Mul),
-        ("/", Op::Div),
-        ("div", Op::Div),
-        ("mod", Op::Mod),
-    ];
-
-    pub(crate) fn precedence(self) -> u8 {
-        match self {
-            Op::Or => 1,
-            Op::And => 2,
-            Op::Eq | Op::Ne | Op::Le | Op::Ge | Op::Lt | Op::Gt => 3,
-            Op::Add | Op::Sub => 4,
-            Op::Mul | Op::Div | Op::Mod => 5,
-        }
-    }
-
-    pub(crate) fn is_comparison(self) -> bool {
-        self.precedence() == Op::Eq.precedence()
-    }
-
-    pub(crate) fn is_arithmetic(self) -> bool {
-        self.precedence() > Op::Eq.precedence()
-    }
-
-    fn symbol(self) -> &'static str {
-        let first = Self::SPELLINGS.iter().find(|(_, op)| *op == self);
-        first.map_or("", |(spelling, _)| spelling)
-    }
-
-    fn apply(self, left: &Value, right: &Value) -> Result<Value, DataError> {
-        match self {
-            // The left operand did not decide, so the right one does.
-            Op::Or | Op::And => boolean(right).map(Value::Bool),
-            Op::Eq => Fit::of(left, right).decide().map(Value::Bool),
-            Op::Ne => Fit::of(left, right).negated().decide().map(Value::Bool),
-            Op::Le => self.compare(left, right, i64::le),
-            Op::Ge => self.compare(left, right, i64::ge),
-            Op::Lt => self.compare(left, right, i64::lt),
-            Op::Gt => self.compare(left, right, i64::gt),
-            Op::Add => self.compute(left, right, i64::checked_add),
-            Op::Sub => self.compute(left, right, i64::checked_sub),
-            Op::Mul => self.compute(left, right, i64::checked_mul),
-            Op::Div => self.compute(left, right, i64::checked_div_euclid),
-            Op::Mod => self.compute(left, right, i64::checked_rem_euclid),
-        }
-    }
-
-    fn compare(
-        self,
-        left: &Value,
-        right: &Value,
-        holds: fn(&i64, &i64) -> bool,
-    ) -> Result<Value, DataError> {
-        Ok(Value::Bool(holds(
-            &self.integer(left)?,
-            &self.integer(right)?,
-        )))
-    }
-
-    fn compute(
-        self,
-        left: &Value,
-        right: &Value,
-        checked: fn(i64, i64) -> Option<i64>,
-    ) -> Result<Value, DataError> {
-        let left = self.integer(left)?;
-        let right = self.integer(right)?;
-        if right == 0 && matches!(self, Op::Div | Op::Mod) {
-            return Err(DataError::DivisionByZero);
-        }
-
-        match checked(left, right) {
-            Some(result) => Ok(Value::Int(result)),
-            None => Err(DataError::Overflow(self.symbol())),
-        }
-    }
-
-    fn integer(self, operand: &Value) -> Result<i64, DataError> {
-        match operand {
-            Value::Int(number) => Ok(*number),
-            Value::Name(_) => Err(DataError::FreshArithmetic(self.symbol())),
-            other => Err(DataError::NotAnInteger(self.symbol(), other.clone())),
-        }
-    }
-}
-
-fn boolean(value: &Value) -> Result<bool, DataError> {
-    match value {
-        Value::Bool(truth) => Ok(*truth),
-        other => Err(DataError::NotABoolean(other.clone())),
-    }
-}
+use smallvec::{SmallVec, smallvec};
 
 /// Parts that a computed value may have. A parameter could otherwise double at each event.
 const MAX_VALUE_SIZE: usize = 10_000;
@@ -174,6 +36,10 @@ pub enum Expr {
         /// Each operator with its right operand; there is at least one.
         rest: Vec<(Op, Expr)>,
     },
+    /// `e in Sort`
+    In(Box<Expr>, Sort),
+    /// `condition ? then : otherwise`
+    If(Box<[Expr; 3]>),
 }
 
 impl Expr {
@@ -191,10 +57,6 @@ impl Expr {
                 rest: vec![(op, right)],
             },
         }
-    }
-
-    pub(super) fn holds(&self, env: &Env) -> Result<bool, DataError> {
-        boolean(&self.evaluate(env)?)
     }
 
     /// Prints the expression as an operand of an operator whose precedence is `context`.
@@ -217,6 +79,21 @@ impl Expr {
             }
             Expr::Compound(constructor, parts) => constructor.write_around(f, |f| {
                 write_joined(f, parts, ", ", |f, part| part.write(f, style))
+            }),
+            Expr::In(operand, sort) => {
+                let level = Op::Eq.precedence();
+                write_grouped(f, level <= context, |f| {
+                    operand.write_above(f, style, level)?;
+                    f.write_str(" in ")?;
+                    sort.write(f, style)
+                })
+            }
+            Expr::If(parts) => write_grouped(f, true, |f| {
+                for (part, after) in parts.iter().zip([" ? ", " : ", ""]) {
+                    part.write(f, style)?;
+                    f.write_str(after)?;
+                }
+                Ok(())
             }),
             Expr::Chain { first, rest } => {
                 let level = precedence(rest);
@@ -250,6 +127,16 @@ impl Expr {
                 .cloned()
                 .unwrap_or_else(|| var.name().into())),
             Expr::Not(operand) => Ok(Value::Bool(!operand.holds(env)?)),
+            Expr::In(operand, sort) => sort.contains(&operand.evaluate(env)?).map(Value::Bool),
+            Expr::If(parts) => {
+                let [condition, then, otherwise] = &**parts;
+                let chosen = if condition.holds(env)? {
+                    then
+                } else {
+                    otherwise
+                };
+                chosen.evaluate(env)
+            }
             Expr::Minus(operand) => Op::Sub.apply(&Value::Int(0), &operand.evaluate(env)?),
             Expr::Compound(constructor, parts) => {
                 let parts = parts.iter().map(|part| part.evaluate(env));
@@ -281,37 +168,113 @@ impl Expr {
         }
     }
 
-    /// Calls `visit` on each occurrence of a variable, which it may change.
-    pub fn visit_vars(&mut self, visit: &mut dyn FnMut(&mut Var)) {
+    /// Whether the condition holds under `env`.
+    pub fn holds(&self, env: &Env) -> Result<bool, DataError> {
+        boolean(&self.evaluate(env)?)
+    }
+
+    /// The condition that holds exactly where this one does not.
+    #[must_use]
+    pub fn negated(self) -> Expr {
+        if let Some((left, op, right)) = self.as_comparison()
+            && let Some(opposite) = op.opposite()
+        {
+            return Expr::binary(left.clone(), opposite, right.clone());
+        }
         match self {
-            Expr::Constant(_) => {}
-            Expr::Var(var) => visit(var),
-            Expr::Not(operand) | Expr::Minus(operand) => operand.visit_vars(visit),
-            Expr::Compound(_, parts) => {
-                for part in parts {
-                    part.visit_vars(visit);
-                }
+            Expr::Not(inner) => *inner,
+            other => Expr::Not(Box::new(other)),
+        }
+    }
+
+    /// Its parts, if it is one comparison.
+    pub fn as_comparison(&self) -> Option<(&Expr, Op, &Expr)> {
+        match self {
+            Expr::Chain { first, rest } => match rest.as_slice() {
+                [(op, right)] if op.is_comparison() => Some((first, *op, right)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// `&&` or `||`, if that is its outermost operator.
+    pub fn connective(&self) -> Option<Op> {
+        match self {
+            Expr::Chain { rest, .. } => {
+                let (op, _) = rest.first()?;
+                matches!(op, Op::And | Op::Or).then_some(*op)
             }
+            _ => None,
+        }
+    }
+
+    /// The expressions directly inside this one, from left to right.
+    pub fn operands(&self) -> SmallVec<[&Expr; 3]> {
+        match self {
+            Expr::Constant(_) | Expr::Var(_) => SmallVec::new(),
+            Expr::Not(operand) | Expr::Minus(operand) | Expr::In(operand, _) => {
+                smallvec![&**operand]
+            }
+            Expr::Compound(_, parts) => parts.iter().collect(),
+            Expr::If(parts) => parts.iter().collect(),
             Expr::Chain { first, rest } => {
-                first.visit_vars(visit);
-                for (_, operand) in rest {
-                    operand.visit_vars(visit);
-                }
+                let others = rest.iter().map(|(_, operand)| operand);
+                [&**first].into_iter().chain(others).collect()
             }
         }
     }
 
-    /// Whether it nests at most `levels` deep. It looks no deeper than that.
-    pub fn is_within(&self, levels: usize) -> bool {
-        let fits = |inner: &Expr| levels > 0 && inner.is_within(levels - 1);
+    /// Whether `is_wanted` holds of it, or of some expression inside it.
+    pub fn has(&self, is_wanted: &impl Fn(&Expr) -> bool) -> bool {
+        is_wanted(self) || self.operands().iter().any(|operand| operand.has(is_wanted))
+    }
+
+    /// Calls `change` on each expression inside this one, and then on this one.
+    pub fn rewrite(&mut self, change: &mut dyn FnMut(&mut Expr)) {
         match self {
-            Expr::Constant(_) | Expr::Var(_) => true,
-            Expr::Not(operand) | Expr::Minus(operand) => fits(operand),
-            Expr::Compound(_, parts) => parts.iter().all(fits),
+            Expr::Constant(_) | Expr::Var(_) => {}
+            Expr::Not(operand) | Expr::Minus(operand) | Expr::In(operand, _) => {
+                operand.rewrite(change)
+            }
+            Expr::Compound(_, parts) => {
+                for part in parts {
+                    part.rewrite(change);
+                }
+            }
+            Expr::If(parts) => {
+                for part in parts.iter_mut() {
+                    part.rewrite(change);
+                }
+            }
             Expr::Chain { first, rest } => {
-                fits(first) && rest.iter().all(|(_, operand)| fits(operand))
+                first.rewrite(change);
+                for (_, operand) in rest {
+                    operand.rewrite(change);
+                }
             }
         }
+        change(self);
+    }
+
+    /// Calls `visit` on each occurrence of a variable, which it may change.
+    pub fn visit_vars(&mut self, visit: &mut dyn FnMut(&mut Var)) {
+        self.rewrite(&mut |expr| {
+            if let Expr::Var(var) = expr {
+                visit(var);
+            }
+        });
+    }
+
+    /// The number of its operators and operands.
+    pub fn size(&self) -> usize {
+        1 + self.operands().into_iter().map(Expr::size).sum::<usize>()
+    }
+
+    /// Whether it nests at most `levels` deep. It looks no deeper than that.
+    pub fn is_within(&self, levels: usize) -> bool {
+        let fits = |inner: &&Expr| levels > 0 && inner.is_within(levels - 1);
+        self.operands().iter().all(fits)
     }
 
     /// Prints the expression as source.

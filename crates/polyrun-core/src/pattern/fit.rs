@@ -16,7 +16,9 @@ impl Fit {
     pub(crate) fn of(left: &Value, right: &Value) -> Fit {
         match (left, right) {
             _ if left == right => Fit::Yes,
-            (Value::Name(_), Value::Name(_)) => Fit::No,
+            (Value::Name(_), Value::Name(_)) | (Value::Unseen(_), _) | (_, Value::Unseen(_)) => {
+                Fit::No
+            }
             (Value::Name(_), _) | (_, Value::Name(_)) => Fit::Unknowable,
             (Value::Compound(c, xs), Value::Compound(d, ys)) if c == d && xs.len() == ys.len() => {
                 let fits = xs.iter().zip(ys.iter()).map(|(x, y)| Fit::of(x, y));
@@ -41,4 +43,11 @@ impl Fit {
             Fit::Yes => Ok(true),
         }
     }
+}
+
+/// Whether `left` and `right` are equal, part by part. It fails if that depends on what a fresh name
+/// stood for.
+pub fn are_equal(left: &[Value], right: &[Value]) -> Result<bool, DataError> {
+    let fits = left.iter().zip(right).map(|(x, y)| Fit::of(x, y));
+    fits.min().unwrap_or(Fit::Yes).decide()
 }

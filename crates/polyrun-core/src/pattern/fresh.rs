@@ -81,6 +81,20 @@ impl Renaming {
         }
     }
 
+    /// A renamed value with the `originals` of its run put back.
+    pub fn restore_value(value: &Value, originals: &[Value]) -> Value {
+        match value {
+            Value::Name(number) => originals.get(*number as usize).unwrap_or(value).clone(),
+            Value::Compound(constructor, parts) => {
+                let parts = parts
+                    .iter()
+                    .map(|part| Renaming::restore_value(part, originals));
+                Value::compound(constructor.clone(), parts)
+            }
+            value => value.clone(),
+        }
+    }
+
     /// A renamed action with the `originals` of its run put back.
     pub fn restore(action: &Action, originals: &[Value]) -> Action {
         if originals.is_empty() {
@@ -89,18 +103,7 @@ impl Renaming {
         let args = action
             .args()
             .iter()
-            .map(|arg| restore_value(arg, originals));
+            .map(|arg| Renaming::restore_value(arg, originals));
         Action::from_parts(action.head().clone(), args)
-    }
-}
-
-fn restore_value(value: &Value, originals: &[Value]) -> Value {
-    match value {
-        Value::Name(number) => originals.get(*number as usize).unwrap_or(value).clone(),
-        Value::Compound(constructor, parts) => {
-            let parts = parts.iter().map(|part| restore_value(part, originals));
-            Value::compound(constructor.clone(), parts)
-        }
-        value => value.clone(),
     }
 }

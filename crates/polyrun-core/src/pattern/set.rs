@@ -1,15 +1,11 @@
-//! The syntax tree of a set of actions, and how an action matches one.
+//! The syntax tree of a set of actions.
 
 use std::fmt;
-
-use smallvec::SmallVec;
 
 use super::args::Pattern;
 use super::atom::Atom;
 use super::env::{Env, Occurrence, Var};
-use super::error::DataError;
 use super::expr::Expr;
-use super::fit::Fit;
 use crate::action::Action;
 use crate::text::{Style, write_grouped, write_joined};
 
@@ -31,13 +27,11 @@ pub enum Set {
     Or(Vec<Set>),
     /// `A when guard`
     When(Box<Set>, Expr),
+    /// `a(x)|b(y)`: mCRL2's multi-actions whose parts match these patterns, in some order.
+    Together(Vec<Atom>),
+    /// `$action(x)`: the action that, taken as one value, is the value of the variable.
+    Action(Var),
 }
-
-/// The environments under which an action matches: overlapping patterns all apply.
-pub type Matches = SmallVec<[Env; 1]>;
-
-/// Ways in which one action may match one set.
-const MAX_MATCHES: usize = 1024;
 
 /// How tightly a set binds, or must bind where it stands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,77 +60,11 @@ impl Set {
         }
     }
 
-    /// `action` is `None` for an action that no atom matches.
-    pub(super) fn bind(&self, action: Option<&Action>, env: &Env) -> Result<Matches, DataError> {
-        let mut matches = Matches::new();
-        match self {
-            Set::Any => matches.push(env.clone()),
-            Set::None => {}
-            Set::Atom(atom) => {
-                if let Some(action) = action
-                    && let Some(bound) = atom.bind(action, env)?
-                {
-                    matches.push(bound);
-                }
-            }
-            Set::Not(inner) => {
-                if inner.bind(action, env)?.is_empty() {
-                    matches.push(env.clone());
-                }
-            }
-            Set::Or(sets) => {
-                for set in sets {
-                    add_new(&mut matches, set.bind(action, env)?)?;
-                }
-            }
-            Set::And(sets) => {
-                matches.push(env.clone());
-                for set in sets {
-                    for env in std::mem::take(&mut matches) {
-                        add_new(&mut matches, set.bind(action, &env)?)?;
-                    }
-                }
-            }
-            Set::When(inner, guard) => {
-                for env in inner.bind(action, env)? {
-                    if guard.holds(&env)? {
-                        matches.push(env);
-                    }
-                }
-            }
-        }
-        Ok(matches)
-    }
-
-    /// Membership when nothing is known about variables: `Unknowable` where they matter.
-    pub(super) fn fit(&self, action: &Action) -> Fit {
-        match self {
-            Set::Any => Fit::Yes,
-            Set::None => Fit::No,
-            Set::Atom(atom) => atom.fit(action, &mut |occurrence, _, _| match occurrence {
-                Occurrence::Binder => Fit::Yes,
-                Occurrence::Use => Fit::Unknowable,
-            }),
-            Set::Not(inner) => inner.fit(action).negated(),
-            Set::And(sets) => sets
-                .iter()
-                .map(|set| set.fit(action))
-                .min()
-                .unwrap_or(Fit::Yes),
-            Set::Or(sets) => sets
-                .iter()
-                .map(|set| set.fit(action))
-                .max()
-                .unwrap_or(Fit::No),
-            Set::When(inner, _) => inner.fit(action).min(Fit::Unknowable),
-        }
-    }
-
     /// Calls `visit` on this set and on each set inside it.
     pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Set)) {
         visit(self);
         match self {
-            Set::Any | Set::None | Set::Atom(_) => {}
+            Set::Any | Set::None | Set::Atom(_) | Set::Together(_) | Set::Action(_) => {}
             Set::Not(inner) | Set::When(inner, _) => inner.walk(visit),
             Set::And(sets) | Set::Or(sets) => {
                 for set in sets {
@@ -167,6 +95,8 @@ impl Set {
             Set::Any => f.write_str("any"),
             Set::None => f.write_str("false"),
             Set::Atom(atom) => atom.write(f, style),
+            Set::Together(atoms) => write_joined(f, atoms, "|", |f, atom| atom.write(f, style)),
+            Set::Action(var) => write!(f, "$action({})", var.name()),
             Set::Not(inner) => {
                 f.write_str("!")?;
                 inner.write_above(f, style, Precedence::And)
@@ -186,34 +116,103 @@ impl Set {
 
 #[doc(hidden)]
 impl Set {
-    /// Calls `visit` on each occurrence of a variable, which it may change.
-    pub fn visit_vars(&mut self, visit: &mut dyn FnMut(Occurrence, &mut Var)) {
+    /// Calls `change` on each set inside this one, from left to right, and then on this one.
+    pub fn rewrite(&mut self, change: &mut dyn FnMut(&mut Set)) {
         match self {
-            Set::Any | Set::None => {}
-            Set::Atom(atom) => atom.args.change_variables(&mut |pattern| match pattern {
-                Pattern::Bind(var) => visit(Occurrence::Binder, var),
-                Pattern::Ref(var) => visit(Occurrence::Use, var),
-                _ => {}
-            }),
-            Set::Not(inner) => inner.visit_vars(visit),
+            Set::Any | Set::None | Set::Atom(_) | Set::Together(_) | Set::Action(_) => {}
+            Set::Not(inner) | Set::When(inner, _) => inner.rewrite(change),
             Set::And(sets) | Set::Or(sets) => {
                 for set in sets {
-                    set.visit_vars(visit);
+                    set.rewrite(change);
                 }
             }
-            Set::When(inner, guard) => {
-                inner.visit_vars(visit);
-                guard.visit_vars(&mut |var| visit(Occurrence::Use, var));
-            }
         }
+        change(self);
+    }
+
+    /// The patterns of this operator, without those of its operands.
+    pub fn own_atoms_mut(&mut self) -> &mut [Atom] {
+        match self {
+            Set::Atom(atom) => std::slice::from_mut(atom),
+            Set::Together(atoms) => atoms,
+            _ => &mut [],
+        }
+    }
+
+    /// Calls `visit` on each occurrence of a variable, which it may change.
+    pub fn visit_vars(&mut self, visit: &mut dyn FnMut(Occurrence, &mut Var)) {
+        self.rewrite(&mut |set| {
+            for atom in set.own_atoms_mut() {
+                atom.change_variables(|pattern| match pattern {
+                    Pattern::Bind(var) => visit(Occurrence::Binder, var),
+                    Pattern::Ref(var) => visit(Occurrence::Use, var),
+                    _ => {}
+                });
+            }
+            match set {
+                Set::When(_, guard) => guard.visit_vars(&mut |var| visit(Occurrence::Use, var)),
+                Set::Action(var) => visit(Occurrence::Use, var),
+                _ => {}
+            }
+        });
+    }
+
+    /// The set with the values of `env` in place of the references to them.
+    #[must_use]
+    pub fn closed(&self, env: &Env) -> Set {
+        let mut closed = self.clone();
+        closed.rewrite(&mut |set| {
+            if let Set::When(_, guard) = set {
+                *guard = guard.closed(env);
+            }
+            for atom in set.own_atoms_mut() {
+                atom.change_variables(|pattern| {
+                    if let Pattern::Ref(var) = pattern
+                        && let Some(value) = env.get(var.slot())
+                    {
+                        *pattern = Pattern::of_value(value);
+                    }
+                });
+            }
+        });
+        closed
+    }
+
+    /// Whether every action that matches it fixes the value of a variable that `is_wanted`.
+    pub fn fixes(&self, is_wanted: &impl Fn(&Var) -> bool) -> bool {
+        let refers = |atom: &Atom| atom.references().into_iter().any(is_wanted);
+        match self {
+            Set::Any | Set::Not(_) => false,
+            Set::None => true,
+            Set::Atom(atom) => refers(atom),
+            Set::Together(atoms) => atoms.iter().any(refers),
+            Set::Action(var) => is_wanted(var),
+            Set::And(sets) => sets.iter().any(|set| set.fixes(is_wanted)),
+            Set::Or(sets) => sets.iter().all(|set| set.fixes(is_wanted)),
+            Set::When(inner, _) => inner.fixes(is_wanted),
+        }
+    }
+
+    /// The number of its operators, patterns and operands.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.walk(&mut |set| match set {
+            Set::When(_, guard) => size += guard.size(),
+            Set::Atom(atom) => {
+                size += 1;
+                atom.args.walk(&mut |_| size += 1);
+            }
+            _ => size += 1,
+        });
+        size
     }
 
     /// Whether membership depends on a guard or on the value of a variable.
     pub fn uses_data(&self) -> bool {
         let mut found = false;
         self.walk(&mut |set| match set {
-            Set::When(..) => found = true,
-            Set::Atom(atom) => found |= atom.has_references(),
+            Set::When(..) | Set::Together(_) | Set::Action(_) => found = true,
+            Set::Atom(atom) => found |= !atom.references().is_empty(),
             _ => {}
         });
         found
@@ -228,8 +227,9 @@ impl Set {
     pub fn is_within(&self, levels: usize) -> bool {
         let fits = |inner: &Set| levels > 0 && inner.is_within(levels - 1);
         match self {
-            Set::Any | Set::None => true,
+            Set::Any | Set::None | Set::Action(_) => true,
             Set::Atom(atom) => atom.args.is_within(levels),
+            Set::Together(atoms) => atoms.iter().all(|atom| atom.args.is_within(levels)),
             Set::Not(inner) => fits(inner),
             Set::And(sets) | Set::Or(sets) => sets.iter().all(fits),
             Set::When(inner, guard) => fits(inner) && guard.is_within(levels),
@@ -240,19 +240,6 @@ impl Set {
     pub fn write(&self, f: &mut fmt::Formatter<'_>, style: Style<'_>) -> fmt::Result {
         self.write_above(f, style, Precedence::Top)
     }
-}
-
-fn add_new(matches: &mut Matches, more: Matches) -> Result<(), DataError> {
-    for env in more {
-        if !matches.contains(&env) {
-            matches.push(env);
-        }
-    }
-
-    if matches.len() > MAX_MATCHES {
-        return Err(DataError::TooLarge);
-    }
-    Ok(())
 }
 
 impl From<Atom> for Set {

@@ -18,7 +18,11 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads a pattern over actions.
     pub fn atom(&mut self) -> Parsed<Atom, K> {
         let start = self.cursor.offset();
-        let atom = match self.named_atom()? {
+        let named = match self.end_atom()? {
+            None => self.named_atom()?,
+            end => end,
+        };
+        let atom = match named {
             Some(atom) => atom,
             None => {
                 self.cursor.rewind(start);
@@ -34,6 +38,26 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Whether the `?` of an input or the `!` of an output is next.
     pub(super) fn at_direction(&self) -> bool {
         self.cursor.at("?") || (self.cursor.at("!") && !self.cursor.at("!="))
+    }
+
+    /// Reads `$end(status)`, or `$end` for any status, if it is next.
+    fn end_atom(&mut self) -> Parsed<Option<Atom>, K> {
+        if self.dialect == Dialect::Mcrl2 || !self.cursor.eat("$end") {
+            return Ok(None);
+        }
+
+        let args = if self.cursor.eat("(") {
+            self.arguments(")")?
+        } else {
+            Args::open([])
+        };
+        if args.items.len() > 1 {
+            return Err(self.cursor.expected("one status in `$end(…)`"));
+        }
+        Ok(Some(Atom {
+            head: Head::End,
+            args,
+        }))
     }
 
     /// Reads `name` or `name(…)`, unless the name turns out to be an address.
@@ -100,16 +124,23 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
                 args.is_open = true;
                 break;
             }
-            args.items.push(match self.cursor.number() {
-                Some(number) => Pattern::Constant(Value::from_cell(number)),
-                None => self.pattern()?,
-            });
+            args.items.push(self.argument()?);
             has_more = self.cursor.eat(",");
         }
 
         self.cursor.expect(close)?;
         self.cursor.ascend();
         Ok(args)
+    }
+
+    fn argument(&mut self) -> Parsed<Pattern, K> {
+        if self.dialect == Dialect::Mcrl2 {
+            return self.mcrl2_argument();
+        }
+        match self.cursor.number() {
+            Some(number) => Ok(Pattern::Constant(Value::from_cell(number))),
+            None => self.pattern(),
+        }
     }
 
     fn pattern(&mut self) -> Parsed<Pattern, K> {

@@ -231,6 +231,11 @@ impl<'a, K: From<SyntaxErrorKind>> Cursor<'a, K> {
         self.check(Limit::Nesting, self.depth)
     }
 
+    /// How many more levels the limit allows.
+    pub fn levels_left(&self) -> usize {
+        self.limits.get(Limit::Nesting).saturating_sub(self.depth)
+    }
+
     /// Comes back from [`descend`](Self::descend).
     pub fn ascend(&mut self) {
         self.depth -= 1;

@@ -30,9 +30,19 @@ pub enum SyntaxErrorKind {
     /// A declaration has a guard or refers to a variable.
     #[error("a declaration takes plain patterns, without guards or references")]
     DataInDeclaration,
+    /// This is a function or a constant that an mCRL2 model would have to define.
+    #[error(
+        "`{0}` is not supported: it is defined by the model, whose functions and constants polyrun cannot evaluate; write its value"
+    )]
+    OfTheModel(String),
+    /// A quantifier inside a modality has a variable that stands in no action.
+    #[error(
+        "inside a modality, the quantified `{0}` must be an argument of an action, or have few values"
+    )]
+    NotInAction(String),
     /// A construct of mCRL2 that polyrun does not read.
     #[error(
-        "`{0}` is not supported: mCRL2's data variables and time are not read; bind values with `?x` in a .hml file"
+        "`{0}` is not supported: mCRL2's containers, real numbers, time and probabilities are not read"
     )]
     Unsupported(&'static str),
     /// mCRL2 would evaluate this before it compares actions.

@@ -3,7 +3,7 @@
 use super::cursor::Parsed;
 use super::diagnostic::Span;
 use super::error::SyntaxErrorKind;
-use super::reader::{Reader, Word};
+use super::reader::{Dialect, Reader, Word};
 use super::scope::Meaning;
 use crate::action::{Constructor, Value};
 use crate::pattern::{Expr, Op};
@@ -12,7 +12,28 @@ use crate::text::is_name;
 impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads an expression, as far right as possible.
     pub fn expression(&mut self) -> Parsed<Expr, K> {
-        self.expression_above(0)
+        let first = self.expression_above(0)?;
+        if self.dialect == Dialect::Mcrl2 {
+            return self.mcrl2_implication(first);
+        }
+        if !self.cursor.eat("?") {
+            return Ok(first);
+        }
+
+        self.cursor.descend()?;
+        let then = self.bracketed(":", Self::expression)?;
+        let otherwise = self.expression()?;
+        self.cursor.ascend();
+        Ok(Expr::If(Box::new([first, then, otherwise])))
+    }
+
+    /// Reads `(guard)` after `val`.
+    pub fn val(&mut self) -> Parsed<Expr, K> {
+        self.cursor.expect("(")?;
+        let start = self.cursor.offset();
+        let guard = self.bracketed(")", Self::guard)?;
+        self.refuse_terms(&guard, start)?;
+        Ok(guard)
     }
 
     pub(super) fn guard(&mut self) -> Parsed<Expr, K> {
@@ -23,15 +44,17 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     }
 
     /// A bare word where only a number or a condition makes sense is a misspelt variable.
-    fn refuse_word(&self, operand: &Expr, start: usize) -> Parsed<(), K> {
+    pub(super) fn refuse_word(&self, operand: &Expr, start: usize) -> Parsed<(), K> {
         if let Expr::Constant(Value::Text(word)) = operand
             && is_name(word)
             && self.cursor.source()[start..].starts_with(&**word)
         {
             let span = Span::new(start, start + word.len());
-            return Err(self
-                .cursor
-                .error(SyntaxErrorKind::Unbound(word.to_string()), span));
+            let kind = match self.dialect {
+                Dialect::Mcrl2 => SyntaxErrorKind::OfTheModel(word.to_string()),
+                _ => SyntaxErrorKind::Unbound(word.to_string()),
+            };
+            return Err(self.cursor.error(kind, span));
         }
         Ok(())
     }
@@ -42,14 +65,31 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         let start = self.cursor.offset();
 
         let mut left = self.operand()?;
-        while let Some((_, op)) = self.peek_operator()
-            && op.precedence() > context
-        {
-            left = self.chain(left, start, op.precedence())?;
+        loop {
+            if let Some((_, op)) = self.peek_operator()
+                && op.precedence() > context
+            {
+                left = self.chain(left, start, op.precedence())?;
+            } else if Op::Eq.precedence() > context
+                && !matches!(left, Expr::In(..))
+                && self.at_in()?
+            {
+                left = Expr::In(Box::new(left), self.sort()?);
+            } else {
+                break;
+            }
         }
 
         self.cursor.ascend();
         Ok(left)
+    }
+
+    /// Reads `in` if it is next. In mCRL2 it would look into a container.
+    fn at_in(&mut self) -> Parsed<bool, K> {
+        if self.dialect == Dialect::Mcrl2 {
+            self.refuse_any(&["in", "|>", "<|", "++", "/"])?;
+        }
+        Ok(self.cursor.eat("in"))
     }
 
     /// Reads the operators of precedence `level` that follow `first`, which began at `start`.
@@ -65,8 +105,15 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
 
             let right_start = self.cursor.offset();
             let right = self.expression_above(level)?;
-            if !matches!(op, Op::Eq | Op::Ne) {
+            let needs_number = |other: &Expr| match op {
+                Op::Eq | Op::Ne => self.is_mcrl2_builtin(other),
+                Op::Contains => false,
+                _ => true,
+            };
+            if needs_number(&right) || op == Op::Contains {
                 self.refuse_word(&first, start)?;
+            }
+            if needs_number(&first) {
                 self.refuse_word(&right, right_start)?;
             }
             self.notes
@@ -83,6 +130,11 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         let (spelling, op) = *Op::SPELLINGS
             .iter()
             .find(|(spelling, _)| self.cursor.at(spelling))?;
+        if self.dialect == Dialect::Mcrl2
+            && ["/", "<|", "++"].iter().any(|token| self.cursor.at(token))
+        {
+            return None;
+        }
         if op == Op::Gt && self.in_diamond && !self.number_follows() {
             return None;
         }
@@ -108,6 +160,10 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     }
 
     fn operand(&mut self) -> Parsed<Expr, K> {
+        let start = self.cursor.offset();
+        if self.dialect == Dialect::Mcrl2 {
+            self.refuse_any(&["lambda", "forall", "exists"])?;
+        }
         if let Some(number) = self.open_number() {
             Ok(Expr::Constant(Value::from_cell(number)))
         } else if self.cursor.eat_any(&["!", "¬"]) {
@@ -124,7 +180,10 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
             Ok(match self.word("an expression")? {
                 Word::Constant(value) => Expr::Constant(value),
                 Word::Variable(var) => Expr::Var(var),
-                Word::Term(constructor) => Expr::Compound(constructor, self.expressions(")")?),
+                Word::Term(constructor) => {
+                    let parts = self.expressions(")")?;
+                    self.term(constructor, parts, start)?
+                }
             })
         }
     }

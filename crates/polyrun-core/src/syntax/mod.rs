@@ -13,6 +13,7 @@ mod notes;
 mod reader;
 mod scope;
 mod set;
+mod sort;
 
 pub use build::check_name;
 pub use cursor::{Cursor, Parsed};

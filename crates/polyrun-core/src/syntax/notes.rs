@@ -1,11 +1,12 @@
 //! What a property names, and where: noted while it is parsed, for warnings that point at the text.
 
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 use super::diagnostic::Span;
-use crate::action::{Action, Constructor, Value};
+use crate::action::{Action, Constructor, Decimal, Value};
 use crate::collections::HashSet;
-use crate::pattern::{Atom, Expr, Op};
+use crate::pattern::{Atom, Expr, Op, Slot};
 use crate::text::{Printable, Style};
 
 /// A sign that a property does not say what it seems to.
@@ -61,6 +62,16 @@ impl Mention {
     }
 }
 
+/// A place in an action at which a variable of one of a model's sorts stands.
+#[derive(Clone, Debug)]
+pub struct SortedPlace {
+    /// The name of the sort.
+    pub sort: Arc<str>,
+    /// The action, with wildcards for its constants.
+    pub atom: Atom,
+    /// The variable.
+    pub slot: Slot,
+}
 /// What one property names.
 #[derive(Clone, Debug, Default)]
 pub struct Notes {
@@ -74,6 +85,8 @@ pub struct Notes {
     pub has_loop: bool,
     /// Whether a variable is used.
     pub has_references: bool,
+    /// Where the variables of a model's sorts stand.
+    pub sorted_places: Vec<SortedPlace>,
     binders: HashSet<String>,
     /// The names without quotes that are constants.
     words: Vec<(String, Span)>,
@@ -93,9 +106,9 @@ enum Sort<'a> {
 fn sort_of(expr: &Expr) -> Sort<'_> {
     match expr {
         Expr::Constant(Value::Int(_)) | Expr::Minus(_) => Sort::Integer,
-        Expr::Constant(Value::Bool(_)) | Expr::Not(_) => Sort::Boolean,
+        Expr::Constant(Value::Bool(_)) | Expr::Not(_) | Expr::In(..) => Sort::Boolean,
         Expr::Constant(_) => Sort::Text,
-        Expr::Var(_) => Sort::Unknown,
+        Expr::Var(_) | Expr::If(_) => Sort::Unknown,
         // A term without arguments is its name.
         Expr::Compound(Constructor::Term(_), parts) if parts.is_empty() => Sort::Text,
         Expr::Compound(constructor, parts) => Sort::Compound(constructor, parts.len()),
@@ -119,6 +132,9 @@ fn can_be_equal(left: &Expr, right: &Expr) -> bool {
     }
 }
 
+fn is_decimal(expr: &Expr) -> bool {
+    matches!(expr, Expr::Constant(Value::Text(text)) if Decimal::parse(text).is_some())
+}
 fn shown(expr: &Expr) -> String {
     format!(
         "{:.100}",
@@ -152,6 +168,18 @@ impl Notes {
         found
     }
 
+    /// Takes in what a definition that the property uses has named.
+    pub fn include(&mut self, definition: &Notes) {
+        self.mentions.extend(definition.mentions.iter().cloned());
+        self.compared.extend(definition.compared.iter().cloned());
+        self.given.extend(definition.given.iter().cloned());
+        self.sorted_places
+            .extend(definition.sorted_places.iter().cloned());
+        self.suspicions.extend(definition.suspicions());
+        self.has_loop |= definition.has_loop;
+        self.has_references |= definition.has_references;
+    }
+
     /// Notes an argument of a fixed point.
     pub fn add_argument(&mut self, argument: &Expr) {
         each_constant(argument, &mut |value| {
@@ -179,7 +207,8 @@ impl Notes {
         });
     }
 
-    pub(super) fn negate_from(&mut self, first: usize) {
+    /// Notes that the mentions from the `first` on stand under a `!`.
+    pub fn negate_from(&mut self, first: usize) {
         for mention in &mut self.mentions[first..] {
             mention.is_negated = true;
         }
@@ -187,7 +216,7 @@ impl Notes {
 
     pub(super) fn add_operation(&mut self, left: &Expr, op: Op, right: &Expr, span: Span) {
         match op {
-            Op::And | Op::Or => {}
+            Op::And | Op::Or | Op::Contains => {}
             _ if op.is_comparison() && left == right => {
                 self.suspect(Suspicion::SelfComparison(shown(left)), span);
             }
@@ -203,7 +232,10 @@ impl Notes {
             }
             _ => {
                 for operand in [left, right] {
-                    if !matches!(sort_of(operand), Sort::Integer | Sort::Unknown) {
+                    let is_ordered_decimal = op.is_comparison() && is_decimal(operand);
+                    if !matches!(sort_of(operand), Sort::Integer | Sort::Unknown)
+                        && !is_ordered_decimal
+                    {
                         self.suspect(Suspicion::NeverAnInteger(shown(operand)), span);
                     }
                 }

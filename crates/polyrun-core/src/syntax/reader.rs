@@ -6,8 +6,9 @@ use super::error::SyntaxErrorKind;
 use super::notes::{Notes, Suspicion};
 use super::scope::{Meaning, Scope};
 use crate::action::{Constructor, Decimal, Value};
+use crate::collections::HashMap;
 use crate::limits::Limit;
-use crate::pattern::Var;
+use crate::pattern::{Expr, Slot, Sort, Var};
 
 /// Which language is being read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +19,7 @@ pub enum Dialect {
     Declaration,
     /// A `fresh` declaration: patterns in which `?` marks an argument.
     Fresh,
-    /// mCRL2's formulas: concrete actions and multi-actions.
+    /// mCRL2's formulas: actions whose arguments are expressions, multi-actions and quantifiers.
     Mcrl2,
     /// A model's source: concrete actions.
     Model,
@@ -39,6 +40,10 @@ pub struct Reader<'a, K> {
     pub in_diamond: bool,
     /// What the property that is being read has named so far.
     pub notes: Notes,
+    /// The sort that each variable was last declared with.
+    pub(super) sorts: HashMap<Slot, Sort>,
+    /// For the mCRL2 action that is being read: what its computed arguments must equal.
+    pub(super) computed: Vec<Expr>,
 }
 
 /// What a name or a quoted text means where a value can stand.
@@ -58,6 +63,8 @@ impl<'a, K: From<SyntaxErrorKind>> Reader<'a, K> {
             dialect,
             in_diamond: false,
             notes: Notes::default(),
+            sorts: HashMap::default(),
+            computed: Vec::new(),
         }
     }
 

@@ -31,6 +31,8 @@ pub struct Scope<'a> {
     slots: IndexMap<(&'a str, usize), Arc<str>>,
     /// The printed names that were made up.
     invented: HashSet<Arc<str>>,
+    /// More underscores than the text has in a row.
+    marker: Option<String>,
 }
 
 /// What a word means where it stands.
@@ -85,6 +87,36 @@ impl<'a> Scope<'a> {
         var
     }
 
+    /// A variable that no text can refer to, whose printed name starts with `stem`.
+    pub fn invent(&mut self, stem: &str, source: &str) -> Var {
+        let marker = self.marker.get_or_insert_with(|| {
+            let longest = source.split(|c| c != '_').map(str::len).max();
+            "_".repeat(longest.unwrap_or(0) + 1)
+        });
+        let stem = stem
+            .split('_')
+            .next()
+            .filter(|stem| !stem.is_empty())
+            .unwrap_or("v");
+
+        let number = self.slots.len();
+        let mut printed = format!("{stem}{marker}{number}");
+        while !self.invented.insert(printed.as_str().into()) {
+            printed.push('_');
+        }
+        let printed: Arc<str> = printed.into();
+        self.slots.insert(("", number), printed.clone());
+        Var::in_slot(Slot::new(number), printed)
+    }
+
+    /// Forgets all variables, for the next property of the same text.
+    pub fn reset(&mut self) {
+        *self = Scope {
+            marker: self.marker.take(),
+            ..Scope::default()
+        };
+    }
+
     fn variable(&self, name: &'a str, level: usize) -> Option<Var> {
         let (slot, _, printed) = self.slots.get_full(&(name, level))?;
         Some(Var::in_slot(Slot::new(slot), printed.clone()))
@@ -115,6 +147,13 @@ impl<'a> Scope<'a> {
             Some(Some(var)) => Meaning::Variable(var.clone()),
             Some(None) => Meaning::PartlyBound,
         }
+    }
+
+    /// Whether `name` has been bound since `mark`.
+    pub fn was_bound_since(&self, mark: usize, name: &str) -> bool {
+        self.bindings[mark..]
+            .iter()
+            .any(|binding| binding.written == name)
     }
 
     /// The number of bindings, to give to [`take`](Self::take) later.

@@ -1,11 +1,10 @@
 //! Sets of actions.
 
 use super::cursor::Parsed;
-
 use super::error::SyntaxErrorKind;
-use super::reader::{Dialect, Reader};
-
-use crate::pattern::Set;
+use super::reader::{Dialect, Reader, Word};
+use crate::action::Action;
+use crate::pattern::{Atom, Set};
 
 impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads a set of actions, with its guard.
@@ -76,6 +75,8 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
             Set::Not(Box::new(inner))
         } else if self.cursor.eat("(") {
             self.bracketed(")", Self::set)?
+        } else if let Some(set) = self.mcrl2_set()? {
+            set
         } else {
             self.leaf()?
         };
@@ -88,17 +89,57 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         if let Some(set) = self.constant_set() {
             return Ok(set);
         }
+        if self.dialect == Dialect::Formula && self.cursor.eat("$action") {
+            self.cursor.expect("(")?;
+            return self.bracketed(")", Self::action_variable);
+        }
 
         let start = self.cursor.offset();
-        let spellings = match self.dialect {
-            Dialect::Mcrl2 => self.multi_action()?,
-            _ => vec![self.atom()?],
-        };
-        if matches!(self.dialect, Dialect::Formula | Dialect::Mcrl2) {
-            self.notes
-                .add_mention(&spellings, self.cursor.span_from(start));
+        match self.dialect {
+            Dialect::Mcrl2 => self.mcrl2_action(),
+            Dialect::Formula => {
+                let parts = self.multi_action()?;
+                Ok(self.together(parts, start))
+            }
+            _ => self.atom().map(Set::Atom),
         }
-        Ok(Set::any_of(spellings.into_iter().map(Set::Atom).collect()))
+    }
+
+    fn action_variable(&mut self) -> Parsed<Set, K> {
+        const WHAT: &str = "a variable";
+        let start = self.cursor.offset();
+        if let Word::Variable(var) = self.word(WHAT)? {
+            return Ok(Set::Action(var));
+        }
+        self.cursor.rewind(start);
+        Err(self.cursor.expected(WHAT))
+    }
+
+    /// Reads `a`, or `a|b|…`.
+    pub(super) fn multi_action(&mut self) -> Parsed<Vec<Atom>, K> {
+        let mut parts = vec![self.atom()?];
+        while !self.cursor.at("||") && self.cursor.eat("|") {
+            parts.push(self.atom()?);
+        }
+
+        for part in &parts {
+            self.note_sorted_places(part);
+        }
+        Ok(parts)
+    }
+
+    /// The set of the multi-action that has been read since `start`.
+    pub(super) fn together(&mut self, mut parts: Vec<Atom>, start: usize) -> Set {
+        if parts.len() > 1 {
+            let actions: Option<Vec<Action>> = parts.iter().map(Atom::to_action).collect();
+            let Some(actions) = actions else {
+                return Set::Together(parts);
+            };
+            parts = vec![Atom::from(&Action::simultaneous(actions))];
+        }
+
+        self.notes.add_mention(&parts, self.cursor.span_from(start));
+        Set::Atom(parts.swap_remove(0))
     }
 
     /// Reads `any`, `true` or `false`, if one is next.

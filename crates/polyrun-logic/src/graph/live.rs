@@ -4,7 +4,7 @@
 //! makes the obligations for all values of `x` one.
 
 use polyrun_core::ActionSet;
-use polyrun_core::engine::{Occurrence, Slot, Var};
+use polyrun_core::engine::{Expr, Occurrence, Slot, Var};
 
 use super::{Graph, Node, NodeIx};
 
@@ -17,8 +17,13 @@ struct Effect {
 
 impl Graph {
     pub(super) fn find_live_variables(&mut self) {
-        let has_calls = self.nodes.iter().any(|node| matches!(node, Node::Call(..)));
-        if !has_calls && !self.labels.iter().any(ActionSet::uses_data) {
+        let has_values = |node: &Node| {
+            matches!(
+                node,
+                Node::Call(..) | Node::Unless(..) | Node::Quantified(..)
+            )
+        };
+        if !self.nodes.iter().any(has_values) && !self.labels.iter().any(ActionSet::uses_data) {
             return;
         }
 
@@ -73,6 +78,10 @@ impl Graph {
                     effect.writes.push(parameter.slot());
                 }
             }
+            Node::Unless(guard, _) => {
+                Expr::clone(guard).visit_vars(&mut |var| effect.reads.push(var.slot()))
+            }
+            Node::Quantified(quantified, _) => effect.writes.push(quantified.variable().slot()),
             _ => {}
         }
         effect

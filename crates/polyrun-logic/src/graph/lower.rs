@@ -8,8 +8,8 @@ use std::sync::Arc;
 use polyrun_core::engine::{Expr, HashMap, HashSet, IndexSet, Var};
 use polyrun_core::{ActionSet, Limit, Limits, Span};
 
-use super::{Graph, LabelIx, Node, NodeIx, Origin};
-use crate::syntax::{Binder, Form, Junction, Modality, Regex, Tree};
+use super::{Graph, LabelIx, Node, NodeIx, Origin, Quantified};
+use crate::syntax::{Binder, Form, Junction, Modality, Quantification, Regex, Tree};
 use crate::{Formula, LogicError, LogicErrorKind};
 
 struct Lowering<'a> {
@@ -45,6 +45,7 @@ impl Graph {
             graph.origins[node.index()].rank = rank;
         }
         graph.find_live_variables();
+        graph.find_ranges()?;
         Ok(graph)
     }
 
@@ -83,6 +84,7 @@ impl Graph {
             literal_labels: HashMap::default(),
             other_labels: Vec::new(),
             live: Vec::new(),
+            applications: HashMap::default(),
             source: source.clone(),
         }
     }
@@ -125,13 +127,7 @@ impl<'a> Lowering<'a> {
         Ok(match &tree.form {
             Form::Constant(truth) => self.add(Node::Constant(*truth), span),
             Form::Variable(name, args) => self.variable(name, args, span)?,
-            Form::Junction(junction, operands) => {
-                let mut nodes = Vec::with_capacity(operands.len());
-                for operand in operands {
-                    nodes.push(self.tree(operand)?);
-                }
-                self.balanced(*junction, &nodes, span)
-            }
+            Form::Junction(junction, operands) => self.junction(*junction, operands, span)?,
             Form::Modal(modality, regex, body) => {
                 let next = self.tree(body)?;
                 self.regex(*modality, regex, next, span)
@@ -141,7 +137,8 @@ impl<'a> Lowering<'a> {
                 let origin = Origin {
                     span,
                     name: Some(binder.name.clone()),
-                    rank: 0,
+                    depth: Some(self.bound.len()),
+                    ..Origin::default()
                 };
                 let fix = self.graph.add(Node::Constant(true), origin);
                 self.bound.push((binder, fix));
@@ -149,8 +146,91 @@ impl<'a> Lowering<'a> {
                 self.bound.pop();
                 self.call(fix, binder.parameters.clone(), span)
             }
+            Form::Val(_) => {
+                let otherwise = self.add(Node::Constant(false), span);
+                self.unless(tree, otherwise)
+            }
+            Form::Quantified(head, body) => {
+                let body = self.tree(body)?;
+                self.quantified(head, body, span)
+            }
+            Form::Named(application, body) => {
+                let node = self.tree(body)?;
+                self.graph
+                    .applications
+                    .entry(node)
+                    .or_default()
+                    .push(application.clone());
+                node
+            }
             Form::Not(_) => unreachable!("the parser pushes negations inward"),
         })
+    }
+
+    /// The operands that are tests go first, from left to right, and the others after them.
+    fn junction(
+        &mut self,
+        junction: Junction,
+        operands: &'a [Tree],
+        span: Span,
+    ) -> Result<NodeIx, LogicError> {
+        let mut tests = Vec::new();
+        let mut nodes = Vec::with_capacity(operands.len());
+        for operand in operands {
+            if is_test(operand) {
+                tests.push(operand);
+            } else {
+                nodes.push(self.tree(operand)?);
+            }
+        }
+
+        let mut rest = match nodes.len() {
+            0 => self.add(Node::Constant(junction == Junction::And), span),
+            _ => self.balanced(junction, &nodes, span),
+        };
+        for test in tests.into_iter().rev() {
+            rest = match junction {
+                Junction::Or => self.unless(test, rest),
+                Junction::And => {
+                    let first = self.tree(test)?;
+                    self.add(Node::And(first, rest), span)
+                }
+            };
+        }
+        Ok(rest)
+    }
+
+    /// `test || next`, without a disjunction. Its parts share `next`, so nothing is copied.
+    fn unless(&mut self, test: &Tree, next: NodeIx) -> NodeIx {
+        let span = test.span;
+        match &test.form {
+            Form::Val(guard) => self.add(Node::Unless(Arc::new(guard.clone()), next), span),
+            Form::Constant(false) => next,
+            Form::Junction(Junction::Or, operands) => operands
+                .iter()
+                .rev()
+                .fold(next, |next, operand| self.unless(operand, next)),
+            Form::Junction(Junction::And, operands) => {
+                let nodes: Vec<NodeIx> = operands
+                    .iter()
+                    .map(|operand| self.unless(operand, next))
+                    .collect();
+                self.balanced(Junction::And, &nodes, span)
+            }
+            Form::Quantified(head, body) => {
+                let body = self.unless(body, next);
+                self.quantified(head, body, span)
+            }
+            Form::Named(_, body) => self.unless(body, next),
+            _ => self.add(Node::Constant(true), span),
+        }
+    }
+
+    fn quantified(&mut self, head: &Quantification, body: NodeIx, span: Span) -> NodeIx {
+        self.add(
+            Node::Quantified(Arc::new(Quantified::new(head)), body),
+            span,
+        )
     }
 
     fn variable(&mut self, name: &str, args: &[Expr], span: Span) -> Result<NodeIx, LogicError> {
@@ -229,8 +309,18 @@ impl<'a> Lowering<'a> {
                     self.regex(modality, repeated, after, span)
                 };
                 self.graph.nodes[fix.index()] = Node::Fix(modality.fixpoint(), body);
+                for origin in &mut self.graph.origins[fix.index()..] {
+                    origin.is_repeated = true;
+                }
                 fix
             }
         }
     }
+}
+
+/// Whether `tree` has a `val`, and nothing that depends on the state.
+fn is_test(tree: &Tree) -> bool {
+    let has_state =
+        |form: &Form| matches!(form, Form::Modal(..) | Form::Fix(..) | Form::Variable(..));
+    !tree.has(&has_state) && tree.has(&|form| matches!(form, Form::Val(_)))
 }

@@ -16,7 +16,9 @@
 mod live;
 mod lower;
 mod obligations;
+mod probe;
 mod raise;
+mod ranges;
 mod transform;
 
 use std::sync::Arc;
@@ -27,10 +29,12 @@ use polyrun_core::engine::{Env, Expr, HashMap, IndexSet, Slot, Var};
 use polyrun_core::{Action, ActionSet, Diagnostic, Span, index_type};
 use smallvec::{SmallVec, smallvec};
 
-use crate::syntax::{Fixpoint, Modality};
+use crate::syntax::{Application, Fixpoint, Modality, Quantifier};
 use crate::{LogicError, LogicErrorKind};
 
 pub use obligations::{Obligation, Obligations, Shape};
+pub use probe::Naming;
+pub use ranges::{Quantified, Range};
 
 index_type!(
     /// A node of a [`Graph`].
@@ -57,6 +61,10 @@ pub enum Node {
     Fix(Fixpoint, NodeIx),
     /// Gives the parameters of a fixed point their values, and goes there.
     Call(NodeIx, Arc<[(Var, Expr)]>),
+    /// `val(guard) || f`. It is no fork, since the guard does not depend on the state.
+    Unless(Arc<Expr>, NodeIx),
+    /// A quantifier and its body.
+    Quantified(Arc<Quantified>, NodeIx),
 }
 
 impl Node {
@@ -65,7 +73,21 @@ impl Node {
         match self {
             Node::Constant(_) => smallvec![],
             Node::And(left, right) | Node::Or(left, right) => smallvec![*left, *right],
-            Node::Modal(_, _, next) | Node::Fix(_, next) | Node::Call(next, _) => smallvec![*next],
+            Node::Modal(_, _, next)
+            | Node::Fix(_, next)
+            | Node::Call(next, _)
+            | Node::Unless(_, next)
+            | Node::Quantified(_, next) => smallvec![*next],
+        }
+    }
+
+    /// Whether it is a `<…>`, a `min` or an `exists`.
+    pub(crate) fn is_beyond_safety(&self) -> bool {
+        match self {
+            Node::Modal(modality, ..) => *modality == Modality::Possibly,
+            Node::Fix(fixpoint, _) => *fixpoint == Fixpoint::Least,
+            Node::Quantified(quantified, _) => quantified.head.quantifier == Quantifier::Exists,
+            _ => false,
         }
     }
 
@@ -87,6 +109,10 @@ struct Origin {
     name: Option<Arc<str>>,
     /// Smaller for a fixed point than for those inside it.
     rank: usize,
+    /// For a fixed point that the user wrote: how many of those are around it.
+    depth: Option<usize>,
+    /// Whether it is a modality under a `*` or a postfix `+`.
+    is_repeated: bool,
 }
 
 /// The nodes of a depth-first search from the root.
@@ -109,6 +135,8 @@ pub struct Graph {
     other_labels: Vec<LabelIx>,
     /// The slots that each node can still read, sorted; empty without data.
     live: Vec<Vec<Slot>>,
+    /// The uses of definitions whose formulas start at each node, innermost first.
+    applications: HashMap<NodeIx, Vec<Application>>,
     source: Arc<str>,
 }
 
@@ -164,9 +192,32 @@ impl Graph {
         graph
     }
 
-    /// Whether the formula has guards, references or parameters.
+    /// Whether the formula has guards, references, parameters or quantifiers.
     pub fn has_data(&self) -> bool {
         !self.live.is_empty()
+    }
+
+    /// Whether the formula has a quantifier.
+    pub fn has_quantifiers(&self) -> bool {
+        self.nodes
+            .iter()
+            .any(|node| matches!(node, Node::Quantified(..)))
+    }
+
+    /// The slots that can still be read at `node`, sorted.
+    #[inline]
+    pub fn live(&self, node: NodeIx) -> &[Slot] {
+        self.live.get(node.index()).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether `node` is a modality under a `*` or a postfix `+`.
+    pub fn is_repeated(&self, node: NodeIx) -> bool {
+        self.origins[node.index()].is_repeated
+    }
+
+    /// The uses of definitions whose formulas start at `node`, innermost first.
+    pub fn applications(&self, node: NodeIx) -> &[Application] {
+        self.applications.get(&node).map_or(&[], Vec::as_slice)
     }
 
     /// The labels that hold `action`, in order. The formula has no data.
@@ -200,7 +251,7 @@ impl Graph {
             node = *target;
         }
 
-        env.retain(self.live.get(node.index()).map_or(&[], Vec::as_slice));
+        env.retain(self.live(node));
         Ok((node, env))
     }
 
@@ -231,6 +282,10 @@ impl Graph {
 
     pub(crate) fn span(&self, node: NodeIx) -> Span {
         self.origins[node.index()].span
+    }
+
+    pub(crate) fn depth(&self, node: NodeIx) -> Option<usize> {
+        self.origins[node.index()].depth
     }
 
     pub(crate) fn rank(&self, node: NodeIx) -> usize {

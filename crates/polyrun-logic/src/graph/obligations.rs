@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use polyrun_core::engine::{Env, IndexSet};
-use polyrun_core::{Action, index_type};
+use polyrun_core::{Action, Limits, Value, index_type};
 use smallvec::SmallVec;
 
+use super::probe::{Naming, new_probe};
 use super::{Graph, LabelIx, Node, NodeIx};
 use crate::LogicError;
-use crate::syntax::{Fixpoint, Modality};
+use crate::syntax::{Fixpoint, Modality, Quantifier};
 
 index_type!(
     /// A node with an environment: a closed subformula.
@@ -28,27 +29,19 @@ pub enum Shape {
     Modal(Modality, LabelIx),
     /// A fixed point and its unfolding.
     Fix(Fixpoint, Obligation),
+    /// What is left of `val(guard) || f`: nothing if the guard holds, and else `f`.
+    Unless(Option<Obligation>),
+    /// A quantifier; [`Obligations::instance`] gives its body for a value.
+    Quantified(Quantifier),
 }
 
-impl Shape {
-    /// What it unfolds to without an action, from left to right.
-    #[inline]
-    pub fn operands(self) -> impl DoubleEndedIterator<Item = Obligation> {
-        let operands = match self {
-            Shape::And(left, right) | Shape::Or(left, right) => [Some(left), Some(right)],
-            Shape::Fix(_, body) => [Some(body), None],
-            Shape::Constant(_) | Shape::Modal(..) => [None, None],
-        };
-        operands.into_iter().flatten()
-    }
-}
-
-/// The obligations of one graph that have been met so far.
+/// The obligations of one graph that have been met so far. An unseen value in one is a
+/// [probe](super::probe).
 #[derive(Clone, Debug)]
 pub struct Obligations {
     graph: Arc<Graph>,
     known: IndexSet<(NodeIx, Env)>,
-    shapes: Vec<Option<Shape>>,
+    namings: Vec<Naming>,
 }
 
 impl Obligations {
@@ -61,7 +54,7 @@ impl Obligations {
         Ok(Obligations {
             graph,
             known: IndexSet::from_iter([root]),
-            shapes: vec![None],
+            namings: Vec::new(),
         })
     }
 
@@ -81,56 +74,91 @@ impl Obligations {
     }
 
     fn number(&mut self, parts: (NodeIx, Env)) -> Obligation {
-        let obligation = Obligation::new(self.known.insert_full(parts).0);
-        self.shapes.resize(self.known.len(), None);
-        obligation
-    }
-
-    /// The number here of an obligation of `other`, which is a table of the same graph.
-    pub fn adopt(&mut self, other: &Obligations, obligation: Obligation) -> Obligation {
-        debug_assert!(Arc::ptr_eq(&self.graph, &other.graph));
-        self.number(other.parts(obligation).clone())
+        Obligation::new(self.known.insert_full(parts).0)
     }
 
     /// The obligation that `node` is under the environment of `from`.
     pub fn enter(&mut self, node: NodeIx, from: Obligation) -> Result<Obligation, LogicError> {
-        let parts = self.graph.enter(node, self.parts(from).1.clone())?;
+        let parts = self.graph.enter_probing(node, self.parts(from).1.clone())?;
         Ok(self.number(parts))
     }
 
-    /// Whether the outermost operator is a disjunction. This unfolds nothing.
-    pub fn is_disjunction(&self, obligation: Obligation) -> bool {
-        matches!(self.graph.node(self.parts(obligation).0), Node::Or(..))
-    }
-
-    /// The outermost operator, if [`shape`](Self::shape) has been asked for it.
-    #[inline]
-    pub fn known_shape(&self, obligation: Obligation) -> Option<Shape> {
-        self.shapes[obligation.index()]
-    }
-
-    /// The outermost operator.
+    /// The outermost operator. `val(guard) && f` is `ff` if the guard is false, and `f` is not touched.
     pub fn shape(&mut self, obligation: Obligation) -> Result<Shape, LogicError> {
-        if let Some(shape) = self.known_shape(obligation) {
-            return Ok(shape);
-        }
-
-        let shape = match *self.graph.node(self.parts(obligation).0) {
+        let (node, env) = &self.known[obligation.index()];
+        let graph = &self.graph;
+        Ok(match *graph.node(*node) {
             Node::Constant(truth) => Shape::Constant(truth),
-            Node::And(left, right) => Shape::And(
-                self.enter(left, obligation)?,
-                self.enter(right, obligation)?,
-            ),
+            Node::And(left, right) => {
+                if let Some((guard, _)) = graph.leading_test(*node)
+                    && graph.test_probing(left, guard, env, &mut self.namings)? == Some(false)
+                {
+                    return Ok(Shape::Unless(Some(self.enter(left, obligation)?)));
+                }
+                Shape::And(
+                    self.enter(left, obligation)?,
+                    self.enter(right, obligation)?,
+                )
+            }
             Node::Or(left, right) => Shape::Or(
                 self.enter(left, obligation)?,
                 self.enter(right, obligation)?,
             ),
             Node::Modal(modality, label, _) => Shape::Modal(modality, label),
             Node::Fix(fixpoint, body) => Shape::Fix(fixpoint, self.enter(body, obligation)?),
+            Node::Unless(ref guard, next) => {
+                match graph.test_probing(*node, guard, env, &mut self.namings)? {
+                    Some(true) => Shape::Unless(None),
+                    _ => Shape::Unless(Some(self.enter(next, obligation)?)),
+                }
+            }
+            Node::Quantified(ref quantified, _) => Shape::Quantified(quantified.quantifier()),
             Node::Call(..) => unreachable!("entering a call goes on to its fixed point"),
+        })
+    }
+
+    /// What probes were compared with since this was last called.
+    pub fn take_namings(&mut self) -> Vec<Naming> {
+        std::mem::take(&mut self.namings)
+    }
+
+    /// The values of a quantifier, if it lists them.
+    pub fn listed_values(
+        &self,
+        quantifier: Obligation,
+        limits: &Limits,
+    ) -> Result<Option<Vec<Value>>, LogicError> {
+        let (node, env) = self.parts(quantifier);
+        self.graph.listed_values(*node, env, limits)
+    }
+
+    /// The probe of a quantifier that does not list its values.
+    pub fn probe(&self, quantifier: Obligation) -> Value {
+        new_probe(&self.parts(quantifier).1)
+    }
+
+    /// The body of a quantifier for `value`; `None` if its sort lacks that. Any sort has the probes.
+    pub fn instance(
+        &mut self,
+        quantifier: Obligation,
+        value: &Value,
+    ) -> Result<Option<Obligation>, LogicError> {
+        let (node, env) = self.parts(quantifier);
+        let Node::Quantified(quantified, body) = self.graph.node(*node) else {
+            unreachable!("only a quantifier has instances")
         };
-        self.shapes[obligation.index()] = Some(shape);
-        Ok(shape)
+        if value.as_unseen().is_none()
+            && !quantified
+                .admits(value)
+                .map_err(|error| self.graph.error(error, *node))?
+        {
+            return Ok(None);
+        }
+
+        let mut env = env.clone();
+        env.set(quantified.variable().slot(), value.clone());
+        let parts = self.graph.enter_probing(*body, env)?;
+        Ok(Some(self.number(parts)))
     }
 
     /// Where a modality goes on `action`, as [`Graph::step`] orders it.
@@ -139,8 +167,10 @@ impl Obligations {
         obligation: Obligation,
         action: &Action,
     ) -> Result<SmallVec<[Obligation; 2]>, LogicError> {
-        let (node, env) = self.parts(obligation);
-        let targets = self.graph.step(*node, env, action)?;
+        let (node, env) = &self.known[obligation.index()];
+        let targets = self
+            .graph
+            .step_probing(*node, env, action, &mut self.namings)?;
         Ok(targets
             .into_iter()
             .map(|parts| self.number(parts))

@@ -52,6 +52,20 @@ impl Raising<'_> {
             }
             Node::Fix(..) => self.fixpoint(node, &[], depth)?,
             Node::Call(target, arguments) => self.fixpoint(*target, arguments, depth)?,
+            Node::Unless(guard, next) if *self.graph.node(*next) == Node::Constant(false) => {
+                Form::Val(Expr::clone(guard))
+            }
+            Node::Unless(guard, next) => {
+                let operands = vec![
+                    Form::Val(Expr::clone(guard)).into(),
+                    self.tree(*next, depth + 1)?,
+                ];
+                Tree::junction(Junction::Or, operands, self.graph.span(node)).form
+            }
+            Node::Quantified(quantified, body) => Form::Quantified(
+                quantified.head.clone(),
+                Box::new(self.tree(*body, depth + 1)?),
+            ),
         };
         Ok(Tree {
             form,

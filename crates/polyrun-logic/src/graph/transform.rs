@@ -91,6 +91,10 @@ impl Transformation<'_> {
             Node::Call(target, arguments) => {
                 Node::Call(self.copy(*target, flag), arguments.clone())
             }
+            Node::Unless(guard, next) => Node::Unless(guard.clone(), self.copy(*next, flag)),
+            Node::Quantified(quantified, body) => {
+                Node::Quantified(quantified.clone(), self.copy(*body, flag))
+            }
             Node::Modal(modality, label, next) => self.modal(*modality, *label, *next, flag),
         }
     }

@@ -5,6 +5,7 @@
 //! gives later errors a text to point into.
 
 use polyrun_core::engine::{Reader, check_name};
+use polyrun_core::tree::Sort;
 use polyrun_core::{Diagnostic, Limit, Limits, SyntaxErrorKind};
 
 use super::RESERVED;
@@ -31,10 +32,15 @@ impl Formula {
 }
 
 /// Whether `tree` nests at most `levels` deep. It looks no deeper than that.
-fn tree_is_within(tree: &Tree, levels: usize) -> bool {
+pub(super) fn tree_is_within(tree: &Tree, levels: usize) -> bool {
     let own_parts_fit = match tree.form() {
         Form::Variable(_, args) => args.iter().all(|arg| arg.is_within(levels)),
         Form::Modal(_, regex, _) => regex_is_within(regex, 3 * levels),
+        Form::Val(guard) => guard.is_within(levels),
+        Form::Named(application, _) => application
+            .arguments()
+            .iter()
+            .all(|set| set.is_within(levels)),
         Form::Fix(binder, _) => binder
             .parameters()
             .iter()
@@ -64,6 +70,11 @@ fn check_names(tree: &Tree) -> Result<(), SyntaxErrorKind> {
     tree.walk(&mut Vec::new(), &mut |tree, _| match tree.form() {
         Form::Variable(name, _) => names.push(&**name),
         Form::Fix(binder, _) => names.push(binder.name()),
+        Form::Quantified(head, _) => {
+            if let Some(Sort::Named(name)) = head.sort() {
+                names.push(name);
+            }
+        }
         _ => {}
     });
     for name in names {

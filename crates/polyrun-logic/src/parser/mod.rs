@@ -1,6 +1,9 @@
 //! Reads formulas, by recursive descent. Monitors share the grammar of junctions and fixed points.
 
 mod build;
+mod data;
+mod definitions;
+mod ltl;
 mod monitor;
 mod negation;
 mod regex;
@@ -8,11 +11,14 @@ mod regex;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use polyrun_core::engine::{Cursor, Dialect, Expr, Reader};
-use polyrun_core::{Limit, Limits, Span, SyntaxErrorKind};
+use polyrun_core::engine::{Cursor, Dialect, Reader};
+use polyrun_core::tree::Sort;
+use polyrun_core::{Limit, Limits, Span};
 
 use crate::error::{LogicError, LogicErrorKind};
-use crate::syntax::{Binder, Fixpoint, Form, Formula, Junction, Modality, Tree};
+use crate::syntax::{Binder, Fixpoint, Form, Formula, Junction, Modality, Quantifier, Tree};
+use data::Parameter;
+use definitions::Definitions;
 use negation::push_negations;
 
 pub(crate) type Parsed<T> = Result<T, LogicError>;
@@ -24,12 +30,15 @@ const RESERVED: &[&str] = &[
 ];
 
 impl Formula {
-    /// Reads a formula. It may have free variables.
+    /// Reads a formula. It may have free variables, and may start with definitions.
     ///
     /// # Errors
     /// If the text is not a formula, or passes one of `limits`.
     pub fn parse(source: &str, limits: &Limits) -> Result<Formula, LogicError> {
-        Parser::new(source, limits, Dialect::Formula).whole(Parser::formula)
+        let mut parser = Parser::new(source, limits, Dialect::Formula);
+        let formula = parser.property_formula()?;
+        parser.cursor().expect_end()?;
+        Ok(formula)
     }
 
     /// Reads a monitor, as the formula that reverse synthesis gives it.
@@ -52,14 +61,8 @@ polyrun_core::serde_as_text!(Formula);
 /// The variable of a fixed point that is in scope.
 struct Bound<'a> {
     name: &'a str,
-    arity: usize,
-}
-
-/// A parameter of a fixed point, before it is in scope.
-struct Parameter<'a> {
-    name: &'a str,
-    span: Span,
-    first: Expr,
+    /// Those of its parameters.
+    sorts: Vec<Option<Sort>>,
 }
 
 /// The operands of a junction that is being read, and the place of its first operator.
@@ -88,6 +91,10 @@ pub(crate) struct Parser<'a> {
     source: Arc<str>,
     bound: Vec<Bound<'a>>,
     operators: usize,
+    definitions: Definitions,
+    /// The size of all the uses of definitions so far.
+    expanded: usize,
+    is_reading_patterns: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -97,6 +104,9 @@ impl<'a> Parser<'a> {
             source: source.into(),
             bound: Vec::new(),
             operators: 0,
+            definitions: Definitions::default(),
+            expanded: 0,
+            is_reading_patterns: false,
         }
     }
 
@@ -114,6 +124,7 @@ impl<'a> Parser<'a> {
     /// Reads one formula by `rule`, and pushes its negations inward.
     pub(crate) fn read(&mut self, rule: Rule<'a>) -> Parsed<Formula> {
         self.operators = 0;
+        self.reader.scope.reset();
         let mut tree = rule(self)?;
         push_negations(&mut tree, &self.source)?;
         Ok(Formula {
@@ -121,6 +132,29 @@ impl<'a> Parser<'a> {
             source: self.source.clone(),
             notes: Some(Arc::new(std::mem::take(&mut self.reader.notes))),
         })
+    }
+
+    /// Reads a formula that ends its statement, after any definitions of its own.
+    pub(crate) fn property_formula(&mut self) -> Parsed<Formula> {
+        let outer = self.cursor().at("define").then(|| self.definitions.clone());
+        self.local_definitions()?;
+
+        let start = self.cursor().offset();
+        let outcome = self.read(Parser::formula);
+        let cursor = &self.reader.cursor;
+        if (outcome.is_err() || !(cursor.is_at_end() || cursor.at(";")))
+            && let Some(advice) = ltl::advice(&cursor.source()[start..])
+        {
+            return Err(cursor.error(
+                LogicErrorKind::Ltl(advice),
+                Span::new(start, cursor.offset()),
+            ));
+        }
+
+        if let Some(outer) = outer {
+            self.definitions = outer;
+        }
+        outcome
     }
 
     fn is_mcrl2(&self) -> bool {
@@ -231,8 +265,8 @@ impl<'a> Parser<'a> {
     }
 
     fn word(&mut self) -> Parsed<Tree> {
-        if self.is_mcrl2() || self.cursor().at("forall") || self.cursor().at("exists") {
-            self.reader.refuse_mcrl2_data()?;
+        if self.is_mcrl2() {
+            self.refuse_quantities()?;
         }
 
         if let Some(span) = self.keyword(&["true", "tt"]) {
@@ -249,6 +283,10 @@ impl<'a> Parser<'a> {
             self.fixpoint(Fixpoint::Greatest, span, Self::formula)
         } else if let Some(span) = self.keyword(&["mu", "min", "μ", "µ"]) {
             self.fixpoint(Fixpoint::Least, span, Self::formula)
+        } else if let Some(span) = self.keyword(&["forall", "∀"]) {
+            self.quantified(Quantifier::Forall, span, Self::formula)
+        } else if let Some(span) = self.keyword(&["exists", "∃"]) {
+            self.quantified(Quantifier::Exists, span, Self::formula)
         } else {
             self.variable()
         }
@@ -280,13 +318,26 @@ impl<'a> Parser<'a> {
         // The first values were read outside the scope of all the parameters.
         self.bound.push(Bound {
             name,
-            arity: written.len(),
+            sorts: written
+                .iter()
+                .map(|parameter| parameter.sort.clone())
+                .collect(),
         });
         self.reader.notes.has_loop = true;
         let mut parameters = Vec::new();
-        for Parameter { name, span, first } in written {
+        for Parameter {
+            name,
+            span,
+            sort,
+            first,
+        } in written
+        {
             self.reader.notes.add_argument(&first);
-            parameters.push((self.reader.bind(name, span), first));
+            let var = self.reader.bind(name, span);
+            if let Some(sort) = &sort {
+                self.reader.declare_sort(&var, sort);
+            }
+            parameters.push((var, first));
         }
         Ok(Binder {
             fixpoint,
@@ -295,63 +346,36 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// Reads `(n = 0, …)` if it is next.
-    fn parameters(&mut self) -> Parsed<Vec<Parameter<'a>>> {
-        let Some(span) = self.operator(&["("]) else {
-            return Ok(Vec::new());
-        };
-        if self.is_mcrl2() {
-            let kind = SyntaxErrorKind::Unsupported("a fixed point with parameters");
-            return Err(self.cursor().error(kind, span));
-        }
-
-        let mut parameters: Vec<Parameter<'a>> = Vec::new();
-        loop {
-            let start = self.cursor().offset();
-            let name = self.reader.variable_name()?;
-            let span = self.cursor().span_from(start);
-            if parameters.iter().any(|earlier| earlier.name == name) {
-                let kind = LogicErrorKind::Redefined(name.to_owned());
-                return Err(self.cursor().error(kind, span));
-            }
-            self.cursor().check(Limit::Nesting, parameters.len())?;
-
-            self.cursor().expect("=")?;
-            let first = self.reader.expression()?;
-            parameters.push(Parameter { name, span, first });
-            if !self.cursor().eat(",") {
-                break;
-            }
-        }
-
-        self.cursor().expect(")")?;
-        Ok(parameters)
-    }
-
+    /// Reads the variable of a fixed point; or else `val(…)`, or the use of a definition.
     fn variable(&mut self) -> Parsed<Tree> {
         let start = self.cursor().offset();
         let name = self.cursor().name("a formula")?;
         let span = self.cursor().span_from(start);
-        let args = if self.cursor().eat("(") {
-            self.reader.expressions(")")?
-        } else {
-            Vec::new()
-        };
-        for argument in &args {
-            self.reader.notes.add_argument(argument);
-        }
-        let kind = match self.bound.iter().rfind(|bound| bound.name == name) {
-            Some(bound) if bound.arity != args.len() => {
-                LogicErrorKind::Arity(name.to_owned(), bound.arity, args.len())
-            }
-            None if !args.is_empty() => LogicErrorKind::FreeVariable(name.to_owned()),
-            _ => {
-                return Ok(Tree {
-                    form: Form::Variable(name.into(), args),
+        let has_arguments = self.cursor().at("(");
+
+        let Some(bound) = self.bound.iter().rfind(|bound| bound.name == name) else {
+            return match self.defined(name) {
+                _ if has_arguments && name == "val" => self.val(start),
+                Some(definition) if has_arguments || definition.offset.is_some() => {
+                    self.application(definition, start)
+                }
+                _ if has_arguments => Err(self.unknown(name, span)),
+                _ => Ok(Tree {
+                    form: Form::Variable(name.into(), Vec::new()),
                     span,
-                });
-            }
+                }),
+            };
         };
-        Err(self.cursor().error(kind, span))
+
+        let sorts = bound.sorts.clone();
+        let args = self.call_arguments(&sorts)?;
+        if args.len() != sorts.len() {
+            let kind = LogicErrorKind::Arity(name.to_owned(), sorts.len(), args.len());
+            return Err(self.cursor().error(kind, span));
+        }
+        Ok(Tree {
+            form: Form::Variable(name.into(), args),
+            span,
+        })
     }
 }

@@ -1,7 +1,8 @@
 //! Monitors, read as the formulas that reverse synthesis gives them.
 
 use super::{Parsed, Parser};
-use crate::syntax::{Fixpoint, Form, Tree};
+use crate::syntax::{Fixpoint, Form, Quantifier, Tree};
+use polyrun_core::{Span, SyntaxErrorKind};
 
 impl Parser<'_> {
     pub(crate) fn monitor(&mut self) -> Parsed<Tree> {
@@ -26,14 +27,40 @@ impl Parser<'_> {
             self.fixpoint(Fixpoint::Greatest, span, Self::monitor)
         } else if self.at_prefix() {
             self.prefix()
+        } else if let Some(span) = self.quantifier_of_monitor() {
+            self.quantified(Quantifier::Forall, span, Self::monitor)
         } else if self.cursor().eat("(") {
             self.parenthesised(Self::monitor)
         } else {
-            self.variable()
+            self.variable_of_monitor()
         };
 
         self.cursor().ascend();
         tree
+    }
+
+    /// Reads `forall`, unless it is the variable of a `rec`.
+    fn quantifier_of_monitor(&mut self) -> Option<Span> {
+        let start = self.cursor().offset();
+        let keyword = self.operator(&["forall"])?;
+        if self.cursor().peek_name().is_none() {
+            self.cursor().rewind(start);
+            return None;
+        }
+        Some(keyword)
+    }
+
+    /// A definition is a formula, so a monitor cannot use one.
+    fn variable_of_monitor(&mut self) -> Parsed<Tree> {
+        let tree = self.variable()?;
+        if let Form::Named(application, _) = &tree.form {
+            let kind = SyntaxErrorKind::Expected(
+                "a monitor",
+                format!("the formula `{:.40}`", application.name()),
+            );
+            return Err(self.cursor().error(kind, tree.span));
+        }
+        Ok(tree)
     }
 
     /// Whether a set of actions is next. A name or a parenthesis starts one if a dot follows it.

@@ -64,6 +64,8 @@ fn denote<'a>(lts: &Lts, tree: &'a Tree, environment: &mut Vec<(&'a str, States)
             })
         }
         Form::Not(body) => &all - &denote(lts, body, environment),
+        Form::Named(_, body) => denote(lts, body, environment),
+        Form::Val(_) | Form::Quantified(..) => unreachable!("the formula has no data"),
     }
 }
 

@@ -3,10 +3,11 @@
 mod parse;
 mod property;
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use polyrun_core::engine::HashSet;
-use polyrun_core::{Declarations, Diagnostic};
+use polyrun_core::{Declarations, Diagnostic, Value};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{LogicError, LogicErrorKind};
@@ -97,6 +98,30 @@ impl Spec {
             declarations,
             ..self
         }
+    }
+
+    /// The specification with `values` for the sort called `name`, as in `forall d: D.` Without them,
+    /// a model's labels show what a sort has.
+    ///
+    /// # Errors
+    /// If no property has such a sort, or `values` is empty.
+    pub fn with_sort(
+        mut self,
+        name: &str,
+        values: impl IntoIterator<Item = Value>,
+    ) -> Result<Spec, LogicError> {
+        let values: BTreeSet<Value> = values.into_iter().collect();
+        let has_sort = |property: &Property| property.formula.named_sorts().contains(name);
+        if values.is_empty() || !self.properties.iter().any(has_sort) {
+            return Err(Diagnostic::new(LogicErrorKind::UnknownSort(
+                name.to_owned(),
+            )));
+        }
+
+        for property in &mut self.properties {
+            property.formula = property.formula.with_sort(name, &values);
+        }
+        Ok(self)
     }
 
     /// The specification with the [`Reading::Strong`] reading, and without the `internal` and

@@ -26,7 +26,7 @@ impl Spec {
         let mut names = HashMap::default();
 
         while !parser.cursor().is_at_end() {
-            if !parser.reader.declaration(&mut declarations)? {
+            if !parser.reader.declaration(&mut declarations)? && !parser.definition()? {
                 properties.push(parser.property(&mut names)?);
             }
             parser.cursor().end_statement()?;
@@ -38,7 +38,7 @@ impl Spec {
         Spec::new(declarations, properties)
     }
 
-    /// Reads one of mCRL2's `.mcf` files that has no data variables. Its reading is [`Reading::Strong`].
+    /// Reads one of mCRL2's `.mcf` files. Its reading is [`Reading::Strong`].
     ///
     /// # Errors
     /// If the text is not such a formula, or passes one of `limits`.
@@ -109,7 +109,7 @@ impl<'a> Parser<'a> {
         }
 
         let formula = match language {
-            Language::Formula => self.read(Parser::formula)?,
+            Language::Formula => self.property_formula()?,
             Language::Monitor => self.read(Parser::monitor)?,
         };
         Ok(Property {

@@ -4,6 +4,7 @@ use std::fmt;
 
 use polyrun_core::engine::check_name;
 use polyrun_core::{Diagnostic, Limits};
+use polyrun_ilts::Lts;
 use serde::{Deserialize, Serialize};
 
 use crate::error::LogicError;
@@ -57,6 +58,16 @@ impl Property {
     /// Whether it was written as `monitor name = …;`.
     pub fn is_monitor(&self) -> bool {
         self.language == Language::Monitor
+    }
+
+    /// The property with the values that `lts` shows for the sorts that have not been given any.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_guessed_sorts(&self, lts: &Lts, limits: &Limits) -> Property {
+        Property {
+            formula: self.formula.with_guessed_sorts(lts, limits),
+            ..self.clone()
+        }
     }
 
     /// What stands after its `=`.

@@ -1,17 +1,25 @@
 //! Formulas as they are written, with negation pushed inward.
 
+mod definition;
+mod inward;
 mod print;
+mod quantifier;
 mod rewrite;
+mod sorts;
 mod tree;
 
 use std::fmt;
 use std::sync::Arc;
 
 use polyrun_core::engine::Notes;
+use polyrun_core::tree::{Head, Set};
 use polyrun_core::{Diagnostic, Limits, Span};
 
 use crate::error::{LogicError, LogicErrorKind};
 
+pub use definition::Application;
+pub(crate) use definition::Definition;
+pub use quantifier::{Quantification, Quantifier};
 pub use tree::{Binder, Fixpoint, Form, Junction, Modality, Regex, Tree};
 
 /// A formula of recHML.
@@ -49,6 +57,37 @@ impl Formula {
             None => Formula::parse(&self.to_string(), limits).ok()?,
         };
         Some((written.source, written.notes?))
+    }
+
+    /// Whether it does without quantifiers, `val` and definitions.
+    #[doc(hidden)]
+    pub fn has_first_operators_only(&self) -> bool {
+        !self
+            .tree
+            .has(&|form| matches!(form, Form::Val(_) | Form::Quantified(..) | Form::Named(..)))
+    }
+
+    /// Whether it names the end of a run.
+    #[doc(hidden)]
+    pub fn needs_end(&self) -> bool {
+        let mut found = false;
+        Tree::clone(&self.tree).rewrite(&mut |tree| {
+            tree.change_own_sets(&mut |set| {
+                set.rewrite(&mut |part| {
+                    found |= matches!(part, Set::Atom(atom) if *atom.head() == Head::End)
+                });
+            });
+        });
+        found
+    }
+
+    /// The names of the data variables in its text, without those of the definitions that it uses.
+    #[doc(hidden)]
+    pub fn variable_names(&self) -> impl Iterator<Item = String> + use<> {
+        self.tree
+            .data_variables()
+            .into_iter()
+            .map(|var| var.name().to_owned())
     }
 
     pub(crate) fn error(&self, kind: impl Into<LogicErrorKind>, span: Span) -> LogicError {

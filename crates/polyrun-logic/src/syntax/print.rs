@@ -5,7 +5,10 @@ use std::sync::Arc;
 
 use polyrun_core::engine::{IndexSet, Style, write_grouped, write_joined};
 
-use super::{Binder, Fixpoint, Form, Formula, Junction, Modality, Regex, Tree};
+use super::{
+    Application, Binder, Fixpoint, Form, Formula, Junction, Modality, Quantification, Quantifier,
+    Regex, Tree,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Language {
@@ -64,8 +67,24 @@ impl fmt::Display for Formula {
     }
 }
 
+impl Tree {
+    /// The text of the tree, without the definitions that it uses.
+    pub(crate) fn without_definitions(&self) -> String {
+        fmt::from_fn(|f| print(f, self, Language::Formula)).to_string()
+    }
+}
+/// Prints the user's definitions that the tree needs, and then the tree.
 impl fmt::Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for definition in self.definitions() {
+            write!(f, "define {}", definition.name)?;
+            write_grouped(f, !definition.parameters.is_empty(), |f| {
+                f.write_str(&definition.parameters.join(", "))
+            })?;
+            f.write_str(" = ")?;
+            print(f, &definition.body, Language::Formula)?;
+            f.write_str("; ")?;
+        }
         print(f, self, Language::Formula)
     }
 }
@@ -104,9 +123,52 @@ impl Printer<'_> {
                 f.write_str("!")?;
                 self.tree(f, body, Precedence::Operand)
             }
+            Form::Val(guard) => {
+                f.write_str("val")?;
+                write_grouped(f, true, |f| guard.write(f, self.style))
+            }
+            Form::Quantified(head, body) => {
+                write_grouped(f, is_inner, |f| self.quantified(f, head, body))
+            }
+            Form::Named(application, _) => self.application(f, application),
         }
     }
-
+    fn quantified<'t>(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        mut head: &'t Quantification,
+        mut body: &'t Tree,
+    ) -> fmt::Result {
+        f.write_str(match head.quantifier {
+            Quantifier::Forall => "forall ",
+            Quantifier::Exists => "exists ",
+        })?;
+        // A sort holds for all the variables of its list.
+        while let Form::Quantified(inner, next) = &body.form
+            && (inner.quantifier, &inner.sort) == (head.quantifier, &head.sort)
+        {
+            write!(f, "{}, ", head.variable.name())?;
+            (head, body) = (inner, next);
+        }
+        f.write_str(head.variable.name())?;
+        if let Some(sort) = &head.sort {
+            f.write_str(": ")?;
+            sort.write(f, self.style)?;
+        }
+        f.write_str(". ")?;
+        self.tree(f, body, Precedence::Top)
+    }
+    fn application(&self, f: &mut fmt::Formatter<'_>, application: &Application) -> fmt::Result {
+        if application.is_negated {
+            f.write_str("!")?;
+        }
+        f.write_str(application.name())?;
+        write_grouped(f, !application.arguments.is_empty(), |f| {
+            write_joined(f, &application.arguments, ", ", |f, set| {
+                set.write(f, self.style)
+            })
+        })
+    }
     fn constant(&self, f: &mut fmt::Formatter<'_>, truth: bool) -> fmt::Result {
         f.write_str(if truth {
             self.word("tt", "end")

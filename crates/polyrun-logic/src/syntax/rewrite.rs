@@ -3,33 +3,54 @@
 use std::sync::Arc;
 
 use polyrun_core::engine::{IndexSet, Slot, Var};
+use polyrun_core::tree::Set;
 
-use super::{Binder, Fixpoint, Form, Formula, Modality, Regex, Tree};
+use super::{Binder, Fixpoint, Form, Formula, Modality, Quantifier, Regex, Tree};
 
 impl Regex {
     pub(crate) fn visit_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
+        self.change_sets(&mut |set| set.visit_vars(&mut |_, var| visit(var)));
+    }
+
+    fn change_sets(&mut self, change: &mut dyn FnMut(&mut Set)) {
         match self {
-            Regex::Set(set) => set.visit_vars(&mut |_, var| visit(var)),
+            Regex::Set(set) => change(set),
             Regex::Sequence(parts) | Regex::Choice(parts) => {
                 for part in parts {
-                    part.visit_data(visit);
+                    part.change_sets(change);
                 }
             }
-            Regex::Star(body) | Regex::Plus(body) => body.visit_data(visit),
+            Regex::Star(body) | Regex::Plus(body) => body.change_sets(change),
         }
     }
 }
 
 impl Tree {
+    /// Changes the sets of actions of this operator, but not of its operands.
+    pub(crate) fn change_own_sets(&mut self, change: &mut dyn FnMut(&mut Set)) {
+        match &mut self.form {
+            Form::Modal(_, regex, _) => regex.change_sets(change),
+            Form::Named(application, _) => {
+                for argument in &mut application.arguments {
+                    change(argument);
+                }
+            }
+            _ => {}
+        }
+    }
     /// Visits the data variables of this operator, but not of its operands.
-    fn visit_own_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
+    pub(crate) fn visit_own_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
         match &mut self.form {
             Form::Variable(_, args) => {
                 for arg in args {
                     arg.visit_vars(visit);
                 }
             }
-            Form::Modal(_, regex, _) => regex.visit_data(visit),
+            Form::Modal(..) | Form::Named(..) => {
+                self.change_own_sets(&mut |set| set.visit_vars(&mut |_, var| visit(var)));
+            }
+            Form::Val(guard) => guard.visit_vars(visit),
+            Form::Quantified(head, _) => visit(&mut head.variable),
             Form::Fix(binder, _) => {
                 for (_, first) in &mut binder.parameters {
                     first.visit_vars(visit);
@@ -42,12 +63,21 @@ impl Tree {
         }
     }
 
-    /// Each occurrence of a data variable, from the outside in.
+    /// Each occurrence of a data variable in the text of the tree, from the outside in.
     pub(crate) fn data_variables(&self) -> Vec<Var> {
         let mut variables = Vec::new();
-        self.clone()
-            .rewrite(&mut |tree| tree.visit_own_data(&mut |var| variables.push(var.clone())));
+        self.clone().rewrite(&mut |tree| {
+            tree.visit_own_data(&mut |var| variables.push(var.clone()));
+            if let Form::Named(..) = tree.form {
+                *tree = Tree::tt();
+            }
+        });
         variables
+    }
+
+    /// Whether it is or has an operator that `is_wanted`.
+    pub(crate) fn has(&self, is_wanted: &impl Fn(&Form) -> bool) -> bool {
+        is_wanted(&self.form) || self.children().iter().any(|child| child.has(is_wanted))
     }
 
     /// Calls `visit` on each subformula, with the variables that are bound around it.
@@ -75,12 +105,15 @@ impl Tree {
             Form::Junction(junction, _) => *junction = junction.dual(),
             Form::Modal(modality, ..) => *modality = modality.dual(),
             Form::Fix(binder, _) => binder.fixpoint = binder.fixpoint.dual(),
+            Form::Val(guard) => *guard = guard.clone().negated(),
+            Form::Quantified(head, _) => head.quantifier = head.quantifier.dual(),
+            Form::Named(application, _) => application.is_negated = !application.is_negated,
             Form::Variable(..) | Form::Not(_) => {}
         }
     }
 
     /// Applies `change` to each operator, outermost first.
-    fn rewrite(&mut self, change: &mut impl FnMut(&mut Tree)) {
+    pub(crate) fn rewrite(&mut self, change: &mut impl FnMut(&mut Tree)) {
         change(self);
         for child in self.children_mut() {
             child.rewrite(change);
@@ -123,6 +156,7 @@ impl Tree {
     /// Numbers each bound variable by where it is bound, so that its name does not count.
     fn make_anonymous(&mut self, depth: usize, data: &mut Vec<Slot>) {
         let outer = data.len();
+        self.forget_name();
         self.rename_binder(&format!("#{depth}").into());
         self.visit_own_data(&mut |var| {
             let position = data
@@ -143,7 +177,7 @@ impl Tree {
 }
 
 impl Formula {
-    fn rewritten(&self, mut change: impl FnMut(&mut Tree)) -> Formula {
+    pub(super) fn rewritten(&self, mut change: impl FnMut(&mut Tree)) -> Formula {
         let mut tree = Tree::clone(&self.tree);
         tree.rewrite(&mut change);
         Formula {
@@ -231,14 +265,28 @@ impl Formula {
         self.rewritten(Tree::dualise)
     }
 
-    /// The formula with `tt` for each `<R>f` and `max` for each `min`. Whatever violates the
-    /// result violates the original.
+    /// The formula with `tt` for each `<R>f` and `exists x. f`, and `max` for each `min`. Whatever
+    /// violates the result violates the original.
     #[must_use]
     pub fn weakened(&self) -> Formula {
-        self.rewritten(|tree| match &mut tree.form {
-            Form::Modal(Modality::Possibly, ..) => tree.form = Form::Constant(true),
-            Form::Fix(binder, _) => binder.fixpoint = Fixpoint::Greatest,
-            _ => {}
+        self.rewritten(|tree| {
+            if matches!(tree.form, Form::Named(..)) && tree.has(&is_beyond_safety) {
+                tree.forget_name();
+            }
+            match &mut tree.form {
+                Form::Fix(binder, _) => binder.fixpoint = Fixpoint::Greatest,
+                form if is_beyond_safety(form) => *form = Form::Constant(true),
+                _ => {}
+            }
         })
+    }
+}
+
+fn is_beyond_safety(form: &Form) -> bool {
+    match form {
+        Form::Modal(modality, ..) => *modality == Modality::Possibly,
+        Form::Fix(binder, _) => binder.fixpoint == Fixpoint::Least,
+        Form::Quantified(head, _) => head.quantifier == Quantifier::Exists,
+        _ => false,
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::{Application, Quantification, Quantifier};
 use polyrun_core::tree::{Atom, Expr, Set, Var};
 use polyrun_core::{Action, ActionSet, Span};
 
@@ -192,6 +193,12 @@ pub enum Form {
     Fix(Binder, Box<Tree>),
     /// `!f`. It is pushed inward when the tree becomes a formula.
     Not(Box<Tree>),
+    /// `val(guard)`
+    Val(Expr),
+    /// `forall x. f` or `exists x. f`
+    Quantified(Quantification, Box<Tree>),
+    /// The use of a named pattern or of a definition, and the formula that it stands for.
+    Named(Application, Box<Tree>),
 }
 
 /// A formula as a tree, which [`Formula::new`](crate::Formula::new) checks.
@@ -205,7 +212,10 @@ pub struct Tree {
 
 impl PartialEq for Tree {
     fn eq(&self, other: &Self) -> bool {
-        self.form == other.form
+        match (&self.form, &other.form) {
+            (Form::Named(one, _), Form::Named(other, _)) => one == other,
+            (one, other) => one == other,
+        }
     }
 }
 
@@ -280,6 +290,12 @@ impl Tree {
         Form::Fix(Binder::new(Fixpoint::Least, name, []), Box::new(body)).into()
     }
 
+    /// `forall name. body`
+    pub fn forall(name: &str, body: Tree) -> Tree {
+        let head = Quantification::new(Quantifier::Forall, Var::new(name), None);
+        Form::Quantified(head, Box::new(body)).into()
+    }
+
     /// The outermost operator.
     pub fn form(&self) -> &Form {
         &self.form
@@ -293,21 +309,25 @@ impl Tree {
     /// The formulas directly inside this one.
     pub fn children(&self) -> &[Tree] {
         match &self.form {
-            Form::Constant(_) | Form::Variable(..) => &[],
+            Form::Constant(_) | Form::Variable(..) | Form::Val(_) => &[],
             Form::Junction(_, operands) => operands,
-            Form::Modal(_, _, body) | Form::Fix(_, body) | Form::Not(body) => {
-                std::slice::from_ref(body)
-            }
+            Form::Modal(_, _, body)
+            | Form::Fix(_, body)
+            | Form::Not(body)
+            | Form::Quantified(_, body)
+            | Form::Named(_, body) => std::slice::from_ref(body),
         }
     }
 
     pub(crate) fn children_mut(&mut self) -> &mut [Tree] {
         match &mut self.form {
-            Form::Constant(_) | Form::Variable(..) => &mut [],
+            Form::Constant(_) | Form::Variable(..) | Form::Val(_) => &mut [],
             Form::Junction(_, operands) => operands,
-            Form::Modal(_, _, body) | Form::Fix(_, body) | Form::Not(body) => {
-                std::slice::from_mut(body)
-            }
+            Form::Modal(_, _, body)
+            | Form::Fix(_, body)
+            | Form::Not(body)
+            | Form::Quantified(_, body)
+            | Form::Named(_, body) => std::slice::from_mut(body),
         }
     }
 

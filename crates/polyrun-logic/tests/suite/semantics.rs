@@ -46,6 +46,7 @@ fn the_fast_checker_equals_the_denotation_and_bisimilar_states_agree() {
                     .len(),
                 system.state_count() - holds.len()
             );
+            assert_eq!(by_the_game(&text, &system), holds);
             for (one, other) in system
                 .states()
                 .flat_map(|one| system.states().map(move |other| (one, other)))
@@ -63,6 +64,11 @@ fn the_fast_checker_equals_the_denotation_and_bisimilar_states_agree() {
         },
     );
     tally.reached(&["uniform", "mixed", "bisimilar pair"], 500);
+}
+
+/// A `val` is data, so the formula goes to the other model checker.
+fn by_the_game(text: &str, system: &polyrun_ilts::Lts) -> Vec<polyrun_ilts::StateId> {
+    formula(&format!("val(true) && ({text})")).satisfying_states(system, &limits()).unwrap()
 }
 
 #[test]
@@ -85,6 +91,7 @@ fn alternating_fixed_points() {
                 formula(text).satisfying_states(&system, &limits()).unwrap(),
                 holds
             );
+            assert_eq!(by_the_game(text, &system), holds);
             tally.count(holds.contains(&system.initial()));
         },
     );

@@ -158,13 +158,9 @@ fn mcf_files_are_read_as_mcrl2_reads_them() {
         formula("[a({2,1},[2,1]) || a({1,2},[2,1])]ff")
     );
     for (text, word) in [
-        ("[true*] forall d:D. [r(d)]false", "forall"),
-        ("<exists d:D. r(d)>true", "exists"),
-        ("mu X(n:Nat=0). X", "parameters"),
-        ("[a(f(succ(1)))]false", "evaluate `succ`"),
+        ("[a(f(head([1])))]false", "evaluate `head`"),
         ("[a({1,2,3,4,5,6,7})]false", "so large a set"),
         ("[a(007)]false", "as mCRL2 writes it"),
-        ("[a(1 + 1)]false", "expected `)`"),
     ] {
         assert!(read(text).unwrap_err().to_string().contains(word), "{text}");
     }

@@ -13,7 +13,8 @@ use std::sync::mpsc::SyncSender;
 use polyrun_core::engine::IndexMap;
 use polyrun_core::{Action, ActionSet, Gap, GapKind, Limit};
 
-use crate::cases::shown;
+use crate::actions::Actions;
+use crate::cases::{NumberedRun, shown};
 use crate::error::{LogError, LogErrorKind};
 use crate::follow::Following;
 use crate::options::LogOptions;
@@ -32,8 +33,8 @@ pub enum News {
     Opened(RunId, Option<String>, u64),
     /// A run has a gap of its own, from its next event on.
     Gap(RunId, Box<Gap>),
-    /// A run does an action.
-    Event(RunId, Action),
+    /// A run does an action, on this line. Its end has the line of its last event.
+    Event(RunId, Action, u64),
     /// A run gets no more events.
     Closed(RunId),
     /// Something that should be said at once.
@@ -63,6 +64,17 @@ struct OpenCase {
     last_line: u64,
 }
 
+impl OpenCase {
+    /// Closes it as a whole run of the stream `name`.
+    fn complete(&self, name: &Arc<str>, news: &mut Vec<News>) {
+        news.push(News::Gap(
+            self.run,
+            Box::new(Gap::new(name.clone(), GapKind::Whole)),
+        ));
+        news.push(News::Event(self.run, Action::end(0), self.last_line));
+        news.push(News::Closed(self.run));
+    }
+}
 #[derive(Debug)]
 pub(crate) struct Feed {
     name: Arc<str>,
@@ -139,10 +151,10 @@ impl Feed {
             let gap = Gap::new(self.name.clone(), doubt.of_case(&shown(name)));
             self.news.push(News::Gap(case.run, Box::new(gap)));
         }
-        self.news.push(News::Event(case.run, action.clone()));
+        self.news.push(News::Event(case.run, action.clone(), line));
 
         if let Some(ends) = self.end_at.as_ref().filter(|ends| ends.contains(action)) {
-            self.news.push(News::Closed(case.run));
+            case.complete(&self.name, &mut self.news);
             self.open.swap_remove_index(position);
             let restarted = || Gap::new(self.name.clone(), GapKind::Restarted(ends.to_string()));
             self.restarted.get_or_insert_with(restarted);
@@ -151,19 +163,29 @@ impl Feed {
     }
 
     /// Takes a run whose events stand together.
-    pub(crate) fn add_run(
-        &mut self,
-        case: Option<String>,
-        line: u64,
-        gaps: &[Gap],
-        actions: impl Iterator<Item = Action>,
-    ) {
-        let run = self.open_run(case, line);
-        self.news
-            .extend(gaps.iter().map(|gap| News::Gap(run, Box::new(gap.clone()))));
-        self.news
-            .extend(actions.map(|action| News::Event(run, action)));
-        self.news.push(News::Closed(run));
+    pub(crate) fn add_run(&mut self, run: NumberedRun, actions: &Actions) {
+        let id = self.open_run(run.case, run.line);
+        self.news.extend(
+            run.gaps
+                .iter()
+                .map(|gap| News::Gap(id, Box::new(gap.clone()))),
+        );
+
+        let mut lines = run.lines.iter();
+        let mut line = run.line;
+        for action in run.events {
+            line = lines.next().map_or(line, |(_, own)| own);
+            self.news
+                .push(News::Event(id, actions.get(action).clone(), line));
+        }
+        self.news.push(News::Closed(id));
+    }
+
+    /// Takes the cases that are open at the end of the stream to be whole.
+    pub(crate) fn complete_open_cases(&mut self) {
+        for (_, case) in self.open.drain(..) {
+            case.complete(&self.name, &mut self.news);
+        }
     }
 
     fn open_run(&mut self, case: Option<String>, line: u64) -> RunId {

@@ -83,6 +83,7 @@ impl LineFormat for Runs {
             }
 
             limits.check(Limit::RunLength, run.events.len() + 1)?;
+            run.lines.push(number);
             let text = unquoted(word, limits);
             run.events
                 .push(context.actions.of_label(text.as_deref().unwrap_or(word))?);

@@ -8,7 +8,7 @@ use polyrun_logic::engine::{Graph, Node};
 use polyrun_logic::{Formula, LogicError};
 
 use super::lazy::State;
-use super::parametric::Atoms;
+use super::parametric::Loops;
 
 /// A formula, compiled for monitoring. It never changes, and a clone shares it.
 ///
@@ -35,14 +35,14 @@ pub struct Automaton(Arc<Parts>);
 struct Parts {
     graph: Arc<Graph>,
     declarations: Declarations,
-    limits: Limits,
+    limits: Arc<Limits>,
     engine: Engine,
 }
 
 /// The two ways to run a monitor, with what each has worked out from the formula alone.
 pub(super) enum Engine {
     Lazy { start: State },
-    Parametric(Arc<Atoms>),
+    Parametric(Arc<Loops>),
 }
 
 /// Whether a pattern looks into an action that has fresh names. That may be an error, which only
@@ -75,11 +75,9 @@ impl Automaton {
         declarations: &Declarations,
         limits: &Limits,
     ) -> Result<Automaton, LogicError> {
-        Ok(Automaton::of_graph(
-            Graph::new(formula, limits)?,
-            declarations,
-            limits,
-        ))
+        let graph = Graph::new(formula, limits)?;
+        graph.check_sorts_are_known()?;
+        Ok(Automaton::of_graph(graph, declarations, limits))
     }
 
     /// The monitor of the part of the formula that lies under no disjunction.
@@ -95,7 +93,7 @@ impl Automaton {
 
     fn of_graph(graph: Graph, declarations: &Declarations, limits: &Limits) -> Automaton {
         let engine = if graph.has_data() || reads_fresh_names(&graph, declarations) {
-            Engine::Parametric(Arc::new(Atoms::new(&graph)))
+            Engine::Parametric(Arc::new(Loops::new(&graph)))
         } else {
             Engine::Lazy {
                 start: State::start(&graph),
@@ -105,7 +103,7 @@ impl Automaton {
         Automaton(Arc::new(Parts {
             graph: Arc::new(graph),
             declarations: declarations.clone(),
-            limits: *limits,
+            limits: Arc::new(*limits),
             engine,
         }))
     }
@@ -140,6 +138,10 @@ impl Automaton {
     /// The limits in force.
     #[doc(hidden)]
     pub fn limits(&self) -> &Limits {
+        &self.0.limits
+    }
+
+    pub(super) fn shared_limits(&self) -> &Arc<Limits> {
         &self.0.limits
     }
 

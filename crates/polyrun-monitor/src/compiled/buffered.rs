@@ -4,7 +4,7 @@ use polyrun_core::engine::{ActionId, Alphabet, NodeId, Trie};
 use polyrun_logic::LogicError;
 
 use super::progress::Until;
-use super::{Automaton, Cache, RunState};
+use super::{Automaton, Cache, Memory, RunState};
 
 /// How much of a run joins the history.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,13 +39,9 @@ pub struct BufferedMonitor {
 impl BufferedMonitor {
     /// A monitor at the start of a run.
     pub fn new(automaton: &Automaton) -> Result<Self, LogicError> {
-        let mut run = RunState::with_causes(automaton)?;
-        if let Some(run) = run.parametric() {
-            run.reuse_across_runs();
-        }
         Ok(BufferedMonitor {
             cache: Cache::new(automaton),
-            run,
+            run: RunState::remembering(automaton, Memory::Forks)?,
             known: None,
         })
     }
@@ -58,7 +54,7 @@ impl BufferedMonitor {
 
     /// Forgets the current run.
     pub fn restart(&mut self) {
-        self.run.restart();
+        self.run.restart(&mut self.cache.scratch);
         self.known = None;
     }
 
@@ -66,6 +62,19 @@ impl BufferedMonitor {
     pub fn read_all(&mut self, alphabet: &Alphabet, trace: &[ActionId]) -> Result<(), LogicError> {
         self.run
             .read(&mut self.cache, alphabet, trace, Until::Ended)
+    }
+
+    /// Reads `trace` up to the first `no`, and says whether there is one.
+    pub fn read_to_no(
+        &mut self,
+        alphabet: &Alphabet,
+        trace: &[ActionId],
+    ) -> Result<bool, LogicError> {
+        if self.last_no().is_none() {
+            self.run
+                .read(&mut self.cache, alphabet, trace, Until::NoOrEnded)?;
+        }
+        Ok(self.last_no().is_some())
     }
 
     /// Reads what is new in `trace`, and gives the length of the prefix that the policy `First` records.

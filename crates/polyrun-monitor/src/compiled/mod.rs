@@ -22,5 +22,7 @@ pub use automaton::Automaton;
 pub use buffered::{BufferedMonitor, Policy};
 pub use cache::Cache;
 pub use lazy::{Class, Classes};
-pub use parametric::{Binder, Fact, FactIx, ParametricRun, loop_of};
+pub use parametric::{
+    Binder, Cause, CauseIx, Failure, Fork, Memory, ParametricRun, Trail, Waypoint,
+};
 pub use run::{RunState, Status};

@@ -8,7 +8,7 @@ use polyrun_logic::LogicError;
 
 use super::automaton::Engine;
 use super::lazy::LazyRun;
-use super::parametric::{Binder, Memory, ParametricRun};
+use super::parametric::{Binder, Memory, ParametricRun, Scratch};
 use super::progress::{Finding, Progress, Until};
 use super::{Automaton, Cache};
 
@@ -67,19 +67,14 @@ impl RunState {
         RunState::remembering(automaton, Memory::Binders)
     }
 
-    /// The same for a run that is to be analysed, so that it keeps the causes of its obligations.
-    /// A start that fails may only show at the first step.
+    /// The same for a run that keeps more of its past. A start that fails may then only show at the
+    /// first step.
     #[doc(hidden)]
-    pub fn with_causes(automaton: &Automaton) -> Result<RunState, LogicError> {
-        RunState::remembering(automaton, Memory::Causes)
-    }
-
-    fn remembering(automaton: &Automaton, memory: Memory) -> Result<RunState, LogicError> {
+    pub fn remembering(automaton: &Automaton, memory: Memory) -> Result<RunState, LogicError> {
         let open = match automaton.engine() {
             Engine::Lazy { start } => Open::Lazy(LazyRun::new(start)),
-            Engine::Parametric(atoms) => {
-                let run = ParametricRun::new(automaton.graph(), atoms, automaton.limits(), memory)?;
-                Open::Parametric(Box::new(run))
+            Engine::Parametric(loops) => {
+                Open::Parametric(Box::new(ParametricRun::new(automaton, loops, memory)))
             }
         };
 
@@ -89,7 +84,7 @@ impl RunState {
             progress: Progress::default(),
             failure: None,
         };
-        run.restart();
+        run.restart(&mut Scratch::default());
         if memory == Memory::Binders {
             run.check()?;
         }
@@ -97,10 +92,10 @@ impl RunState {
     }
 
     /// Goes back to before the first event. If that fails, the next step says so.
-    pub(super) fn restart(&mut self) {
+    pub(super) fn restart(&mut self, scratch: &mut Scratch) {
         let started = match &mut self.open {
             Open::Lazy(run) => Ok(run.restart()),
-            Open::Parametric(run) => run.restart(),
+            Open::Parametric(run) => run.restart(scratch),
         };
         match started {
             Ok(finding) => {

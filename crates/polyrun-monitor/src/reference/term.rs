@@ -85,7 +85,10 @@ impl Term {
             }
             Node::Or(left, right) => Form::Parallel(Parallel::Disjunction, term(left), term(right)),
             Node::Modal(_, label, next) => Form::Prefix(graph.label(*label).clone(), term(next)),
-            Node::Fix(_, body) | Node::Call(body, _) => {
+            Node::Call(..) | Node::Unless(..) | Node::Quantified(..) => {
+                unreachable!("the monitor has no data")
+            }
+            Node::Fix(_, body) => {
                 open.push(node);
                 let body = Term::of_node(graph, *body, open);
                 open.pop();

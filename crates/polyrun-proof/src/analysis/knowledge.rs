@@ -2,12 +2,11 @@
 
 use polyrun_core::engine::{ActionId, Alphabet, NodeId, Path, Trie};
 use polyrun_logic::LogicError;
-use polyrun_logic::engine::Obligation;
-use polyrun_monitor::engine::{BufferedMonitor, Classes, FactIx};
+use polyrun_monitor::engine::{BufferedMonitor, CauseIx, Classes};
 use polyrun_monitor::{Automaton, RunState};
 
-use super::derive::{Explanation, derive};
-use super::marks::Marks;
+use super::Explanation;
+use super::answers::{Answers, Places};
 use super::sets::{SetIx, Sets};
 
 /// A trace of the history, at whose end the monitor reached `no`.
@@ -48,24 +47,26 @@ impl<'a> Stored<'a> {
 pub(super) struct Journal {
     /// Nodes, with the sets that they had.
     pub(super) sets: Vec<(NodeId, SetIx)>,
-    pub(super) marks: Vec<(NodeId, Obligation)>,
-    pub(super) facts: Vec<FactIx>,
+    /// The number of answers that were added.
+    pub(super) answers: usize,
+    /// The causes of the run that were noted as failed.
+    pub(super) failed: Vec<CauseIx>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Knowledge {
     Sets(Box<Sets>),
-    Marks(Box<Marks>),
+    Answers(Box<Answers>),
 }
 
 impl Knowledge {
-    pub(super) fn new(automaton: &Automaton) -> Result<Knowledge, LogicError> {
+    pub(super) fn new(automaton: &Automaton) -> Knowledge {
         let graph = automaton.graph();
-        Ok(if automaton.is_parametric() {
-            Knowledge::Marks(Box::new(Marks::new(graph)?))
+        if automaton.is_parametric() {
+            Knowledge::Answers(Box::new(Answers::new(graph, automaton.limits())))
         } else {
             Knowledge::Sets(Box::new(Sets::new(graph, automaton.limits())))
-        })
+        }
     }
 
     /// Takes in a trace that `run` has read, and says whether that makes the root reject.
@@ -82,7 +83,13 @@ impl Knowledge {
                 classes.catch_up(stored.alphabet);
                 Ok(sets.update(classes, stored, journal))
             }
-            (Knowledge::Marks(marks), Some(run)) => marks.update(run, stored, journal),
+            (Knowledge::Answers(answers), Some(run)) => {
+                let places = Places {
+                    node: &|depth| stored.path.node(depth),
+                    deterministic: stored.deterministic,
+                };
+                answers.update(run.take_failures(), run.trail(), &places, journal)
+            }
             _ => unreachable!("an analysis and its runs have the same automaton"),
         }
     }
@@ -91,23 +98,22 @@ impl Knowledge {
     pub(super) fn undo(&mut self, run: &mut RunState, journal: &Journal) {
         match (self, run.parametric()) {
             (Knowledge::Sets(sets), None) => sets.undo(journal),
-            (Knowledge::Marks(marks), Some(run)) => marks.undo(run, journal),
+            (Knowledge::Answers(answers), Some(run)) => answers.undo(run.trail(), journal),
             _ => unreachable!("an analysis and its runs have the same automaton"),
         }
     }
 
     /// The root rejects.
     pub(super) fn derive(
-        &mut self,
+        &self,
+        automaton: &Automaton,
         classes: &Classes,
         alphabet: &Alphabet,
         history: &Trie,
     ) -> Result<Explanation, LogicError> {
         match self {
-            Knowledge::Sets(sets) => {
-                derive(sets.reasons(classes, alphabet, history), alphabet, history)
-            }
-            Knowledge::Marks(marks) => derive(marks.reasons(alphabet, history), alphabet, history),
+            Knowledge::Sets(sets) => Ok(sets.explain(classes, alphabet, history)),
+            Knowledge::Answers(answers) => answers.explain(automaton, alphabet, history),
         }
     }
 }

@@ -3,6 +3,7 @@
 use polyrun_core::engine::{ActionId, Alphabet, AlphabetError, Path, Trie};
 use polyrun_core::{Action, Limit, LimitError};
 use polyrun_logic::LogicError;
+use polyrun_monitor::engine::Memory;
 use polyrun_monitor::{Automaton, Cache, RunState, Status};
 
 use super::knowledge::{Journal, Stored};
@@ -82,7 +83,7 @@ impl AnalysedRun {
     /// The state before the first event.
     pub fn new(automaton: &Automaton) -> Result<AnalysedRun, LogicError> {
         Ok(AnalysedRun {
-            state: RunState::with_causes(automaton)?,
+            state: RunState::remembering(automaton, Memory::Forks)?,
             spent: Vec::new(),
         })
     }

@@ -1,29 +1,36 @@
 //! The incremental analysis: each new trace updates what is known, and no history is read again.
 //!
 //! Without data, what is known is a [set of prefixes](sets) at each node of the trie. With data, it
-//! is a [mark](marks) for each obligation that rejects at a node.
+//! is the [values for which each side of a fork has failed](answers).
 //!
 //! A rejected history stays rejected, so that could only ever be news once. To find the next
 //! violation, a live run *spends* the `no` that completed one: the analysis is put back as it was,
 //! and that `no` of that run never counts again. The next violation is then a rejection that needs
 //! no spent `no`.
 
-mod derive;
+mod answers;
 mod knowledge;
 mod live;
-mod marks;
 mod sets;
 mod witness;
 
-use polyrun_core::engine::{ActionId, Alphabet, Path, Trie};
+use polyrun_core::engine::{ActionId, Alphabet, NodeId, Path, Trie};
 use polyrun_logic::LogicError;
 use polyrun_monitor::Automaton;
 use polyrun_monitor::engine::{BufferedMonitor, Classes};
 
-pub use derive::Explanation;
+use crate::Derivation;
 use knowledge::{Knowledge, Stored};
 pub use live::{AnalysedRun, Course};
 
+/// Why a history is rejected.
+#[derive(Debug)]
+pub struct Explanation {
+    /// The nodes at which the derivation ends, sorted. Their traces are the witness.
+    pub ends: Vec<NodeId>,
+    /// The proof.
+    pub derivation: Derivation,
+}
 /// What one monitor makes of a history, which the caller keeps.
 ///
 /// All calls must name the same alphabet and the same history.
@@ -43,7 +50,7 @@ impl Analysis {
         Ok(Analysis {
             automaton: automaton.clone(),
             classes: Classes::new(automaton.graph()),
-            knowledge: Knowledge::new(automaton)?,
+            knowledge: Knowledge::new(automaton),
             is_rejected: false,
             has_spent: false,
         })
@@ -79,9 +86,11 @@ impl Analysis {
         alphabet: &Alphabet,
         history: &Trie,
     ) -> Result<Explanation, LogicError> {
-        let explanation = self.knowledge.derive(&self.classes, alphabet, history)?;
+        let explanation =
+            self.knowledge
+                .derive(&self.automaton, &self.classes, alphabet, history)?;
 
-        // Without the spent marks, a smaller witness might be that of an earlier violation.
+        // Without what was spent, a smaller witness might be that of an earlier violation.
         if self.has_spent {
             return Ok(explanation);
         }

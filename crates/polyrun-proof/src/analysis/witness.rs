@@ -5,7 +5,7 @@ use polyrun_logic::LogicError;
 use polyrun_monitor::Automaton;
 use polyrun_monitor::engine::{BufferedMonitor, Classes};
 
-use super::derive::Explanation;
+use super::Explanation;
 use super::knowledge::{Knowledge, Stored};
 
 /// A small history of its own, for trying out a subset of a witness.
@@ -86,7 +86,7 @@ pub(super) fn minimise(
     let candidates: Vec<&[ActionId]> = traces.iter().map(Vec::as_slice).collect();
     let empty = Trial {
         history: Trie::default(),
-        knowledge: Knowledge::new(automaton)?,
+        knowledge: Knowledge::new(automaton),
         is_rejected: false,
     };
     let mut search = Search {
@@ -100,8 +100,10 @@ pub(super) fn minimise(
     }
 
     drop(explanation);
-    let mut trial = search.extended(&empty, &needed)?;
-    let smaller = trial.knowledge.derive(classes, alphabet, &trial.history)?;
+    let trial = search.extended(&empty, &needed)?;
+    let smaller = trial
+        .knowledge
+        .derive(automaton, classes, alphabet, &trial.history)?;
     Ok(in_terms_of(history, smaller, &trial.history))
 }
 

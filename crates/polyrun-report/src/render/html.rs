@@ -57,6 +57,9 @@ fn write_witness(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Result
     if undrawn > 0 {
         writeln!(f, "<p>… and {}.</p>", count(undrawn as u64, "more run"))?;
     }
+    if let Some(account) = evidence.account() {
+        writeln!(f, "<p>{}</p>", escaped(account))?;
+    }
     writeln!(f, "<p>{}</p>", evidence.meaning())
 }
 
@@ -150,6 +153,9 @@ fn write_property(f: &mut fmt::Formatter<'_>, property: &PropertyReport) -> fmt:
     )?;
     writeln!(f, "<pre>{}</pre>", escaped(clipped(&property.formula)))?;
 
+    if let Some(share) = property.share() {
+        writeln!(f, "<p>{share}</p>")?;
+    }
     if let Some(evidence) = verdict.evidence() {
         write_witness(f, evidence)?;
         write_list(f, "This assumes that", &evidence.assumed())?;

@@ -3,7 +3,9 @@
 mod dot;
 mod html;
 mod mermaid;
+mod model;
 mod sentences;
+mod story;
 mod text;
 mod tree;
 mod window;

@@ -3,6 +3,7 @@
 use polyrun_proof::{Assumption, Claim};
 
 use super::{action_texts, clipped, count};
+use crate::report::Tally;
 use crate::{Evidence, PropertyReport, Report};
 
 /// A witness of thousands of runs can have a gap for each.
@@ -87,6 +88,29 @@ pub(super) fn assumed(assumptions: &[Assumption], runs: usize) -> Vec<String> {
 }
 
 impl PropertyReport {
+    /// How many of the runs show the verdict, where that is news.
+    pub(super) fn share(&self) -> Option<String> {
+        let Tally { deciding, runs } = self.tally?;
+        let of_all = format!("of {}", count(runs, "run"));
+        let together = self
+            .verdict
+            .evidence()
+            .map_or(1, |evidence| evidence.witness().len());
+        let ending = if deciding == 1 { "s" } else { "" };
+        match (self.verdict.is_satisfied(), deciding) {
+            (false, 0) => None,
+            (false, _) => (runs > 1).then(|| format!("{deciding} {of_all} violate{ending} it.")),
+            (true, 0) if together as u64 > runs => None,
+            (true, 0) => Some(format!(
+                "{together} {of_all} show it together, and none does alone."
+            )),
+            (true, _) if deciding == runs => Some(format!("{deciding} {of_all} show{ending} it.")),
+            (true, _) => Some(format!(
+                "{deciding} {of_all} show{ending} it. It says what can happen, and not what always does."
+            )),
+        }
+    }
+
     /// What an inconclusive verdict means.
     pub(super) fn caveat(&self) -> String {
         let mut caveat = "These runs do not decide it. That is no proof of correctness: other \

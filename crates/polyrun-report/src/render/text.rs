@@ -3,11 +3,11 @@
 use std::fmt;
 
 use polyrun_core::Printable;
-use polyrun_logic::{Formula, Truth};
+use polyrun_logic::Formula;
 
 use super::tree::Branch;
 use super::{clipped, count, trace_text};
-use crate::{Evidence, ModelVerdict, PropertyReport, Report, Verdict};
+use crate::{Evidence, PropertyReport, Report, Verdict};
 
 /// Forks beyond this are not indented further.
 const DEEPEST: usize = 20;
@@ -69,10 +69,18 @@ impl Evidence {
 /// Prints the witness as a tree, what it shows, and what was assumed.
 impl fmt::Display for Evidence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, &[])
+    }
+}
+impl Evidence {
+    pub(super) fn write(&self, f: &mut fmt::Formatter<'_>, also_assumed: &[String]) -> fmt::Result {
         self.write_tree(f)?;
+        if let Some(account) = self.account() {
+            writeln!(f, "  {account}")?;
+        }
         write_wrapped(f, self.meaning())?;
 
-        write_assumed(f, &self.assumed())
+        write_assumed(f, &[&self.assumed(), also_assumed].concat())
     }
 }
 
@@ -101,7 +109,7 @@ fn write_wrapped(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     writeln!(f, "{line}")
 }
 
-fn write_heading(
+pub(super) fn write_heading(
     f: &mut fmt::Formatter<'_>,
     name: &str,
     verdict: &str,
@@ -125,7 +133,9 @@ impl fmt::Display for PropertyReport {
         };
         write_heading(f, &self.name, word, &self.formula)?;
         writeln!(f)?;
-
+        if let Some(share) = self.share() {
+            writeln!(f, "  {share}")?;
+        }
         match &self.verdict {
             Verdict::Violated(evidence) | Verdict::Satisfied(evidence) => evidence.fmt(f),
             Verdict::Uncertified(window) => window.fmt(f),
@@ -140,39 +150,5 @@ impl fmt::Display for Report {
             writeln!(f, "{property}")?;
         }
         writeln!(f, "{}", self.summary())
-    }
-}
-
-impl fmt::Display for ModelVerdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_SHOWN: usize = 20;
-        let word = if self.truth == Truth::Violated {
-            "VIOLATED"
-        } else {
-            self.word()
-        };
-        write_heading(f, self.property.name(), word, self.property.formula())?;
-
-        if let Truth::Unknown(cause) = self.truth {
-            writeln!(
-                f,
-                "  No violation was found before the search stopped at {cause}. That is no proof \
-                 of correctness."
-            )?;
-        }
-        if !self.unproved.is_empty() {
-            writeln!(
-                f,
-                "  These runs of the model show it. They fork after a nondeterministic step, so a \
-                 monitor could not tell:"
-            )?;
-            for trace in self.unproved.iter().take(MOST_SHOWN) {
-                writeln!(f, "    {}", trace_text(trace))?;
-            }
-        }
-        if let Some(evidence) = &self.evidence {
-            write!(f, "\n{evidence}")?;
-        }
-        Ok(())
     }
 }

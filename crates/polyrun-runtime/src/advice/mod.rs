@@ -7,6 +7,7 @@ mod occurred;
 use std::sync::Arc;
 
 use polyrun_core::engine::{Atom, HashSet, Mention, Notes};
+use polyrun_core::tree::Head;
 use polyrun_core::{Action, Excerpt, Limits, Span, Suspicion, Value};
 use polyrun_logic::Formula;
 
@@ -88,7 +89,7 @@ impl<'a> Advice<'a> {
         let mut almost_terms: HashSet<&Action> = HashSet::default();
         for mention in &notes.mentions {
             let atom = &mention.spellings[0];
-            if self.is_full() || !atoms.insert(atom) {
+            if self.is_full() || *atom.head() == Head::End || !atoms.insert(atom) {
                 continue;
             }
 

@@ -86,6 +86,15 @@ impl<'a> Occurred<'a> {
         occurred
     }
 
+    /// Whether some run was whole.
+    pub(crate) fn has_end(&self) -> bool {
+        self.by_name
+            .get(&None)
+            .into_iter()
+            .flatten()
+            .any(|action| action.is_end())
+    }
+
     pub(super) fn matches(&self, atom: &Atom) -> bool {
         let candidates = self.by_name.get(&atom.name());
         candidates.is_some_and(|actions| actions.iter().any(|action| atom.may_match(action)))

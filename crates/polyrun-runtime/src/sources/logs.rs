@@ -36,6 +36,7 @@ impl Verifier {
             let mut origin = Origin::new()
                 .with_source(&*run.file)
                 .with_line(run.line)
+                .with_event_lines(run.lines)
                 .with_gaps(run.gaps);
             if let Some(case) = run.case {
                 origin = origin.with_case(case);

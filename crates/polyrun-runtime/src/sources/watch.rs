@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use polyrun_core::engine::{IndexMap, IndexSet};
+use polyrun_core::engine::{EventLines, IndexMap, IndexSet};
 use polyrun_core::{Action, Gap};
 use polyrun_logs::LogStream;
 use polyrun_logs::engine::{News, RunId};
@@ -201,8 +201,8 @@ impl Session<'_> {
                         open.own_gaps.push(*gap);
                     }
                 }
-                News::Event(id, action) => {
-                    if self.observe(id, &action)? && !self.watch.keeps_going {
+                News::Event(id, action, line) => {
+                    if self.observe(id, &action, line)? && !self.watch.keeps_going {
                         return Ok(true);
                     }
                 }
@@ -232,14 +232,18 @@ impl Session<'_> {
     }
 
     /// Says whether the event completed a violation.
-    fn observe(&mut self, id: RunId, action: &Action) -> Result<bool, Error> {
+    fn observe(&mut self, id: RunId, action: &Action, line: u64) -> Result<bool, Error> {
         let Some(OpenRun { run, own_gaps }) = self.open.get_mut(&id) else {
             return Ok(false);
         };
         let mut found = Vec::new();
         let outcome = run.advance(
             action,
-            |origin| set_gaps(origin, &self.gaps, own_gaps),
+            |origin, number| {
+                set_gaps(origin, &self.gaps, own_gaps);
+                let number = number - u64::from(action.is_end());
+                *origin = std::mem::take(origin).with_event_lines(EventLines::of_one(number, line));
+            },
             &mut found,
         );
         self.live.deliver(&found);

@@ -22,6 +22,21 @@ impl Verifier {
             }
             hints.extend(advice.into_warnings());
         }
+        if !occurred.as_ref().is_some_and(Occurred::has_end) {
+            let warning = if self.model_internal.is_some() {
+                Warning::NoEndInModel
+            } else {
+                Warning::NoEnd
+            };
+            let lacking = self.properties.iter().filter(|property| {
+                property.verdict().is_inconclusive() && property.formula().needs_end()
+            });
+            hints.extend(
+                lacking
+                    .take(MOST)
+                    .map(|property| warning(property.name().to_owned())),
+            );
+        }
 
         if !has_events && !self.is_decided() {
             hints.push(Warning::NoEvents);
@@ -71,7 +86,7 @@ impl Verifier {
         let mut commonest = None;
         for (action, count) in &watcher.left_at {
             let action = self.recorder.alphabet.action(*action);
-            if advice.provides_for(action) {
+            if action.is_end() || advice.provides_for(action) {
                 continue;
             }
             left += count;

@@ -9,6 +9,7 @@ mod recorder;
 mod run;
 #[cfg(feature = "sqlite")]
 mod stored;
+mod tally;
 mod watch;
 
 use std::collections::BTreeSet;
@@ -29,6 +30,7 @@ use record::Extent;
 use recorder::Recorder;
 pub use recorder::Symbol;
 pub use run::{Event, Run};
+use tally::Counter;
 use watch::Goal;
 pub(crate) use watch::{Plan, Watcher};
 
@@ -60,6 +62,8 @@ pub struct Verifier {
     pub(crate) watchers: Vec<Watcher>,
     /// Under `First`, the monitors that have given a verdict. They still say what is recorded.
     retired: Vec<Watcher>,
+    /// One for each property that has its verdict; `None` once runs are live, as those count themselves.
+    counters: Option<Vec<Counter>>,
     pub(crate) options: Options,
     runs: u64,
     events: u64,
@@ -129,6 +133,7 @@ impl Verifier {
             samples: IndexSet::default(),
             watchers,
             retired: Vec::new(),
+            counters: Some(Vec::new()),
             options: options.clone(),
             runs: 0,
             events: 0,
@@ -239,6 +244,14 @@ impl Verifier {
 
     pub(crate) fn declarations(&self) -> &Declarations {
         self.recorder.alphabet.declarations()
+    }
+
+    /// Whether some property names the end of a run.
+    #[cfg(any(feature = "process", feature = "tracing"))]
+    pub(crate) fn needs_ends(&self) -> bool {
+        self.properties
+            .iter()
+            .any(|property| property.formula().needs_end())
     }
 
     pub(crate) fn trace_count(&self) -> usize {

@@ -12,7 +12,7 @@ pub(super) fn numbered(run: u64, known: Option<&Origin>) -> Origin {
 
 /// `origin` with the places of its gaps counted without `silent` events, if that changes it.
 pub(super) fn without_silent(origin: &Origin, silent: usize) -> Option<Origin> {
-    if silent == 0 || origin.gaps().iter().all(|gap| gap.affects(1)) {
+    if silent == 0 || origin.gaps().iter().all(|gap| gap.affects(1, true)) {
         return None;
     }
     let gaps: Vec<Gap> = origin
@@ -21,6 +21,20 @@ pub(super) fn without_silent(origin: &Origin, silent: usize) -> Option<Origin> {
         .map(|gap| gap.after_dropping(silent))
         .collect();
     Some(origin.clone().with_gaps(gaps))
+}
+
+/// The same for the silent events at `positions`, which also lose their lines.
+pub(super) fn without_events(origin: &Origin, positions: &[u32]) -> Option<Origin> {
+    let shifted = without_silent(origin, positions.len());
+    if positions.is_empty() || origin.event_lines().is_empty() {
+        return shifted;
+    }
+    let lines = origin.event_lines().without(positions);
+    Some(
+        shifted
+            .unwrap_or_else(|| origin.clone())
+            .with_event_lines(lines),
+    )
 }
 
 /// The run that added a chain. It is small, since there may be millions.

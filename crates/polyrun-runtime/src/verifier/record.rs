@@ -6,7 +6,7 @@ use polyrun_monitor::Policy;
 use polyrun_proof::engine::Explanation;
 use polyrun_proof::{Certificate, Claim};
 
-use super::provenance::{numbered, without_silent};
+use super::provenance::{numbered, without_events};
 use super::{Recorder, Verifier, Watcher};
 use crate::{Error, Evidence, Origin, Verdict};
 
@@ -143,7 +143,7 @@ impl Verifier {
         }
 
         let run = self.runs + 1;
-        let shifted = without_silent(origin, self.recorder.silent);
+        let shifted = without_events(origin, &self.recorder.silent);
         let origin = shifted.as_ref().unwrap_or(origin);
         self.read(Policy::All, self.recorder.trace.len(), || {
             numbered(run, Some(origin))
@@ -206,6 +206,7 @@ impl Verifier {
                     self.properties[watcher.property].decide(Verdict::of(evidence));
                     self.watchers
                         .retain(|other| other.property != watcher.property);
+                    self.start_counting(&watcher);
                     if self.options.policy == Policy::First {
                         self.retired.push(watcher);
                     }
@@ -267,20 +268,21 @@ impl Verifier {
         extent: Extent,
     ) -> Result<Verdict, Error> {
         let length = self.recorder.trace.len();
-        let shifted = origin.and_then(|origin| without_silent(origin, self.recorder.silent));
+        let shifted = origin.and_then(|origin| without_events(origin, &self.recorder.silent));
         let origin = shifted.as_ref().or(origin);
         let prefixes = match self.read(self.options.policy, length, || numbered(run, origin)) {
             Ok(prefixes) => prefixes,
             Err(error) => {
                 if let Some(kept) = self.salvage(run, origin)? {
                     self.runs = self.runs.max(run);
-                    self.events += kept as u64;
+                    self.events += self.recorder.events().min(kept as u64);
+                    self.count_deciding();
                 }
                 return Err(error);
             }
         };
         self.runs = self.runs.max(run);
-        self.events += (length + self.recorder.silent) as u64;
+        self.events += self.recorder.events();
         for watcher in &mut self.watchers {
             watcher.count_run(&self.recorder.trace);
         }
@@ -289,6 +291,7 @@ impl Verifier {
             Policy::First => self.record_prefixes(prefixes, run, origin, extent)?,
             _ => self.record(length, run, origin, extent)?,
         }
+        self.count_deciding();
         #[cfg(feature = "sqlite")]
         self.sync_unless_batching()?;
         Ok(self.verdict())

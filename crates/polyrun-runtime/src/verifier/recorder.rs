@@ -12,7 +12,7 @@ use crate::Error;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol {
     id: ActionId,
-    /// The verifier's tag; plus one if the action is silent or has fresh arguments.
+    /// The verifier's tag; plus one if the action is silent, has fresh arguments, or is an end.
     tag: u32,
 }
 
@@ -22,15 +22,16 @@ static NEXT_TAG: AtomicU32 = AtomicU32::new(0);
 pub struct Recorder {
     pub(super) alphabet: Alphabet,
     pub(super) trace: Vec<ActionId>,
-    /// The silent events of the run.
-    pub(super) silent: usize,
+    /// The positions of the run's silent events among all its events.
+    pub(super) silent: Vec<u32>,
+    pub(super) has_ended: bool,
     pub(super) renaming: Renaming,
     by_label: HashMap<Box<str>, Symbol>,
-    /// Interned actions that are silent or have fresh arguments.
+    /// Interned actions that are silent, have fresh arguments, or are ends.
     special: IndexSet<Action>,
     tag: u32,
     limits: Limits,
-    /// The length at which the run takes no more events; 0 once one was refused.
+    /// The length at which the run takes no more events; 0 once one was refused, or it has ended.
     room: usize,
 }
 
@@ -39,7 +40,8 @@ impl Recorder {
         Recorder {
             alphabet,
             trace: Vec::new(),
-            silent: 0,
+            silent: Vec::new(),
+            has_ended: false,
             renaming: Renaming::default(),
             by_label: HashMap::default(),
             special: IndexSet::default(),
@@ -52,13 +54,22 @@ impl Recorder {
     pub(super) fn restart(&mut self) {
         self.trace.clear();
         self.renaming.clear();
-        self.silent = 0;
+        self.silent.clear();
+        self.has_ended = false;
         self.room = self.limits.get(Limit::RunLength);
+    }
+
+    /// The number of the run's events, with the silent ones and without its end.
+    pub(super) fn events(&self) -> u64 {
+        (self.trace.len() + self.silent.len() - usize::from(self.has_ended)) as u64
     }
 
     pub(super) fn intern(&mut self, action: &Action) -> Result<Symbol, Error> {
         let declarations = self.alphabet.declarations();
-        if declarations.has_fresh_arguments(action) || declarations.kind(action) == Kind::Silent {
+        if declarations.has_fresh_arguments(action)
+            || declarations.kind(action) == Kind::Silent
+            || action.is_end()
+        {
             self.limits.check(Limit::Actions, self.special.len() + 1)?;
             let id = ActionId::new(intern(&mut self.special, action));
             return Ok(Symbol {
@@ -125,7 +136,7 @@ impl Recorder {
     #[inline]
     pub(super) fn action(&mut self, action: &Action) -> Result<(), Error> {
         match self.alphabet.find(action) {
-            Some(id) if !self.alphabet.declarations().has_fresh() => {
+            Some(id) if !self.alphabet.declarations().has_fresh() && !action.is_end() => {
                 self.symbol(Symbol { id, tag: self.tag })
             }
             _ => self.guarded(|recorder| recorder.new_action(action)),
@@ -134,7 +145,8 @@ impl Recorder {
 
     fn new_action(&mut self, action: &Action) -> Result<(), Error> {
         if self.alphabet.declarations().kind(action) == Kind::Silent {
-            self.silent += 1;
+            self.silent
+                .push(u32::try_from(self.trace.len() + self.silent.len()).unwrap_or(u32::MAX));
             return Ok(());
         }
         action.check_length(&self.limits)?;
@@ -145,6 +157,10 @@ impl Recorder {
         let action = renamed.as_ref().unwrap_or(action);
         let id = self.alphabet.intern(action).map_err(Error::of_alphabet)?;
         self.trace.push(id);
+        if action.is_end() {
+            self.has_ended = true;
+            self.room = 0;
+        }
         Ok(())
     }
 
@@ -155,6 +171,7 @@ impl Recorder {
     ) -> Result<(), Error> {
         let outcome = match self.limits.check(Limit::RunLength, self.trace.len() + 1) {
             Err(error) => Err(error.into()),
+            Ok(()) if self.has_ended => Err(Error::RunEnded),
             Ok(()) if self.room == 0 => Err(Error::RunBroken),
             Ok(()) => add(self),
         };

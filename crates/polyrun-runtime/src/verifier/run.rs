@@ -146,6 +146,15 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
+    /// Says that the run is whole: nothing more happens in it. This observes [`$end(0)`](Action::end),
+    /// without which no run can violate a property such as `response(request, answer)`.
+    ///
+    /// # Errors
+    /// As [`observe`](Self::observe).
+    pub fn complete(&mut self) -> Result<(), Error> {
+        self.observe(Action::end(0))
+    }
+
     /// Whether more events can still matter to some property. Under [`Policy::First`] this turns
     /// false as soon as the run has shown something new, so an endless run knows when to finish.
     ///

@@ -6,11 +6,14 @@ mod certificates;
 mod conformance;
 mod data;
 mod data_random;
+mod ends;
 #[cfg(feature = "tracing")]
 mod layer;
 mod live;
 mod live_memory;
 mod monitors;
+mod patterns;
+mod quantifiers;
 mod salvage;
 mod simulation;
 #[cfg(feature = "sqlite")]

@@ -56,6 +56,8 @@ fn mutated_specifications() {
         "deterministic a, v(..), !x; internal g; silent h; property p = [a.any*](<b>tt => [c + (a.b)+]ff);",
         "fresh v(?); deterministic any; max X(n = 0). [v(?x) when x != x || n > 1]X(n + 1) && [a]X(n) && min Y. <\"a b\">Y",
         "[v(?x) + a.v(?x).v(?x)][v(x, 2.0) || j!1.5 when x == 1.50 || f(x) != 3]ff",
+        "deterministic any; define d(A) = [any*.A](single(!A) && response(A, b)); forall x, y. val(x != y) => d(v(x)) || [a.v(y).$end(_)]ff",
+        "forall n: Nat, k: {1, 2}. val(n < k + 1) => exists m. max X(p = m). <v(p) when p in Pos>X(n > 0 ? n : p) && [a|v(k)]val(k contains \"1\")",
         "monitor m = rec X. a.(v(?y) when y > 0).(b.no || c.no) && !a.X && i?{req, ?c}.c!ans.end;",
         "[any*.v(?x).(!b(x) && any)*]([v(x)]ff || [(c(?y) || b(?y)) when {y, [x]} == f(-x)]ff)",
     ];

@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 
 use super::source::{Found, LineFormat, is_comment};
 use crate::actions::Cell;
-use crate::cases::Case;
+use crate::cases::{Case, Event};
 use crate::columns::{Grouping, Role, Wanted};
 use crate::context::{Context, Filed};
 use crate::error::LogErrorKind;
@@ -157,7 +157,7 @@ impl Json {
             } else {
                 Time::NONE
             };
-            return context.add_event(run, "", &cells, time);
+            return context.add_event(run, "", &cells, time, run.line);
         }
 
         if is_timed && context.columns.is_sorted() {
@@ -170,8 +170,11 @@ impl Json {
         let action = context.actions.of_label(&label)?;
         run.push(
             "",
-            action,
-            Time::NONE,
+            Event {
+                action,
+                time: Time::NONE,
+                line: run.line,
+            },
             &mut context.file.clock,
             &context.options.limits,
         )?;

@@ -47,6 +47,8 @@ pub(super) struct Document {
     ignored: usize,
     cells: Cells,
     trace: Option<Case>,
+    /// The line on which the latest event starts.
+    event_line: u64,
 }
 
 impl Document {
@@ -58,6 +60,7 @@ impl Document {
             ignored: 0,
             cells,
             trace: None,
+            event_line: 0,
         }
     }
 
@@ -109,6 +112,7 @@ impl Document {
             }
             (Inside::Trace, "event") => {
                 self.inside = Inside::Event;
+                self.event_line = input.line();
                 self.cells.start_event();
             }
             (_, name) => self.open_other(name, element, context)?,
@@ -172,7 +176,8 @@ impl Document {
     fn add_event(&mut self, context: &mut Context) -> Result<(), LogErrorKind> {
         let Cells { name, cells, .. } = &self.cells;
         if let Some(trace) = &mut self.trace
-            && context.add_event(trace, name, cells, context.time_of(cells))? == Filed::NoAction
+            && context.add_event(trace, name, cells, context.time_of(cells), self.event_line)?
+                == Filed::NoAction
         {
             let misnamed = self.cells.missing(&context.columns.wanted, |column| {
                 column.role == Role::Action && column.name.is_some()

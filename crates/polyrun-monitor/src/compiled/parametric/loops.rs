@@ -1,107 +1,286 @@
-//! Finds the obligations that most events leave as they are.
+//! Finds the nodes whose obligations most events leave as they are.
 //!
-//! An obligation *loops* if an action that matches none of its atoms leads back to it and nowhere
-//! else. `[(!close(x))*.open(x)]ff` does: only `close(x)` and `open(x)` can change anything.
+//! A node *loops* if an action that matches none of its atoms leads back to it and nowhere else.
+//! `[(!close(x))*.open(x)]ff` does: only `close(x)` and `open(x)` can change anything. Each of those
+//! atoms is a *trigger*, and the variables that it refers to are its *key*.
 
-use polyrun_core::engine::IndexMap;
-use polyrun_logic::LogicError;
-use polyrun_logic::engine::{LabelIx, Obligation, Obligations, Shape};
+use polyrun_core::engine::{Atom, Expr, HashMap, IndexSet, Occurrence, Slot, Var};
+use polyrun_core::{Action, index_type};
+use polyrun_logic::engine::{Graph, Node, NodeIx};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Part {
-    obligation: Obligation,
-    /// Whether a disjunction lies on the way to it.
-    is_under_or: bool,
+index_type!(
+    /// A node that loops.
+    pub(super) LoopIx
+);
+
+/// Some of the live variables of a node: a bit for each, in the order of their slots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Variables(u64);
+
+impl Variables {
+    pub(super) const NONE: Variables = Variables(0);
+    pub(super) const ALL: Variables = Variables(u64::MAX);
+    const MOST: usize = 64;
+
+    pub(super) fn with(self, position: usize) -> Variables {
+        Variables(self.0 | 1 << position)
+    }
+
+    pub(super) fn without(self, other: Variables) -> Variables {
+        Variables(self.0 & !other.0)
+    }
+
+    pub(super) fn has(self, position: usize) -> bool {
+        self.0 >> position & 1 == 1
+    }
 }
 
-/// What an obligation unfolds to without an action.
-pub(super) struct Unfolding {
-    start: Obligation,
-    /// Each part, with the position of the one that unfolded to it. The start is first.
-    parts: IndexMap<Part, usize>,
+/// What a node that loops unfolds to.
+#[derive(Debug)]
+pub(super) struct Loop {
+    /// The prefix that leads back to it.
+    pub(super) back: NodeIx,
+    /// The other prefixes that conjunctions and recursion alone lead to.
+    pub(super) prefixes: Vec<NodeIx>,
+    /// Its parts that take more than that to unfold.
+    pub(super) others: Vec<NodeIx>,
+    /// The keys of its triggers.
+    pub(super) keys: Vec<Variables>,
+}
+
+#[derive(Debug)]
+pub(super) struct Trigger {
+    pub(super) of: LoopIx,
+    pub(super) atom: Atom,
+    pub(super) key: Variables,
+    /// The live slots of the node.
+    pub(super) slots: Box<[Slot]>,
+}
+
+/// What the parametric monitor works out from the formula alone.
+#[derive(Debug)]
+pub(crate) struct Loops {
+    loops: Vec<Loop>,
+    of_node: Vec<Option<LoopIx>>,
+    /// Inputs, outputs and ends have no name, and are under the empty one.
+    by_name: HashMap<Box<str>, Vec<Trigger>>,
+    /// For each node, whether there are several ways to come to it without an action.
+    is_join: Vec<bool>,
+    /// For each label, whether it has a binder.
+    has_binders: Vec<bool>,
+}
+
+impl Loops {
+    pub(crate) fn new(graph: &Graph) -> Loops {
+        let count = graph.nodes().len();
+        let mut entries = IndexSet::from_iter([target(graph, graph.root())]);
+        let mut ways_in = vec![0_usize; count];
+        for (_, node) in graph.nodes() {
+            if let Node::Modal(_, _, next) = node {
+                entries.insert(target(graph, *next));
+            }
+            for operand in node.unguarded() {
+                ways_in[operand.index()] += 1;
+            }
+        }
+        for entry in &entries {
+            ways_in[entry.index()] += 1;
+        }
+        for (call, node) in graph.nodes() {
+            if let Node::Call(fix, _) = node {
+                ways_in[fix.index()] += ways_in[call.index()].saturating_sub(1);
+            }
+        }
+
+        let mut all = Loops {
+            loops: Vec::new(),
+            of_node: vec![None; count],
+            by_name: HashMap::default(),
+            is_join: ways_in.into_iter().map(|ways| ways > 1).collect(),
+            has_binders: graph
+                .labels()
+                .map(|set| !set.variables(Occurrence::Binder).is_empty())
+                .collect(),
+        };
+        // In `a*.b*.c*…` each node unfolds to all that follows. A node that is passed over only never parks.
+        let mut budget = 100_000 + 16 * count;
+        for entry in entries {
+            if let Some(unfolding) = Unfolding::of(graph, entry, &mut budget) {
+                all.add(graph, entry, unfolding);
+            }
+        }
+        all
+    }
+
+    fn add(&mut self, graph: &Graph, node: NodeIx, unfolding: Unfolding) {
+        let Some(back) = unfolding.back else { return };
+        let number = LoopIx::new(self.loops.len());
+        let slots = graph.live(node);
+
+        let mut triggers: IndexSet<(&Atom, Variables)> = IndexSet::default();
+        for prefix in &unfolding.all_prefixes {
+            let Node::Modal(_, label, _) = graph.node(*prefix) else {
+                continue;
+            };
+            let set = graph.label(*label);
+            let local: Vec<Slot> = set
+                .variables(Occurrence::Binder)
+                .iter()
+                .map(Var::slot)
+                .collect();
+            for atom in set.atoms() {
+                let referred = atom.references().into_iter().map(Var::slot);
+                let key = referred
+                    .filter(|slot| !local.contains(slot) && !unfolding.written.contains(slot))
+                    .filter_map(|slot| slots.binary_search(&slot).ok())
+                    .fold(Variables::NONE, Variables::with);
+                triggers.insert((atom, key));
+            }
+        }
+
+        let keys: IndexSet<Variables> = triggers.iter().map(|(_, key)| *key).collect();
+        for (atom, key) in triggers {
+            let trigger = Trigger {
+                of: number,
+                atom: atom.clone(),
+                key,
+                slots: slots.into(),
+            };
+            self.by_name
+                .entry(atom.name().unwrap_or("").into())
+                .or_default()
+                .push(trigger);
+        }
+        self.of_node[node.index()] = Some(number);
+        self.loops.push(Loop {
+            back,
+            prefixes: unfolding.prefixes,
+            others: unfolding.others,
+            keys: keys.into_iter().collect(),
+        });
+    }
+
+    #[inline]
+    pub(super) fn at(&self, node: NodeIx) -> Option<LoopIx> {
+        self.of_node[node.index()]
+    }
+
+    #[inline]
+    pub(super) fn get(&self, number: LoopIx) -> &Loop {
+        &self.loops[number.index()]
+    }
+
+    /// The triggers that have the name of `action`.
+    #[inline]
+    pub(super) fn triggers(&self, action: &Action) -> &[Trigger] {
+        self.by_name
+            .get(action.name().unwrap_or(""))
+            .map_or(&[], Vec::as_slice)
+    }
+
+    #[inline]
+    pub(super) fn is_join(&self, node: NodeIx) -> bool {
+        self.is_join[node.index()]
+    }
+
+    /// Whether the label of `prefix` has a binder.
+    #[inline]
+    pub(super) fn has_binders(&self, graph: &Graph, prefix: NodeIx) -> bool {
+        matches!(graph.node(prefix), Node::Modal(_, label, _) if self.has_binders[label.index()])
+    }
+}
+
+/// The node that entering `node` leads to.
+fn target(graph: &Graph, node: NodeIx) -> NodeIx {
+    match graph.node(node) {
+        Node::Call(fix, _) => *fix,
+        _ => node,
+    }
+}
+
+/// Whether `node` hands its environment on as it is, and asks for no more than one of its operands.
+fn is_plain(node: &Node) -> bool {
+    match node {
+        Node::Call(_, arguments) => arguments
+            .iter()
+            .all(|(parameter, argument)| matches!(argument, Expr::Var(var) if var == parameter)),
+        Node::Or(..) | Node::Unless(..) | Node::Quantified(..) => false,
+        _ => true,
+    }
+}
+
+/// What a node unfolds to without an action.
+#[derive(Default)]
+struct Unfolding {
+    back: Option<NodeIx>,
+    prefixes: Vec<NodeIx>,
+    others: Vec<NodeIx>,
+    /// Also those under `others`.
+    all_prefixes: Vec<NodeIx>,
+    /// The slots that get new values on the way.
+    written: IndexSet<Slot>,
 }
 
 impl Unfolding {
-    pub(super) fn of(obligations: &mut Obligations, start: Obligation) -> Result<Self, LogicError> {
-        let first = Part {
-            obligation: start,
-            is_under_or: false,
-        };
-        let mut parts = IndexMap::from_iter([(first, 0)]);
-
-        let mut position = 0;
-        while let Some((&part, _)) = parts.get_index(position) {
-            let shape = obligations.shape(part.obligation)?;
-            let is_under_or = part.is_under_or || matches!(shape, Shape::Or(..));
-            for obligation in shape.operands() {
-                let operand = Part {
-                    obligation,
-                    is_under_or,
-                };
-                parts.entry(operand).or_insert(position);
-            }
-            position += 1;
+    /// `None` if `start` can fail by itself, or if an action that it does not name can lead elsewhere.
+    /// That includes a loop under a disjunction, each round of which needs another run as well.
+    fn of(graph: &Graph, start: NodeIx, budget: &mut usize) -> Option<Unfolding> {
+        if graph.live(start).len() > Variables::MOST {
+            return None;
         }
-        Ok(Unfolding { start, parts })
-    }
 
-    /// The prefixes, with their labels.
-    pub(super) fn prefixes<'a>(
-        &'a self,
-        obligations: &'a Obligations,
-    ) -> impl Iterator<Item = (Obligation, LabelIx)> + 'a {
-        self.parts
-            .keys()
-            .filter_map(|part| match obligations.known_shape(part.obligation)? {
-                Shape::Modal(_, label) => Some((part.obligation, label)),
-                _ => None,
-            })
-    }
+        let mut unfolding = Unfolding::default();
+        // Each part, with whether the way to it is plain.
+        let mut parts = IndexSet::from_iter([(start, true)]);
+        let mut next = 0;
+        while let Some(&(node, is_plainly_reached)) = parts.get_index(next) {
+            next += 1;
+            *budget = budget.checked_sub(1)?;
 
-    /// If the start loops: the position of a prefix that leads back to it.
-    ///
-    /// A loop under a disjunction does not count, since each round of it needs another run as well.
-    /// Nor does one that cannot be evaluated: stepping it will report that, at the right event.
-    pub(super) fn find_loop(&self, obligations: &mut Obligations) -> Option<usize> {
-        let mut found = None;
-        for (position, part) in self.parts.keys().enumerate() {
-            let label = match obligations.known_shape(part.obligation)? {
-                Shape::Constant(false) => return None,
-                Shape::Modal(_, label) => label,
-                _ => continue,
-            };
-
-            let graph = obligations.graph();
-            let (node, env) = obligations.parts(part.obligation);
-            if !graph.label(label).matches_others(env).ok()? {
-                continue;
+            let operator = graph.node(node);
+            match operator {
+                Node::Constant(false) => return None,
+                Node::Modal(_, label, after) => {
+                    let holds_others = graph.label(*label).holds_others()?;
+                    let is_call = matches!(graph.node(*after), Node::Call(..));
+                    let leads_back = target(graph, *after) == start
+                        && (!is_call || is_plain(graph.node(*after)));
+                    if holds_others && !(leads_back && is_plainly_reached) {
+                        return None;
+                    }
+                    unfolding.add_prefix(node, holds_others, is_plainly_reached);
+                }
+                Node::Call(_, arguments) if !is_plain(operator) => {
+                    unfolding
+                        .written
+                        .extend(arguments.iter().map(|(parameter, _)| parameter.slot()));
+                }
+                Node::Quantified(quantified, _) => {
+                    unfolding.written.insert(quantified.variable().slot());
+                }
+                _ => {}
             }
 
-            let continuation = graph.node(*node).successors()[0];
-            let next = obligations.enter(continuation, part.obligation).ok()?;
-            if part.is_under_or || next != self.start {
-                return None;
+            if is_plainly_reached && !is_plain(operator) {
+                unfolding.others.push(node);
             }
-            found = Some(position);
+            let is_still_plain = is_plainly_reached && is_plain(operator);
+            parts.extend(
+                operator
+                    .unguarded()
+                    .into_iter()
+                    .map(|operand| (operand, is_still_plain)),
+            );
         }
-        found
-    }
-}
-
-/// The obligations from one that loops to the prefix that leads back to it.
-pub fn loop_of(
-    obligations: &mut Obligations,
-    start: Obligation,
-) -> Result<Vec<Obligation>, LogicError> {
-    let unfolding = Unfolding::of(obligations, start)?;
-
-    let mut path = Vec::new();
-    let mut next = unfolding.find_loop(obligations);
-    while let Some((part, before)) = next.and_then(|position| unfolding.parts.get_index(position)) {
-        path.push(part.obligation);
-        next = if next == Some(0) { None } else { Some(*before) };
+        Some(unfolding)
     }
 
-    path.reverse();
-    Ok(path)
+    fn add_prefix(&mut self, prefix: NodeIx, holds_others: bool, is_plainly_reached: bool) {
+        self.all_prefixes.push(prefix);
+        if holds_others && self.back.is_none() {
+            self.back = Some(prefix);
+        } else if is_plainly_reached {
+            self.prefixes.push(prefix);
+        }
+    }
 }

@@ -1,8 +1,9 @@
 //! The monitor with data: a set of obligations, of which an event touches those that it can affect.
 //!
-//! An open obligation is either *active*, a prefix that the next external action is offered to, or
-//! *parked* in the [index] until an action concerns it. With `ROOT` for
-//! `[any*.open(?x).(!close(x))*.open(x)]ff`, and `W(x)` for what follows `open(?x)`:
+//! An obligation is a node of the formula with [valuations](Valuations) of its variables. An open one
+//! is either *active*, a prefix that the next external action is offered to, or [parked] until an
+//! action concerns it. With `ROOT` for `[any*.open(?x).(!close(x))*.open(x)]ff`, and `W(x)` for what
+//! follows `open(?x)`:
 //!
 //! ```text
 //! event       wakes         parked afterwards
@@ -13,155 +14,250 @@
 //! ```
 //!
 //! # Invariants
-//! - Between steps, each open obligation is active or parked, and `parked` counts the latter.
-//! - Obligations are numbered by this run alone, and a [collection](garbage) renumbers them.
+//! - Between steps, each open obligation is active or parked.
+//! - The obligations after a prefix, and their order, depend on nothing but that prefix. So two runs have
+//!   the same forks for as long as they are the same.
 //!
 //! # Cost
 //! A step takes time in the active obligations and the woken ones, not in the parked ones.
 
-mod atoms;
+mod arrive;
 mod binders;
-mod garbage;
-mod index;
 mod loops;
+mod parked;
 mod trail;
+mod unfold;
 
+use std::borrow::Cow;
 use std::hint::black_box;
 use std::sync::Arc;
 
 use polyrun_core::engine::{ActionId, Alphabet};
 use polyrun_core::{Action, Diagnostic, Kind, Limit, LimitError, Limits};
 use polyrun_logic::LogicError;
-use polyrun_logic::engine::{Graph, Node, Obligation, Obligations, Shape};
-use smallvec::{SmallVec, smallvec};
+use polyrun_logic::engine::{Graph, NodeIx, Valuations};
 
+use super::Automaton;
 use super::progress::{Finding, Progress, Until};
-pub(super) use atoms::Atoms;
+use arrive::Tasks;
 pub use binders::Binder;
 use binders::{Binders, Match};
-use garbage::Thresholds;
-use index::{Concerned, ObligationIndex};
-pub use loops::loop_of;
-pub use trail::{Fact, FactIx};
-use trail::{Standing, Trail};
+use loops::Loop;
+pub(super) use loops::Loops;
+use parked::{Parked, RowIx};
+pub use trail::{Cause, CauseIx, Fork, Trail, Waypoint};
 
 /// What a run remembers of how its obligations came about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Memory {
+pub enum Memory {
     /// The events that bound their variables. This does not grow with the run.
     Binders,
-    /// Every cause, which a proof needs.
-    Causes,
+    /// The forks that they belong to, which the analysis needs.
+    Forks,
+    /// Those, and every move, which a proof needs.
+    Waypoints,
 }
 
-/// An obligation that a prefix has led to.
-#[derive(Debug)]
-struct Arrival {
-    obligation: Obligation,
-    cause: Option<FactIx>,
+/// An obligation, and how it came about.
+#[derive(Clone, Debug)]
+struct Task {
+    node: NodeIx,
+    valuations: Valuations,
+    cause: CauseIx,
     binders: Binders,
+}
+
+impl Task {
+    /// Another obligation that has come about in the same way.
+    #[inline]
+    fn with(&self, node: NodeIx, valuations: Valuations) -> Task {
+        Task {
+            node,
+            valuations,
+            cause: self.cause,
+            binders: self.binders.clone(),
+        }
+    }
+
+    #[inline]
+    fn is_alike(&self, other: &Task) -> bool {
+        self.node == other.node && self.valuations.is_alike(&other.valuations)
+    }
+}
+
+/// An obligation that has reached `no`.
+#[derive(Debug)]
+pub struct Failure {
+    /// The length of the prefix on which it has.
+    pub depth: u64,
+    /// The values for which it has: those of the unknowns that it shares with a fork.
+    pub valuations: Valuations,
+    /// What it is part of.
+    pub cause: CauseIx,
 }
 
 /// Buffers that a step uses, kept to save allocations.
 #[derive(Debug, Default)]
 pub(super) struct Scratch {
-    woken: Vec<Obligation>,
-    arrivals: Vec<Arrival>,
+    woken: Vec<RowIx>,
+    arrivals: Vec<Task>,
+    arrived: Tasks,
+    unfolding: Vec<Task>,
+    unfolded: Tasks,
 }
 
 /// The obligations of one run, and how they came about.
 #[derive(Debug)]
 pub struct ParametricRun {
-    atoms: Arc<Atoms>,
-    limits: Limits,
+    graph: Arc<Graph>,
+    loops: Arc<Loops>,
+    limits: Arc<Limits>,
     memory: Memory,
-    thresholds: Thresholds,
 
-    obligations: Obligations,
-    index: ObligationIndex,
-    trail: Trail,
     /// The length of the run up to its last external action.
     depth: u64,
-    active: Vec<FactIx>,
-    parked: usize,
-    /// The facts that are `no`, earliest first: those of the latest step, or with
-    /// [`Memory::Causes`], all that the analysis has not taken.
-    failures: Vec<FactIx>,
+    active: Vec<Task>,
+    parked: Parked,
+    trail: Trail,
+    /// Those that the analysis has not taken, earliest first; and how many of them are of earlier steps.
+    failures: Vec<Failure>,
+    earlier_failures: usize,
+    /// If the latest step has reached `no`: the binders of the first obligation that did.
+    binders_of_no: Option<Binders>,
+}
+
+/// The event that is being taken.
+#[derive(Clone, Copy)]
+struct Event<'a> {
+    number: u64,
+    action: &'a Action,
 }
 
 impl ParametricRun {
     /// A run that has yet to be [started](Self::restart).
-    pub(super) fn new(
-        graph: &Arc<Graph>,
-        atoms: &Arc<Atoms>,
-        limits: &Limits,
-        memory: Memory,
-    ) -> Result<ParametricRun, LogicError> {
-        Ok(ParametricRun {
-            atoms: atoms.clone(),
-            limits: *limits,
+    pub(super) fn new(automaton: &Automaton, loops: &Arc<Loops>, memory: Memory) -> ParametricRun {
+        ParametricRun {
+            graph: automaton.graph().clone(),
+            loops: loops.clone(),
+            limits: automaton.shared_limits().clone(),
             memory,
-            thresholds: Thresholds::small(limits),
-            obligations: Obligations::new(graph.clone())?,
-            index: ObligationIndex::new(),
-            trail: Trail::default(),
             depth: 0,
             active: Vec::new(),
-            parked: 0,
+            parked: Parked::new(automaton.declarations().has_fresh()),
+            trail: Trail::new(),
             failures: Vec::new(),
-        })
+            earlier_failures: 0,
+            binders_of_no: None,
+        }
     }
 
-    /// Lets obligations stay up to the size of a cache, since later runs may meet them again.
-    pub(super) fn reuse_across_runs(&mut self) {
-        self.thresholds = Thresholds::large(&self.limits);
-    }
-
-    pub(super) fn restart(&mut self) -> Result<Finding, LogicError> {
-        self.trail.clear();
-        self.index.unpark_all();
-        self.thresholds.restart();
+    pub(super) fn restart(&mut self, scratch: &mut Scratch) -> Result<Finding, LogicError> {
         self.depth = 0;
         self.active.clear();
-        self.parked = 0;
+        self.parked.clear();
+        self.trail.clear();
         self.failures.clear();
+        self.begin_step(scratch);
 
-        self.arrive(Arrival {
-            obligation: Obligations::ROOT,
-            cause: None,
+        let (node, valuations) = self
+            .graph
+            .enter_all(self.graph.root(), Valuations::default())?;
+        scratch.arrivals.push(Task {
+            node,
+            valuations,
+            cause: Trail::ROOT,
             binders: Binders::default(),
-        })?;
+        });
+        self.arrive(scratch)?;
         Ok(self.finding())
     }
 
-    /// Takes an external action, which is the run's event number `event`.
+    /// A step that failed, of this run or another, may have left something behind.
+    #[inline]
+    fn begin_step(&mut self, scratch: &mut Scratch) {
+        scratch.arrivals.clear();
+        scratch.unfolding.clear();
+        self.earlier_failures = self.failures.len();
+        self.binders_of_no = None;
+    }
+
+    /// Takes an external action, which is the run's event with this `number`.
     pub(super) fn step(
         &mut self,
         scratch: &mut Scratch,
         action: &Action,
-        event: u64,
+        number: u64,
     ) -> Result<Finding, LogicError> {
-        // A step that failed, of this run or another, may have left something behind.
-        scratch.woken.clear();
-        scratch.arrivals.clear();
-        if self.memory == Memory::Binders {
-            self.failures.clear();
+        self.begin_step(scratch);
+        self.parked.wake(&self.loops, action, &mut scratch.woken);
+        if scratch.woken.is_empty() && self.active.is_empty() {
+            self.depth = number;
+            return Ok(self.finding());
+        }
+        self.unfold_woken(scratch)?;
+
+        let offering = Offering {
+            graph: &self.graph,
+            loops: &self.loops,
+            memory: self.memory,
+            event: Event { number, action },
+        };
+        for mut task in self.active.drain(..) {
+            let valuations = std::mem::take(&mut task.valuations);
+            offering.offer(
+                task.node,
+                &task,
+                Cow::Owned(valuations),
+                &mut scratch.arrivals,
+            )?;
+        }
+        for row in &scratch.woken {
+            let task = self.parked.task(*row);
+            if !offering.offer_to_loop(task, &mut scratch.arrivals)? {
+                self.parked.remove(*row);
+            }
         }
 
-        self.wake(action, &mut scratch.woken)?;
-        while let Some(prefix) = self.active.pop() {
-            self.offer(prefix, action, event, &mut scratch.arrivals)?;
+        self.depth = number;
+        if !scratch.arrivals.is_empty() {
+            self.arrive(scratch)?;
         }
-
-        self.depth = event;
-        while let Some(arrival) = scratch.arrivals.pop() {
-            self.arrive(arrival)?;
-        }
-
-        self.collect_garbage()?;
-        self.check_limits()
+        self.end_step()
             .map_err(|error| Diagnostic::new(error.into()))?;
         Ok(self.finding())
+    }
+
+    /// Makes the prefixes of the woken obligations active, where it takes more than conjunctions to
+    /// come to them.
+    #[inline]
+    fn unfold_woken(&mut self, scratch: &mut Scratch) -> Result<(), LogicError> {
+        for row in &scratch.woken {
+            let task = self.parked.task(*row);
+            for other in &loop_of(&self.loops, task).others {
+                let (node, valuations) = self.graph.enter_all(*other, task.valuations.clone())?;
+                scratch.unfolding.push(task.with(node, valuations));
+            }
+        }
+        if scratch.unfolding.is_empty() {
+            return Ok(());
+        }
+        self.unfold(scratch, true)
+    }
+
+    #[inline]
+    fn end_step(&mut self) -> Result<(), LimitError> {
+        if self.trail.is_collection_due() {
+            let open = self
+                .active
+                .iter()
+                .chain(self.parked.tasks())
+                .map(|task| task.cause);
+            self.trail
+                .collect_garbage(open.chain(self.failures.iter().map(|failure| failure.cause)));
+        }
+        self.limits
+            .check(Limit::Obligations, self.active.len() + self.parked.len())?;
+        self.limits.check(Limit::Work, self.trail.len())
     }
 
     /// Takes the next `events` of a run that has not ended.
@@ -194,188 +290,103 @@ impl ParametricRun {
         Ok(())
     }
 
-    /// Makes the prefixes of the parked obligations that `action` concerns active.
-    fn wake(&mut self, action: &Action, woken: &mut Vec<Obligation>) -> Result<(), LogicError> {
-        if self.index.wake(&self.atoms, action, woken) == Concerned::All {
-            woken.extend(self.trail.parked().map(|fact| self.trail[fact].obligation));
-        }
-
-        while let Some(obligation) = woken.pop() {
-            if let Some(parked) = self.trail.latest(obligation)
-                && self.trail[parked].standing == Standing::Parked
-                && let Some(fact) =
-                    self.establish(obligation, None, self.trail[parked].binders.clone())
-            {
-                self.unfold(fact)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Adds to `arrivals` what `prefix` leads to on `action`.
-    fn offer(
-        &mut self,
-        prefix: FactIx,
-        action: &Action,
-        event: u64,
-        arrivals: &mut Vec<Arrival>,
-    ) -> Result<(), LogicError> {
-        let fact = &self.trail[prefix];
-        for next in self.obligations.step(fact.obligation, action)? {
-            let (node, before) = self.obligations.parts(fact.obligation);
-            let binders = match *self.obligations.graph().node(*node) {
-                Node::Modal(_, label, _)
-                    if self.memory == Memory::Binders && self.atoms.has_binders(label) =>
-                {
-                    let (_, after) = self.obligations.parts(next);
-                    fact.binders.after(&Match {
-                        event,
-                        action,
-                        label,
-                        before,
-                        after,
-                    })
-                }
-                _ => fact.binders.clone(),
-            };
-            arrivals.push(Arrival {
-                obligation: next,
-                cause: Some(prefix),
-                binders,
-            });
-        }
-        Ok(())
-    }
-
-    /// Parks an obligation that has arrived, or else unfolds it.
-    fn arrive(&mut self, arrival: Arrival) -> Result<(), LogicError> {
-        let obligation = arrival.obligation;
-        let Some(fact) = self.establish(obligation, arrival.cause, arrival.binders) else {
-            return Ok(());
-        };
-
-        if self
-            .index
-            .park(&self.atoms, &mut self.obligations, obligation)?
-        {
-            self.trail[fact].standing = Standing::Parked;
-            self.parked += 1;
-            return Ok(());
-        }
-        self.unfold(fact)
-    }
-
-    /// Unfolds `fact` down to its prefixes, and makes those active.
-    fn unfold(&mut self, fact: FactIx) -> Result<(), LogicError> {
-        let mut pending: SmallVec<[FactIx; 8]> = smallvec![fact];
-        while let Some(fact) = pending.pop() {
-            let shape = self.obligations.shape(self.trail[fact].obligation)?;
-            match shape {
-                Shape::Constant(false) => self.failures.push(fact),
-                Shape::Modal(..) => self.active.push(fact),
-                _ => {}
-            }
-
-            for operand in shape.operands().rev() {
-                let binders = self.trail[fact].binders.clone();
-                if let Some(new) = self.establish(operand, Some(fact), binders) {
-                    pending.push(new);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Notes that `obligation` holds at the current depth, and unparks it. Gives its fact, unless
-    /// that has been unfolded already.
-    fn establish(
-        &mut self,
-        obligation: Obligation,
-        cause: Option<FactIx>,
-        binders: Binders,
-    ) -> Option<FactIx> {
-        let latest = self.trail.latest(obligation);
-        let parked = latest.filter(|fact| self.trail[*fact].standing == Standing::Parked);
-        if let Some(fact) = parked {
-            self.trail[fact].standing = Standing::Plain;
-            self.parked -= 1;
-        }
-
-        if let Some(fact) = latest
-            && self.trail[fact].depth == self.depth
-        {
-            self.link(fact, cause);
-            return parked;
-        }
-
-        let fact = self.trail.add(obligation, self.depth, binders);
-        self.link(fact, parked);
-        self.link(fact, cause);
-        Some(fact)
-    }
-
-    fn link(&mut self, fact: FactIx, cause: Option<FactIx>) {
-        if let Some(cause) = cause
-            && self.memory == Memory::Causes
-        {
-            self.trail.link(fact, cause);
-        }
-    }
-
-    fn check_limits(&self) -> Result<(), LimitError> {
-        self.limits
-            .check(Limit::Obligations, self.active.len() + self.parked)?;
-        self.limits.check(Limit::Work, self.trail.len())
-    }
-
+    #[inline]
     fn finding(&self) -> Finding {
-        let last_failure = self.failures.last();
         Finding {
-            is_no: last_failure.is_some_and(|fact| self.trail[*fact].depth == self.depth),
-            has_ended: self.active.is_empty() && self.parked == 0,
+            is_no: self.binders_of_no.is_some(),
+            has_ended: self.active.is_empty() && self.parked.len() == 0,
         }
     }
 
     /// The binders of the first `no` of the latest step.
     pub(super) fn binders(&self) -> &[Binder] {
-        match self.failures.first() {
-            Some(fact) => self.trail[*fact].binders.as_slice(),
-            None => &[],
-        }
-    }
-}
-
-/// What the analysis reads.
-impl ParametricRun {
-    /// The table in which the obligations of the facts are numbered.
-    pub fn obligations(&self) -> &Obligations {
-        &self.obligations
+        self.binders_of_no.as_ref().map_or(&[], Binders::as_slice)
     }
 
-    /// The facts that are `no` and have not been taken before, earliest first.
-    pub fn take_failures(&mut self) -> Vec<FactIx> {
+    /// The failures that have not been taken before, earliest first. Their causes hold until the next step.
+    pub fn take_failures(&mut self) -> Vec<Failure> {
         std::mem::take(&mut self.failures)
     }
 
-    /// A fact that the analysis has not [taken in](Self::set_analysed), or else `None`.
-    pub fn unanalysed(&self, fact: FactIx) -> Option<&Fact> {
-        Some(&self.trail[fact]).filter(|fact| fact.standing != Standing::Analysed)
+    /// The causes of its obligations.
+    pub fn trail(&mut self) -> &mut Trail {
+        &mut self.trail
+    }
+}
+
+#[inline]
+fn loop_of<'a>(loops: &'a Loops, parked: &Task) -> &'a Loop {
+    loops.get(loops.at(parked.node).expect("only a loop is parked"))
+}
+
+/// Offers one event to prefixes.
+struct Offering<'a> {
+    graph: &'a Graph,
+    loops: &'a Loops,
+    memory: Memory,
+    event: Event<'a>,
+}
+
+impl Offering<'_> {
+    /// Adds to `arrivals` what `prefix` leads to under `valuations`. It is a part of `task`.
+    #[inline]
+    fn offer(
+        &self,
+        prefix: NodeIx,
+        task: &Task,
+        valuations: Cow<'_, Valuations>,
+        arrivals: &mut Vec<Task>,
+    ) -> Result<(), LogicError> {
+        let has_binders = self.loops.has_binders(self.graph, prefix);
+        let may_bind =
+            self.memory == Memory::Binders && (has_binders || valuations.unknown_count() > 0);
+        let before = may_bind.then(|| valuations.env().clone());
+
+        self.graph
+            .step_all(prefix, valuations, self.event.action, |node, valuations| {
+                let mut arrival = task.with(node, valuations);
+                if let Some(before) = &before {
+                    let matched = Match {
+                        event: self.event.number,
+                        action: self.event.action,
+                        prefix,
+                        before,
+                        after: arrival.valuations.env(),
+                    };
+                    if has_binders || matched.new_values().next().is_some() {
+                        arrival.binders = task.binders.after(&matched);
+                    }
+                }
+                arrivals.push(arrival);
+            })
     }
 
-    /// Notes whether the analysis has the causes of `fact`, so that they may be freed.
-    pub fn set_analysed(&mut self, fact: FactIx, is_analysed: bool) {
-        debug_assert_ne!(self.trail[fact].standing, Standing::Parked);
-        self.trail[fact].standing = if is_analysed {
-            Standing::Analysed
-        } else {
-            Standing::Plain
-        };
-    }
+    /// Adds to `arrivals` what the parked `task` leads to, and says whether it also stays.
+    #[inline]
+    fn offer_to_loop(&self, task: &mut Task, arrivals: &mut Vec<Task>) -> Result<bool, LogicError> {
+        let unfolding = loop_of(self.loops, task);
+        for prefix in &unfolding.prefixes {
+            self.offer(*prefix, task, Cow::Borrowed(&task.valuations), arrivals)?;
+        }
 
-    /// The facts that gave rise to `fact`. One at the same depth has it as an operand. An earlier
-    /// one is a prefix that led to it, or else the same obligation, parked in between.
-    pub fn causes(&self, fact: FactIx) -> impl Iterator<Item = FactIx> + '_ {
-        self.trail.causes(fact)
+        // The way back goes last, and takes the valuations, so that what they exclude grows in place.
+        let like = task.valuations.likeness();
+        let valuations = std::mem::take(&mut task.valuations);
+        let mut stays = false;
+        self.graph.step_all(
+            unfolding.back,
+            Cow::Owned(valuations),
+            self.event.action,
+            |node, valuations| {
+                if !stays && valuations.is_alike(&like) {
+                    task.valuations = valuations;
+                    stays = true;
+                } else {
+                    arrivals.push(task.with(node, valuations));
+                }
+            },
+        )?;
+        Ok(stays)
     }
 }
 

@@ -1,185 +1,187 @@
-//! Why each obligation of a run is there.
+//! What each open obligation of a run is part of, so that the analysis knows what its failure means.
 //!
-//! A *fact* says that an obligation holds after a prefix of the run, and links to the facts that
-//! gave rise to it. When an obligation fails, the analysis follows those causes back towards the
-//! start of the run.
+//! An obligation belongs to the whole formula, or to one side of a *fork*: a disjunction at one place
+//! of the run. A fork in turn belongs to its *callers*. Obligations that meet go on as one, which belongs
+//! to both of their owners. Nothing here grows while an obligation merely moves on, unless the run is
+//! replayed for a proof: then each move leaves a [`Waypoint`].
 //!
-//! # Invariants
-//! - Facts are in the order of their depths, and a cause is no deeper than its effect.
-//! - An obligation has at most one fact at a depth, and only its latest fact can be parked.
+//! # Cost
+//! A collection is due when the trail has grown to several times what the last one left, and what
+//! refers to it. So its cost is constant for each entry that was added.
 
-use std::ops::{Index, IndexMut};
-
-use polyrun_core::index_type;
-use polyrun_logic::engine::Obligation;
-use smallvec::SmallVec;
-
-use super::binders::Binders;
+use polyrun_core::engine::Env;
+use polyrun_core::{Value, index_type};
+use polyrun_logic::engine::{NodeIx, Valuations};
 
 index_type!(
-    /// A fact of one run. The number holds until the next step.
-    pub FactIx
+    /// An entry of the trail of one run. The number holds while something open refers to it.
+    pub CauseIx
 );
-index_type!(LinkIx);
 
-const NO_FACT: FactIx = FactIx::new(usize::MAX);
-const NO_LINK: LinkIx = LinkIx::new(usize::MAX);
-
-/// What has become of a fact.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Standing {
-    Plain,
-    /// It also stands for the same obligation after every later prefix so far.
-    Parked,
-    /// The analysis has taken it in, with its causes.
-    Analysed,
+/// Why an obligation is there.
+#[derive(Debug)]
+pub enum Cause {
+    /// It is part of the whole formula.
+    Root,
+    /// It is part of the left or the right side, 0 or 1, of this fork.
+    Side(CauseIx, usize),
+    /// A disjunction. Only its sides refer to it.
+    Fork(Box<Fork>),
+    /// It is there for both of these reasons.
+    Both {
+        /// The two.
+        causes: [CauseIx; 2],
+        /// Whether the analysis has taken in a failure of it that holds for any values.
+        has_failed: bool,
+    },
+    /// It has come by this waypoint.
+    Via {
+        /// The waypoint.
+        waypoint: Box<Waypoint>,
+        /// Why it was there.
+        before: CauseIx,
+        /// The latest cause before it that is no waypoint.
+        owner: CauseIx,
+    },
 }
 
-/// An obligation that holds after a prefix of a run.
-#[derive(Clone, Debug)]
-pub struct Fact {
-    /// The obligation.
-    pub obligation: Obligation,
-    /// The length of the prefix.
+/// A disjunction at one place of a run.
+#[derive(Debug)]
+pub struct Fork {
+    /// The length of the prefix before it.
     pub depth: u64,
-    pub(super) standing: Standing,
-    pub(super) binders: Binders,
-    first_link: LinkIx,
+    /// Whether it was unfolded from a parked obligation, when the next event woke that.
+    pub is_woken: bool,
+    /// The disjunction.
+    pub node: NodeIx,
+    /// The values of its variables.
+    pub env: Env,
+    /// The obligations that it is. They may differ in what they ask of its unknowns.
+    pub callers: Vec<(Valuations, CauseIx)>,
 }
 
-/// An entry in a fact's list of causes.
-#[derive(Clone, Copy, Debug)]
-struct Link {
-    cause: FactIx,
-    next: LinkIx,
+/// A place at which an obligation has been.
+#[derive(Clone, Debug)]
+pub struct Waypoint {
+    /// The length of the prefix before it.
+    pub depth: u64,
+    /// Whether the last action of that prefix led to it. Else unfolding did, after that action.
+    pub is_arrival: bool,
+    /// Its node.
+    pub node: NodeIx,
+    /// The values of its variables.
+    pub env: Env,
+    /// What had become of the unknowns of the waypoint before, and of the quantifiers passed since.
+    pub tracked: Vec<Value>,
+    /// The number of its own unknowns.
+    pub unknowns: u32,
 }
 
-#[derive(Debug, Default)]
-pub(super) struct Trail {
-    facts: Vec<Fact>,
-    links: Vec<Link>,
-    /// The newest fact of each obligation. An entry counts only if that fact agrees, so a new run
-    /// need not clear it.
-    latest: Vec<FactIx>,
+/// The entries that a run may have without a collection.
+const SLACK: usize = 64;
+const GROWTH: usize = 3;
+
+/// The causes of one run.
+#[derive(Debug)]
+pub struct Trail {
+    /// A free entry is a [`Cause::Root`].
+    causes: Vec<Cause>,
+    free: Vec<CauseIx>,
+    /// The size at which the next collection is due.
+    threshold: usize,
 }
 
 impl Trail {
+    pub(super) const ROOT: CauseIx = CauseIx::new(0);
+
+    pub(super) fn new() -> Trail {
+        Trail {
+            causes: vec![Cause::Root],
+            free: Vec::new(),
+            threshold: SLACK,
+        }
+    }
+
     pub(super) fn clear(&mut self) {
-        self.facts.clear();
-        self.links.clear();
+        self.causes.truncate(1);
+        self.free.clear();
+        self.threshold = SLACK;
     }
 
     pub(super) fn len(&self) -> usize {
-        self.facts.len()
+        self.causes.len() - self.free.len()
     }
 
-    pub(super) fn parked(&self) -> impl Iterator<Item = FactIx> + '_ {
-        let all = (0..self.len()).map(FactIx::new);
-        all.filter(|fact| self[*fact].standing == Standing::Parked)
+    /// One entry.
+    #[inline]
+    pub fn get(&self, cause: CauseIx) -> &Cause {
+        &self.causes[cause.index()]
     }
 
-    pub(super) fn latest(&self, obligation: Obligation) -> Option<FactIx> {
-        let fact = *self.latest.get(obligation.index())?;
-        (self.facts.get(fact.index())?.obligation == obligation).then_some(fact)
-    }
-
-    pub(super) fn add(&mut self, obligation: Obligation, depth: u64, binders: Binders) -> FactIx {
-        debug_assert!(self.facts.last().is_none_or(|last| last.depth <= depth));
-        let fact = FactIx::new(self.facts.len());
-        self.facts.push(Fact {
-            obligation,
-            depth,
-            standing: Standing::Plain,
-            binders,
-            first_link: NO_LINK,
-        });
-
-        if self.latest.len() <= obligation.index() {
-            self.latest.resize(obligation.index() + 1, NO_FACT);
+    /// Notes whether the analysis has taken in a failure of a [`Cause::Both`] that holds for any values.
+    pub fn set_failed(&mut self, cause: CauseIx, value: bool) {
+        if let Cause::Both { has_failed, .. } = &mut self.causes[cause.index()] {
+            *has_failed = value;
         }
-        self.latest[obligation.index()] = fact;
-        fact
     }
 
-    pub(super) fn link(&mut self, fact: FactIx, cause: FactIx) {
-        debug_assert!(self[cause].depth <= self[fact].depth);
-        let link = LinkIx::new(self.links.len());
-        let next = std::mem::replace(&mut self[fact].first_link, link);
-        self.links.push(Link { cause, next });
+    pub(super) fn add(&mut self, cause: Cause) -> CauseIx {
+        let Some(number) = self.free.pop() else {
+            self.causes.push(cause);
+            return CauseIx::new(self.causes.len() - 1);
+        };
+        self.causes[number.index()] = cause;
+        number
     }
 
-    pub(super) fn causes(&self, fact: FactIx) -> impl Iterator<Item = FactIx> + '_ {
-        let first = self.links.get(self[fact].first_link.index());
-        std::iter::successors(first, |link| self.links.get(link.next.index()))
-            .map(|link| link.cause)
+    pub(super) fn add_caller(&mut self, fork: CauseIx, valuations: Valuations, cause: CauseIx) {
+        let Cause::Fork(fork) = &mut self.causes[fork.index()] else {
+            unreachable!("only a fork has callers")
+        };
+        fork.callers.push((valuations, cause));
     }
 
-    /// For each fact, whether it is one of `roots`, or a cause of one that is yet to be analysed.
-    fn needed(&self, mut roots: Vec<FactIx>) -> Vec<bool> {
-        let mut is_needed = vec![false; self.len()];
-        while let Some(fact) = roots.pop() {
-            if is_needed[fact.index()] {
+    /// What an obligation with this cause is part of.
+    #[inline]
+    pub(super) fn owner(&self, cause: CauseIx) -> CauseIx {
+        match self.get(cause) {
+            Cause::Via { owner, .. } => *owner,
+            _ => cause,
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_collection_due(&self) -> bool {
+        self.len() >= self.threshold
+    }
+
+    /// Frees what none of `roots` leads back to.
+    #[cold]
+    pub(super) fn collect_garbage(&mut self, roots: impl Iterator<Item = CauseIx>) {
+        let mut pending: Vec<CauseIx> = roots.chain([Trail::ROOT]).collect();
+        let root_count = pending.len();
+
+        let mut is_needed = vec![false; self.causes.len()];
+        while let Some(cause) = pending.pop() {
+            if std::mem::replace(&mut is_needed[cause.index()], true) {
                 continue;
             }
-            is_needed[fact.index()] = true;
-            if self[fact].standing != Standing::Analysed {
-                roots.extend(self.causes(fact));
-            }
-        }
-        is_needed
-    }
-
-    /// Drops the facts that led to nothing that is parked or in `roots`, and renumbers `roots`.
-    /// `rename` gives the obligations of the others their new numbers.
-    pub(super) fn collect_garbage(
-        &mut self,
-        roots: [&mut Vec<FactIx>; 2],
-        mut rename: impl FnMut(Obligation) -> Obligation,
-    ) {
-        let listed = roots.iter().flat_map(|facts| facts.iter().copied());
-        let is_needed = self.needed(self.parked().chain(listed).collect());
-        let all = (0..self.len()).map(FactIx::new);
-        let kept: Vec<FactIx> = all.filter(|fact| is_needed[fact.index()]).collect();
-
-        let mut new = Trail::default();
-        let mut numbers = vec![NO_FACT; self.len()];
-        for old in &kept {
-            let fact = &mut self[*old];
-            let binders = std::mem::take(&mut fact.binders);
-            let number = new.add(rename(fact.obligation), fact.depth, binders);
-            new[number].standing = fact.standing;
-            numbers[old.index()] = number;
-        }
-
-        for old in kept {
-            if self[old].standing != Standing::Analysed {
-                // The latest link is first in a list, so this keeps their order.
-                let causes: SmallVec<[FactIx; 4]> = self.causes(old).collect();
-                for cause in causes.into_iter().rev() {
-                    new.link(numbers[old.index()], numbers[cause.index()]);
-                }
+            match self.get(cause) {
+                Cause::Root => {}
+                Cause::Side(before, _) | Cause::Via { before, .. } => pending.push(*before),
+                Cause::Fork(fork) => pending.extend(fork.callers.iter().map(|(_, cause)| cause)),
+                Cause::Both { causes, .. } => pending.extend(causes),
             }
         }
 
-        for fact in roots.into_iter().flatten() {
-            *fact = numbers[fact.index()];
+        self.free.clear();
+        for position in (0..self.causes.len())
+            .rev()
+            .filter(|position| !is_needed[*position])
+        {
+            self.causes[position] = Cause::Root;
+            self.free.push(CauseIx::new(position));
         }
-        *self = new;
-    }
-}
-
-impl Index<FactIx> for Trail {
-    type Output = Fact;
-
-    #[inline]
-    fn index(&self, fact: FactIx) -> &Fact {
-        &self.facts[fact.index()]
-    }
-}
-
-impl IndexMut<FactIx> for Trail {
-    #[inline]
-    fn index_mut(&mut self, fact: FactIx) -> &mut Fact {
-        &mut self.facts[fact.index()]
+        self.threshold = (GROWTH * self.len() + root_count + SLACK).max(self.causes.len());
     }
 }

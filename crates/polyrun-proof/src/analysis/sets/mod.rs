@@ -12,8 +12,8 @@
 //! change. Equal sets are stored once, so a node costs a byte or four, and its update one look-up.
 
 mod column;
+mod derive;
 mod equations;
-mod reasons;
 
 use std::hash::Hash;
 use std::sync::Arc;

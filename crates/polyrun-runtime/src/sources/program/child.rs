@@ -1,7 +1,7 @@
 //! A process, with its group and its output.
 
 use std::io::{self, Read};
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 
 /// A child that is killed and reaped, with its group, however its run ends.
@@ -44,11 +44,9 @@ impl Running {
         Ok(child.try_wait()?.is_some())
     }
 
-    /// Says whether the child had exited with success.
-    pub(super) fn kill(&mut self) -> bool {
-        let Some(mut child) = self.0.take() else {
-            return false;
-        };
+    /// Gives the child's exit status.
+    pub(super) fn kill(&mut self) -> Option<ExitStatus> {
+        let mut child = self.0.take()?;
 
         // These fail only if there is nothing left to kill.
         #[cfg(unix)]
@@ -58,7 +56,7 @@ impl Running {
         }
         let _ = child.kill();
 
-        child.wait().is_ok_and(|status| status.success())
+        child.wait().ok()
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use polyrun_core::Action;
 use polyrun_logs::engine::OutputReader;
 use polyrun_logs::{LogErrorKind, LogRun};
 
@@ -42,6 +43,7 @@ pub(super) struct Collector<'a> {
     /// The executions that were recorded as far as they had come when the last verdict fell.
     recorded_early: Vec<u64>,
     failure: Deferred,
+    needs_ends: bool,
     crashed: u64,
     timed_out: u64,
     kept_open: u64,
@@ -54,6 +56,7 @@ impl<'a> Collector<'a> {
         on_run: &'a mut dyn FnMut(&Verifier),
     ) -> Self {
         Collector {
+            needs_ends: verifier.needs_ends(),
             verifier,
             reader,
             on_run,
@@ -77,7 +80,7 @@ impl<'a> Collector<'a> {
                 // A verdict may rest on what it has shown.
                 Ending::Cancelled => {
                     if let Some(runs) = shown {
-                        self.record(execution.number, &runs)?;
+                        self.record(execution.number, &runs, None)?;
                     }
                     return Ok(Next::Stop);
                 }
@@ -120,7 +123,7 @@ impl<'a> Collector<'a> {
         if self.verifier.is_decided() {
             for (number, runs) in std::mem::take(&mut self.running) {
                 self.recorded_early.push(number);
-                self.record(number, &runs)?;
+                self.record(number, &runs, None)?;
             }
         }
         Ok(self.next())
@@ -134,11 +137,13 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn record(&mut self, number: u64, runs: &[LogRun]) -> Result<(), Error> {
+    /// Each of `runs` gets `end`, unless it has one already.
+    fn record(&mut self, number: u64, runs: &[LogRun], end: Option<&Action>) -> Result<(), Error> {
         for run in runs {
+            let end = end.filter(|_| !run.actions().last().is_some_and(Action::is_end));
             let added = self
                 .verifier
-                .add_what_is_accepted(run.actions(), origin(number, run));
+                .add_what_is_accepted(run.actions().iter().chain(end), origin(number, run));
             self.failure.take(added)?;
         }
         (self.on_run)(self.verifier);
@@ -149,8 +154,9 @@ impl<'a> Collector<'a> {
         if self.reader.missing().is_some() {
             return Ok(());
         }
-        for Execution { number, output, .. } in std::mem::take(&mut self.held) {
-            self.record(number, &output.runs)?;
+        for execution in std::mem::take(&mut self.held) {
+            let end = execution.end().filter(|_| self.needs_ends);
+            self.record(execution.number, &execution.output.runs, end.as_ref())?;
         }
         Ok(())
     }

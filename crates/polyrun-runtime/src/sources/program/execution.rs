@@ -4,6 +4,9 @@ use std::io;
 use std::process::Command;
 use std::sync::OnceLock;
 
+use polyrun_core::Action;
+#[cfg(unix)]
+use polyrun_core::{Constructor, Value};
 use polyrun_logs::engine::{Output, OutputReader};
 
 use super::Program;
@@ -19,6 +22,24 @@ pub(super) struct Execution {
     pub(super) fate: Option<Fate>,
 }
 
+impl Execution {
+    /// The end of its runs, if it ended by itself and all of its output was read.
+    pub(super) fn end(&self) -> Option<Action> {
+        let status = self
+            .fate
+            .filter(|fate| fate.is_closed && self.output.is_whole)?
+            .status?;
+        #[cfg(unix)]
+        if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
+            let term = Constructor::Term("signal".into());
+            return Some(Action::end(Value::compound(
+                term,
+                [Value::Int(signal.into())],
+            )));
+        }
+        Some(Action::end(i64::from(status.code()?)))
+    }
+}
 impl Program {
     pub(super) fn failed(&self, error: io::Error) -> Error {
         Error::Program(self.program.to_string_lossy().into_owned(), error)

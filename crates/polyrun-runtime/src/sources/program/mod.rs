@@ -25,6 +25,9 @@ use pool::for_each_execution;
 /// counted from 1, in `POLYRUN_RUN`. On Unix it gets a process group of its own, which is killed
 /// when the run ends, so that nothing that it started is left behind. Output that is still on its way
 /// gets a moment before that.
+///
+/// If a property names `$end`, a run that ends by itself gets one with its exit status, or `signal(N)`.
+/// One that timed out, left its output open or broke off in the middle of a line gets none.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Program {

@@ -5,6 +5,7 @@
 //! for a moment. What is cut off by the kill is the end of the run, and leaves no gap in it.
 
 use std::io::{self, Cursor, Read};
+use std::process::ExitStatus;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -35,6 +36,8 @@ pub(super) struct Fate {
     pub(super) ending: Ending,
     /// Whether its writers closed the pipe before the kill.
     pub(super) is_closed: bool,
+    /// The exit status, if it ended by itself.
+    pub(super) status: Option<ExitStatus>,
 }
 
 /// How many milliseconds of quiet end the wait after an exit. A program that always leaves a helper
@@ -119,13 +122,18 @@ impl<'a> Pipe<'a> {
 
     /// Kills the group. Without an `ending`, the program's exit status tells it.
     fn kill(&mut self, ending: Option<Ending>, is_closed: bool) {
-        let exit = if self.running.kill() {
+        let status = self.running.kill().filter(|_| ending.is_none());
+        let exit = if status.is_some_and(|status| status.success()) {
             Ending::Finished
         } else {
             Ending::Crashed
         };
         let ending = ending.unwrap_or(exit);
-        self.fate.get_or_init(|| Fate { ending, is_closed });
+        self.fate.get_or_init(|| Fate {
+            ending,
+            is_closed,
+            status,
+        });
 
         self.phase = if is_closed || ending == Ending::Cancelled {
             Phase::Over

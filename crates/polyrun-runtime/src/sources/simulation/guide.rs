@@ -3,11 +3,14 @@
 //! The search proves "the runs from this state are rejected" by the rules of the proof system,
 //! with the system's transitions in place of a history. Each branch of that proof is a run: for
 //! `[r]([s]ff || [a]ff)` on `r.(s.0 + a.0)`, it forks at the disjunction into `r s` and `r a`.
+//!
+//! A quantifier tries a probe, and some given values. If that proves nothing, the search starts again with
+//! the values that probes were compared with, until there are no new ones.
 
 use std::sync::Arc;
 
 use polyrun_core::engine::IndexSet;
-use polyrun_core::{Action, Kind, Limit, LimitError, Limits};
+use polyrun_core::{Action, Kind, Limit, LimitError, Limits, Value};
 use polyrun_ilts::engine::Stepper;
 use polyrun_ilts::{Ilts, Label};
 use polyrun_logic::LogicError;
@@ -96,6 +99,8 @@ struct Rejection<State> {
 struct RejectionSearch<'a, S> {
     explorer: Explorer<'a, S>,
     obligations: Obligations,
+    /// What quantifiers try.
+    values: IndexSet<Value>,
     is_deterministic: &'a dyn Fn(&Action) -> bool,
 }
 
@@ -113,7 +118,10 @@ impl<S: Ilts<Step = Label>> RejectionSearch<'_, S> {
 
         match self.obligations.shape(goal.obligation)? {
             Shape::Constant(false) => out.push((None, smallvec![])),
-            Shape::Fix(_, body) => out.push((None, smallvec![here(body)])),
+            Shape::Quantified(_) => self.instance_rules(goal, out)?,
+            Shape::Fix(_, body) | Shape::Unless(Some(body)) => {
+                out.push((None, smallvec![here(body)]))
+            }
             Shape::And(left, right) => {
                 out.push((None, smallvec![here(left)]));
                 out.push((None, smallvec![here(right)]));
@@ -123,6 +131,41 @@ impl<S: Ilts<Step = Label>> RejectionSearch<'_, S> {
             }
             Shape::Modal(..) => self.step_rules(goal, out)?,
             _ => {}
+        }
+        Ok(())
+    }
+
+    fn instance_rules(
+        &mut self,
+        goal: &Rejection<S::State>,
+        out: &mut Instances<Rejection<S::State>>,
+    ) -> Result<(), Failure> {
+        let listed = self
+            .obligations
+            .listed_values(goal.obligation, self.explorer.limits)?;
+        let values = listed.unwrap_or_else(|| {
+            let (_, env) = self.obligations.parts(goal.obligation);
+            let probes = env.values().filter(|value| value.as_unseen().is_some());
+            let probe = self.obligations.probe(goal.obligation);
+            self.values
+                .iter()
+                .chain(probes)
+                .cloned()
+                .chain([probe])
+                .collect()
+        });
+
+        self.explorer.stepper.spend(COST * values.len())?;
+        for value in values {
+            if let Some(obligation) = self.obligations.instance(goal.obligation, &value)? {
+                out.push((
+                    None,
+                    smallvec![Rejection {
+                        obligation,
+                        ..goal.clone()
+                    }],
+                ));
+            }
         }
         Ok(())
     }
@@ -152,16 +195,19 @@ impl<S: Ilts<Step = Label>> RejectionSearch<'_, S> {
     }
 }
 
-/// Runs whose traces the monitor `graph` rejects; none if there are no such runs.
+/// Runs whose traces the monitor `graph` rejects; none if there are no such runs. Its quantifiers try
+/// `values` first.
 pub(super) fn rejected_runs<S: Ilts<Step = Label>>(
     system: &S,
     graph: &Arc<Graph>,
+    values: IndexSet<Value>,
     is_deterministic: &dyn Fn(&Action) -> bool,
     limits: &Limits,
 ) -> Result<Vec<Plan>, Failure> {
     let mut search = RejectionSearch {
         explorer: Explorer::new(system, limits),
         obligations: Obligations::new(graph.clone())?,
+        values,
         is_deterministic,
     };
     let goal = Rejection {
@@ -170,8 +216,23 @@ pub(super) fn rejected_runs<S: Ilts<Step = Label>>(
         flag: true,
     };
 
-    let proof = prove(goal, |goal, out| search.rules(goal, out))?;
-    Ok(search.explorer.conclude(proof)?)
+    loop {
+        let mut named = search.values.clone();
+        let proof = prove(goal.clone(), |goal, out| {
+            search.rules(goal, out)?;
+            let values = search
+                .obligations
+                .take_namings()
+                .into_iter()
+                .map(|naming| naming.value);
+            named.extend(values.filter(|value| value.as_unseen().is_none()));
+            Ok::<(), Failure>(())
+        })?;
+        if proof.is_some() || named.len() == search.values.len() {
+            return Ok(search.explorer.conclude(proof)?);
+        }
+        search.values = named;
+    }
 }
 
 /// A run that shows `trace`, if there is one.

@@ -8,9 +8,11 @@ mod subject;
 mod summary;
 mod verify;
 
-use polyrun_core::Action;
+use polyrun_core::engine::IndexSet;
+use polyrun_core::{Action, Value};
 use polyrun_ilts::Ilts;
-use polyrun_logic::{Reading, Spec};
+use polyrun_logic::engine::Graph;
+use polyrun_logic::{Formula, Reading, Spec};
 use polyrun_monitor::Policy;
 
 use crate::{Error, Options, Report, Verifier, Warning};
@@ -137,9 +139,14 @@ impl<'a, S: Ilts> Simulation<'a, S> {
         let mut plans = Vec::new();
         let mut cut_by = None;
         for watcher in &verifier.watchers {
+            let graph = watcher.analysis.automaton().graph();
+            let monitored = watcher
+                .claim
+                .monitored(verifier.properties()[watcher.property].formula());
             match rejected_runs(
                 &self.subject,
-                watcher.analysis.automaton().graph(),
+                graph,
+                self.values_to_try(&monitored, graph),
                 &is_deterministic,
                 limits,
             ) {
@@ -157,6 +164,22 @@ impl<'a, S: Ilts> Simulation<'a, S> {
             _ => Repeat::Once,
         };
         Ok(Replay::new(plans, repeat, cut_by))
+    }
+
+    /// Values for the quantifiers of `formula`, which is `graph`, that the model checker finds to violate
+    /// it. They only save the guide a search, so a failure here is left for that to meet.
+    fn values_to_try(&self, formula: &Formula, graph: &Graph) -> IndexSet<Value> {
+        let Subject::Finite(lts) = &self.subject else {
+            return IndexSet::default();
+        };
+        if !graph.has_quantifiers() {
+            return IndexSet::default();
+        }
+        let mut values = formula
+            .refuting_values(lts, &self.verifier.options.limits)
+            .unwrap_or_default();
+        values.retain(|value| value.as_unseen().is_none());
+        values
     }
 
     /// Does runs until every property has its verdict, or the budget or the scheduler is used up.

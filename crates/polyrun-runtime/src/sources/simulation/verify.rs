@@ -45,15 +45,28 @@ pub fn verify_each<S: Ilts>(
 
     let mut verdict_on = |property: &Property| {
         let failed = Error::in_property(property.name());
+        let guesses = property.formula().guess_sorts(&lts, limits).into_iter();
+        let guesses = guesses
+            .map(|(sort, values)| (sort.to_string(), values.into_iter().collect()))
+            .collect();
+        let property = &property.with_guessed_sorts(&lts, limits);
         let truth = property.formula().truth_in(&lts, limits).map_err(&failed)?;
         let graph = Graph::new(property.formula(), limits).map_err(&failed)?;
-        if truth != Truth::Violated || graph.check_safety().is_err() {
-            return Ok(ModelVerdict::new(property.clone(), truth));
+        let mut verdict = ModelVerdict::new(property.clone(), truth);
+        if truth == Truth::Violated && graph.check_safety().is_ok() {
+            let (lts, declarations) = monitorable
+                .get_or_insert_with(|| explored.monitorable(spec.declarations(), &mut Vec::new()));
+            verdict = violation(property, Arc::new(graph), lts, declarations, limits)?;
         }
-
-        let (lts, declarations) = monitorable
-            .get_or_insert_with(|| explored.monitorable(spec.declarations(), &mut Vec::new()));
-        violation(property, Arc::new(graph), lts, declarations, limits)
+        if truth == Truth::Violated && verdict.witness().is_empty() {
+            verdict = verdict.with_refutation(
+                property
+                    .formula()
+                    .refutation(&lts, limits)
+                    .map_err(&failed)?,
+            );
+        }
+        Ok(verdict.with_guessed_sorts(guesses))
     };
 
     let mut verdicts = Vec::new();
@@ -79,8 +92,11 @@ fn warnings(spec: &Spec, lts: &Lts, limits: &Limits) -> Vec<Vec<Warning>> {
         if lts.cut_by().is_none() {
             advice.compare(&occurred, |action| !hidden.contains(action));
         }
-        let warnings = advice.into_warnings();
+        let mut warnings = advice.into_warnings();
         room -= warnings.len();
+        if !occurred.has_end() && property.formula().needs_end() {
+            warnings.push(Warning::NoEndInModel(property.name().to_owned()));
+        }
         all.push(warnings);
     }
     all
@@ -107,7 +123,9 @@ fn violation(
     }
 
     // No traces prove it, so the runs may fork after any step.
-    let plans = rejected_runs(&simulation.subject, &graph, &|_| true, limits).unwrap_or_default();
+    let values = simulation.values_to_try(property.formula(), &graph);
+    let plans =
+        rejected_runs(&simulation.subject, &graph, values, &|_| true, limits).unwrap_or_default();
     Ok(verdict.with_unproved_witness(plans.iter().map(|plan| trace_of(lts, plan)).collect()))
 }
 

@@ -19,9 +19,9 @@ static NEXT_KEY: AtomicU64 = AtomicU64::new(0);
 /// A `tracing` layer that turns spans into runs. Make one with [`SharedVerifier::layer`].
 ///
 /// An event belongs to the nearest run span around it, on whichever thread or task it happens, and
-/// is an action if it has the action field. It is verified at once, and the run ends when its span
-/// closes. The layer itself never panics: past its caps it leaves whole runs out or cuts them short, which cannot cause a false
-/// alarm, and the report warns of it.
+/// is an action if it has the action field. It is verified at once. When its span closes, the run is
+/// [whole](LiveRun::complete). The layer itself never panics: past its caps it leaves runs out or cuts
+/// them short, which cannot cause a false alarm, and the report warns of it.
 ///
 /// No filter or sampling may drop some of a run's actions, or the rest would look consecutive.
 #[derive(Debug)]
@@ -145,7 +145,7 @@ impl RunLayer {
             self.bytes.give_back(std::mem::take(&mut open.bytes));
         }
 
-        let error = run.advance(&action, |_| {}, found).err()?;
+        let error = run.advance(&action, |_, _| {}, found).err()?;
         let goes_on = error.spares_other_properties();
         self.verifier.note(error);
         if goes_on { None } else { open.run.take() }
@@ -228,8 +228,13 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
         let mut open = lock(&open);
         self.open_runs.give_back(1);
         self.bytes.give_back(open.bytes);
-        let run = open.run.take();
+        let mut run = open.run.take();
         drop(open);
+        if let Some(run) = run.as_mut().filter(|_| self.verifier.needs_ends())
+            && let Err(error) = run.complete()
+        {
+            self.verifier.note(error);
+        }
         self.finish(run);
     }
 }

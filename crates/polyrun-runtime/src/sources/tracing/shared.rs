@@ -9,6 +9,7 @@ use crate::{Error, LiveVerifier, Report, Stop, Verifier, Warning};
 #[derive(Debug)]
 struct Shared {
     live: LiveVerifier,
+    needs_ends: bool,
     /// The first error, which the host only sees when it asks for the report.
     error: Mutex<Option<Error>>,
     skipped: AtomicU64,
@@ -23,6 +24,7 @@ impl SharedVerifier {
     /// Shares `verifier`.
     pub fn new(verifier: Verifier) -> Self {
         SharedVerifier(Arc::new(Shared {
+            needs_ends: verifier.needs_ends(),
             live: verifier.share(),
             error: Mutex::new(None),
             skipped: AtomicU64::new(0),
@@ -75,6 +77,10 @@ impl SharedVerifier {
             Stop::Runs
         };
         Ok(self.report()?.with_stop(Some(stop)))
+    }
+
+    pub(super) fn needs_ends(&self) -> bool {
+        self.0.needs_ends
     }
 
     pub(super) fn note(&self, error: Error) {

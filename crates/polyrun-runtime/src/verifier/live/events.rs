@@ -13,6 +13,8 @@ pub(super) struct Events {
     /// The events of the trace, kept or not.
     pub(super) traced: u64,
     pub(super) silent: u64,
+    /// Whether the last is the end of the run.
+    pub(super) has_ended: bool,
     /// `None` while all are kept.
     window: Option<usize>,
 }
@@ -23,6 +25,7 @@ impl Events {
         if self.window == Some(self.kept.len()) {
             self.kept.pop_front();
         }
+        self.has_ended = action.is_end();
         self.kept.push_back(action);
         self.traced += 1;
     }

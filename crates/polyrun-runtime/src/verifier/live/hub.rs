@@ -8,7 +8,7 @@ use polyrun_proof::Claim;
 use polyrun_proof::engine::{AnalysedRun, Analysis, Course};
 
 use super::target::Target;
-use crate::{Error, Evidence, Origin, PropertyReport, Verdict, Verifier, Violation};
+use crate::{Error, Evidence, Origin, PropertyReport, Report, Verdict, Verifier, Violation};
 
 /// The way of a run through the shared history.
 #[derive(Debug, Default)]
@@ -22,14 +22,36 @@ pub(super) struct Hub {
     pub(super) verifier: Verifier,
     /// For each violated property, the analysis that looks for its next violation.
     going_on: HashMap<usize, Analysis>,
+    /// For each violated property without a disjunction, the number of runs that violate it.
+    violating: HashMap<usize, u64>,
 }
 
 impl Hub {
-    pub(super) fn new(verifier: Verifier) -> Hub {
+    pub(super) fn new(mut verifier: Verifier) -> Hub {
+        verifier.counters = None;
+        let counted = verifier.properties.iter().enumerate();
+        let violating =
+            counted.filter_map(|(number, property)| Some((number, property.deciding_runs()?)));
         Hub {
+            violating: violating.collect(),
             verifier,
             going_on: HashMap::default(),
         }
+    }
+
+    /// Counts a run that proves `target` alone. A satisfied property is no longer monitored, and so not counted.
+    pub(super) fn count_deciding(&mut self, target: &Target) {
+        if target.claim == Claim::Violated {
+            *self.violating.entry(target.property).or_default() += 1;
+        }
+    }
+
+    pub(super) fn report(&mut self) -> Report {
+        let verifier = &mut self.verifier;
+        for (property, count) in &self.violating {
+            verifier.properties[*property].set_tally(*count, verifier.runs);
+        }
+        verifier.report()
     }
 
     /// Puts the events of a run in the history, and says whether the budget had room for them.
@@ -113,9 +135,7 @@ impl Hub {
         if !verdict.is_violated() || !property.verdict().is_violated() {
             return None;
         }
-        let mut report = property.clone();
-        report.decide(verdict);
-        Some(report)
+        Some(property.with_verdict(verdict))
     }
 
     /// Runs `change`, and adds the violations that it brings to light to `found`.

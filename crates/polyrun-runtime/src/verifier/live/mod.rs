@@ -169,7 +169,7 @@ impl LiveVerifier {
     /// The first verdict on each property, with counts and warnings. Open runs are counted, but
     /// their events only when they end.
     pub fn report(&self) -> Report {
-        let report = lock(&self.0.hub).verifier.report();
+        let report = lock(&self.0.hub).report();
         report.with_warnings(self.history_warning())
     }
 

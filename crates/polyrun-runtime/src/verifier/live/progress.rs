@@ -36,6 +36,8 @@ pub(super) struct Progress {
     pub(super) comparison: Option<Box<Comparison>>,
     /// The first failure of a property that has not been returned yet.
     pub(super) failure: Option<Error>,
+    /// The properties whose verdicts this run has proved alone.
+    pub(super) has_decided: Vec<usize>,
     has_failed: bool,
     is_broken: bool,
 }
@@ -54,6 +56,7 @@ impl Progress {
             tracks: Vec::with_capacity(shared.targets.len()),
             comparison: None,
             failure: None,
+            has_decided: Vec::new(),
             has_failed: false,
             is_broken: false,
         };
@@ -77,11 +80,14 @@ impl Progress {
         &mut self,
         shared: &Shared,
         form: Form<'_>,
-        refresh: impl Fn(&mut Origin),
+        refresh: impl Fn(&mut Origin, u64),
         found: &mut Vec<Violation>,
     ) -> Result<(), Error> {
         if self.is_broken {
             return Err(Error::RunBroken);
+        }
+        if self.events.has_ended {
+            return Err(Error::RunEnded);
         }
         let mut local = shared
             .locals
@@ -100,14 +106,14 @@ impl Progress {
         }
 
         if self.is_at_its_longest(shared) {
-            refresh(&mut self.origin);
+            refresh(&mut self.origin, self.events.traced + 1);
             self.narrow(shared, &mut local, found);
         }
 
         let stepped = self.step(shared, &mut local, action);
         let is_flagged = stepped.inspect_err(|_| self.is_broken = true)?;
         if is_flagged {
-            refresh(&mut self.origin);
+            refresh(&mut self.origin, self.events.traced);
             self.settle(shared, found);
         }
         self.failure.take().map_or(Ok(()), Err)
@@ -222,7 +228,8 @@ impl Progress {
         if self.events.is_whole() {
             outcome = self.keep(shared, Extent::Whole, found);
         }
-        lock(&shared.hub).verifier.events += self.events.traced + self.events.silent;
+        lock(&shared.hub).verifier.events +=
+            self.events.traced + self.events.silent - u64::from(self.events.has_ended);
         self.failure.take().map_or(outcome, Err)
     }
 

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 use super::LiveVerifier;
 use super::progress::Progress;
 use crate::{Error, Event, Origin, Verdict, Violation};
+use polyrun_core::Action;
 
 /// A run of a [`LiveVerifier`]. It borrows nothing, so it can be held across an `await`, or move to
 /// another thread.
@@ -42,7 +43,7 @@ impl LiveRun {
     #[inline]
     pub fn observe(&mut self, event: impl Event) -> Result<Verdict, Error> {
         let mut found = Vec::new();
-        let outcome = self.advance(&event, |_| {}, &mut found);
+        let outcome = self.advance(&event, |_, _| {}, &mut found);
         self.live.deliver(&found);
         outcome?;
 
@@ -54,13 +55,22 @@ impl LiveRun {
         Ok(self.verdict.clone())
     }
 
+    /// Says that the run is whole, as [`Run::complete`](crate::Run::complete) does. A run that is only
+    /// dropped or finished is not.
+    ///
+    /// # Errors
+    /// As [`observe`](Self::observe).
+    pub fn complete(&mut self) -> Result<Verdict, Error> {
+        self.observe(Action::end(0))
+    }
+
     /// Observes an event, and leaves it to the caller to deliver what is `found`. If the run's origin
-    /// is about to be used, `refresh` may first bring it up to date.
+    /// is about to be used, `refresh` may first bring it up to date; it is told the number of the event.
     #[inline]
     pub(crate) fn advance(
         &mut self,
         event: &impl Event,
-        refresh: impl Fn(&mut Origin),
+        refresh: impl Fn(&mut Origin, u64),
         found: &mut Vec<Violation>,
     ) -> Result<(), Error> {
         match &mut self.progress {

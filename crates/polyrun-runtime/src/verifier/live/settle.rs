@@ -61,7 +61,12 @@ impl Progress {
         }
 
         if let Some(verdict) = self.own_verdict(shared, position)? {
-            self.announce(shared, &mut lock(&shared.hub), target, verdict, found);
+            let mut hub = lock(&shared.hub);
+            self.announce(shared, &mut hub, target, verdict, found);
+            if target.fallback.is_none() && !self.has_decided.contains(&target.property) {
+                self.has_decided.push(target.property);
+                hub.count_deciding(target);
+            }
         }
         Ok(())
     }

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use polyrun_core::Action;
 use polyrun_core::engine::{Atom, IndexSet};
+use polyrun_core::tree::Pattern;
 
 use crate::Verifier;
 
@@ -24,6 +25,9 @@ impl Sightings {
                 .formula()
                 .notes(&verifier.options.limits)
                 .unwrap_or_default();
+            if property.formula().needs_end() {
+                atoms.insert(Atom::end(Pattern::Any));
+            }
             for mention in &notes.mentions {
                 atoms.extend(mention.spellings.iter().cloned());
             }

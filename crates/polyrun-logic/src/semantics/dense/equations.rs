@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 use polyrun_core::engine::IndexSet;
-use polyrun_core::{LimitError, index_type};
+use polyrun_core::index_type;
 use smallvec::SmallVec;
 
 use crate::syntax::{Fixpoint, Junction};
@@ -13,11 +13,6 @@ index_type!(
 );
 
 index_type!(pub(super) LabelSetIx);
-
-impl Variable {
-    /// The whole formula.
-    pub(super) const ROOT: Variable = Variable::new(0);
-}
 
 /// Operands: `target` in each state that a step with one of `labels` leads to.
 #[derive(Clone, Copy, Debug)]
@@ -83,11 +78,11 @@ impl Equation {
 
 /// The equations of a formula over the labels of one system.
 /// What was not explored counts as true, so a false answer is certain.
-#[derive(Default)]
 pub(super) struct EquationSystem {
+    /// The whole formula.
+    pub(super) root: Variable,
     pub(super) equations: Vec<Equation>,
     pub(super) label_sets: IndexSet<FixedBitSet>,
-    pub(super) cut_by: Option<LimitError>,
 }
 
 impl EquationSystem {
@@ -111,7 +106,7 @@ impl EquationSystem {
 
     /// The variables that the whole formula depends on.
     pub(super) fn needed(&self) -> Vec<Variable> {
-        let mut needed: IndexSet<Variable> = IndexSet::from_iter([Variable::ROOT]);
+        let mut needed: IndexSet<Variable> = IndexSet::from_iter([self.root]);
         let mut next = 0;
         while let Some(variable) = needed.get_index(next) {
             needed.extend(self.equation(*variable).operands());

@@ -65,7 +65,7 @@ pub(super) fn solve<'a>(
     };
     solver.solve(&needed)?;
 
-    let holds = solver.values.swap_remove(Variable::ROOT.index());
+    let holds = solver.values.swap_remove(system.root.index());
     Ok(move |state: StateId| holds.contains(view.number(state)))
 }
 

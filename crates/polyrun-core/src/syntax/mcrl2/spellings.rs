@@ -1,19 +1,8 @@
-//! The actions of mCRL2's formulas.
-//!
-//! mCRL2 evaluates the arguments of an action before it compares them, and we have only their text.
-//! So a function that it would evaluate is refused, and a set stands for each order of its members.
+//! The labels that a model may have for one of mCRL2's actions: a set stands for each order of its members.
 
-use super::cursor::Parsed;
-use super::diagnostic::Span;
-use super::error::SyntaxErrorKind;
-use super::reader::Reader;
 use crate::action::{Action, Constructor, Decimal, Value};
 use crate::pattern::Atom;
-
-/// The functions that every mCRL2 specification has.
-const FUNCTIONS: &str = "if succ pred max min abs exp sqrt floor ceil round head tail rhead rtail \
-    count pick Pos2Nat Pos2Int Pos2Real Nat2Pos Nat2Int Nat2Real Int2Pos Int2Nat Int2Real Real2Pos \
-    Real2Nat Real2Int Set2Bag Bag2Set";
+use crate::syntax::SyntaxErrorKind;
 
 /// The orders of the sets in one action; enough for a set of six.
 const MOST_SPELLINGS: usize = 720;
@@ -70,11 +59,6 @@ fn orders(members: &[Value]) -> Spelled<Vec<Value>> {
 
 fn spellings_of_value(value: &Value) -> Spelled<Value> {
     let (constructor, parts) = match value {
-        Value::Compound(Constructor::Term(name), _)
-            if FUNCTIONS.split(' ').any(|function| *function == **name) =>
-        {
-            return Err(SyntaxErrorKind::Evaluated(format!("`{name}`")));
-        }
         Value::Text(text)
             if Decimal::parse(text).is_some_and(|number| is_other_integer(text, number)) =>
         {
@@ -112,34 +96,9 @@ fn spellings_of_action(action: &Action) -> Spelled<Action> {
     Ok(lists.into_iter().map(with_args).collect())
 }
 
-impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
-    /// Reads `a|b|…`, and gives each label that a model may have for it.
-    pub(super) fn multi_action(&mut self) -> Parsed<Vec<Atom>, K> {
-        self.refuse_mcrl2_data()?;
-        let start = self.cursor.offset();
-        let mut parts = vec![self.action()?];
-        while !self.cursor.at("||") && self.cursor.eat("|") {
-            parts.push(self.action()?);
-        }
-        self.refuse_mcrl2_data()?;
-
-        let spellings = product(parts.iter().map(spellings_of_action))
-            .map_err(|kind| self.cursor.error_from(kind, start))?;
-        let atom = |parts: Vec<Action>| Atom::from(&Action::simultaneous(parts));
-        Ok(spellings.into_iter().map(atom).collect())
-    }
-
-    /// Fails, by name, at a construct of mCRL2 that needs data variables or time.
-    pub fn refuse_mcrl2_data(&self) -> Parsed<(), K> {
-        let start = self.cursor.offset();
-        for word in [
-            "forall", "exists", "val", "delay", "yaled", "inf", "sup", "sum", "@",
-        ] {
-            if self.cursor.at(word) {
-                let span = Span::new(start, start + word.len());
-                return Err(self.cursor.error(SyntaxErrorKind::Unsupported(word), span));
-            }
-        }
-        Ok(())
-    }
+/// Each label that a model may have for the multi-action of `parts`.
+pub(super) fn spellings(parts: &[Action]) -> Spelled<Atom> {
+    let spellings = product(parts.iter().map(spellings_of_action))?;
+    let atom = |parts: Vec<Action>| Atom::from(&Action::simultaneous(parts));
+    Ok(spellings.into_iter().map(atom).collect())
 }

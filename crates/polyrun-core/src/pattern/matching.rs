@@ -1,0 +1,174 @@
+//! How an action matches a set.
+
+use std::borrow::Cow;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::atom::Atom;
+use super::env::{Env, Occurrence};
+use super::error::DataError;
+use super::fit::Fit;
+use super::set::Set;
+use crate::action::{Action, Head};
+
+/// The environments under which an action matches: overlapping patterns all apply.
+pub type Matches = SmallVec<[Env; 1]>;
+
+/// Ways in which one action may match one set.
+pub(super) const MAX_MATCHES: usize = 1024;
+
+impl Set {
+    /// The set that `action` is matched against: an end matches only what is written with `$end`.
+    #[inline]
+    pub(super) fn as_seen_by(&self, action: &Action) -> Cow<'_, Set> {
+        if action.is_end() {
+            Cow::Owned(self.ends().unwrap_or(Set::None))
+        } else {
+            Cow::Borrowed(self)
+        }
+    }
+
+    /// The part of the set that names ends. In an intersection one operand must, and the others only
+    /// narrow it: `$end && !$end(0)` is every failure.
+    fn ends(&self) -> Option<Set> {
+        match self {
+            Set::Atom(atom) if atom.head == Head::End => Some(self.clone()),
+            Set::Or(sets) => {
+                let parts: Vec<Set> = sets.iter().filter_map(Set::ends).collect();
+                (!parts.is_empty()).then_some(Set::Or(parts))
+            }
+            Set::And(sets) => {
+                let mut numbered = sets.iter().enumerate();
+                let (position, ends) =
+                    numbered.find_map(|(position, set)| Some((position, set.ends()?)))?;
+                let mut parts = sets.clone();
+                parts[position] = ends;
+                Some(Set::And(parts))
+            }
+            Set::When(inner, guard) => Some(Set::When(Box::new(inner.ends()?), guard.clone())),
+            _ => None,
+        }
+    }
+
+    /// `env` with the bindings of each way in which `action` matches.
+    pub(super) fn bind(&self, action: &Action, env: &Env) -> Result<Matches, DataError> {
+        let mut matches = Matches::new();
+        match self {
+            Set::Any => matches.push(env.clone()),
+            Set::None => {}
+            Set::Atom(atom) => matches.extend(atom.bind(action, env, None)?),
+            Set::Together(atoms) => {
+                for parts in orders_of_parts(atoms, action)? {
+                    add_new(&mut matches, bind_each(atoms, &parts, env)?)?;
+                }
+            }
+            Set::Action(var) => {
+                if let Some(value) = env.get(var.slot())
+                    && Fit::of(value, &action.to_value()).decide()?
+                {
+                    matches.push(env.clone());
+                }
+            }
+            Set::Not(inner) => {
+                if inner.bind(action, env)?.is_empty() {
+                    matches.push(env.clone());
+                }
+            }
+            Set::Or(sets) => {
+                for set in sets {
+                    add_new(&mut matches, set.bind(action, env)?)?;
+                }
+            }
+            Set::And(sets) => {
+                matches.push(env.clone());
+                for set in sets {
+                    for env in std::mem::take(&mut matches) {
+                        add_new(&mut matches, set.bind(action, &env)?)?;
+                    }
+                }
+            }
+            Set::When(inner, guard) => {
+                for env in inner.bind(action, env)? {
+                    if guard.holds(&env)? {
+                        matches.push(env);
+                    }
+                }
+            }
+        }
+        Ok(matches)
+    }
+
+    /// Membership when nothing is known about variables: `Unknowable` where they matter. `None` is an
+    /// action that matches no atom.
+    pub(super) fn fit(&self, action: Option<&Action>) -> Fit {
+        let fits = |sets: &'_ [Set]| -> SmallVec<[Fit; 4]> {
+            sets.iter().map(|set| set.fit(action)).collect()
+        };
+        match (self, action) {
+            (Set::Any, _) => Fit::Yes,
+            (Set::None, _) | (Set::Atom(_), None) => Fit::No,
+            (Set::Atom(atom), Some(action)) => {
+                atom.fit(action, &mut |occurrence, _, _| match occurrence {
+                    Occurrence::Binder => Fit::Yes,
+                    Occurrence::Use => Fit::Unknowable,
+                })
+            }
+            (Set::Together(_) | Set::Action(_), _) => Fit::Unknowable,
+            (Set::Not(inner), _) => inner.fit(action).negated(),
+            (Set::And(sets), _) => fits(sets).into_iter().min().unwrap_or(Fit::Yes),
+            (Set::Or(sets), _) => fits(sets).into_iter().max().unwrap_or(Fit::No),
+            (Set::When(inner, _), _) => inner.fit(action).min(Fit::Unknowable),
+        }
+    }
+}
+
+fn bind_each(atoms: &[Atom], parts: &[Action], env: &Env) -> Result<Matches, DataError> {
+    let mut env = env.clone();
+    for (atom, part) in atoms.iter().zip(parts) {
+        match atom.bind(part, &env, None)? {
+            Some(bound) => env = bound,
+            None => return Ok(Matches::new()),
+        }
+    }
+    Ok(smallvec![env])
+}
+
+/// Each order of the parts of the multi-action `action` in which they may match `atoms`.
+pub(super) fn orders_of_parts(
+    atoms: &[Atom],
+    action: &Action,
+) -> Result<Vec<Vec<Action>>, DataError> {
+    let parts = action.parts();
+    if parts.len() != atoms.len() {
+        return Ok(Vec::new());
+    }
+
+    // In each order, the parts before `position` have their atoms.
+    let mut orders = vec![parts];
+    for (position, atom) in atoms.iter().enumerate() {
+        for order in std::mem::take(&mut orders) {
+            for other in (position..order.len()).filter(|other| atom.may_match(&order[*other])) {
+                let mut order = order.clone();
+                order.swap(position, other);
+                orders.push(order);
+            }
+            if orders.len() > MAX_MATCHES {
+                return Err(DataError::TooLarge);
+            }
+        }
+    }
+    Ok(orders)
+}
+
+fn add_new(matches: &mut Matches, more: Matches) -> Result<(), DataError> {
+    for env in more {
+        if !matches.contains(&env) {
+            matches.push(env);
+        }
+    }
+
+    if matches.len() > MAX_MATCHES {
+        return Err(DataError::TooLarge);
+    }
+    Ok(())
+}

@@ -1,0 +1,258 @@
+//! The obligations that [loop](super::loops), indexed by the values that they wait for.
+//!
+//! `[(!close(x))*.open(x)]ff` with `x = 7` is filed under `7`, and only `close(7)` or `open(7)` wakes
+//! it. With `x` unknown it is filed under no value, and any `close` or `open` does.
+//!
+//! # Invariants
+//! - A row is in the bucket of each key of its loop, and in the one that finds the rows that are like it.
+//! - A bucket may list more, since it goes by a digest. To wake a row needlessly changes nothing.
+//! - No two rows are alike.
+//!
+//! # Cost
+//! An event takes one look-up for each trigger with its name, however many obligations are parked.
+
+use std::collections::hash_map::Entry;
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::fast::FixedState;
+use polyrun_core::engine::HashMap;
+use polyrun_core::{Action, Value, index_type};
+use smallvec::SmallVec;
+
+use super::Task;
+use super::loops::{LoopIx, Loops, Trigger, Variables};
+
+index_type!(pub(super) RowIx);
+
+#[derive(Debug)]
+struct Row {
+    task: Task,
+    /// The digest of each of its buckets, and its position there.
+    filings: SmallVec<[(u64, u32); 2]>,
+}
+
+/// The rows of one loop that have the same variables unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Group {
+    of: LoopIx,
+    unknown: Variables,
+}
+
+impl Group {
+    fn of(of: LoopIx, task: &Task) -> Group {
+        let mut unknown = Variables::NONE;
+        for (position, value) in task.valuations.env().values().enumerate() {
+            if value.as_unseen().is_some() {
+                unknown = unknown.with(position);
+            }
+        }
+        Group { of, unknown }
+    }
+
+    /// Starts the digest of a bucket, from the `values` of its variables at their positions.
+    #[inline]
+    fn hasher<'a>(
+        self,
+        key: Variables,
+        values: impl Iterator<Item = (usize, &'a Value)>,
+    ) -> impl Hasher {
+        let mut hasher = FixedState::default().build_hasher();
+        self.hash(&mut hasher);
+        for (position, value) in
+            values.filter(|(position, _)| key.without(self.unknown).has(*position))
+        {
+            (position, value).hash(&mut hasher);
+        }
+        hasher
+    }
+
+    fn digest(self, key: Variables, task: &Task) -> u64 {
+        self.hasher(key, task.valuations.env().values().enumerate())
+            .finish()
+    }
+
+    /// The digest that rows have in common if they are alike. Mostly it is also that of a key.
+    fn likeness(self, task: &Task) -> u64 {
+        let mut hasher = self.hasher(Variables::ALL, task.valuations.env().values().enumerate());
+        task.valuations.hash_constraints(&mut hasher);
+        hasher.finish()
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Parked {
+    rows: Vec<Option<Row>>,
+    free: Vec<RowIx>,
+    buckets: HashMap<u64, SmallVec<[RowIx; 2]>>,
+    /// Those that have had a row, sorted.
+    groups: Vec<Group>,
+    /// If names are fresh: for a variable of a loop, the [places](Value::name_places) that they have had in it.
+    name_places: HashMap<(LoopIx, usize), SmallVec<[u64; 1]>>,
+    has_fresh_names: bool,
+}
+
+impl Parked {
+    pub(super) fn new(has_fresh_names: bool) -> Parked {
+        Parked {
+            has_fresh_names,
+            ..Parked::default()
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        // Clearing a table takes time in its size, so a short run would pay for a long one.
+        if self.buckets.capacity() > 8 * self.rows.len() + 64 {
+            self.buckets = HashMap::default();
+        }
+        self.buckets.clear();
+        self.rows.clear();
+        self.free.clear();
+        self.groups.clear();
+        self.name_places.clear();
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.rows.len() - self.free.len()
+    }
+
+    pub(super) fn tasks(&self) -> impl Iterator<Item = &Task> {
+        self.rows.iter().flatten().map(|row| &row.task)
+    }
+
+    /// The obligation of a row. Only what it excludes, and how it came about, may be changed.
+    #[inline]
+    pub(super) fn task(&mut self, row: RowIx) -> &mut Task {
+        &mut self.row(row).task
+    }
+
+    #[inline]
+    fn row(&mut self, row: RowIx) -> &mut Row {
+        self.rows[row.index()].as_mut().expect("the row is in use")
+    }
+
+    /// Parks `task`, which is at the loop `of`. If a row is like it, gives that back with it instead.
+    pub(super) fn park(&mut self, loops: &Loops, of: LoopIx, task: Task) -> Option<(RowIx, Task)> {
+        let group = Group::of(of, &task);
+        let likeness = group.likeness(&task);
+        for row in self.buckets.get(&likeness).into_iter().flatten() {
+            if self.rows[row.index()]
+                .as_ref()
+                .is_some_and(|row| row.task.is_alike(&task))
+            {
+                return Some((*row, task));
+            }
+        }
+
+        if let Err(position) = self.groups.binary_search(&group) {
+            self.groups.insert(position, group);
+        }
+        if self.has_fresh_names {
+            self.note_name_places(of, &task);
+        }
+
+        let number = self.free.pop().unwrap_or_else(|| {
+            self.rows.push(None);
+            RowIx::new(self.rows.len() - 1)
+        });
+        let mut filings: SmallVec<[(u64, u32); 2]> = SmallVec::new();
+        let digests = loops
+            .get(of)
+            .keys
+            .iter()
+            .map(|key| group.digest(*key, &task));
+        for digest in digests.chain([likeness]) {
+            if filings.iter().all(|(filed, _)| *filed != digest) {
+                let bucket = self.buckets.entry(digest).or_default();
+                filings.push((digest, bucket.len() as u32));
+                bucket.push(number);
+            }
+        }
+        self.rows[number.index()] = Some(Row { task, filings });
+        None
+    }
+
+    fn note_name_places(&mut self, of: LoopIx, task: &Task) {
+        let values = task.valuations.env().values().enumerate();
+        for (position, value) in values.filter(|(_, value)| value.as_unseen().is_none()) {
+            let places = self.name_places.entry((of, position)).or_default();
+            if !places.contains(&value.name_places()) {
+                places.push(value.name_places());
+            }
+        }
+    }
+
+    pub(super) fn remove(&mut self, row: RowIx) {
+        let filings = std::mem::take(&mut self.row(row).filings);
+        self.rows[row.index()] = None;
+        self.free.push(row);
+
+        for (digest, position) in filings {
+            let Entry::Occupied(mut bucket) = self.buckets.entry(digest) else {
+                unreachable!("a row is in each of its buckets")
+            };
+            bucket.get_mut().swap_remove(position as usize);
+            if let Some(&moved) = bucket.get().get(position as usize) {
+                let filings = self.row(moved).filings.iter_mut();
+                filings
+                    .filter(|(own, _)| *own == digest)
+                    .for_each(|(_, own)| *own = position);
+            } else if bucket.get().is_empty() {
+                bucket.remove();
+            }
+        }
+    }
+
+    /// Fills `woken` with the rows that `action` may affect, in order.
+    #[inline]
+    pub(super) fn wake(&self, loops: &Loops, action: &Action, woken: &mut Vec<RowIx>) {
+        woken.clear();
+        // No loop goes on after an end, and a comparison with a fresh name may fail for any row.
+        let mut triggers = loops.triggers(action).iter();
+        if action.is_end() || !triggers.all(|trigger| self.wake_by(trigger, action, woken)) {
+            woken.clear();
+            let in_use = (0..self.rows.len()).filter(|row| self.rows[*row].is_some());
+            woken.extend(in_use.map(RowIx::new));
+        }
+        woken.sort_unstable();
+        woken.dedup();
+    }
+
+    /// Adds the rows that `action` may match `trigger` in; says whether the index can tell.
+    #[inline]
+    fn wake_by(&self, trigger: &Trigger, action: &Action, woken: &mut Vec<RowIx>) -> bool {
+        let first = self.groups.partition_point(|group| group.of < trigger.of);
+        let groups = self.groups[first..]
+            .iter()
+            .take_while(|group| group.of == trigger.of);
+        if groups.clone().next().is_none() {
+            return true;
+        }
+
+        let mut offered: SmallVec<[(usize, &Value); 4]> = SmallVec::new();
+        let fits = trigger.atom.offered(action, |var, value| {
+            if let Ok(position) = trigger.slots.binary_search(&var.slot())
+                && trigger.key.has(position)
+                && let Err(place) = offered.binary_search_by_key(&position, |(other, _)| *other)
+            {
+                offered.insert(place, (position, value));
+            }
+        });
+        if fits != Ok(true) {
+            return fits.is_ok();
+        }
+
+        let is_comparable = |(position, value): &(usize, &Value)| {
+            let places = self.name_places.get(&(trigger.of, *position));
+            places.is_none_or(|places| places.as_slice() == [value.name_places()])
+        };
+        if self.has_fresh_names && !offered.iter().all(is_comparable) {
+            return false;
+        }
+
+        for group in groups {
+            let digest = group.hasher(trigger.key, offered.iter().copied()).finish();
+            woken.extend(self.buckets.get(&digest).into_iter().flatten());
+        }
+        true
+    }
+}

@@ -1,0 +1,176 @@
+//! What a derivation says in the terms of its property: the patterns that fail, for which values, and at
+//! which events.
+
+use polyrun_core::engine::{Env, HashSet, Renaming};
+use polyrun_core::{ActionSet, Kind, Limit, Limits, Value};
+use polyrun_logic::engine::{Graph, Node, NodeIx};
+use polyrun_logic::tree::Application;
+
+use crate::{Certificate, Rule, Step};
+
+/// The way of a derivation along the first trace of its witness, up to its first fork.
+#[derive(Debug, Default)]
+pub struct Story {
+    /// The named patterns and the definitions that it enters, outermost first.
+    pub uses: Vec<Use>,
+    /// The latest value of each quantified variable of the text; `None` if no action has it.
+    pub values: Vec<(String, Option<Value>)>,
+    /// The positions, from 0, of the events that pass a modality outside any `*`.
+    pub landmarks: Vec<usize>,
+}
+
+/// One use of a named pattern or a definition.
+#[derive(Debug)]
+pub struct Use {
+    /// Its name.
+    pub name: String,
+    /// Whether it is a named pattern.
+    pub is_named_pattern: bool,
+    /// Its arguments, with values in place of variables.
+    pub arguments: Vec<ActionSet>,
+    /// How many landmarks come before it.
+    pub landmarks_before: usize,
+}
+
+struct Reader<'a> {
+    certificate: &'a Certificate,
+    graph: Graph,
+    /// What the fresh names of the trace stand for.
+    originals: Box<[Value]>,
+    entered: HashSet<NodeIx>,
+    /// The names of the variables that are not part of a definition.
+    shown: HashSet<String>,
+    story: Story,
+}
+
+impl Certificate {
+    /// What the derivation says in the terms of the property.
+    #[doc(hidden)]
+    pub fn story(&self) -> Story {
+        let limits = Limits::default().with(Limit::FormulaSize, u64::MAX);
+        let (Ok(graph), Some(trace)) = (
+            Graph::new(&self.claim().monitored(self.formula()), &limits),
+            self.witness().first(),
+        ) else {
+            return Story::default();
+        };
+
+        let declarations = self.declarations();
+        let mut renaming = Renaming::default();
+        let mut events = Vec::new();
+        for (position, action) in trace
+            .iter()
+            .enumerate()
+            .filter(|(_, action)| declarations.kind(action) != Kind::Silent)
+        {
+            let renamed = renaming.rename(declarations.fresh_patterns(), action);
+            events.push((position, renamed.unwrap_or_else(|| action.clone())));
+        }
+
+        let mut reader = Reader {
+            certificate: self,
+            graph,
+            originals: renaming.originals(),
+            entered: HashSet::default(),
+            shown: self.formula().variable_names().collect(),
+            story: Story::default(),
+        };
+        reader.read(events.into_iter());
+        reader.story
+    }
+}
+
+impl Reader<'_> {
+    /// The checker has accepted each step, so this only stops at `no` or at a fork.
+    fn read(
+        &mut self,
+        mut events: impl Iterator<Item = (usize, polyrun_core::Action)>,
+    ) -> Option<()> {
+        let derivation = self.certificate.derivation();
+        let (mut node, mut env) = self.enter(self.graph.root(), Env::default())?;
+        let mut step = derivation.step(0)?;
+        loop {
+            let successors = self.graph.node(node).successors();
+            match step.rule() {
+                Rule::No | Rule::ParO => return Some(()),
+                Rule::ActI => drop(events.next()?),
+                Rule::Act => {
+                    let (position, action) = events.next()?;
+                    if !self.graph.is_repeated(node) {
+                        self.story.landmarks.push(position);
+                    }
+                    let Node::Modal(_, label, next) = *self.graph.node(node) else {
+                        return None;
+                    };
+                    let matches = self.graph.label(label).bind(&action, &env).ok()?;
+                    (node, env) =
+                        self.enter(next, matches.into_iter().nth(step.choice().into())?)?;
+                }
+                Rule::ParAR => (node, env) = self.enter(successors[1], env)?,
+                _ => {
+                    self.choose(node, step, &mut env);
+                    (node, env) = self.enter(successors[0], env)?;
+                }
+            }
+            step = derivation.step(step.premises().next()?)?;
+        }
+    }
+
+    /// Gives the variable of a quantifier the value that `step` names.
+    fn choose(&mut self, node: NodeIx, step: Step<'_>, env: &mut Env) {
+        let (Node::Quantified(quantified, _), Some(value)) = (self.graph.node(node), step.value())
+        else {
+            return;
+        };
+        let variable = quantified.variable();
+        env.set(variable.slot(), value.clone());
+
+        if self.shown.contains(variable.name()) {
+            let shown = value
+                .as_unseen()
+                .is_none()
+                .then(|| Renaming::restore_value(value, &self.originals));
+            self.story
+                .values
+                .retain(|(name, _)| name != variable.name());
+            self.story.values.push((variable.name().to_owned(), shown));
+        }
+    }
+
+    fn enter(&mut self, node: NodeIx, env: Env) -> Option<(NodeIx, Env)> {
+        let applications = self.graph.applications(node);
+        if !applications.is_empty() && self.entered.insert(node) {
+            let uses = applications
+                .iter()
+                .rev()
+                .filter(|application| !application.is_negated());
+            let uses: Vec<Use> = uses
+                .map(|application| self.use_of(application, &env))
+                .collect();
+            self.story.uses.extend(uses);
+        }
+        self.graph.enter(node, env).ok()
+    }
+
+    fn use_of(&self, application: &Application, env: &Env) -> Use {
+        let mut seen = Env::default();
+        for (slot, value) in env
+            .entries()
+            .iter()
+            .filter(|(_, value)| value.as_unseen().is_none())
+        {
+            seen.set(*slot, Renaming::restore_value(value, &self.originals));
+        }
+
+        let arguments = application
+            .arguments()
+            .iter()
+            .map(|set| ActionSet::resolved(set.closed(&seen)));
+        Use {
+            name: application.name().to_owned(),
+            is_named_pattern: application.is_named_pattern(),
+            arguments: arguments.collect(),
+            landmarks_before: self.story.landmarks.len(),
+        }
+    }
+}
