@@ -86,7 +86,7 @@ impl Actions {
         &self.actions
     }
 
-    fn add(&mut self, action: Action) -> Result<ActionIx, LogErrorKind> {
+    pub(crate) fn add(&mut self, action: Action) -> Result<ActionIx, LogErrorKind> {
         action.check_length(&self.limits)?;
         let (position, _) = self.actions.insert_full(action);
         self.limits.check(Limit::Actions, self.actions.len())?;

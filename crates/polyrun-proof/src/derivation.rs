@@ -157,6 +157,11 @@ impl Derivation {
         number
     }
 
+    /// `change` must keep different actions apart.
+    pub(crate) fn change_actions(&mut self, change: impl Fn(&Action) -> Action) {
+        self.actions = self.actions.iter().map(change).collect();
+    }
+
     pub(crate) fn set_premise(&mut self, step: usize, which: usize, premise: usize) {
         self.steps[step].numbers[which] = u32::try_from(premise).unwrap_or(u32::MAX);
     }

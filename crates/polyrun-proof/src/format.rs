@@ -176,12 +176,27 @@ struct Record<Witness, Steps> {
 impl<Steps> Record<Vec<Vec<Action>>, Steps> {
     /// The certificate, if the checker accepts it. `read` gives the derivation.
     fn check(
-        self,
+        mut self,
         read: impl FnOnce(Steps) -> Result<Derivation, CertificateError>,
         limits: &Limits,
     ) -> Result<Certificate, CertificateError> {
         check_header(&self.format, self.version)?;
-        let derivation = read(self.derivation)?;
+        let mut derivation = read(self.derivation)?;
+
+        // Version 1 has no ends, so what looks like one is text.
+        if self.version == 1 {
+            let as_text = |action: &Action| Action::from(action.serialised().as_str());
+            derivation.change_actions(as_text);
+            for action in self
+                .witness
+                .iter_mut()
+                .flatten()
+                .filter(|action| !action.is_serialised_plainly())
+            {
+                *action = as_text(action);
+            }
+        }
+
         let formula = Formula::parse(&self.property.formula, limits)?;
         let declarations = Spec::parse_declarations(&self.declarations, limits)?;
 
@@ -212,7 +227,11 @@ impl Serialize for Certificate {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         // The lowest version that can hold it, so that earlier releases read what they can.
         let is_first_language = self.formula().has_first_operators_only()
-            && !self.witness().iter().flatten().any(Action::is_end);
+            && self
+                .witness()
+                .iter()
+                .flatten()
+                .all(Action::is_serialised_plainly);
         let versions = self.assumptions().iter().map(first_version);
         let version = versions.fold(if is_first_language { 1 } else { 2 }, u64::max);
         let record = Record {

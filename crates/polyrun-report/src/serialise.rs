@@ -28,12 +28,16 @@ fn texts<T: ToString>(items: &[T]) -> Vec<String> {
     items.iter().map(ToString::to_string).collect()
 }
 
+fn labels(traces: &[Vec<Action>]) -> Vec<Vec<String>> {
+    traces.iter().map(|trace| texts(trace)).collect()
+}
+
 /// The fields that every verdict has.
 #[derive(Serialize)]
 struct VerdictBrief<'a> {
     name: &'a str,
     verdict: String,
-    witness: &'a [Vec<Action>],
+    witness: Vec<Vec<String>>,
     assumes: Vec<String>,
     declarations: Vec<String>,
 }
@@ -46,7 +50,7 @@ impl<'a> VerdictBrief<'a> {
         VerdictBrief {
             name,
             verdict,
-            witness: evidence.map_or(&[], Evidence::witness),
+            witness: labels(evidence.map_or(&[], Evidence::witness)),
             assumes: assumes.map(ToString::to_string).collect(),
             declarations: evidence.map(Evidence::declarations).unwrap_or_default(),
         }
@@ -312,7 +316,7 @@ struct ModelDetails {
 #[derive(Deserialize)]
 struct ModelRecord {
     verdict: String,
-    witness: Vec<Vec<Action>>,
+    witness: Vec<Vec<String>>,
     #[serde(default)]
     refutation: Option<Refutation>,
     details: ModelDetails,
@@ -330,7 +334,7 @@ impl ModelVerdict {
         brief.assumes.extend(self.guesses());
         ModelBrief {
             verdict: VerdictBrief {
-                witness: self.witness(),
+                witness: labels(self.witness()),
                 ..brief
             },
             refutation: self.refutation(),
@@ -376,7 +380,9 @@ impl<'de> Deserialize<'de> for ModelVerdict {
         let unproved = if evidence.is_some() {
             Vec::new()
         } else {
-            record.witness
+            let actions =
+                |trace: &Vec<String>| trace.iter().map(|label| label.as_str().into()).collect();
+            record.witness.iter().map(actions).collect()
         };
         let verdict = ModelVerdict {
             property,

@@ -11,6 +11,9 @@ use crate::gaps::GapList;
 /// The bytes after which a batch takes no more.
 const FULL: usize = 1 << 20;
 
+/// Stands before the label of the end of a run. No text has this byte.
+const END_MARK: u8 = 0xff;
+
 /// Runs that wait to be written.
 #[derive(Debug, Default)]
 pub struct Pending {
@@ -83,6 +86,15 @@ fn put_text(bytes: &mut Vec<u8>, text: &str) {
     bytes.extend_from_slice(text.as_bytes());
 }
 
+fn put_action(bytes: &mut Vec<u8>, action: &Action) {
+    let label = action.to_string();
+    put_number(bytes, (label.len() + usize::from(action.is_end())) as u64);
+    if action.is_end() {
+        bytes.push(END_MARK);
+    }
+    bytes.extend_from_slice(label.as_bytes());
+}
+
 impl Batch {
     fn size(&self) -> usize {
         self.runs.len() + self.listed
@@ -118,7 +130,7 @@ impl Batch {
         let mut bytes = Vec::new();
         put_number(&mut bytes, self.actions.len() as u64);
         for action in &self.actions {
-            put_text(&mut bytes, &action.to_string());
+            put_action(&mut bytes, action);
         }
 
         put_number(&mut bytes, self.sources.len() as u64);
@@ -157,7 +169,7 @@ pub(crate) struct Lists<'a> {
 /// The lists at the start of a batch, and its runs; `None` if the bytes are not a batch.
 pub(crate) fn read_lists(data: &[u8]) -> Option<(Lists<'_>, Bytes<'_>)> {
     let mut bytes = Bytes(data);
-    let actions = bytes.list(|bytes| bytes.text().map(Action::from))?;
+    let actions = bytes.list(Bytes::action)?;
     let sources = bytes.list(Bytes::text)?;
     Some((Lists { actions, sources }, bytes))
 }
@@ -181,8 +193,20 @@ impl<'a> Bytes<'a> {
     }
 
     fn text(&mut self) -> Option<&'a str> {
+        str::from_utf8(self.counted()?).ok()
+    }
+
+    fn action(&mut self) -> Option<Action> {
+        match self.counted()? {
+            [END_MARK, label @ ..] => Action::end_from_label(str::from_utf8(label).ok()?),
+            label => str::from_utf8(label).ok().map(Action::from),
+        }
+    }
+
+    /// A length, and that many bytes.
+    fn counted(&mut self) -> Option<&'a [u8]> {
         let length = usize::try_from(self.number()?).ok()?;
-        str::from_utf8(self.0.split_off(..length)?).ok()
+        self.0.split_off(..length)
     }
 
     /// Every item takes at least a byte, so a false count runs out of bytes and not of memory.

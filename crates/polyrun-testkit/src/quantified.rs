@@ -212,7 +212,12 @@ impl Shape {
 
 fn pair(random: &mut Rng, has_duals: bool) -> Pair {
     let size = random.u8(1..4);
-    let shape = Generator { random, has_duals, quantifiers: 0 }.shape(size, 0);
+    let shape = Generator {
+        random,
+        has_duals,
+        quantifiers: 0,
+    }
+    .shape(size, 0);
     Pair {
         with_data: shape.text(&[], false),
         expanded: shape.text(&[], true),

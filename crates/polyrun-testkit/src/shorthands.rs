@@ -45,7 +45,8 @@ pub fn monitor_of(spec: &Spec) -> polyrun_monitor::Monitor {
 
 /// Actions separated by blanks.
 pub fn trace(text: &str) -> Vec<Action> {
-    text.split_whitespace().map(Action::from).collect()
+    let action = |word: &str| Action::end_from_label(word).unwrap_or_else(|| word.into());
+    text.split_whitespace().map(action).collect()
 }
 
 /// A [`trace`] for each text.

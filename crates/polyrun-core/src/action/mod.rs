@@ -80,7 +80,7 @@ impl Action {
     }
 
     /// `$end(status)`: the last action of a run that is known to be whole. Only a pattern that is
-    /// written with `$end` matches it.
+    /// written with `$end` matches it, and no label stands for it.
     pub fn end(status: impl Into<Value>) -> Self {
         Self::from_parts(Head::End, [status.into()])
     }

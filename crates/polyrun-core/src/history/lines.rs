@@ -116,3 +116,32 @@ impl FromIterator<u64> for EventLines {
         all
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_read_back_as_they_were_added() {
+        for lines in [
+            &[][..],
+            &[5],
+            &[5, 5, 5],
+            &[2, 4, 6, 8],
+            &[2, 4, 6, 7],
+            &[9, 3, 300_000, u64::MAX, 0],
+        ] {
+            let kept: EventLines = lines.iter().copied().collect();
+            assert!(
+                kept.iter().eq((1..).zip(lines.iter().copied())),
+                "{lines:?}"
+            );
+            assert!(
+                kept.without(&[0])
+                    .iter()
+                    .eq((1..).zip(lines.iter().copied().skip(1))),
+                "{lines:?}"
+            );
+        }
+    }
+}

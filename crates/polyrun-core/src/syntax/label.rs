@@ -1,7 +1,13 @@
 //! Actions from their labels. Every text is one: what is not a term stands for itself.
+//!
+//! No text is taken for the [end](Action::end) of a run, so that a system cannot end a run by what it logs.
+//! Serde has to tell the two apart in a string: there `$end(0)` is the end, and a text that would be read
+//! so, after any backslashes, gets one more backslash.
 
 use std::convert::Infallible;
 use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::cursor::Cursor;
 use super::error::SyntaxErrorKind;
@@ -25,7 +31,9 @@ fn read_term(label: &str) -> Option<Action> {
 
 impl From<&str> for Action {
     fn from(label: &str) -> Self {
-        read_term(label).unwrap_or_else(|| Action::from_parts(Head::Name(label.into()), []))
+        read_term(label)
+            .filter(|action| !action.is_end())
+            .unwrap_or_else(|| Action::from_parts(Head::Name(label.into()), []))
     }
 }
 
@@ -37,4 +45,49 @@ impl FromStr for Action {
     }
 }
 
-crate::serde_as_text!(Action);
+#[doc(hidden)]
+impl Action {
+    /// The end of a run that prints as `label`, if there is one.
+    pub fn end_from_label(label: &str) -> Option<Action> {
+        if !label.starts_with("$end(") {
+            return None;
+        }
+        read_term(label).filter(|action| action.is_end() && action.to_string() == label)
+    }
+
+    /// Whether serde writes it as its label, and reads that label as [`Action::from`] does.
+    pub fn is_serialised_plainly(&self) -> bool {
+        let label = self.name().filter(|_| self.args().is_empty());
+        !self.is_end() && !label.is_some_and(is_like_an_end)
+    }
+
+    /// What serde writes.
+    pub fn serialised(&self) -> String {
+        if self.is_end() || self.is_serialised_plainly() {
+            return self.to_string();
+        }
+        format!("\\{self}")
+    }
+}
+
+fn is_like_an_end(label: &str) -> bool {
+    Action::end_from_label(label.trim_start_matches('\\')).is_some()
+}
+
+impl Serialize for Action {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.serialised())
+    }
+}
+
+impl<'de> Deserialize<'de> for Action {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let label = String::deserialize(deserializer)?;
+        if let Some(end) = Action::end_from_label(&label) {
+            return Ok(end);
+        }
+
+        let escaped = label.strip_prefix('\\').filter(|rest| is_like_an_end(rest));
+        Ok(Action::from(escaped.unwrap_or(&label)))
+    }
+}

@@ -68,7 +68,9 @@ fn the_fast_checker_equals_the_denotation_and_bisimilar_states_agree() {
 
 /// A `val` is data, so the formula goes to the other model checker.
 fn by_the_game(text: &str, system: &polyrun_ilts::Lts) -> Vec<polyrun_ilts::StateId> {
-    formula(&format!("val(true) && ({text})")).satisfying_states(system, &limits()).unwrap()
+    formula(&format!("val(true) && ({text})"))
+        .satisfying_states(system, &limits())
+        .unwrap()
 }
 
 #[test]

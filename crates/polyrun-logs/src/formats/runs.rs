@@ -1,7 +1,7 @@
 //! `.runs`: a line of actions separated by blanks.
 
 use polyrun_core::engine::Cursor;
-use polyrun_core::{Limit, Limits, SyntaxErrorKind};
+use polyrun_core::{Action, Limit, Limits, SyntaxErrorKind};
 
 use super::source::{Found, LineFormat, is_comment};
 use crate::cases::Case;
@@ -84,6 +84,11 @@ impl LineFormat for Runs {
 
             limits.check(Limit::RunLength, run.events.len() + 1)?;
             run.lines.push(number);
+            if let Some(end) = Action::end_from_label(word) {
+                run.events.push(context.actions.add(end)?);
+                continue;
+            }
+
             let text = unquoted(word, limits);
             run.events
                 .push(context.actions.of_label(text.as_deref().unwrap_or(word))?);

@@ -181,3 +181,30 @@ fn version_1_does_not_list_silent_actions_and_they_are_assumed_all_the_same() {
         [Assumption::Silent("beat".into())]
     );
 }
+
+#[test]
+fn a_certificate_with_quantifiers_and_an_end_still_opens() {
+    let honest = include_str!("../samples/certificate-v2-quantified.json");
+    let certificate = Certificate::from_json(honest, &limits()).unwrap();
+    assert!(certificate.witness()[0].last().unwrap().is_end());
+    assert!(
+        Certificate::from_json(&honest.replace("\"value\":8", "\"value\":7"), &limits()).is_err()
+    );
+}
+
+#[test]
+fn version_1_has_no_ends() {
+    let certificate = Certificate::from_json(
+        include_str!("../samples/certificate-v1-text.json"),
+        &limits(),
+    )
+    .unwrap();
+    assert_eq!(
+        certificate.witness(),
+        [["$end(0)".into(), "\\$end(0)".into()]]
+    );
+    assert_eq!(
+        recheck(&certificate_json(&certificate)).unwrap().witness(),
+        certificate.witness()
+    );
+}

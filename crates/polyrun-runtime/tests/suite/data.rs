@@ -169,3 +169,24 @@ fn a_violation_is_found_among_many_open_ids() {
         .unwrap();
     assert_eq!(verdict.evidence().unwrap().witness()[0].len(), 100_003);
 }
+
+#[test]
+fn guards_order_decimals_exactly_and_look_into_text() {
+    for (guard, value, holds) in [
+        ("x > 37.5", "37.51", true),
+        ("x > 37.5", "37.50", false),
+        ("x >= 37.5", "37.50", true),
+        ("x < 37.5", "9.75", true),
+        ("x < 0", "-0.1", true),
+        ("x > 0.1", "0.10000000000000000000001", true),
+        ("x > 9007199254740992.5", "9007199254740993", true),
+        ("x contains \"out\"", "timeout", true),
+        ("x contains \"Out\"", "timeout", false),
+    ] {
+        let verdict = judge(
+            &format!("[v(?x) when {guard}]ff"),
+            &[&format!("v({value})")],
+        );
+        assert_eq!(verdict.is_violated(), holds, "{value}: {guard}");
+    }
+}

@@ -174,3 +174,15 @@ fn a_shared_verifier_has_the_auto_traits_that_it_was_released_with() {
     });
     assert_eq!(runs, 0);
 }
+
+#[test]
+fn a_span_that_closes_is_a_whole_run() {
+    let shared = SharedVerifier::new(verifier("response(req, ans)", &Options::new()));
+    let subscriber = tracing_subscriber::registry().with(shared.layer("run"));
+    tracing::subscriber::with_default(subscriber, || {
+        let span = tracing::info_span!("run");
+        span.in_scope(|| tracing::info!(action = "req"));
+        assert!(!shared.live().verdict().is_violated());
+    });
+    assert!(shared.report().unwrap().is_violated());
+}

@@ -57,7 +57,7 @@ fn mutated_specifications() {
         "fresh v(?); deterministic any; max X(n = 0). [v(?x) when x != x || n > 1]X(n + 1) && [a]X(n) && min Y. <\"a b\">Y",
         "[v(?x) + a.v(?x).v(?x)][v(x, 2.0) || j!1.5 when x == 1.50 || f(x) != 3]ff",
         "deterministic any; define d(A) = [any*.A](single(!A) && response(A, b)); forall x, y. val(x != y) => d(v(x)) || [a.v(y).$end(_)]ff",
-        "forall n: Nat, k: {1, 2}. val(n < k + 1) => exists m. max X(p = m). <v(p) when p in Pos>X(n > 0 ? n : p) && [a|v(k)]val(k contains \"1\")",
+        "forall n: Nat, k: {1, 2}. val(n < 3) => exists m. max X(p = m). <v(p) when p in Pos>X(n > 0 ? n : p) && [a|v(k)]val(k contains \"1\")",
         "monitor m = rec X. a.(v(?y) when y > 0).(b.no || c.no) && !a.X && i?{req, ?c}.c!ans.end;",
         "[any*.v(?x).(!b(x) && any)*]([v(x)]ff || [(c(?y) || b(?y)) when {y, [x]} == f(-x)]ff)",
     ];
@@ -69,8 +69,10 @@ fn mutated_specifications() {
 
 #[test]
 fn mutated_mcf_files() {
-    let seeds =
-        ["form nu X. mu Y. (<r(d, [1], {2, 1})>X || <!(a|b)>Y) && [true*.nil + a+]false; % c"];
+    let seeds = [
+        "form nu X. mu Y. (<r(d, [1], {2, 1})>X || <!(a|b)>Y) && [true*.nil + a+]false; % c",
+        "forall d: D, b: Bool. nu X(n: Nat = 0). [exists m: Nat. val(m < 2) && r(d, m)|s(b)]X(if(n < 2, succ(n), 0)) && exists k: Pos. val(k <= 3 && !b)",
+    ];
     fuzz(
         &seeds,
         text(|text| {
