@@ -2,6 +2,7 @@
 
 mod events;
 mod files;
+mod merges;
 mod models;
 mod two_phase;
 
@@ -10,6 +11,20 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode};
+
+type Group = (&'static str, fn(&mut Suite));
+
+const GROUPS: &[Group] = &[
+    ("event", events::per_event),
+    ("run", events::growing_history),
+    ("data", events::open_ids),
+    ("merges", merges::voters),
+    ("csv", files::csv),
+    ("xes", files::xes),
+    ("store", files::store),
+    ("check", models::checking),
+    ("explore", two_phase::exploration),
+];
 
 /// How long `work` takes. Dropping its result is not counted.
 fn time<T>(work: impl FnOnce() -> T) -> Duration {
@@ -25,6 +40,8 @@ struct Suite {
     /// Nanoseconds for one unit of work, by benchmark.
     medians: BTreeMap<String, f64>,
     rows: Vec<String>,
+    /// Lines that follow the table.
+    notes: Vec<String>,
 }
 
 impl Suite {
@@ -48,6 +65,11 @@ impl Suite {
         if let Some(median) = samples.get(samples.len() / 2) {
             self.medians.insert(name.to_owned(), *median);
         }
+    }
+
+    /// Whether the filter has let through a benchmark whose name starts so.
+    fn has_measured(&self, start: &str) -> bool {
+        self.medians.keys().any(|name| name.starts_with(start))
     }
 
     /// Adds a row, unless a filter left out one of the two benchmarks.
@@ -81,19 +103,22 @@ fn main() {
         criterion: criterion.configure_from_args(),
         medians: BTreeMap::new(),
         rows: Vec::new(),
+        notes: Vec::new(),
     };
 
-    events::per_event(&mut suite);
-    events::growing_history(&mut suite);
-    events::open_ids(&mut suite);
-    files::csv(&mut suite);
-    files::xes(&mut suite);
-    files::store(&mut suite);
-    models::checking(&mut suite);
-    two_phase::exploration(&mut suite);
+    // A filter that starts with the name of a group spares the others their preparation.
+    let is_chosen =
+        |group: &str| std::env::args().any(|argument| argument.starts_with(&format!("{group}/")));
+    let has_choice = GROUPS.iter().any(|(group, _)| is_chosen(group));
+    for (group, measure) in GROUPS {
+        if !has_choice || is_chosen(group) {
+            measure(&mut suite);
+        }
+    }
 
     println!(
         "\n| work | time | baseline | time | ratio | target |\n| --- | --- | --- | --- | --- | --- |\n{}",
         suite.rows.join("\n")
     );
+    println!("\n{}", suite.notes.join("\n"));
 }

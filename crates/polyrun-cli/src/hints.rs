@@ -28,6 +28,9 @@ pub(crate) fn for_warning(warning: &Warning) -> Option<String> {
         Warning::NoEnd(_) => {
             "only if nothing happened after what the logs have, give --complete; or name the actions that end a run with --end-at"
         }
+        Warning::HardlyCompared { fresh, .. } if !fresh.is_empty() => {
+            "if that argument comes from --field and decides nothing, leave the field out"
+        }
         Warning::HistoryFull(_) => "with more memory to spare, give --limit history=N",
         Warning::Log(LogWarning::CasesGivenUp(..)) => {
             "if some actions always end a case, name them with --end-at; or give --limit open-cases=N"
@@ -103,8 +106,8 @@ fn for_logic(error: &LogicError) -> Option<String> {
             return raise_limit(cause);
         }
         LogicErrorKind::Disjunction(_) => {
-            "if they are deterministic, say so with `deterministic …;` or --det; otherwise \
-             --approximate monitors what it soundly can"
+            "if they are deterministic, say so with `deterministic …;` or --det; if the last action before the `||` always \
+                 leads to one state, say `checkpoint …;`; otherwise --approximate monitors what it soundly can"
         }
         LogicErrorKind::SortWithoutValues(_, sort) => {
             return Some(format!("give them with --sort '{}=a,b'", Printable(sort)));

@@ -45,9 +45,11 @@ pub mod tree {
 pub mod engine {
     pub use crate::action::Decimal;
     pub use crate::collections::{HashMap, HashSet, IndexMap, IndexSet, intern, reserve_gently};
-    pub use crate::history::{ActionId, Alphabet, AlphabetError, EventLines, NodeId, Path, Trie};
+    pub use crate::history::{
+        ActionId, Alphabet, AlphabetError, EventLines, NodeId, OriginIx, Origins, Path, Trie,
+    };
     pub use crate::pattern::{
-        Atom, Bounds, Condition, Env, Expr, Matches, Occurrence, Pairs, Renaming, Slot, Var,
+        Atom, Bounds, Condition, Env, Expr, Lane, Matches, Occurrence, Pairs, Renaming, Slot, Var,
         are_equal, samples,
     };
     pub use crate::syntax::{

@@ -40,6 +40,8 @@ pub enum Limit {
     History,
     /// Cases of a stream that are open at once. Past it, the quietest are given up.
     OpenCases,
+    /// Obligations that one property with data keeps at all the states of the observed graph together.
+    GraphObligations,
 }
 
 /// What is known about one limit.
@@ -61,7 +63,7 @@ const fn row(name: &'static str, counted: &'static str, default: u64, highest: u
 }
 
 /// In the order of [`Limit::ALL`].
-const TABLE: [Row; 15] = [
+const TABLE: [Row; 16] = [
     row("nesting", "levels of nesting", 256, 20_000),
     row("formula-size", "operators in a formula", 1_000_000, 1 << 30),
     row("line-length", "bytes in a line", 256 << 20, u64::MAX),
@@ -77,6 +79,12 @@ const TABLE: [Row; 15] = [
     row("cache", "bytes of cache", 16 << 20, 1 << 30),
     row("history", "events in the history", 1_000_000, 1 << 31),
     row("open-cases", "open cases", 100_000, 1 << 31),
+    row(
+        "graph-obligations",
+        "obligations on the graph",
+        2_000_000,
+        1 << 30,
+    ),
 ];
 
 impl Limit {
@@ -97,6 +105,7 @@ impl Limit {
         Limit::Cache,
         Limit::History,
         Limit::OpenCases,
+        Limit::GraphObligations,
     ];
 
     /// The name used in messages, such as `formula-size`.

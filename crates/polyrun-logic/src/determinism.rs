@@ -1,9 +1,9 @@
-//! Whether all the actions of a set are declared deterministic.
+//! Whether all the actions of a set keep the flag up: they are deterministic, or checkpoints.
 
 use polyrun_core::engine::{Atom, IndexSet, samples};
 use polyrun_core::{Action, ActionSet, Declarations, Kind};
 
-/// How many of a set's external actions are deterministic. Where guards decide, it is `Some`.
+/// How many of a set's external actions are of some kind. Where guards decide, it is `Some`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Share {
     All,
@@ -48,15 +48,31 @@ impl<'a> Determinism<'a> {
         Some(members)
     }
 
+    /// How many of the actions of `set` leave the flag up, if it was.
     pub(crate) fn share(&self, set: &ActionSet) -> Share {
+        self.share_where(set, |action| self.keeps_flag(action))
+    }
+
+    /// How many of the actions of `set` raise the flag, if it was down.
+    pub(crate) fn share_of_checkpoints(&self, set: &ActionSet) -> Share {
+        if !self.declarations.has_checkpoints() {
+            return Share::None;
+        }
+        self.share_where(set, |action| {
+            self.declarations.why_checkpoint(action).is_some()
+        })
+    }
+
+    fn keeps_flag(&self, action: &Action) -> bool {
+        self.declarations.is_deterministic(action)
+            || self.declarations.why_checkpoint(action).is_some()
+    }
+
+    fn share_where(&self, set: &ActionSet, is_counted: impl Fn(&Action) -> bool) -> Share {
         let Some(members) = self.members(set) else {
             return Share::Some;
         };
-        match members
-            .iter()
-            .filter(|action| self.declarations.is_deterministic(action))
-            .count()
-        {
+        match members.iter().filter(|action| is_counted(action)).count() {
             count if count == members.len() => Share::All,
             0 => Share::None,
             _ => Share::Some,
@@ -88,10 +104,7 @@ impl<'a> Determinism<'a> {
             .collect();
 
         let mut patterns = Vec::new();
-        for action in members
-            .iter()
-            .filter(|action| !self.declarations.is_deterministic(action))
-        {
+        for action in members.iter().filter(|action| !self.keeps_flag(action)) {
             match atoms.iter().find(|atom| atom.may_match(action)) {
                 Some(atom) => patterns.push(atom.plain()),
                 None if set.uses_data() => return vec!["any".to_owned()],

@@ -49,6 +49,16 @@ pub enum LogicErrorKind {
     /// A disjunction can be reached through these actions, which are not known to be deterministic.
     #[error("not monitorable: this disjunction compares runs, so the actions that lead to it must be deterministic, and these are not known to be: {}", .0.join(", "))]
     Disjunction(Vec<String>),
+    /// A checkpoint may have an argument that this pattern declares fresh.
+    #[error(
+        "a checkpoint cannot have a fresh argument, but `fresh {0}` marks one; leave that argument out of the action"
+    )]
+    FreshCheckpoint(String),
+    /// A property with a disjunction may keep a fresh name in this variable across a checkpoint.
+    #[error(
+        "not monitorable: `{0}` may carry a fresh name across a checkpoint here, and names are numbered anew there; keep the checkpoints out of this set, or move what has no `||` to a property of its own"
+    )]
+    CarriedName(String),
     /// An existential quantifier is outside the monitorable fragment.
     #[error(
         "not monitorable: this asks that some value exist, and no set of runs can rule out all of them"

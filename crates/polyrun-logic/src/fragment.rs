@@ -34,9 +34,19 @@ impl Graph {
         Err(self.error(kind, offender))
     }
 
+    /// For each node, whether a disjunction can be reached from it without a checkpoint on the way.
+    pub(crate) fn needs_flag(&self, determinism: &Determinism<'_>) -> Vec<bool> {
+        let mut raises: Vec<Option<bool>> = vec![None; self.labels().len()];
+        self.reaches_disjunction(|label| {
+            !*raises[label.index()].get_or_insert_with(|| {
+                determinism.share_of_checkpoints(self.label(label)) == Share::All
+            })
+        })
+    }
+
     /// In source order.
     fn doubtful_modalities(&self, determinism: &Determinism<'_>) -> Vec<Doubtful> {
-        let reaches = self.reaches_disjunction();
+        let reaches = self.needs_flag(determinism);
         let mut shares: Vec<Option<Share>> = vec![None; self.labels().len()];
 
         let mut doubtful = Vec::new();
@@ -70,11 +80,22 @@ impl Graph {
     pub fn check_monitorable(&self, declarations: &Declarations) -> Result<(), LogicError> {
         self.check_safety()?;
         self.check_sorts_are_known()?;
-        let doubtful = self.doubtful_modalities(&Determinism::new(declarations));
+        if self.disjunctions().next().is_some() {
+            self.check_checkpoints(declarations)?;
+        }
+
+        let determinism = Determinism::new(declarations);
+        let needs_flag = self.needs_flag(&determinism);
+        let doubtful = self.doubtful_modalities(&determinism);
         let mut reached: IndexSet<NodeIx> = doubtful.iter().map(|modality| modality.next).collect();
         let mut next = 0;
         while let Some(node) = reached.get_index(next) {
-            reached.extend(self.node(*node).successors());
+            let successors = self.node(*node).successors();
+            reached.extend(
+                successors
+                    .into_iter()
+                    .filter(|next| needs_flag[next.index()]),
+            );
             next += 1;
         }
 
@@ -98,7 +119,7 @@ impl Formula {
     }
 
     /// Checks that violations can be shown by a set of runs: the formula has no `<…>`, `min` or `exists`,
-    /// and every action that can lead to a disjunction is declared deterministic.
+    /// and every action that can lead to a disjunction, since the latest checkpoint, is declared deterministic.
     ///
     /// Guards are not analysed: a guarded pattern counts with every action that it may match.
     ///

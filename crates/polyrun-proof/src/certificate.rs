@@ -7,8 +7,8 @@ use polyrun_core::{Action, Declarations, Gap, Limits};
 use polyrun_logic::Formula;
 use polyrun_logic::engine::Graph;
 
-use crate::checker::check;
-use crate::{CertificateError, Derivation};
+use crate::checker::{Checker, Findings};
+use crate::{CertificateError, Derivation, Merge};
 
 /// What a certificate proves about its property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -37,8 +37,19 @@ impl fmt::Display for Claim {
     }
 }
 
-/// Something about the system or its runs that a proof takes on trust. It prints as the action, as
-/// the `fresh` or `silent` declaration, or as a sentence.
+/// What is to be proved.
+#[derive(Clone, Debug)]
+pub struct Thesis {
+    /// The name of the property.
+    pub name: String,
+    /// The property.
+    pub formula: Formula,
+    /// What is claimed of it.
+    pub claim: Claim,
+}
+
+/// Something about the system or its runs that a proof takes on trust. It prints as the action, as a
+/// declaration, or as a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Assumption {
@@ -50,6 +61,10 @@ pub enum Assumption {
     Silent(String),
     /// What reading left out or guessed made no difference to the witness.
     Gap(Gap),
+    /// The order of the actions of this pattern matters only within a lane.
+    Independent(String),
+    /// This action always leads to the same state.
+    Checkpoint(Action),
 }
 
 impl fmt::Display for Assumption {
@@ -59,6 +74,8 @@ impl fmt::Display for Assumption {
             Assumption::Fresh(pattern) => write!(f, "fresh {pattern}"),
             Assumption::Silent(set) => write!(f, "silent {set}"),
             Assumption::Gap(gap) => gap.fmt(f),
+            Assumption::Independent(pattern) => write!(f, "independent {pattern}"),
+            Assumption::Checkpoint(action) => write!(f, "checkpoint {}", action.quoted()),
         }
     }
 }
@@ -72,13 +89,14 @@ impl fmt::Display for Assumption {
 /// default limits.
 #[derive(Clone, Debug)]
 pub struct Certificate {
-    name: String,
-    formula: Formula,
-    claim: Claim,
+    thesis: Thesis,
     declarations: Declarations,
     witness: Vec<Vec<Action>>,
+    /// Empty unless some trace is an excerpt.
+    pub(crate) skipped: Vec<u64>,
     derivation: Derivation,
     assumptions: Vec<Assumption>,
+    merges: Vec<Merge>,
 }
 
 impl Certificate {
@@ -95,16 +113,54 @@ impl Certificate {
         derivation: Derivation,
         limits: &Limits,
     ) -> Result<Certificate, CertificateError> {
-        let graph = Graph::new(&claim.monitored(formula), limits)?;
-        let assumptions = check(&graph, declarations, &witness, &derivation, limits)?;
-        Ok(Certificate {
+        let thesis = Thesis {
             name: name.to_owned(),
             formula: formula.clone(),
             claim,
+        };
+        Certificate::of_excerpts(
+            thesis,
+            declarations,
+            witness,
+            Vec::new(),
+            derivation,
+            limits,
+        )
+    }
+
+    /// The same where each trace comes after so many `skipped` events of its run.
+    pub(crate) fn of_excerpts(
+        thesis: Thesis,
+        declarations: &Declarations,
+        witness: Vec<Vec<Action>>,
+        mut skipped: Vec<u64>,
+        derivation: Derivation,
+        limits: &Limits,
+    ) -> Result<Certificate, CertificateError> {
+        if skipped.iter().all(|count| *count == 0) {
+            skipped.clear();
+        }
+
+        let graph = Graph::new(&thesis.claim.monitored(&thesis.formula), limits)?;
+        let checker = Checker {
+            graph: &graph,
+            declarations,
+            witness: &witness,
+            skipped: &skipped,
+            limits,
+        };
+        let Findings {
+            assumptions,
+            merges,
+        } = checker.check(&derivation)?;
+        Ok(Certificate {
+            thesis,
             declarations: declarations.clone(),
             witness,
+            skipped,
             derivation,
             assumptions,
+            merges,
         })
     }
 
@@ -131,17 +187,17 @@ impl Certificate {
 
     /// The name of the property.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.thesis.name
     }
 
     /// The property.
     pub fn formula(&self) -> &Formula {
-        &self.formula
+        &self.thesis.formula
     }
 
     /// What is proved.
     pub fn claim(&self) -> Claim {
-        self.claim
+        self.thesis.claim
     }
 
     /// The declarations under which it is proved.
@@ -152,6 +208,17 @@ impl Certificate {
     /// The traces that prove it.
     pub fn witness(&self) -> &[Vec<Action>] {
         &self.witness
+    }
+
+    /// How many events of its run come before the `trace` of the witness with this number. That is 0, except
+    /// that a long live run is kept only from a checkpoint on.
+    pub fn skipped(&self, trace: usize) -> u64 {
+        self.skipped.get(trace).copied().unwrap_or(0)
+    }
+
+    /// Where the proof takes the traces to meet, by `independent` or `checkpoint`, as the checker found it.
+    pub fn merges(&self) -> &[Merge] {
+        &self.merges
     }
 
     /// The proof.

@@ -4,6 +4,9 @@ use std::fmt;
 
 use polyrun_core::engine::{IndexSet, intern};
 use polyrun_core::{Action, Value};
+use polyrun_logic::engine::{GoalIx, Proof};
+
+use crate::Position;
 
 /// A rule of the proof system. Its conclusion is that a monitor rejects a history under a flag,
 /// which says whether every action so far was deterministic.
@@ -53,6 +56,23 @@ impl fmt::Display for Rule {
     }
 }
 
+/// A rule, with the event that it passes.
+pub(crate) struct Instance<'a> {
+    pub(crate) rule: Rule,
+    pub(crate) action: Option<&'a Action>,
+    pub(crate) position: Option<Position>,
+}
+
+impl From<Rule> for Instance<'_> {
+    fn from(rule: Rule) -> Self {
+        Instance {
+            rule,
+            action: None,
+            position: None,
+        }
+    }
+}
+
 /// A step in twelve bytes. The second number is a premise, or else the number of an action or a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Packed {
@@ -70,11 +90,14 @@ pub struct Derivation {
     steps: Vec<Packed>,
     actions: IndexSet<Action>,
     values: IndexSet<Value>,
+    /// For each step up to the last that has one.
+    positions: Vec<Option<Position>>,
 }
 
 /// One use of a rule.
 #[derive(Clone, Copy, Debug)]
 pub struct Step<'a> {
+    number: usize,
     packed: Packed,
     derivation: &'a Derivation,
 }
@@ -105,6 +128,12 @@ impl<'a> Step<'a> {
             .get_index(self.packed.numbers[1] as usize)
     }
 
+    /// In a proof that may [merge](crate::Merge) runs: the point of the witness just before the event that
+    /// `act` or `actI` passes.
+    pub fn position(&self) -> Option<Position> {
+        *self.derivation.positions.get(self.number)?
+    }
+
     /// The numbers of the steps that prove the premises.
     pub fn premises(&self) -> impl ExactSizeIterator<Item = usize> + use<> {
         self.packed
@@ -123,7 +152,8 @@ impl<'a> Step<'a> {
 impl Derivation {
     /// The steps, in order.
     pub fn steps(&self) -> impl ExactSizeIterator<Item = Step<'_>> + DoubleEndedIterator {
-        self.steps.iter().map(|packed| Step {
+        self.steps.iter().enumerate().map(|(number, packed)| Step {
+            number,
             packed: *packed,
             derivation: self,
         })
@@ -132,6 +162,7 @@ impl Derivation {
     /// The step with this number.
     pub fn step(&self, number: usize) -> Option<Step<'_>> {
         self.steps.get(number).map(|packed| Step {
+            number,
             packed: *packed,
             derivation: self,
         })
@@ -155,6 +186,60 @@ impl Derivation {
         let number = self.push(Rule::Forall, None, 0);
         self.steps[number].numbers[1] = intern(&mut self.values, value) as u32;
         number
+    }
+
+    pub(crate) fn set_position(&mut self, step: usize, position: Option<Position>) {
+        if position.is_some() {
+            self.positions
+                .resize(self.positions.len().max(step + 1), None);
+            self.positions[step] = position;
+        }
+    }
+
+    pub(crate) fn has_positions(&self) -> bool {
+        !self.positions.is_empty()
+    }
+
+    /// Gives the traces of its positions other numbers.
+    pub(crate) fn renumber_traces(&mut self, mut number: impl FnMut(usize) -> usize) {
+        for position in self.positions.iter_mut().flatten() {
+            *position = Position::new(number(position.trace()), position.events());
+        }
+    }
+
+    /// Lists the steps of `proof` so that each comes before its premises.
+    pub(crate) fn of_proof(proof: &Proof<Instance<'_>>) -> Derivation {
+        let mut order: IndexSet<GoalIx> = IndexSet::default();
+        let mut pending = vec![GoalIx::ROOT];
+        while let Some(&goal) = pending.last() {
+            match proof
+                .step(goal)
+                .premises
+                .iter()
+                .find(|premise| !order.contains(*premise))
+            {
+                Some(premise) => pending.push(*premise),
+                None => {
+                    order.insert(goal);
+                    pending.pop();
+                }
+            }
+        }
+        order.reverse();
+
+        let mut derivation = Derivation::default();
+        for goal in &order {
+            let step = proof.step(*goal);
+            let number = derivation.push(step.rule.rule, step.rule.action, 0);
+            derivation.set_position(number, step.rule.position);
+            for (which, premise) in step.premises.iter().enumerate() {
+                let premise = order
+                    .get_index_of(premise)
+                    .expect("a premise has been listed");
+                derivation.set_premise(number, which, premise);
+            }
+        }
+        derivation
     }
 
     /// `change` must keep different actions apart.

@@ -67,6 +67,10 @@ pub enum Fault {
     /// `parO` is used after an action that is not declared deterministic.
     #[error("`parO` needs every action before it to be deterministic")]
     NotDeterministic,
+    /// The step goes on in another run, or elsewhere in its own, and the declarations do not make that the
+    /// same state.
+    #[error("the declarations do not make its event start in the state that the proof has come to")]
+    NotOneState,
     /// `forall` names a value that is not in the variable's sort.
     #[error("the value is not in the sort of the variable")]
     NotInSort,

@@ -10,11 +10,12 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 use smallvec::SmallVec;
 
-use crate::{Assumption, Certificate, CertificateError, Claim, Derivation, Fault, Rule};
+use crate::certificate::Thesis;
+use crate::{Assumption, Certificate, CertificateError, Claim, Derivation, Fault, Position, Rule};
 
 const FORMAT: &str = "polyrun-certificate";
 /// Version 2 adds `gaps`, lists them and the silent actions in `assumes`, and has quantifiers, definitions
-/// and the ends of runs.
+/// the ends of runs, and merges.
 const VERSIONS: [u64; 2] = [1, 2];
 
 #[derive(Serialize, Deserialize)]
@@ -27,6 +28,8 @@ struct StepRecord {
     choice: Option<u16>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     value: Option<ValueRecord>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    at: Option<Position>,
     premises: SmallVec<[usize; 2]>,
 }
 /// The value of a quantified variable. No other value is ever read as unseen.
@@ -42,6 +45,7 @@ impl StepRecord {
         self.premises.len() == self.rule.premises()
             && self.action.is_some() == self.rule.takes_action()
             && self.value.is_some() == (self.rule == Rule::Forall)
+            && (self.at.is_none() || self.rule.takes_action())
             && (self.choice.is_none() || self.rule == Rule::Act)
     }
 }
@@ -53,6 +57,7 @@ impl Serialize for Derivation {
             action: step.action().cloned(),
             choice: (step.choice() > 0).then_some(step.choice()),
             value: step.value().cloned().map(ValueRecord::Other),
+            at: step.position(),
             premises: step.premises().collect(),
         }))
     }
@@ -91,6 +96,7 @@ impl<'de> Visitor<'de> for Steps<'_> {
                     .0
                     .push(rule, record.action.as_ref(), record.choice.unwrap_or(0)),
             };
+            self.0.set_position(step, record.at);
             for (which, premise) in record.premises.into_iter().enumerate() {
                 self.0.set_premise(step, which, premise);
             }
@@ -140,7 +146,7 @@ fn check_header(format: &str, version: u64) -> Result<(), CertificateError> {
 fn first_version(assumption: &Assumption) -> u64 {
     match assumption {
         Assumption::Deterministic(_) | Assumption::Fresh(_) => 1,
-        Assumption::Silent(_) | Assumption::Gap(_) => 2,
+        _ => 2,
     }
 }
 
@@ -170,6 +176,8 @@ struct Record<Witness, Steps> {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     gaps: Vec<Gap>,
     witness: Witness,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    skipped: Vec<u64>,
     derivation: Steps,
 }
 
@@ -200,13 +208,16 @@ impl<Steps> Record<Vec<Vec<Action>>, Steps> {
         let formula = Formula::parse(&self.property.formula, limits)?;
         let declarations = Spec::parse_declarations(&self.declarations, limits)?;
 
-        let name = &self.property.name;
-        let certificate = Certificate::new(
-            name,
-            &formula,
-            self.verdict,
+        let thesis = Thesis {
+            name: self.property.name,
+            formula,
+            claim: self.verdict,
+        };
+        let certificate = Certificate::of_excerpts(
+            thesis,
             &declarations,
             self.witness,
+            self.skipped,
             derivation,
             limits,
         )?;
@@ -227,6 +238,8 @@ impl Serialize for Certificate {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         // The lowest version that can hold it, so that earlier releases read what they can.
         let is_first_language = self.formula().has_first_operators_only()
+            && !self.declarations().has_merges()
+            && !self.derivation().has_positions()
             && self
                 .witness()
                 .iter()
@@ -246,6 +259,7 @@ impl Serialize for Certificate {
             assumes: self.assumes(version),
             gaps: self.gaps().cloned().collect(),
             witness: self.witness(),
+            skipped: self.skipped.clone(),
             derivation: self.derivation(),
         };
         record.serialize(serializer)

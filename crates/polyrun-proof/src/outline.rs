@@ -40,6 +40,38 @@ pub fn elide<T>(mut items: impl Iterator<Item = T>) -> Vec<Line<T>> {
     lines
 }
 
+/// The same, but the items at the sorted `positions` are shown too, with one on either side.
+pub fn elide_around<T>(
+    items: impl ExactSizeIterator<Item = T>,
+    positions: &[usize],
+) -> Vec<Line<T>> {
+    const SHOWN_WHOLE: usize = 18;
+    const EDGE: usize = 3;
+    const MOST_POSITIONS: usize = 8;
+    let length = items.len();
+    if positions.is_empty() || length <= SHOWN_WHOLE {
+        return elide(items);
+    }
+
+    let positions = &positions[positions.len().saturating_sub(MOST_POSITIONS)..];
+    let matters = |position: usize| {
+        position < EDGE
+            || position + EDGE >= length
+            || positions.iter().any(|other| other.abs_diff(position) <= 1)
+    };
+    let mut lines = Vec::new();
+    for (position, item) in items.enumerate() {
+        match lines.last_mut() {
+            _ if matters(position) || (matters(position - 1) && matters(position + 1)) => {
+                lines.push(Line::Shown(item))
+            }
+            Some(Line::Elided(count)) => *count += 1,
+            _ => lines.push(Line::Elided(1)),
+        }
+    }
+    lines
+}
+
 /// Steps of which each is the only premise of the one before, and no other step's.
 #[derive(Debug)]
 pub struct Stretch {

@@ -4,11 +4,17 @@ use std::fmt;
 use std::sync::Arc;
 
 use polyrun_core::engine::{Alphabet, AlphabetError, NodeId, Renaming, Trie};
-use polyrun_core::{Action, DataError, Declarations, Kind, Limit, LimitError, Limits, Value};
+use polyrun_core::{
+    Action, DataError, Declarations, Kind, Limit, LimitError, Limits, Origin, Value,
+};
 use polyrun_logic::{Formula, LogicError};
 use polyrun_monitor::{Automaton, Cache, Status};
 
-use crate::analysis::{AnalysedRun, Analysis, Course, Explanation};
+use crate::analysis::{
+    AnalysedRun, Analysis, Course, Explanation, GraphAnalysis, GraphError, ObservedGraph, Proved,
+    Walker,
+};
+use crate::certificate::Thesis;
 use crate::{Certificate, CertificateError, Claim};
 
 /// Why a [`Prover`] refused a formula or an event.
@@ -49,18 +55,11 @@ impl From<AlphabetError> for ProverError {
     }
 }
 
-/// What a prover is to prove.
-#[derive(Debug)]
-struct Thesis {
-    name: String,
-    formula: Formula,
-    claim: Claim,
-}
-
 /// The incremental prover of one formula. It keeps the traces on which the monitor reaches `no`, and
 /// gives a [`Certificate`] at each event that completes a violation.
 ///
-/// Any number of runs can be open, and their events may come in any order.
+/// Any number of runs can be open, and their events may come in any order. With `independent` or
+/// `checkpoint`, it keeps the graph of all that they do.
 ///
 /// ```
 /// use polyrun_proof::{Limits, Prover};
@@ -89,6 +88,8 @@ pub struct Prover {
     names: Vec<Vec<Value>>,
     /// For each chain of the history, its run's position in `names`.
     run_of_chain: Vec<usize>,
+    /// In place of the history and its analysis, where runs may be merged.
+    merged: Option<Box<(ObservedGraph, GraphAnalysis)>>,
     first: Option<Certificate>,
 }
 
@@ -97,6 +98,7 @@ pub struct Prover {
 pub struct OpenRun {
     /// That of its prover.
     thesis: Arc<Thesis>,
+    walker: Option<Box<Walker>>,
     run: AnalysedRun,
     course: Course,
     renaming: Renaming,
@@ -118,27 +120,24 @@ impl Prover {
         limits: &Limits,
     ) -> Result<Prover, ProverError> {
         let automaton = Automaton::new(formula, declarations, limits)?;
-        Ok(Prover::of_claim(
-            name,
-            formula,
-            Claim::Violated,
-            &automaton,
-        )?)
-    }
-
-    /// A prover of `claim`, whose [monitor](Claim::monitored) is `automaton`.
-    #[doc(hidden)]
-    pub fn of_claim(
-        name: &str,
-        formula: &Formula,
-        claim: Claim,
-        automaton: &Automaton,
-    ) -> Result<Prover, LogicError> {
         let thesis = Thesis {
             name: name.to_owned(),
             formula: formula.clone(),
-            claim,
+            claim: Claim::Violated,
         };
+        let mut prover = Prover::on_trie(thesis.clone(), &automaton)?;
+        if declarations.has_merges() && automaton.needs_history() {
+            prover.merged = Some(Box::new((
+                ObservedGraph::default(),
+                GraphAnalysis::new(thesis, &automaton)?,
+            )));
+        }
+        Ok(prover)
+    }
+
+    /// A prover of `thesis`, whose [monitor](Claim::monitored) is `automaton`. It merges no runs.
+    #[doc(hidden)]
+    pub fn on_trie(thesis: Thesis, automaton: &Automaton) -> Result<Prover, LogicError> {
         Ok(Prover {
             thesis: Arc::new(thesis),
             cache: Cache::new(automaton),
@@ -147,6 +146,7 @@ impl Prover {
             history: Trie::default(),
             names: Vec::new(),
             run_of_chain: Vec::new(),
+            merged: None,
             first: None,
         })
     }
@@ -159,6 +159,10 @@ impl Prover {
     pub fn open_run(&mut self) -> Result<OpenRun, ProverError> {
         let mut run = OpenRun {
             thesis: self.thesis.clone(),
+            walker: self
+                .merged
+                .as_ref()
+                .map(|merged| Box::new(merged.0.walker(usize::MAX))),
             run: AnalysedRun::new(self.analysis.automaton())?,
             course: Course::default(),
             renaming: Renaming::default(),
@@ -166,7 +170,10 @@ impl Prover {
             is_broken: false,
             has_ended: false,
         };
-        self.analyse(&mut run)?;
+        match &mut run.walker {
+            Some(walker) => self.walk(walker, None)?,
+            None => self.analyse(&mut run)?,
+        };
         Ok(run)
     }
 
@@ -192,9 +199,12 @@ impl Prover {
             run.has_ended = true;
             return Err(ProverError::RunEnded);
         }
-        let outcome = match self.step(run, action) {
-            Ok(Status::No) => self.analyse(run),
-            other => other.map(|_| None),
+        let outcome = match &mut run.walker {
+            Some(walker) => self.walk(walker, Some(action)),
+            None => match self.step(run, action) {
+                Ok(Status::No) => self.analyse(run),
+                other => other.map(|_| None),
+            },
         };
         run.is_broken = outcome.is_err();
         outcome
@@ -231,6 +241,43 @@ impl Prover {
         let status = run.run.step(&mut self.cache, &action)?;
         run.course.push(action);
         Ok(status)
+    }
+
+    /// Takes the start of a run, or its next event, where runs may be merged.
+    fn walk(
+        &mut self,
+        walker: &mut Walker,
+        action: Option<&Action>,
+    ) -> Result<Option<Certificate>, ProverError> {
+        let Some((graph, analysis)) = self.merged.as_deref_mut() else {
+            return Ok(None);
+        };
+        if let Some(action) = action {
+            if self.alphabet.declarations().kind(action) == Kind::Silent {
+                return Ok(None);
+            }
+            analysis
+                .automaton()
+                .limits()
+                .check(Limit::RunLength, walker.events() + 1)?;
+            graph.step(walker, &mut self.alphabet, action, usize::MAX)?;
+            graph.record(walker, |origins| origins.push(0, None));
+        }
+
+        let taken = analysis.take(graph, walker, &self.alphabet, Origin::new);
+        match (taken, analysis.check(graph, &self.alphabet)) {
+            (Ok(Some(Proved { certificate, .. })), _) => {
+                self.first.get_or_insert_with(|| certificate.clone());
+                Ok(Some(certificate))
+            }
+            (Ok(None), Ok(())) => Ok(None),
+            (Err(GraphError::Logic(cause, _)), _) | (_, Err(GraphError::Logic(cause, _))) => {
+                Err(cause.into())
+            }
+            (Err(GraphError::Unproved(cause)), _) | (_, Err(GraphError::Unproved(cause))) => {
+                Err(ProverError::Unproved(cause))
+            }
+        }
     }
 
     fn analyse(&mut self, run: &mut OpenRun) -> Result<Option<Certificate>, ProverError> {

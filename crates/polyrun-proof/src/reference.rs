@@ -2,12 +2,12 @@
 //!
 //! This is slow and takes no data. It is what the incremental analysis is tested against.
 
-use polyrun_core::engine::IndexSet;
 use polyrun_core::{Action, Declarations, History, Kind, Limit, LimitError, Limits};
-use polyrun_logic::engine::{GoalIx, Premises, Proof, Suffixes, prove};
+use polyrun_logic::engine::{Premises, Suffixes, prove};
 use polyrun_monitor::reference::{Form, Parallel, Term};
 use smallvec::smallvec;
 
+use crate::derivation::Instance;
 use crate::{Derivation, Rule};
 
 /// A monitor rejects a history under a flag.
@@ -17,9 +17,6 @@ struct Judgement {
     flag: bool,
     monitor: Term,
 }
-
-/// A rule, with the action that it passes.
-type Instance<'a> = (Rule, Option<&'a Action>);
 
 /// A derivation by which `monitor` rejects `history`; `None` if there is none.
 ///
@@ -62,7 +59,7 @@ pub fn rejects(
         rules(goal, &traces, declarations, out);
         Ok(())
     })?;
-    Ok(proof.as_ref().map(flatten))
+    Ok(proof.as_ref().map(Derivation::of_proof))
 }
 
 /// Lists the instances of rules that conclude `goal`.
@@ -77,7 +74,7 @@ fn rules<'a>(
         ..goal.clone()
     };
     match goal.monitor.form() {
-        Form::No if !goal.history.is_empty() => out.push(((Rule::No, None), smallvec![])),
+        Form::No if !goal.history.is_empty() => out.push((Rule::No.into(), smallvec![])),
         Form::Prefix(set, next) => {
             for (action, history) in goal.history.after_each(traces) {
                 let (rule, monitor) = if declarations.kind(action) == Kind::Internal {
@@ -89,7 +86,10 @@ fn rules<'a>(
                 };
                 let flag = goal.flag && declarations.is_deterministic(action);
                 out.push((
-                    (rule, Some(action)),
+                    Instance {
+                        action: Some(action),
+                        ..rule.into()
+                    },
                     smallvec![Judgement {
                         history,
                         flag,
@@ -99,51 +99,16 @@ fn rules<'a>(
             }
         }
         Form::Parallel(Parallel::Conjunction, left, right) => {
-            out.push(((Rule::ParAL, None), smallvec![here(left)]));
-            out.push(((Rule::ParAR, None), smallvec![here(right)]));
+            out.push((Rule::ParAL.into(), smallvec![here(left)]));
+            out.push((Rule::ParAR.into(), smallvec![here(right)]));
         }
         Form::Parallel(Parallel::Disjunction, left, right) if goal.flag => {
-            out.push(((Rule::ParO, None), smallvec![here(left), here(right)]));
+            out.push((Rule::ParO.into(), smallvec![here(left), here(right)]));
         }
         _ => {
             if let Some(unfolded) = goal.monitor.unfolding() {
-                out.push(((Rule::Rec, None), smallvec![here(&unfolded)]));
+                out.push((Rule::Rec.into(), smallvec![here(&unfolded)]));
             }
         }
     }
-}
-
-/// Lists the steps so that each comes before its premises.
-fn flatten(proof: &Proof<Instance<'_>>) -> Derivation {
-    let mut order: IndexSet<GoalIx> = IndexSet::default();
-    let mut pending = vec![GoalIx::ROOT];
-    while let Some(&goal) = pending.last() {
-        match proof
-            .step(goal)
-            .premises
-            .iter()
-            .find(|premise| !order.contains(*premise))
-        {
-            Some(premise) => pending.push(*premise),
-            None => {
-                order.insert(goal);
-                pending.pop();
-            }
-        }
-    }
-    order.reverse();
-
-    let mut derivation = Derivation::default();
-    for goal in &order {
-        let step = proof.step(*goal);
-        let (rule, action) = *step.rule;
-        let number = derivation.push(rule, action, 0);
-        for (which, premise) in step.premises.iter().enumerate() {
-            let premise = order
-                .get_index_of(premise)
-                .expect("a premise has been listed");
-            derivation.set_premise(number, which, premise);
-        }
-    }
-    derivation
 }

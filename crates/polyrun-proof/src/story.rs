@@ -2,21 +2,21 @@
 //! which events.
 
 use polyrun_core::engine::{Env, HashSet, Renaming};
-use polyrun_core::{ActionSet, Kind, Limit, Limits, Value};
+use polyrun_core::{Action, ActionSet, Kind, Limit, Limits, Value};
 use polyrun_logic::engine::{Graph, Node, NodeIx};
 use polyrun_logic::tree::Application;
 
-use crate::{Certificate, Rule, Step};
+use crate::{Certificate, Position, Rule, Step};
 
-/// The way of a derivation along the first trace of its witness, up to its first fork.
+/// The way of a derivation through its witness, up to its first fork.
 #[derive(Debug, Default)]
 pub struct Story {
     /// The named patterns and the definitions that it enters, outermost first.
     pub uses: Vec<Use>,
     /// The latest value of each quantified variable of the text; `None` if no action has it.
     pub values: Vec<(String, Option<Value>)>,
-    /// The positions, from 0, of the events that pass a modality outside any `*`.
-    pub landmarks: Vec<usize>,
+    /// The points just before the events that pass a modality outside any `*`. Silent events are counted.
+    pub landmarks: Vec<Position>,
 }
 
 /// One use of a named pattern or a definition.
@@ -35,8 +35,10 @@ pub struct Use {
 struct Reader<'a> {
     certificate: &'a Certificate,
     graph: Graph,
-    /// What the fresh names of the trace stand for.
+    /// What the fresh names stand for where the story ends.
     originals: Box<[Value]>,
+    /// For each trace, the actions that the derivation sees, with their places in it.
+    events: &'a [Vec<(usize, Action)>],
     entered: HashSet<NodeIx>,
     /// The names of the variables that are not part of a definition.
     shown: HashSet<String>,
@@ -48,61 +50,95 @@ impl Certificate {
     #[doc(hidden)]
     pub fn story(&self) -> Story {
         let limits = Limits::default().with(Limit::FormulaSize, u64::MAX);
-        let (Ok(graph), Some(trace)) = (
-            Graph::new(&self.claim().monitored(self.formula()), &limits),
-            self.witness().first(),
-        ) else {
+        let Ok(graph) = Graph::new(&self.claim().monitored(self.formula()), &limits) else {
             return Story::default();
         };
 
-        let declarations = self.declarations();
-        let mut renaming = Renaming::default();
+        let derivation = self.derivation();
+        let way = std::iter::successors(derivation.step(0), |step| {
+            derivation.step(
+                step.premises()
+                    .next()
+                    .filter(|_| step.rule() != Rule::ParO)?,
+            )
+        });
+        let end = way.filter_map(|step| step.position()).last();
+
         let mut events = Vec::new();
-        for (position, action) in trace
-            .iter()
-            .enumerate()
-            .filter(|(_, action)| declarations.kind(action) != Kind::Silent)
-        {
-            let renamed = renaming.rename(declarations.fresh_patterns(), action);
-            events.push((position, renamed.unwrap_or_else(|| action.clone())));
+        let mut originals = Box::default();
+        let read = if derivation.has_positions() {
+            self.witness().len()
+        } else {
+            1
+        };
+        for (number, trace) in self.witness().iter().enumerate().take(read) {
+            let (renamed, _) = self.renamed(trace, usize::MAX);
+            if number == end.map_or(0, Position::trace) {
+                (_, originals) =
+                    self.renamed(trace, end.map_or(usize::MAX, |end| end.events() + 1));
+            }
+            events.push(renamed);
         }
 
         let mut reader = Reader {
             certificate: self,
             graph,
-            originals: renaming.originals(),
+            originals,
+            events: &events,
             entered: HashSet::default(),
             shown: self.formula().variable_names().collect(),
             story: Story::default(),
         };
-        reader.read(events.into_iter());
+        reader.read();
         reader.story
+    }
+
+    /// The `most` first events of `trace` as the derivation sees them, and what their latest fresh names stand for.
+    fn renamed(&self, trace: &[Action], most: usize) -> (Vec<(usize, Action)>, Box<[Value]>) {
+        let declarations = self.declarations();
+        let mut renaming = Renaming::default();
+        let mut events = Vec::new();
+        let traced = trace
+            .iter()
+            .enumerate()
+            .filter(|(_, action)| declarations.kind(action) != Kind::Silent);
+        for (position, action) in traced.take(most) {
+            let renamed = if self.derivation().has_positions() {
+                renaming.rename_since_checkpoint(declarations, action)
+            } else {
+                renaming.rename(declarations.fresh_patterns(), action)
+            };
+            events.push((position, renamed.unwrap_or_else(|| action.clone())));
+        }
+        (events, renaming.originals())
     }
 }
 
 impl Reader<'_> {
     /// The checker has accepted each step, so this only stops at `no` or at a fork.
-    fn read(
-        &mut self,
-        mut events: impl Iterator<Item = (usize, polyrun_core::Action)>,
-    ) -> Option<()> {
+    fn read(&mut self) -> Option<()> {
+        let mut point = Position::START;
         let derivation = self.certificate.derivation();
         let (mut node, mut env) = self.enter(self.graph.root(), Env::default())?;
         let mut step = derivation.step(0)?;
         loop {
+            point = step.position().unwrap_or(point);
             let successors = self.graph.node(node).successors();
             match step.rule() {
                 Rule::No | Rule::ParO => return Some(()),
-                Rule::ActI => drop(events.next()?),
+                Rule::ActI => point = point.next(),
                 Rule::Act => {
-                    let (position, action) = events.next()?;
+                    let (position, action) = self.events.get(point.trace())?.get(point.events())?;
                     if !self.graph.is_repeated(node) {
-                        self.story.landmarks.push(position);
+                        self.story
+                            .landmarks
+                            .push(Position::new(point.trace(), *position));
                     }
+                    point = point.next();
                     let Node::Modal(_, label, next) = *self.graph.node(node) else {
                         return None;
                     };
-                    let matches = self.graph.label(label).bind(&action, &env).ok()?;
+                    let matches = self.graph.label(label).bind(action, &env).ok()?;
                     (node, env) =
                         self.enter(next, matches.into_iter().nth(step.choice().into())?)?;
                 }

@@ -33,17 +33,20 @@ impl Evidence {
         let mut origins = Vec::new();
         let mut gaps = Vec::new();
         let mut lines = Vec::new();
-        for (trace, origin) in certificate.witness().iter().zip(padded) {
+        for (number, (trace, origin)) in certificate.witness().iter().zip(padded).enumerate() {
+            let length = (trace.len() as u64).saturating_add(certificate.skipped(number));
             let has_end = trace.last().is_some_and(Action::is_end);
             gaps.extend(
                 origin
                     .gaps()
                     .iter()
-                    .filter(|gap| gap.affects(trace.len(), has_end))
+                    .filter(|gap| {
+                        gap.affects(usize::try_from(length).unwrap_or(usize::MAX), has_end)
+                    })
                     .cloned(),
             );
 
-            let events = (trace.len() - usize::from(has_end)) as u64;
+            let events = length - u64::from(has_end);
             let is_on_one_line = || {
                 origin
                     .event_lines()
@@ -113,6 +116,13 @@ impl Evidence {
                     if let Some(set) = declarations.why_deterministic(action) {
                         used.insert(format!("deterministic {set}"));
                     }
+                }
+                Assumption::Checkpoint(action) => {
+                    used.extend(
+                        declarations
+                            .why_checkpoint(action)
+                            .map(|set| format!("checkpoint {set}")),
+                    );
                 }
                 Assumption::Gap(_) => {}
                 declaration => _ = used.insert(declaration.to_string()),

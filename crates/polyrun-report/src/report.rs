@@ -15,6 +15,8 @@ pub struct PropertyReport {
     pub(crate) verdict: Verdict,
     pub(crate) is_approximate: bool,
     pub(crate) tally: Option<Tally>,
+    /// The states at which it could fork, and how many of them were visited more than once.
+    pub(crate) fork_states: Option<(u64, u64)>,
 }
 /// Of so many `runs`, how many prove a verdict alone.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -32,6 +34,7 @@ impl PropertyReport {
             verdict: Verdict::Inconclusive,
             is_approximate: false,
             tally: None,
+            fork_states: None,
         }
     }
 
@@ -43,6 +46,7 @@ impl PropertyReport {
             verdict: Verdict::of(evidence),
             is_approximate: false,
             tally: None,
+            fork_states: None,
         }
     }
 
@@ -56,6 +60,12 @@ impl PropertyReport {
     #[doc(hidden)]
     pub fn set_tally(&mut self, deciding: u64, runs: u64) {
         self.tally = Some(Tally { deciding, runs });
+    }
+
+    /// Notes that it could fork at so many `states`, of which some were `revisited`.
+    #[doc(hidden)]
+    pub fn set_fork_states(&mut self, states: u64, revisited: u64) {
+        self.fork_states = Some((states, revisited));
     }
 
     /// The report on another proof about the same property, without counts.
@@ -99,6 +109,17 @@ impl PropertyReport {
     /// not counted. `None` if the verdict is inconclusive, or if they could not be counted.
     pub fn deciding_runs(&self) -> Option<u64> {
         self.tally.map(|tally| tally.deciding)
+    }
+
+    /// In a report on an inconclusive property with `||`: at how many of the observed states it could fork, if
+    /// its guards allow. `None` if they were not counted.
+    pub fn fork_states(&self) -> Option<u64> {
+        self.fork_states.map(|(states, _)| states)
+    }
+
+    /// How many of [those](Self::fork_states) were visited more than once. Only there were runs compared.
+    pub fn revisited_fork_states(&self) -> Option<u64> {
+        self.fork_states.map(|(_, revisited)| revisited)
     }
 
     /// Whether only a weaker formula was monitored, so that some violations can never be found.

@@ -6,7 +6,7 @@
 
 use polyrun_core::{Action, Origin, Value};
 use polyrun_logic::{Formula, Property, Refutation, Truth};
-use polyrun_proof::{Assumption, Claim};
+use polyrun_proof::{Assumption, Claim, Merge};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -70,6 +70,12 @@ struct PropertyBrief<'a> {
     violating_runs: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     satisfying_runs: Option<u64>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    merges: &'a [Merge],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fork_states: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    revisited_fork_states: Option<u64>,
     /// In place of the witness, if the verdict is uncertified.
     #[serde(skip_serializing_if = "Option::is_none")]
     window: Option<Vec<EventBrief<'a>>>,
@@ -105,6 +111,8 @@ struct PropertyRecord {
     name: String,
     verdict: String,
     approximate: bool,
+    fork_states: Option<u64>,
+    revisited_fork_states: Option<u64>,
     details: PropertyDetails,
 }
 
@@ -121,6 +129,9 @@ impl PropertyReport {
                 Some(0)
             },
             satisfying_runs: self.deciding_runs().filter(|_| self.verdict.is_satisfied()),
+            merges: evidence.map_or(&[], |evidence| evidence.certificate().merges()),
+            fork_states: self.fork_states(),
+            revisited_fork_states: self.revisited_fork_states(),
             window: None,
         };
         if let Some(window) = self.verdict.window() {
@@ -203,6 +214,7 @@ impl<'de> Deserialize<'de> for PropertyReport {
             formula,
             verdict,
             is_approximate: record.approximate,
+            fork_states: record.fork_states.zip(record.revisited_fork_states),
             tally,
         })
     }

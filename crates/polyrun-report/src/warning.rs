@@ -75,6 +75,21 @@ pub enum Warning {
         /// The action at which most of them left.
         action: Action,
     },
+    /// Each side of a disjunction was seen, but hardly any state twice.
+    #[error("property `{property}`: runs were hardly compared: each side of its `||` was seen, at {states} states, but {revisited} of those were visited more than once{}", cure(.independent, .fresh))]
+    #[non_exhaustive]
+    HardlyCompared {
+        /// The property.
+        property: String,
+        /// The states from which a side was seen.
+        states: u64,
+        /// How many of them were visited more than once.
+        revisited: u64,
+        /// Patterns of the actions whose order varies.
+        independent: Vec<String>,
+        /// Patterns that mark the arguments which never repeat.
+        fresh: Vec<String>,
+    },
     /// This property needs the end of a run, and no run is known to be whole.
     #[error(
         "property `{0}` needs the end of a run, and no run is known to be whole, so violations that only an end shows were not looked for"
@@ -209,6 +224,22 @@ impl Warning {
         }
     }
 
+    pub fn hardly_compared(
+        property: &str,
+        states: u64,
+        revisited: u64,
+        independent: Vec<String>,
+        fresh: Vec<String>,
+    ) -> Self {
+        Warning::HardlyCompared {
+            property: property.to_owned(),
+            states,
+            revisited,
+            independent,
+            fresh,
+        }
+    }
+
     pub fn left_early(property: &str, left: u64, runs: u64, action: Action) -> Self {
         Warning::LeftEarly {
             property: property.to_owned(),
@@ -217,6 +248,26 @@ impl Warning {
             action,
         }
     }
+}
+
+fn cure(independent: &[String], fresh: &[String]) -> String {
+    let mut cure = String::new();
+    if !independent.is_empty() {
+        let patterns = Printable(independent.join(", "));
+        cure += &format!(
+            ". The order of some actions varies: if it never matters, declare `independent {patterns};`"
+        );
+    }
+    if !fresh.is_empty() {
+        let patterns = Printable(fresh.join(", "));
+        cure += &format!(
+            ". Some arguments never repeat: if they are mere names, declare `fresh {patterns};`, and if they decide nothing, drop them"
+        );
+    }
+    if cure.is_empty() {
+        cure += ". If some action always leads to the same state, declare it a `checkpoint`";
+    }
+    cure
 }
 
 fn suggest(suggestion: &Option<Action>) -> String {

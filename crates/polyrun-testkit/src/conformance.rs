@@ -35,6 +35,11 @@ pub fn fragments() -> Vec<Value> {
     cases(include_str!("../conformance/fragments.jsonl"))
 }
 
+/// Declarations with `independent` and `checkpoint`, formulas, runs, and the verdict.
+pub fn observed() -> Vec<Value> {
+    cases(include_str!("../conformance/observed.jsonl"))
+}
+
 /// Formulas with quantifiers, runs of deterministic actions, and the verdict.
 pub fn quantifiers() -> Vec<Value> {
     cases(include_str!("../conformance/quantifiers.jsonl"))

@@ -77,8 +77,8 @@ pub mod monitor {
 /// The incremental prover, derivations, certificates, and the paper's rules for rejecting a history.
 pub mod proof {
     pub use polyrun_proof::{
-        Assumption, Certificate, CertificateError, Claim, Derivation, Fault, OpenRun, Prover,
-        ProverError, Rule, Step, reference,
+        Assumption, Certificate, CertificateError, Claim, Derivation, Fault, Merge, OpenRun,
+        Position, Prover, ProverError, Rule, Step, reference,
     };
 }
 

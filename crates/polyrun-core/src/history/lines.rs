@@ -1,5 +1,7 @@
 //! The lines of a file on which the events of a run stand.
 
+use super::leb128;
+
 /// A line for each of some consecutive events. Evenly spaced lines take no room, and others about a byte.
 #[derive(Clone, Debug, Default)]
 pub struct EventLines {
@@ -65,12 +67,37 @@ impl EventLines {
 
     fn write(&mut self, distance: u64) {
         let signed = distance.cast_signed();
-        let mut rest = ((signed << 1) ^ (signed >> 63)).cast_unsigned();
-        while rest >= 0x80 {
-            self.distances.push(rest as u8 | 0x80);
-            rest >>= 7;
+        leb128::write(
+            &mut self.distances,
+            ((signed << 1) ^ (signed >> 63)).cast_unsigned(),
+        );
+    }
+
+    /// Appends them to `bytes`. They are shortest if the first line is `start`.
+    pub(super) fn pack(&self, start: u64, bytes: &mut Vec<u8>) {
+        let span = self.last.wrapping_sub(self.first);
+        for number in [
+            self.skipped,
+            self.count,
+            self.first.wrapping_sub(start),
+            span,
+            self.distances.len() as u64,
+        ] {
+            leb128::write(bytes, number);
         }
-        self.distances.push(rest as u8);
+        bytes.extend_from_slice(&self.distances);
+    }
+
+    pub(super) fn unpack(start: u64, mut bytes: &[u8]) -> EventLines {
+        let [skipped, count, offset, span, length] = [(); 5].map(|()| leb128::read(&mut bytes));
+        let first = start.wrapping_add(offset);
+        EventLines {
+            skipped,
+            count,
+            first,
+            last: first.wrapping_add(span),
+            distances: bytes[..length as usize].to_vec(),
+        }
     }
 
     /// The number of each event, counted from 1, with its line.
@@ -79,11 +106,8 @@ impl EventLines {
         let mut written = self
             .distances
             .split_inclusive(|byte| *byte < 0x80)
-            .map(|bytes| {
-                let zigzag = bytes
-                    .iter()
-                    .rev()
-                    .fold(0, |high: u64, byte| high << 7 | u64::from(byte & 0x7f));
+            .map(|mut bytes| {
+                let zigzag = leb128::read(&mut bytes);
                 (zigzag >> 1) ^ (zigzag & 1).wrapping_neg()
             });
         let lines = std::iter::successors(Some(self.first), move |line| {

@@ -4,8 +4,10 @@ mod alphabet;
 mod branches;
 mod gap;
 mod ids;
+mod leb128;
 mod lines;
 mod origin;
+mod origins;
 mod trie;
 
 use std::borrow::Borrow;
@@ -20,6 +22,7 @@ pub use gap::{Gap, GapKind};
 pub use ids::{ActionId, NodeId};
 pub use lines::EventLines;
 pub use origin::Origin;
+pub use origins::{OriginIx, Origins};
 pub use trie::{Path, Trie};
 
 /// A finite set of traces, stored so that common prefixes are shared.

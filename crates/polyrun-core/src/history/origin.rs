@@ -13,19 +13,19 @@ use crate::text::Printable;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[must_use]
 pub struct Origin {
-    run: Option<u64>,
-    source: Option<String>,
-    case: Option<String>,
-    line: Option<u64>,
+    pub(super) run: Option<u64>,
+    pub(super) source: Option<Arc<str>>,
+    pub(super) case: Option<String>,
+    pub(super) line: Option<u64>,
     /// The runs of one file mostly share theirs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    gaps: Option<Arc<[Gap]>>,
+    pub(super) gaps: Option<Arc<[Gap]>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    event: Option<u64>,
+    pub(super) event: Option<u64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    event_line: Option<u64>,
+    pub(super) event_line: Option<u64>,
     #[serde(skip)]
-    lines: EventLines,
+    pub(super) lines: EventLines,
 }
 impl PartialEq for Origin {
     fn eq(&self, other: &Self) -> bool {
@@ -58,7 +58,7 @@ impl Origin {
     /// Names the file, program or machine.
     pub fn with_source(self, source: impl Into<String>) -> Self {
         Origin {
-            source: Some(source.into()),
+            source: Some(source.into().into()),
             ..self
         }
     }
@@ -125,6 +125,14 @@ impl Origin {
 }
 #[doc(hidden)]
 impl Origin {
+    /// Names the file, without a copy of its name.
+    pub fn with_shared_source(self, source: Arc<str>) -> Self {
+        Origin {
+            source: Some(source),
+            ..self
+        }
+    }
+
     /// Gives the lines of the run's events.
     pub fn with_event_lines(self, lines: EventLines) -> Self {
         Origin { lines, ..self }
@@ -152,7 +160,7 @@ impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut parts = Vec::new();
         if let Some(source) = &self.source {
-            parts.push(source.clone());
+            parts.push(source.to_string());
         }
         if let Some(case) = &self.case {
             parts.push(format!("case {case:.80}"));

@@ -93,6 +93,8 @@ pub struct Trie {
     chains: Vec<Chain>,
     branches: Branches,
     ends: FixedBitSet,
+    /// Nodes at which a run has ended, or left off, that came there after another.
+    revisited: FixedBitSet,
     len: usize,
 }
 
@@ -103,6 +105,7 @@ impl Default for Trie {
             chains: Vec::new(),
             branches: Branches::default(),
             ends: FixedBitSet::new(),
+            revisited: FixedBitSet::new(),
             len: 0,
         }
     }
@@ -262,6 +265,53 @@ impl Trie {
     /// Whether a trace ends at `node`.
     pub fn is_end(&self, node: NodeId) -> bool {
         self.ends.contains(node.index())
+    }
+
+    /// Notes that a second run has come to `node`.
+    #[inline]
+    pub fn revisit(&mut self, node: NodeId) {
+        if self.revisited.len() <= node.index() {
+            self.revisited.grow(self.labels.capacity());
+        }
+        self.revisited.insert(node.index());
+    }
+
+    /// The nodes that more than one run has come to: those that were [revisited](Self::revisit) or have
+    /// several children, and those before them.
+    pub fn visited_again(&self) -> FixedBitSet {
+        let mut nodes = self.revisited.clone();
+        nodes.grow(self.labels.len());
+        let mut end = self.labels.len();
+        for (position, chain) in self.chains.iter().enumerate().rev() {
+            if let Some(last) = (chain.first.index()..end).rfind(|node| nodes.contains(*node)) {
+                nodes.insert_range(chain.first.index()..last);
+            }
+            end = chain.first.index();
+
+            // A live run may go on from its own last node.
+            let is_second_child = self.labels[chain.parent.index() + 1] != GAP
+                || self.is_end(chain.parent)
+                || chain.parent == NodeId::ROOT;
+            if (position > 0 && is_second_child) || nodes.contains(end) {
+                nodes.insert(chain.parent.index());
+            }
+        }
+        nodes
+    }
+
+    /// Each node but the root, in order, after its parent.
+    pub fn edges(&self) -> impl Iterator<Item = (NodeId, NodeId)> + Clone + '_ {
+        self.chains.iter().flat_map(move |chain| {
+            let nodes = (chain.first.index()..).take_while(|node| self.labels[*node] != GAP);
+            nodes.map(move |node| {
+                let parent = if node == chain.first.index() {
+                    chain.parent
+                } else {
+                    NodeId::new(node - 1)
+                };
+                (parent, NodeId::new(node))
+            })
+        })
     }
 
     /// The nodes at which traces end.

@@ -34,6 +34,14 @@ pub struct Args {
 pub(crate) type OnVariable<'a, 'v> = dyn FnMut(Occurrence, &Var, &'v Value) -> Fit + 'a;
 
 impl Pattern {
+    /// Calls `visit` on this pattern and on each inside it, from left to right.
+    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Pattern)) {
+        visit(self);
+        if let Pattern::Compound(_, args) = self {
+            args.walk(visit);
+        }
+    }
+
     pub(super) fn of_value(value: &Value) -> Pattern {
         match value {
             Value::Compound(constructor, parts) => {
@@ -160,10 +168,7 @@ impl Args {
     /// Calls `visit` on every pattern inside, from left to right.
     pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Pattern)) {
         for item in &self.items {
-            visit(item);
-            if let Pattern::Compound(_, args) = item {
-                args.walk(visit);
-            }
+            item.walk(visit);
         }
     }
 

@@ -187,6 +187,25 @@ impl Atom {
         self.args.change_variables(&mut change);
     }
 
+    /// The variables that stand in an argument of which `fresh`, a pattern with marks, may rename a part.
+    pub fn variables_renamed_by(&self, fresh: &Atom) -> Vec<&Var> {
+        let mut variables = Vec::new();
+        if self.head != fresh.head {
+            return variables;
+        }
+
+        for (own, marks) in self.args.items.iter().zip(&fresh.args.items) {
+            let mut has_mark = false;
+            marks.walk(&mut |pattern| has_mark |= matches!(pattern, Pattern::Bind(_)));
+            own.walk(&mut |pattern| {
+                if let (Pattern::Bind(var) | Pattern::Ref(var), true) = (pattern, has_mark) {
+                    variables.push(var);
+                }
+            });
+        }
+        variables
+    }
+
     /// This atom with a wildcard for each constant, so that it only asks for the places of values.
     #[must_use]
     pub fn without_constants(&self) -> Atom {

@@ -3,13 +3,16 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use super::action_set::ActionSet;
 use super::atom::Atom;
+use super::declared::Declared;
 use super::error::DataError;
 use super::fresh::Renaming;
-use crate::action::{Action, Head};
-use crate::collections::{HashMap, IndexSet};
+use super::lanes::{Independent, Lane};
+use crate::action::Action;
+use crate::collections::IndexSet;
 use crate::text::write_joined;
 
 /// How an action is observed.
@@ -25,48 +28,8 @@ pub enum Kind {
     Silent,
 }
 
-/// The sets of one kind of declaration, indexed so that thousands of them are cheap to ask.
-#[derive(Clone, Debug, Default)]
-struct Declared {
-    sets: IndexSet<ActionSet>,
-    /// The positions in `sets` of the single actions, of the other patterns, and of the rest.
-    by_action: HashMap<Action, usize>,
-    by_head: HashMap<Head, Vec<usize>>,
-    others: Vec<usize>,
-}
-
-impl Declared {
-    fn add(&mut self, set: &ActionSet) {
-        for set in set.alternatives() {
-            let (position, is_new) = self.sets.insert_full(set.clone());
-            if !is_new {
-                continue;
-            }
-
-            if let Some(action) = set.as_action() {
-                self.by_action.insert(action, position);
-            } else if let Some(atom) = set.as_atom() {
-                self.by_head
-                    .entry(atom.head.clone())
-                    .or_default()
-                    .push(position);
-            } else {
-                self.others.push(position);
-            }
-        }
-    }
-
-    fn find(&self, action: &Action) -> Option<&ActionSet> {
-        let exact = self.by_action.get(action).into_iter();
-        let same_head = self.by_head.get(action.head()).into_iter().flatten();
-        let candidates = exact.chain(same_head).chain(&self.others);
-        candidates
-            .map(|position| &self.sets[*position])
-            .find(|set| set.contains(action))
-    }
-}
-
-/// Which actions are deterministic, internal or silent, and which arguments are fresh names.
+/// Which actions are deterministic, internal, silent, independent or checkpoints, and which arguments are
+/// fresh names.
 ///
 /// An undeclared action is external and not deterministic. `silent` wins over `internal`.
 /// Declarations print, parse and serialise as a specification writes them.
@@ -84,6 +47,8 @@ pub struct Declarations {
     internal: Declared,
     silent: Declared,
     fresh: IndexSet<Atom>,
+    independent: Independent,
+    checkpoints: Declared,
 }
 
 impl Declarations {
@@ -115,6 +80,16 @@ impl Declarations {
         self
     }
 
+    /// Declares that each of these actions always leads to the same state, wherever it occurs.
+    ///
+    /// This is an assumption about the system. If it is false, verdicts can be false alarms. So is
+    /// `independent`, whose patterns have marks, and which is therefore declared as text.
+    #[must_use]
+    pub fn checkpoint(mut self, actions: &ActionSet) -> Self {
+        self.checkpoints.add(actions);
+        self
+    }
+
     /// These declarations together with `other`.
     #[must_use]
     pub fn union(mut self, other: &Declarations) -> Self {
@@ -122,6 +97,13 @@ impl Declarations {
         self.internal.add(&other.internal_actions());
         self.silent.add(&other.silent_actions());
         self.fresh.extend(other.fresh.iter().cloned());
+        self.independent
+            .marked
+            .extend(other.independent.marked.iter().cloned());
+        self.independent
+            .unmarked
+            .add(&other.independent.unmarked.all());
+        self.checkpoints.add(&other.checkpoints.all());
         self
     }
 
@@ -143,17 +125,17 @@ impl Declarations {
 
     /// The actions declared deterministic.
     pub fn deterministic_actions(&self) -> ActionSet {
-        ActionSet::union(self.deterministic.sets.iter().cloned())
+        self.deterministic.all()
     }
 
     /// The actions declared internal.
     pub fn internal_actions(&self) -> ActionSet {
-        ActionSet::union(self.internal.sets.iter().cloned())
+        self.internal.all()
     }
 
     /// The actions declared silent.
     pub fn silent_actions(&self) -> ActionSet {
-        ActionSet::union(self.silent.sets.iter().cloned())
+        self.silent.all()
     }
 }
 
@@ -162,6 +144,56 @@ impl Declarations {
     /// The declaration that makes `action` deterministic.
     pub fn why_deterministic(&self, action: &Action) -> Option<&ActionSet> {
         self.deterministic.find(action)
+    }
+
+    /// Whether runs may be taken to meet where their prefixes differ.
+    pub fn has_merges(&self) -> bool {
+        self.has_checkpoints() || !self.independent.is_empty()
+    }
+
+    /// Whether any checkpoint is declared.
+    pub fn has_checkpoints(&self) -> bool {
+        !self.checkpoints.sets.is_empty()
+    }
+
+    /// The actions declared checkpoints.
+    pub fn checkpoint_actions(&self) -> ActionSet {
+        self.checkpoints.all()
+    }
+
+    /// The declaration that makes `action` a checkpoint. One that has a fresh argument never is.
+    pub fn why_checkpoint(&self, action: &Action) -> Option<&ActionSet> {
+        self.checkpoints
+            .find(action)
+            .filter(|_| !self.has_fresh_arguments(action))
+    }
+
+    /// The lanes of `action`; none if it is not independent, and so belongs to all.
+    pub fn lanes(&self, action: &Action) -> SmallVec<[Lane; 1]> {
+        self.independent.lanes(action)
+    }
+
+    /// The declarations that make `action` independent.
+    pub fn why_independent(&self, action: &Action) -> Vec<String> {
+        self.independent.reasons(action)
+    }
+
+    /// The declarations without `independent` and `checkpoint`.
+    #[must_use]
+    pub fn without_merges(self) -> Self {
+        Declarations {
+            independent: Independent::default(),
+            checkpoints: Declared::default(),
+            ..self
+        }
+    }
+
+    /// Adds what the parser has read in an `independent` declaration.
+    pub(crate) fn add_independent(&mut self, set: &ActionSet) {
+        match set.as_atom().filter(|atom| **atom != atom.generalised()) {
+            Some(atom) => _ = self.independent.marked.insert(atom.clone()),
+            None => self.independent.unmarked.add(set),
+        }
     }
 
     /// The patterns of the `fresh` declarations.
@@ -180,13 +212,14 @@ impl Declarations {
         self.fresh.iter().any(|pattern| pattern.may_match(action))
     }
 
-    /// The declarations that say which actions are deterministic, internal or silent.
+    /// The declarations that say which actions are deterministic, internal, silent or checkpoints.
     pub fn sets(&self) -> impl Iterator<Item = &ActionSet> {
         self.deterministic
             .sets
             .iter()
             .chain(&self.internal.sets)
             .chain(&self.silent.sets)
+            .chain(&self.checkpoints.sets)
     }
 
     /// What a run leaves in a history: its silent actions dropped, its fresh arguments renamed.
@@ -251,6 +284,8 @@ impl fmt::Display for Declarations {
         line(f, "deterministic", &self.deterministic.sets)?;
         line(f, "internal", &self.internal.sets)?;
         line(f, "silent", &self.silent.sets)?;
-        line(f, "fresh", &self.fresh)
+        line(f, "fresh", &self.fresh)?;
+        line(f, "independent", &self.independent.written())?;
+        line(f, "checkpoint", &self.checkpoints.sets)
     }
 }

@@ -7,7 +7,7 @@ use super::cursor::{Cursor, Parsed};
 use super::error::{SyntaxError, SyntaxErrorKind};
 use super::reader::{Dialect, Reader};
 use crate::limits::Limits;
-use crate::pattern::{ActionSet, Atom, Declarations};
+use crate::pattern::{ActionSet, Atom, Declarations, Occurrence};
 
 impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads the rest of the input as declarations.
@@ -26,6 +26,11 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
             Declarations::internal
         } else if self.cursor.eat("silent") {
             Declarations::silent
+        } else if self.cursor.eat("checkpoint") {
+            Declarations::checkpoint
+        } else if self.cursor.eat("independent") {
+            self.independent_actions(declarations)?;
+            return Ok(true);
         } else if self.cursor.eat("fresh") {
             self.fresh_patterns(declarations)?;
             return Ok(true);
@@ -52,6 +57,30 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
 
         self.dialect = outer;
         Ok(ActionSet::union(sets))
+    }
+
+    /// Reads patterns with marks, and sets without, separated by commas.
+    fn independent_actions(&mut self, declarations: &mut Declarations) -> Parsed<(), K> {
+        const WHAT: &str = "an action with `?` for each argument that names its lane, or a set without `?` and guards";
+        let outer = mem::replace(&mut self.dialect, Dialect::Fresh);
+        loop {
+            let start = self.cursor.offset();
+            for set in ActionSet::resolved(self.set()?).alternatives() {
+                let has_stray_mark =
+                    set.as_atom().is_none() && !set.variables(Occurrence::Binder).is_empty();
+                if has_stray_mark || set.uses_data() {
+                    self.cursor.rewind(start);
+                    return Err(self.cursor.expected(WHAT));
+                }
+                declarations.add_independent(&set);
+            }
+
+            if !self.cursor.eat(",") {
+                break;
+            }
+        }
+        self.dialect = outer;
+        Ok(())
     }
 
     fn fresh_patterns(&mut self, declarations: &mut Declarations) -> Parsed<(), K> {

@@ -13,6 +13,7 @@
 //! - Every cycle passes a fixed point, and a call points to a fixed point.
 //! - No call that changes a parameter lies on a cycle without a modality.
 
+mod checkpoints;
 mod live;
 mod lower;
 mod obligations;
@@ -222,10 +223,23 @@ impl Graph {
 
     /// The labels that hold `action`, in order. The formula has no data.
     pub fn labels_holding(&self, action: &Action) -> Vec<LabelIx> {
+        self.labels_where(action, ActionSet::contains)
+    }
+
+    /// The labels that hold `action` for some values of the variables, in order.
+    pub fn labels_that_may_hold(&self, action: &Action) -> Vec<LabelIx> {
+        self.labels_where(action, ActionSet::may_contain)
+    }
+
+    fn labels_where(
+        &self,
+        action: &Action,
+        holds: fn(&ActionSet, &Action) -> bool,
+    ) -> Vec<LabelIx> {
         let others = self
             .other_labels
             .iter()
-            .filter(|label| self.label(**label).contains(action));
+            .filter(|label| holds(self.label(**label), action));
         let mut labels: Vec<LabelIx> = others
             .chain(self.literal_labels.get(action))
             .copied()
@@ -347,13 +361,18 @@ impl Graph {
         predecessors
     }
 
-    /// For each node, whether a disjunction can be reached from it.
-    pub(crate) fn reaches_disjunction(&self) -> Vec<bool> {
+    /// For each node, whether a disjunction can be reached from it through labels that `may_pass`.
+    pub(crate) fn reaches_disjunction(
+        &self,
+        mut may_pass: impl FnMut(LabelIx) -> bool,
+    ) -> Vec<bool> {
         let predecessors = self.predecessors();
         let mut reaches = vec![false; self.nodes.len()];
-
         let mut pending: Vec<NodeIx> = self.disjunctions().collect();
         while let Some(node) = pending.pop() {
+            if matches!(self.node(node), Node::Modal(_, label, _) if !may_pass(*label)) {
+                continue;
+            }
             if !std::mem::replace(&mut reaches[node.index()], true) {
                 pending.extend(&predecessors[node.index()]);
             }

@@ -1,7 +1,8 @@
 //! The transformation T: drops the disjunctions that nondeterminism makes unprovable.
 //!
 //! The result is the product of the graph with the *flag*, which says whether every action so far
-//! was deterministic. A disjunction without the flag becomes `tt`. If `r` is not deterministic,
+//! was deterministic, since the latest checkpoint.
+//! A disjunction without the flag becomes `tt`. If `r` is not deterministic,
 //! `max X. [r]X && ([a]ff || [b]ff)` becomes `[r](max X. [r]X && tt) && ([a]ff || [b]ff)`.
 //!
 //! # Invariant
@@ -20,9 +21,10 @@ use crate::syntax::Modality;
 
 struct Transformation<'a> {
     graph: &'a Graph,
-    deterministic: ActionSet,
-    /// For each label of `graph`.
-    shares: Vec<Share>,
+    /// The actions after which the flag is up, if it was down and if it was up.
+    raising: [ActionSet; 2],
+    /// For each label of `graph`, its share of each of those.
+    shares: Vec<[Share; 2]>,
     /// For each node of `graph`. Where no disjunction lies ahead, one copy serves.
     flag_matters: Vec<bool>,
     copies: IndexSet<(NodeIx, bool)>,
@@ -36,14 +38,27 @@ impl Graph {
     /// deterministic actions alone.
     pub fn without_unprovable_disjunctions(&self, declarations: &Declarations) -> Graph {
         let determinism = Determinism::new(declarations);
+        let keeping = [
+            declarations.deterministic_actions(),
+            declarations.checkpoint_actions(),
+        ]
+        .map(|set| set.alternatives());
         let transformation = Transformation {
             graph: self,
-            deterministic: declarations.deterministic_actions(),
+            raising: [
+                declarations.checkpoint_actions(),
+                ActionSet::union(keeping.concat()),
+            ],
             shares: self
                 .labels()
-                .map(|label| determinism.share(label))
+                .map(|label| {
+                    [
+                        determinism.share_of_checkpoints(label),
+                        determinism.share(label),
+                    ]
+                })
                 .collect(),
-            flag_matters: self.reaches_disjunction(),
+            flag_matters: self.needs_flag(&determinism),
             copies: IndexSet::default(),
             splits: Vec::new(),
             result: Graph::empty(&self.source),
@@ -101,13 +116,14 @@ impl Transformation<'_> {
 
     fn modal(&mut self, modality: Modality, label: LabelIx, next: NodeIx, flag: bool) -> Node {
         let set = self.graph.label(label);
-        let share = self.shares[label.index()];
-        if !(flag && self.flag_matters[next.index()] && share == Share::Some) {
-            return self.step(modality, set, next, flag && share == Share::All);
+        let share = self.shares[label.index()][usize::from(flag)];
+        if !(self.flag_matters[next.index()] && share == Share::Some) {
+            return self.step(modality, set, next, share == Share::All);
         }
 
-        let keeping = set.intersection(&self.deterministic);
-        let lowering = set.intersection(&self.deterministic.complement());
+        let raising = &self.raising[usize::from(flag)];
+        let keeping = set.intersection(raising);
+        let lowering = set.intersection(&raising.complement());
         let halves = [
             self.step(modality, &keeping, next, true),
             self.step(modality, &lowering, next, false),

@@ -32,6 +32,8 @@ pub enum MinTraces {
     OutOfBudget(LimitError),
     /// The answer depends on guards, references or parameters, which are not solved.
     DependsOnData,
+    /// With `independent` or `checkpoint`, one run can stand for several traces.
+    DependsOnMerges,
 }
 
 impl Formula {
@@ -46,6 +48,9 @@ impl Formula {
         limits: &Limits,
     ) -> Result<MinTraces, LogicError> {
         let graph = Graph::new(&self.weakened(), limits)?;
+        if declarations.has_merges() && graph.disjunctions().next().is_some() {
+            return Ok(MinTraces::DependsOnMerges);
+        }
         if graph.has_data() {
             return Ok(MinTraces::DependsOnData);
         }

@@ -35,6 +35,11 @@ impl Course {
         self.trace.len() + self.waiting.len()
     }
 
+    /// How many of them are in the history.
+    pub fn stored(&self) -> usize {
+        self.trace.len()
+    }
+
     /// How many nodes [`store`](Self::store) would add to `history`.
     pub fn new_events(&mut self, alphabet: &Alphabet, history: &Trie) -> usize {
         let known = self.trace.len();
@@ -61,12 +66,16 @@ impl Course {
         let ids: Vec<ActionId> = ids.collect::<Result<_, _>>()?;
 
         let stored = self.trace.len();
+        let bound = history.node_bound();
         if self.deterministic == stored {
             self.deterministic += alphabet.deterministic_prefix(&ids);
         }
         self.waiting.clear();
         self.trace.extend(ids);
-        history.extend(&self.trace, stored, &mut self.path);
+        let end = history.extend(&self.trace, stored, &mut self.path);
+        if history.node_bound() == bound && self.trace.len() > stored {
+            history.revisit(end);
+        }
         Ok(())
     }
 }

@@ -3,14 +3,18 @@
 //! Without data, what is known is a [set of prefixes](sets) at each node of the trie. With data, it
 //! is the [values for which each side of a fork has failed](answers).
 //!
+//! Where `independent` or `checkpoint` is declared, the history is a [graph](observed) instead.
+//!
 //! A rejected history stays rejected, so that could only ever be news once. To find the next
 //! violation, a live run *spends* the `no` that completed one: the analysis is put back as it was,
 //! and that `no` of that run never counts again. The next violation is then a rejection that needs
 //! no spent `no`.
 
 mod answers;
+mod comparisons;
 mod knowledge;
 mod live;
+mod observed;
 mod sets;
 mod witness;
 
@@ -20,8 +24,10 @@ use polyrun_monitor::Automaton;
 use polyrun_monitor::engine::{BufferedMonitor, Classes};
 
 use crate::Derivation;
+pub use comparisons::Comparisons;
 use knowledge::{Knowledge, Stored};
 pub use live::{AnalysedRun, Course};
+pub use observed::{GraphAnalysis, GraphError, ObservedGraph, Proved, Walker};
 
 /// Why a history is rejected.
 #[derive(Debug)]

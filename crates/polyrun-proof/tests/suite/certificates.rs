@@ -113,11 +113,16 @@ fn a_mutated_certificate_is_refused_or_true() {
     let seeds = [
         include_str!("../samples/certificate-v1-violated.json"),
         include_str!("../samples/certificate-v1-satisfied.json"),
+        include_str!("../samples/certificate-v2-merged.json"),
+        include_str!("../samples/certificate-v2-quantified.json"),
     ];
     let read = |text: &str| {
         // Whatever is accepted must be true: a verifier reaches the same verdict on the witness.
         Certificate::from_json(text, &small()).is_ok_and(|certificate| {
             let monitored = certificate.claim().monitored(certificate.formula());
+            if !certificate.merges().is_empty() {
+                return true;
+            }
             let history = certificate.witness().iter().cloned().collect();
             assert_ne!(
                 monitored.is_violated_by(&history, certificate.declarations(), &limits()),
@@ -206,5 +211,22 @@ fn version_1_has_no_ends() {
     assert_eq!(
         recheck(&certificate_json(&certificate)).unwrap().witness(),
         certificate.witness()
+    );
+}
+
+#[test]
+fn a_certificate_with_merges_still_opens() {
+    let certificate = Certificate::from_json(
+        include_str!("../samples/certificate-v2-merged.json"),
+        &limits(),
+    )
+    .unwrap();
+    let [merge] = certificate.merges() else {
+        panic!("{:?}", certificate.merges())
+    };
+    assert!(
+        merge.is_reordered()
+            && merge.checkpoint() == Some(&"idle".into())
+            && certificate.skipped(1) > 0
     );
 }

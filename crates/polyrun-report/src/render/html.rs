@@ -18,6 +18,9 @@ const HEAD: &str = concat!(
     "</style>\n</head>\n<body>\n<h1>polyrun report</h1>"
 );
 
+/// The most places in one run at which it is shown to meet another.
+const MOST_MARKS: usize = 20;
+
 fn escaped(text: impl Display) -> String {
     text.to_string()
         .replace('&', "&amp;")
@@ -39,6 +42,67 @@ fn write_list(f: &mut fmt::Formatter<'_>, title: &str, items: &[impl Display]) -
 }
 
 fn write_witness(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Result {
+    if evidence.merges().is_empty() {
+        write_tree(f, evidence)?;
+    } else {
+        write_meetings(f, evidence)?;
+    }
+    if let Some(account) = evidence.account() {
+        writeln!(f, "<p>{}</p>", escaped(account))?;
+    }
+    writeln!(f, "<p>{}</p>", evidence.meaning())
+}
+
+/// The runs side by side, with a mark where each meets another.
+fn write_meetings(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Result {
+    writeln!(
+        f,
+        "<p>{}</p>\n<div class=\"tree\"><ul>",
+        evidence.runs_heading()
+    )?;
+    for (number, (_, origin)) in evidence.observed_runs().into_iter().enumerate() {
+        write!(
+            f,
+            "<li><div class=\"stretch leaf\"><span class=\"start\">run {}</span>",
+            number + 1
+        )?;
+        let mut passed = evidence.certificate().skipped(number);
+        if passed > 0 {
+            write!(f, "<code>{}</code>", elision(passed))?;
+        }
+
+        let trace = &evidence.witness()[number];
+        let mut start = 0;
+        for end in evidence
+            .meetings_in(number)
+            .into_iter()
+            .take(MOST_MARKS)
+            .chain([trace.len()])
+        {
+            if start > 0 {
+                write!(f, "<span class=\"meeting\">after event {passed}</span>")?;
+            }
+            for action in action_texts(&trace[start..end]) {
+                write!(f, "<code>{}</code>", escaped(action))?;
+            }
+            passed = passed.saturating_add((end - start) as u64);
+            start = end;
+        }
+        writeln!(f, "<small>{}</small></div></li>", escaped(origin))?;
+    }
+    writeln!(f, "</ul></div>")?;
+
+    if let Some(others) = evidence.other_runs() {
+        writeln!(f, "<p>{others}.</p>")?;
+    }
+    write_list(
+        f,
+        "These are taken to be one state",
+        &evidence.meeting_texts(),
+    )
+}
+
+fn write_tree(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Result {
     const CLOSE_FORK: &str = "</ul></li>";
     let branches = evidence.branches();
     writeln!(f, "<div class=\"tree\"><ul>")?;
@@ -57,10 +121,7 @@ fn write_witness(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Result
     if undrawn > 0 {
         writeln!(f, "<p>… and {}.</p>", count(undrawn as u64, "more run"))?;
     }
-    if let Some(account) = evidence.account() {
-        writeln!(f, "<p>{}</p>", escaped(account))?;
-    }
-    writeln!(f, "<p>{}</p>", evidence.meaning())
+    Ok(())
 }
 
 /// A branch that forks is left open, for the list of those that follow it.
@@ -166,7 +227,12 @@ fn write_property(f: &mut fmt::Formatter<'_>, property: &PropertyReport) -> fmt:
         writeln!(f, "<p>{}</p>", window.meaning().join(" "))?;
         write_list(f, "This assumes that", &window.assumed())?;
     } else {
-        writeln!(f, "<p>{}</p>", property.caveat())?;
+        writeln!(
+            f,
+            "<p>{} {}</p>",
+            property.caveat(),
+            property.comparisons().unwrap_or_default()
+        )?;
     }
     writeln!(f, "</section>")
 }

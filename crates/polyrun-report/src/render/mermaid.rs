@@ -98,6 +98,9 @@ impl Evidence {
         for _ in 0..open_blocks {
             lines.push("end".to_owned());
         }
+        for sentence in self.meeting_texts() {
+            lines.push(format!("Note over p1: one state, {}", escaped(sentence)));
+        }
         lines
     }
 }

@@ -2,6 +2,7 @@
 
 mod dot;
 mod html;
+mod merges;
 mod mermaid;
 mod model;
 mod sentences;
@@ -13,7 +14,7 @@ mod window;
 use std::fmt::Display;
 
 use polyrun_core::{Action, Printable};
-use polyrun_proof::engine::{Line, elide};
+use polyrun_proof::engine::{Line, elide, elide_around};
 
 pub use dot::history_to_dot;
 
@@ -40,11 +41,25 @@ fn elision(skipped: impl Display) -> String {
 
 /// The actions as people read them, with the middle of a long list left out.
 fn action_texts<'a>(actions: impl IntoIterator<Item = &'a Action>) -> Vec<String> {
-    let text = |line: Line<&Action>| match line {
+    elide(actions.into_iter())
+        .into_iter()
+        .map(line_text)
+        .collect()
+}
+
+/// The same, with the actions at the sorted `positions` kept.
+fn texts_around(actions: &[Action], positions: &[usize]) -> Vec<String> {
+    elide_around(actions.iter(), positions)
+        .into_iter()
+        .map(line_text)
+        .collect()
+}
+
+fn line_text(line: Line<&Action>) -> String {
+    match line {
         Line::Shown(action) => clipped(action),
         Line::Elided(skipped) => elision(skipped),
-    };
-    elide(actions.into_iter()).into_iter().map(text).collect()
+    }
 }
 
 /// A trace on one line.

@@ -11,6 +11,9 @@ const MOST_GAPS: usize = 20;
 
 impl Evidence {
     pub(super) fn meaning(&self) -> &'static str {
+        if !self.merges().is_empty() {
+            return self.pieced_meaning();
+        }
         meaning(self.certificate().claim(), self.witness().len())
     }
 
@@ -40,12 +43,16 @@ pub(super) fn assumed(assumptions: &[Assumption], runs: usize) -> Vec<String> {
     let mut deterministic = Vec::new();
     let mut fresh = Vec::new();
     let mut silent = Vec::new();
+    let mut independent = Vec::new();
+    let mut checkpoints = Vec::new();
     let mut others = Vec::new();
     for assumption in assumptions {
         match assumption {
             Assumption::Deterministic(action) => deterministic.push(action),
             Assumption::Fresh(pattern) => fresh.push(pattern.as_str()),
             Assumption::Silent(set) => silent.push(set.as_str()),
+            Assumption::Independent(pattern) => independent.push(pattern.as_str()),
+            Assumption::Checkpoint(action) => checkpoints.push(action),
             other => others.push(other),
         }
     }
@@ -60,6 +67,18 @@ pub(super) fn assumed(assumptions: &[Assumption], runs: usize) -> Vec<String> {
         let actions = action_texts(deterministic).join(", ");
         sentences.push(format!(
             "{actions} {verb} deterministic (same state before, same state after)"
+        ));
+    }
+    if !independent.is_empty() {
+        let patterns = clipped(&independent.join(", "));
+        sentences.push(format!(
+            "the order of these matters only within a lane: independent {patterns}"
+        ));
+    }
+    if !checkpoints.is_empty() {
+        let actions = action_texts(checkpoints).join(", ");
+        sentences.push(format!(
+            "each of these always leads to one state, whatever came before: checkpoint {actions}"
         ));
     }
     if !fresh.is_empty() {
@@ -109,6 +128,16 @@ impl PropertyReport {
                 "{deciding} {of_all} show{ending} it. It says what can happen, and not what always does."
             )),
         }
+    }
+
+    /// How much of the runs could be compared.
+    pub(super) fn comparisons(&self) -> Option<String> {
+        let (states, revisited) = self.fork_states?;
+        let verb = if revisited == 1 { "was" } else { "were" };
+        Some(format!(
+            "It could fork at {}, of which {revisited} {verb} visited more than once.",
+            count(states, "state")
+        ))
     }
 
     /// What an inconclusive verdict means.

@@ -1,8 +1,8 @@
 //! What went wrong, in the user's own terms: the pattern that fails, its values, and the events.
 
 use polyrun_core::Value;
-use polyrun_proof::Claim;
 use polyrun_proof::engine::{Story, Use};
+use polyrun_proof::{Claim, Position};
 
 use super::clipped;
 use crate::Evidence;
@@ -94,13 +94,11 @@ impl Evidence {
     /// What the innermost pattern or definition of `story` has to say.
     fn complaint(&self, story: &Story) -> Option<String> {
         let innermost = story.uses.last()?;
-        let trace = &self.witness()[0];
+        let is_end = |point: &Position| self.witness()[point.trace()][point.events()].is_end();
         let mut landmarks = &story.landmarks[innermost.landmarks_before..];
         landmarks = &landmarks[landmarks.len().saturating_sub(MOST_EVENTS)..];
 
-        let events = landmarks
-            .iter()
-            .filter(|position| !trace[**position].is_end());
+        let events = landmarks.iter().filter(|point| !is_end(point));
         let mut events: Vec<String> = events.map(|position| self.event_text(*position)).collect();
         if innermost.is_named_pattern {
             let sets: Vec<String> = innermost
@@ -111,20 +109,20 @@ impl Evidence {
             return complaint(&innermost.name, &sets, &events);
         }
 
-        if landmarks
-            .last()
-            .is_some_and(|position| trace[*position].is_end())
-        {
+        if landmarks.last().is_some_and(is_end) {
             events.push("the end of the run".to_owned());
         }
         (!events.is_empty() && self.witness().len() == 1).then(|| events.join(", then "))
     }
 
-    /// The event at `position` of the first trace, with its line if that tells it from the others.
-    fn event_text(&self, position: usize) -> String {
-        let action = clipped(&self.witness()[0][position]);
-        let number = position as u64 + 1;
+    /// The event after `point`, with its line if that tells it from the others.
+    fn event_text(&self, point: Position) -> String {
+        let action = clipped(&self.witness()[point.trace()][point.events()]);
+        let number = self.number_at(point) + 1;
         match self.line_of(number) {
+            _ if point.trace() > 0 => {
+                format!("`{action}` at event {number} of run {}", point.trace() + 1)
+            }
             Some(line) => format!("`{action}` at line {line}"),
             None => format!("`{action}` at event {number}"),
         }

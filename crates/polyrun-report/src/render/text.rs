@@ -64,6 +64,27 @@ impl Evidence {
         }
         Ok(())
     }
+
+    fn write_meetings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "  {}", self.runs_heading())?;
+        for (number, (actions, origin)) in (1..).zip(self.observed_runs()) {
+            let label = if self.witness().len() > 1 {
+                format!("{number}. ")
+            } else {
+                String::new()
+            };
+            writeln!(f, "    {label}{}   ({origin})", actions.join(" → "))?;
+        }
+        if let Some(others) = self.other_runs() {
+            writeln!(f, "    {others}")?;
+        }
+
+        writeln!(f, "  These are taken to be one state:")?;
+        for sentence in self.meeting_texts() {
+            writeln!(f, "    - {sentence}")?;
+        }
+        Ok(())
+    }
 }
 
 /// Prints the witness as a tree, what it shows, and what was assumed.
@@ -74,7 +95,11 @@ impl fmt::Display for Evidence {
 }
 impl Evidence {
     pub(super) fn write(&self, f: &mut fmt::Formatter<'_>, also_assumed: &[String]) -> fmt::Result {
-        self.write_tree(f)?;
+        if self.merges().is_empty() {
+            self.write_tree(f)?;
+        } else {
+            self.write_meetings(f)?;
+        }
         if let Some(account) = self.account() {
             writeln!(f, "  {account}")?;
         }
@@ -139,7 +164,11 @@ impl fmt::Display for PropertyReport {
         match &self.verdict {
             Verdict::Violated(evidence) | Verdict::Satisfied(evidence) => evidence.fmt(f),
             Verdict::Uncertified(window) => window.fmt(f),
-            Verdict::Inconclusive => write_wrapped(f, &self.caveat()),
+            Verdict::Inconclusive => {
+                write_wrapped(f, &self.caveat())?;
+                self.comparisons()
+                    .map_or(Ok(()), |sentence| writeln!(f, "  {sentence}"))
+            }
         }
     }
 }

@@ -10,7 +10,9 @@ use crate::Evidence;
 /// declaration renames it.
 pub(crate) fn unmarked_fresh(evidence: &Evidence) -> Option<&Action> {
     let declarations = evidence.certificate().declarations();
-    if !declarations.has_fresh() || evidence.witness().len() < 2 {
+    if !declarations.has_fresh()
+        || (evidence.witness().len() < 2 && evidence.certificate().merges().is_empty())
+    {
         return None;
     }
 

@@ -1,6 +1,7 @@
 //! Looks for signs that a property does not say what it seems to, or does not fit what it is
 //! checked on. `check`, the model checker and the verifier all ask here.
 
+mod cure;
 mod evidence;
 mod occurred;
 
@@ -14,6 +15,7 @@ use polyrun_logic::Formula;
 use crate::Warning;
 use occurred::usual_spelling;
 
+pub(crate) use cure::Cure;
 pub(crate) use evidence::{internal_by_default, unmarked_fresh};
 pub(crate) use occurred::Occurred;
 

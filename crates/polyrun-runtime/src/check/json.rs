@@ -15,6 +15,7 @@ enum Status {
     Never,
     OutOfBudget,
     DependsOnData,
+    DependsOnMerges,
     NotMonitorable,
 }
 
@@ -46,6 +47,7 @@ impl Serialize for PropertyCheck {
             Some(MinTraces::Exactly(example)) => (Status::Exact, Some(example)),
             Some(MinTraces::Never) => (Status::Never, None),
             Some(MinTraces::OutOfBudget(_)) => (Status::OutOfBudget, None),
+            Some(MinTraces::DependsOnMerges) => (Status::DependsOnMerges, None),
             Some(_) => (Status::DependsOnData, None),
             None => (Status::NotMonitorable, None),
         };
@@ -56,7 +58,9 @@ impl Serialize for PropertyCheck {
             monitorable: self.is_monitorable(),
             monitorable_for_satisfaction: self.can_prove(Claim::Satisfied),
             normal_form: formula.is_normal_form(),
-            lb: of_violation.and_then(|_| formula.lb()),
+            lb: of_violation
+                .filter(|monitoring| monitoring.min_traces != MinTraces::DependsOnMerges)
+                .and_then(|_| formula.lb()),
             min_traces: example.map(History::len),
             min_traces_status: status,
             example,

@@ -87,6 +87,12 @@ impl PropertyCheck {
                 );
             }
             MinTraces::Never => return writeln!(f, "  It can never be {claim}."),
+            MinTraces::DependsOnMerges => {
+                return writeln!(
+                    f,
+                    "  Runs are compared wherever `independent` or `checkpoint` says that they meet.\n  After a checkpoint, one run can be compared with itself."
+                );
+            }
             MinTraces::OutOfBudget(cause) => {
                 format!("unknown: the search ran out of budget at {cause}")
             }

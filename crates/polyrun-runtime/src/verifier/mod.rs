@@ -1,7 +1,9 @@
 //! Collects runs, and proves verdicts from them.
 
+mod comparisons;
 mod hints;
 mod live;
+mod merged;
 mod options;
 mod provenance;
 mod record;
@@ -12,6 +14,7 @@ mod stored;
 mod tally;
 mod watch;
 
+use polyrun_monitor::{Automaton, Policy};
 use std::collections::BTreeSet;
 use std::fmt;
 
@@ -24,9 +27,10 @@ use crate::{Error, PropertyReport, Report, Stop, Verdict, Warning};
 #[cfg(feature = "tracing")]
 pub(crate) use live::lock;
 pub use live::{LiveRun, LiveVerifier};
+use merged::{Judge, Merged};
 pub use options::Options;
 use provenance::Provenances;
-use record::Extent;
+use record::{Delivery, Extent};
 use recorder::Recorder;
 pub use recorder::Symbol;
 pub use run::{Event, Run};
@@ -60,6 +64,8 @@ pub struct Verifier {
     samples: IndexSet<Action>,
     /// The monitors of the properties that have no verdict yet.
     pub(crate) watchers: Vec<Watcher>,
+    /// In place of watchers, for the properties that are judged on a graph.
+    merged: Option<Box<Merged>>,
     /// Under `First`, the monitors that have given a verdict. They still say what is recorded.
     retired: Vec<Watcher>,
     /// One for each property that has its verdict; `None` once runs are live, as those count themselves.
@@ -107,13 +113,23 @@ impl Verifier {
     ) -> Result<Verifier, Error> {
         let limits = &options.limits;
         let mut reports = Vec::new();
-        let mut watchers = Vec::new();
+        let mut goals = Vec::new();
         for (number, property) in properties.iter().enumerate() {
             let failed = Error::in_property(property.name());
             let plan = Plan::new(property, declarations, options).map_err(&failed)?;
             for claim in plan.claims {
-                let watcher = Watcher::new(number, claim, property.formula(), declarations, limits);
-                watchers.push(watcher.map_err(&failed)?);
+                let automaton = Automaton::of_weakened(
+                    &claim.monitored(property.formula()),
+                    declarations,
+                    limits,
+                )
+                .map_err(&failed)?;
+                goals.push(Goal {
+                    number: goals.len(),
+                    property: number,
+                    claim,
+                    automaton,
+                });
             }
 
             let mut report = PropertyReport::inconclusive(property);
@@ -123,18 +139,35 @@ impl Verifier {
             reports.push(report);
         }
 
+        let mut watchers = Vec::new();
+        let mut merged: Option<Box<Merged>> = None;
+        let mut options = options.clone();
+        for goal in &goals {
+            let property = &reports[goal.property];
+            if goal.is_merged() {
+                merged
+                    .get_or_insert_default()
+                    .judges
+                    .push(Judge::new(goal.clone(), property)?);
+                options.policy = Policy::All;
+            } else {
+                watchers.push(Watcher::new(goal).map_err(Error::in_property(property.name()))?);
+            }
+        }
+
         Ok(Verifier {
             recorder: Recorder::new(Alphabet::new(declarations.clone(), limits), limits),
             history: Trie::default(),
             path: Path::default(),
             provenances: Provenances::default(),
             properties: reports,
-            goals: watchers.iter().map(Watcher::goal).collect(),
+            goals,
+            merged,
             samples: IndexSet::default(),
             watchers,
             retired: Vec::new(),
             counters: Some(Vec::new()),
-            options: options.clone(),
+            options,
             runs: 0,
             events: 0,
             stop: None,
@@ -207,7 +240,13 @@ impl Verifier {
 
     /// Whether every property has its verdict, so that more runs can change nothing.
     pub fn is_decided(&self) -> bool {
-        self.watchers.is_empty()
+        self.watchers.is_empty() && self.is_graph_decided()
+    }
+
+    fn is_graph_decided(&self) -> bool {
+        self.merged
+            .as_ref()
+            .is_none_or(|merged| merged.is_decided(&self.properties))
     }
 
     /// The verdicts, with counts and warnings. It takes time in the size of the history.
@@ -218,10 +257,13 @@ impl Verifier {
             traces: self.history.len(),
             has_store: self.has_store(),
         };
-        Report::counted(totals, self.properties.clone())
+        let mut properties = self.properties.clone();
+        let uncompared = self.add_comparisons(&mut properties);
+        Report::counted(totals, properties)
             .with_stop(self.stop)
             .with_warnings(self.warnings.iter().cloned())
             .with_warnings(self.hints())
+            .with_warnings(uncompared)
     }
 
     /// A copy of the traces recorded so far.

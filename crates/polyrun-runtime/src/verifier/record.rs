@@ -6,6 +6,7 @@ use polyrun_monitor::Policy;
 use polyrun_proof::engine::Explanation;
 use polyrun_proof::{Certificate, Claim};
 
+use super::merged::Visit;
 use super::provenance::{numbered, without_events};
 use super::{Recorder, Verifier, Watcher};
 use crate::{Error, Evidence, Origin, Verdict};
@@ -16,6 +17,16 @@ pub(super) enum Extent {
     Whole,
     /// It ends where the monitors lost interest.
     CutShort,
+}
+
+/// How the events of a run have come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Delivery {
+    Whole,
+    /// One by one. The graph has them all, and the history has the first so many.
+    Live {
+        stored: usize,
+    },
 }
 
 impl Verifier {
@@ -145,6 +156,7 @@ impl Verifier {
         let run = self.runs + 1;
         let shifted = without_events(origin, &self.recorder.silent);
         let origin = shifted.as_ref().unwrap_or(origin);
+        self.merge_run(run, Some(origin), Visit::Provisional)?;
         self.read(Policy::All, self.recorder.trace.len(), || {
             numbered(run, Some(origin))
         })?;
@@ -175,7 +187,7 @@ impl Verifier {
         let Recorder {
             alphabet, trace, ..
         } = &self.recorder;
-        let mut kept = None;
+        let mut kept = self.merged.is_some().then_some(trace.len());
         for watcher in &mut self.watchers {
             let monitor = &mut watcher.monitor;
             monitor.restart();
@@ -266,10 +278,17 @@ impl Verifier {
         run: u64,
         origin: Option<&Origin>,
         extent: Extent,
+        delivery: Delivery,
     ) -> Result<Verdict, Error> {
         let length = self.recorder.trace.len();
         let shifted = origin.and_then(|origin| without_events(origin, &self.recorder.silent));
         let origin = shifted.as_ref().or(origin);
+
+        let (merged, stored) = match delivery {
+            Delivery::Whole => (self.merge_run(run, origin, Visit::Counted), 0),
+            Delivery::Live { stored } => (Ok(()), stored),
+        };
+
         let prefixes = match self.read(self.options.policy, length, || numbered(run, origin)) {
             Ok(prefixes) => prefixes,
             Err(error) => {
@@ -281,20 +300,26 @@ impl Verifier {
                 return Err(error);
             }
         };
+
         self.runs = self.runs.max(run);
         self.events += self.recorder.events();
         for watcher in &mut self.watchers {
             watcher.count_run(&self.recorder.trace);
         }
 
-        match self.options.policy {
-            Policy::First => self.record_prefixes(prefixes, run, origin, extent)?,
-            _ => self.record(length, run, origin, extent)?,
+        if self.options.policy == Policy::First {
+            self.record_prefixes(prefixes, run, origin, extent)?;
+        } else {
+            let bound = self.history.node_bound();
+            self.record(length, run, origin, extent)?;
+            if self.history.node_bound() == bound && length > stored {
+                self.history.revisit(self.path.node(length));
+            }
         }
         self.count_deciding();
         #[cfg(feature = "sqlite")]
         self.sync_unless_batching()?;
-        Ok(self.verdict())
+        merged.map(|()| self.verdict())
     }
 
     /// Under `First`: records the prefixes that the monitors chose, and those that retired ones choose.

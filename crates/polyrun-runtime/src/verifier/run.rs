@@ -5,7 +5,7 @@ use polyrun_monitor::Policy;
 
 use super::provenance::numbered;
 use super::recorder::{Recorder, Symbol};
-use super::{Extent, Verifier};
+use super::{Delivery, Extent, Verifier};
 use crate::{Error, Origin, Verdict};
 
 mod sealed {
@@ -169,6 +169,10 @@ impl<'a> Run<'a> {
         let length = verifier.recorder.trace.len();
         verifier.read(policy, length, || numbered(run, self.origin.as_ref()))?;
 
+        if !verifier.is_graph_decided() {
+            return Ok(true);
+        }
+
         let Recorder {
             alphabet, trace, ..
         } = &verifier.recorder;
@@ -199,6 +203,6 @@ impl<'a> Run<'a> {
     pub fn finish(self) -> Result<Verdict, Error> {
         let number = self.verifier.runs + 1;
         self.verifier
-            .finish_run(number, self.origin.as_ref(), self.extent)
+            .finish_run(number, self.origin.as_ref(), self.extent, Delivery::Whole)
     }
 }

@@ -6,6 +6,7 @@ use polyrun_logic::Reading;
 use polyrun_monitor::Policy;
 use polyrun_store::engine::{self, Conventions, Pending, StoredRun};
 
+use super::merged::Visit;
 use super::provenance::numbered;
 use super::{Extent, Recorder, Verifier};
 use crate::error::Deferred;
@@ -181,11 +182,13 @@ impl Verifier {
 
         let length = self.recorder.trace.len();
         let number = run.origin.run().unwrap_or(0);
+        let merged = self.merge_run(number, Some(&run.origin), Visit::Counted);
         if let Err(error) = self.read(Policy::All, length, || run.origin.clone()) {
             self.salvage(number, Some(&run.origin))?;
             return Err(error);
         }
-        self.insert(length, number, Some(&run.origin))
+        let is_new = self.insert(length, number, Some(&run.origin))?;
+        merged.map(|()| is_new)
     }
 
     pub(super) fn has_store(&self) -> bool {

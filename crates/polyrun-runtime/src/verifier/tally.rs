@@ -78,6 +78,9 @@ impl Verifier {
 
     /// Call this when the current run has been recorded.
     pub(super) fn count_deciding(&mut self) {
+        if self.counters.is_some() {
+            self.count_merged();
+        }
         for counter in self.counters.iter_mut().flatten() {
             counter.count += u64::from(counter.is_deciding(
                 &self.recorder.alphabet,

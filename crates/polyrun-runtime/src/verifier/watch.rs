@@ -1,9 +1,9 @@
 //! Decides what is monitored for a property, and holds its monitor.
 
+use polyrun_core::Declarations;
 use polyrun_core::engine::{ActionId, IndexMap};
-use polyrun_core::{Declarations, Limits};
 
-use polyrun_logic::{Formula, LogicError, LogicErrorKind, Property};
+use polyrun_logic::{LogicError, LogicErrorKind, Property};
 use polyrun_monitor::Automaton;
 use polyrun_monitor::engine::BufferedMonitor;
 use polyrun_proof::Claim;
@@ -18,7 +18,12 @@ pub(crate) struct Plan {
 }
 
 fn lacks_determinism(error: &LogicError) -> bool {
-    matches!(error.kind(), LogicErrorKind::Disjunction(_))
+    matches!(
+        error.kind(),
+        LogicErrorKind::Disjunction(_)
+            | LogicErrorKind::CarriedName(_)
+            | LogicErrorKind::FreshCheckpoint(_)
+    )
 }
 
 impl Plan {
@@ -68,9 +73,18 @@ impl Plan {
 /// One claim about one property, and the automaton that can prove it.
 #[derive(Clone, Debug)]
 pub(super) struct Goal {
+    /// Its place among the goals of its verifier.
+    pub(super) number: usize,
     pub(super) property: usize,
     pub(super) claim: Claim,
     pub(super) automaton: Automaton,
+}
+
+impl Goal {
+    /// Whether it is judged on the observed graph.
+    pub(super) fn is_merged(&self) -> bool {
+        self.automaton.declarations().has_merges() && self.automaton.needs_history()
+    }
 }
 
 /// The monitor of one claim about one property, for whole runs.
@@ -85,29 +99,14 @@ pub(crate) struct Watcher {
 }
 
 impl Watcher {
-    pub(super) fn new(
-        property: usize,
-        claim: Claim,
-        formula: &Formula,
-        declarations: &Declarations,
-        limits: &Limits,
-    ) -> Result<Watcher, LogicError> {
-        let automaton = Automaton::of_weakened(&claim.monitored(formula), declarations, limits)?;
+    pub(super) fn new(goal: &Goal) -> Result<Watcher, LogicError> {
         Ok(Watcher {
-            property,
-            claim,
-            monitor: BufferedMonitor::new(&automaton)?,
-            analysis: Analysis::new(&automaton)?,
+            property: goal.property,
+            claim: goal.claim,
+            monitor: BufferedMonitor::new(&goal.automaton)?,
+            analysis: Analysis::new(&goal.automaton)?,
             left_at: IndexMap::default(),
         })
-    }
-
-    pub(super) fn goal(&self) -> Goal {
-        Goal {
-            property: self.property,
-            claim: self.claim,
-            automaton: self.analysis.automaton().clone(),
-        }
     }
 
     pub(super) fn count_run(&mut self, trace: &[ActionId]) {

@@ -11,6 +11,8 @@ mod ends;
 mod layer;
 mod live;
 mod live_memory;
+mod merges;
+mod merges_random;
 mod monitors;
 mod patterns;
 mod quantifiers;

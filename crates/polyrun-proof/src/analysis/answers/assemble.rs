@@ -9,13 +9,28 @@
 
 use std::collections::BTreeMap;
 
-use polyrun_core::engine::{Alphabet, Env, HashMap, IndexMap, NodeId, Trie};
+use polyrun_core::engine::{ActionId, Alphabet, Env, HashMap, IndexMap, NodeId};
 use polyrun_core::{Action, Kind, Value};
 use polyrun_logic::engine::{Graph, Node, NodeIx};
+use polyrun_monitor::engine::Waypoint;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Answer, AnswerIx, Answers, End, Way};
-use crate::{Derivation, Rule};
+use super::table::Table;
+use super::{Answer, AnswerIx, End};
+use crate::{Derivation, Position, Rule};
+
+/// An event, with its place if the proof may merge runs.
+pub(super) type Passed = (ActionId, Option<Position>);
+
+/// A waypoint, and the events since the one before.
+pub(super) struct Leg<'a> {
+    pub(super) at: NodeId,
+    pub(super) waypoint: &'a Waypoint,
+    pub(super) passed: Vec<Passed>,
+}
+
+/// Gives the legs of an answer, in order, from the node at which it starts.
+pub(super) type Legs<'a> = &'a dyn Fn(&Answer, NodeId) -> Vec<Leg<'a>>;
 
 /// A node of the monitor, with a value for each of its variables.
 type Concrete = (NodeIx, Env);
@@ -40,6 +55,7 @@ struct User {
 /// A waypoint with all its values.
 struct Stop {
     at: NodeId,
+    passed: Vec<Passed>,
     is_arrival: bool,
     obligation: Concrete,
     /// Those of the quantifiers on the way to it.
@@ -47,10 +63,10 @@ struct Stop {
 }
 
 struct Assembly<'a> {
-    answers: &'a Answers,
+    table: &'a Table,
     graph: &'a Graph,
     alphabet: &'a Alphabet,
-    history: &'a Trie,
+    legs: Legs<'a>,
     derivation: Derivation,
     goals: BTreeMap<AnswerIx, IndexMap<Goal, Vec<User>>>,
     unseen: u32,
@@ -58,21 +74,23 @@ struct Assembly<'a> {
 
 /// An answer rests on earlier ones. So with the latest first, every user of a goal is known when its
 /// turn comes: it is proved once, and its steps come after theirs.
-pub(super) fn assemble(answers: &Answers, alphabet: &Alphabet, history: &Trie) -> Derivation {
-    let graph = &*answers.graph;
+pub(super) fn assemble<'a>(
+    rejection: Option<&Answer>,
+    graph: &'a Graph,
+    table: &'a Table,
+    alphabet: &'a Alphabet,
+    legs: Legs<'a>,
+) -> Derivation {
     let mut assembly = Assembly {
-        answers,
+        table,
         graph,
         alphabet,
-        history,
+        legs,
         derivation: Derivation::default(),
         goals: BTreeMap::new(),
         unseen: 0,
     };
-    if let (Some(rejection), Ok(start)) = (
-        &answers.rejection,
-        graph.enter(graph.root(), Env::default()),
-    ) {
+    if let (Some(rejection), Ok(start)) = (rejection, graph.enter(graph.root(), Env::default())) {
         assembly.prove(
             rejection,
             &Goal {
@@ -89,7 +107,7 @@ pub(super) fn assemble(answers: &Answers, alphabet: &Alphabet, history: &Trie) -
             for User { step, premise } in users {
                 assembly.derivation.set_premise(step, premise, first);
             }
-            assembly.prove(answers.table.answer(answer), &goal);
+            assembly.prove(table.answer(answer), &goal);
         }
     }
     assembly.derivation
@@ -116,22 +134,19 @@ impl Assembly<'_> {
     }
 
     fn prove(&mut self, answer: &Answer, goal: &Goal) -> Option<()> {
-        let ways = &self.answers.ways;
-        let first = answer.way.map(|way| &ways[way.index()]);
-        let way: Vec<&Way> =
-            std::iter::successors(first, |way| Some(&ways[way.next?.index()])).collect();
-        let last = way.last()?;
+        let way = (self.legs)(answer, goal.at);
+        let unknowns = way.last()?.waypoint.unknowns;
 
         let mut values = goal.values.clone();
         let mut of_sides = Vec::new();
         if let End::Fork(_, tracked) = &answer.end {
             values = self.resolve(tracked, &values);
-            of_sides = values.split_off(last.waypoint.unknowns as usize);
+            of_sides = values.split_off(unknowns as usize);
         }
 
         let mut here = (goal.at, goal.start.clone());
-        for stop in self.stops(&way, values, answer.valuations.shared().len()) {
-            self.pass(&here, &stop)?;
+        for stop in self.stops(way, values, answer.valuations.shared().len()) {
+            self.pass(&here.1, &stop)?;
             here = (stop.at, stop.obligation);
         }
 
@@ -146,7 +161,7 @@ impl Assembly<'_> {
             .zip(self.graph.node(node).successors())
             .enumerate()
         {
-            let count = self.answers.table.answer(*side).valuations.unknown_count() as usize;
+            let count = self.table.answer(*side).valuations.unknown_count() as usize;
             let goal = Goal {
                 at,
                 start: self.graph.enter(operand, env.clone()).ok()?,
@@ -164,9 +179,14 @@ impl Assembly<'_> {
 
     /// The waypoints of `way`, given the `values` of the unknowns of the last. There were `shared` unknowns
     /// before the first.
-    fn stops(&mut self, way: &[&Way], mut values: Vec<Value>, shared: usize) -> Vec<Stop> {
+    fn stops(&mut self, mut way: Vec<Leg<'_>>, mut values: Vec<Value>, shared: usize) -> Vec<Stop> {
         let mut stops = Vec::with_capacity(way.len());
-        for (position, Way { at, waypoint, .. }) in way.iter().enumerate().rev() {
+        while let Some(Leg {
+            at,
+            waypoint,
+            passed,
+        }) = way.pop()
+        {
             let mut env = waypoint.env.clone();
             for value in env.values_mut() {
                 if let Some(number) = value.as_unseen() {
@@ -174,12 +194,13 @@ impl Assembly<'_> {
                 }
             }
 
-            let before = position
-                .checked_sub(1)
-                .map_or(shared, |before| way[before].waypoint.unknowns as usize);
+            let before = way
+                .last()
+                .map_or(shared, |before| before.waypoint.unknowns as usize);
             values = self.resolve(&waypoint.tracked, &values);
             stops.push(Stop {
-                at: *at,
+                at,
+                passed,
                 is_arrival: waypoint.is_arrival,
                 obligation: (waypoint.node, env),
                 chosen: values.split_off(before),
@@ -191,11 +212,11 @@ impl Assembly<'_> {
 
     /// Adds the steps from an obligation at a node to `stop`. On each action but the one that it
     /// arrives by, the obligation goes round its loop.
-    fn pass(&mut self, (from, start): &(NodeId, Concrete), stop: &Stop) -> Option<()> {
-        let actions = self.history.between(*from, stop.at);
+    fn pass(&mut self, start: &Concrete, stop: &Stop) -> Option<()> {
+        let actions = &stop.passed;
         let mut round: Option<(Unfolding, Concrete)> = None;
         let mut internal = 0;
-        for (position, id) in actions.iter().enumerate() {
+        for (position, (id, _)) in actions.iter().enumerate() {
             if self.alphabet.kind(*id) != Kind::External {
                 internal += 1;
                 continue;
@@ -222,11 +243,9 @@ impl Assembly<'_> {
             let (unfolding, prefix) = round.as_ref()?;
             let choice = choice(prefix)?;
             self.push(unfolding);
-            for passed in &actions[position - std::mem::take(&mut internal)..position] {
-                self.derivation
-                    .push(Rule::ActI, Some(self.alphabet.action(*passed)), 0);
-            }
-            self.derivation.push(Rule::Act, Some(action), choice);
+            self.push_internal(&actions[position - std::mem::take(&mut internal)..position]);
+            let step = self.derivation.push(Rule::Act, Some(action), choice);
+            self.derivation.set_position(step, actions[position].1);
         }
 
         if !stop.is_arrival {
@@ -234,8 +253,18 @@ impl Assembly<'_> {
                 *reached == stop.obligation
             })?;
             self.push(&unfolding);
+            self.push_internal(&actions[actions.len() - internal..]);
         }
         Some(())
+    }
+
+    fn push_internal(&mut self, events: &[Passed]) {
+        for (action, position) in events {
+            let step = self
+                .derivation
+                .push(Rule::ActI, Some(self.alphabet.action(*action)), 0);
+            self.derivation.set_position(step, *position);
+        }
     }
 
     fn push(&mut self, unfolding: &Unfolding) {

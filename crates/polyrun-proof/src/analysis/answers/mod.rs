@@ -17,8 +17,10 @@
 //! guard relates, as `x > y` does, are compared pair by pair.
 
 mod assemble;
+mod cyclic;
 mod replay;
 mod table;
+mod tasks;
 
 use std::sync::Arc;
 
@@ -29,6 +31,7 @@ use polyrun_logic::engine::{Graph, Valuations};
 use polyrun_monitor::engine::{Cause, CauseIx, Failure, Fork, Trail, Waypoint};
 
 use super::knowledge::Journal;
+pub(super) use cyclic::{Mark, Tabling};
 use table::{ForkKey, SideIx, Table};
 
 index_type!(pub(super) AnswerIx);

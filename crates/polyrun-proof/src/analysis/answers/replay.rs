@@ -7,8 +7,8 @@ use polyrun_logic::LogicError;
 use polyrun_monitor::engine::Memory;
 use polyrun_monitor::{Automaton, Cache, RunState};
 
-use super::assemble::assemble;
-use super::{Answers, Places};
+use super::assemble::{Leg, assemble};
+use super::{Answer, Answers, Places};
 use crate::analysis::Explanation;
 
 impl Answers {
@@ -46,9 +46,36 @@ impl Answers {
             }
         }
 
+        let legs = |answer: &Answer, start: NodeId| replayed.legs(answer, start, history);
+        let derivation = assemble(
+            replayed.rejection.as_ref(),
+            &self.graph,
+            &replayed.table,
+            alphabet,
+            &legs,
+        );
         Ok(Explanation {
             ends: replayed.ends(),
-            derivation: assemble(&replayed, alphabet, history),
+            derivation,
         })
+    }
+
+    fn legs(&self, answer: &Answer, mut from: NodeId, history: &Trie) -> Vec<Leg<'_>> {
+        let mut legs = Vec::new();
+        let mut next = answer.way;
+        while let Some(way) = next.map(|way| &self.ways[way.index()]) {
+            let passed = history
+                .between(from, way.at)
+                .into_iter()
+                .map(|action| (action, None));
+            legs.push(Leg {
+                at: way.at,
+                waypoint: &way.waypoint,
+                passed: passed.collect(),
+            });
+            from = way.at;
+            next = way.next;
+        }
+        legs
     }
 }

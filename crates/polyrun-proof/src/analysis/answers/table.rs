@@ -37,6 +37,14 @@ impl SideIx {
         }
     }
 
+    pub(super) fn fork(self) -> ForkIx {
+        self.fork
+    }
+
+    pub(super) fn is_right(self) -> bool {
+        self.is_right
+    }
+
     pub(super) fn other(self) -> SideIx {
         SideIx {
             is_right: !self.is_right,
@@ -78,6 +86,23 @@ impl Table {
 
     pub(super) fn answer(&self, answer: AnswerIx) -> &Answer {
         &self.answers[answer.index()].1
+    }
+
+    /// The numbers of forks and of answers.
+    pub(super) fn size(&self) -> (usize, usize) {
+        (self.forks.len(), self.answers.len())
+    }
+
+    /// Goes back to when it had this [`size`](Self::size).
+    pub(super) fn shrink_to(&mut self, (forks, answers): (usize, usize)) {
+        while self.answers.len() > answers {
+            self.remove_latest();
+        }
+        self.forks.truncate(forks);
+    }
+
+    pub(super) fn answers_of(&self, side: SideIx) -> &[AnswerIx] {
+        self.list(side, Heading::All)
     }
 
     fn list(&self, side: SideIx, heading: Heading) -> &[AnswerIx] {

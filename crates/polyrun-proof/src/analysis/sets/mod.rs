@@ -12,6 +12,7 @@
 //! change. Equal sets are stored once, so a node costs a byte or four, and its update one look-up.
 
 mod column;
+mod cyclic;
 mod derive;
 mod equations;
 
@@ -80,11 +81,7 @@ impl Sets {
         stored: &Stored<'_>,
         mut journal: Option<&mut Journal>,
     ) -> bool {
-        self.of_node.grow(stored.history.node_bound());
-        if self.width < 2 * classes.count() {
-            self.width = (2 * classes.count()).next_power_of_two();
-            self.dense.clear();
-        }
+        self.make_room(stored.history.node_bound(), classes);
 
         let length = stored.trace.len();
         let mut spent = stored.spent;
@@ -117,6 +114,15 @@ impl Sets {
         self.root_rejects(spent)
     }
 
+    #[inline]
+    fn make_room(&mut self, nodes: usize, classes: &Classes) {
+        self.of_node.grow(nodes);
+        if self.width < 2 * classes.count() {
+            self.width = (2 * classes.count()).next_power_of_two();
+            self.dense.clear();
+        }
+    }
+
     fn root_rejects(&self, spent: &[usize]) -> bool {
         let empty = Base::spent(true);
         let base = if spent.first() == Some(&0) {
@@ -131,7 +137,7 @@ impl Sets {
     }
 
     pub(super) fn undo(&mut self, journal: &Journal) {
-        for (node, set) in &journal.sets {
+        for (node, set) in journal.sets.iter().rev() {
             self.of_node.set(node.index(), set.index());
         }
     }

@@ -74,7 +74,10 @@ impl<'a, S: Ilts> Simulation<'a, S> {
         let (subject, declarations) =
             if cut_by.is_some() && system.promises_confluence() && keeps_promises {
                 explored.own_internal = system.declarations().internal_actions();
-                let declarations = system.declarations().internal(&declared.internal_actions());
+                let declarations = system
+                    .declarations()
+                    .without_merges()
+                    .internal(&declared.internal_actions());
                 (
                     Subject::OnTheFly(system, Box::new(declarations.clone())),
                     declarations,

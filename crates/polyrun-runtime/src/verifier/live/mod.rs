@@ -17,6 +17,7 @@ mod settle;
 mod sightings;
 mod target;
 mod track;
+mod walk;
 
 use std::cell::RefCell;
 use std::fmt;
@@ -48,6 +49,7 @@ struct Shared {
     declarations: Declarations,
     options: Options,
     has_store: bool,
+    has_graph: bool,
     sightings: Sightings,
     locals: ThreadLocal<RefCell<Local>>,
     callbacks: Mutex<Vec<Callback>>,
@@ -90,6 +92,7 @@ impl Verifier {
             declarations: self.declarations().clone(),
             options: self.options.clone(),
             has_store: self.has_store(),
+            has_graph: self.merged.is_some(),
             targets,
             hub: Mutex::new(Hub::new(self)),
             locals: ThreadLocal::new(),

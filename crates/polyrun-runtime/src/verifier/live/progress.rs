@@ -6,6 +6,7 @@
 //! - While a track needs the history, every event is kept; while one is `Compared`, `comparison`
 //!   has them all too.
 
+use polyrun_proof::engine::Walker;
 use std::cell::RefCell;
 
 use polyrun_core::{Action, Kind, Limit};
@@ -17,9 +18,9 @@ use super::local::Local;
 use super::target::Target;
 use super::track::Track;
 use super::{Shared, lock};
-use crate::verifier::Extent;
 use crate::verifier::provenance::without_silent;
 use crate::verifier::run::Form;
+use crate::verifier::{Delivery, Extent};
 use crate::{Error, Origin, Verifier, Violation};
 
 /// How many actions of runs that are not kept may serve to suggest a spelling.
@@ -34,6 +35,10 @@ pub(super) struct Progress {
     pub(super) tracks: Vec<Track>,
     /// While some track is `Compared`.
     pub(super) comparison: Option<Box<Comparison>>,
+    /// How many of its events that has put in the history.
+    pub(super) stored: usize,
+    /// Where runs are compared on a graph.
+    pub(super) walker: Option<Box<Walker>>,
     /// The first failure of a property that has not been returned yet.
     pub(super) failure: Option<Error>,
     /// The properties whose verdicts this run has proved alone.
@@ -55,6 +60,8 @@ impl Progress {
             events: Events::default(),
             tracks: Vec::with_capacity(shared.targets.len()),
             comparison: None,
+            stored: 0,
+            walker: None,
             failure: None,
             has_decided: Vec::new(),
             has_failed: false,
@@ -71,7 +78,11 @@ impl Progress {
         if progress.tracks.iter().any(Track::needs_history) {
             progress.comparison = Some(Box::default());
         }
+        let own = found.len();
         progress.settle(shared, found);
+        if shared.has_graph {
+            progress.walk(shared, None, found, own);
+        }
         progress
     }
 
@@ -110,11 +121,18 @@ impl Progress {
             self.narrow(shared, &mut local, found);
         }
 
+        let walked = shared.has_graph.then(|| action.clone());
         let stepped = self.step(shared, &mut local, action);
         let is_flagged = stepped.inspect_err(|_| self.is_broken = true)?;
-        if is_flagged {
+        if is_flagged || shared.has_graph {
             refresh(&mut self.origin, self.events.traced);
+        }
+        let own = found.len();
+        if is_flagged {
             self.settle(shared, found);
+        }
+        if let Some(action) = walked {
+            self.walk(shared, Some(&action), found, own);
         }
         self.failure.take().map_or(Ok(()), Err)
     }
@@ -161,6 +179,12 @@ impl Progress {
     pub(super) fn fail(&mut self, error: Error) {
         self.has_failed = true;
         self.failure.get_or_insert(error);
+    }
+
+    /// The latest event could not be taken, so the run takes no more.
+    pub(super) fn refuse(&mut self, error: Error) {
+        self.is_broken = true;
+        self.fail(error);
     }
 
     #[cold]
@@ -270,14 +294,24 @@ impl Progress {
         let accepted = kept.try_for_each(|action| verifier.recorder.action(action));
 
         let events = verifier.events;
-        let outcome = verifier.finish_run(self.number, Some(&self.traced_origin()), extent);
+        let outcome = verifier.finish_run(
+            self.number,
+            Some(&self.traced_origin()),
+            extent,
+            Delivery::Live {
+                stored: self.stored,
+            },
+        );
         verifier.events = events;
         outcome.and(accepted)
     }
 
     /// The origin, with the places of its gaps counted in the trace.
     pub(super) fn traced_origin(&self) -> Origin {
-        without_silent(&self.origin, self.events.silent as usize)
-            .unwrap_or_else(|| self.origin.clone())
+        Progress::origin_of_trace(&self.origin, &self.events)
+    }
+
+    pub(super) fn origin_of_trace(origin: &Origin, events: &Events) -> Origin {
+        without_silent(origin, events.silent as usize).unwrap_or_else(|| origin.clone())
     }
 }

@@ -47,6 +47,7 @@ impl Progress {
             // The lock is held until the verdict is in, since the analysis has spent this `no`.
             let mut hub = lock(&shared.hub);
             if hub.store(comparison, self.number, &origin)? {
+                self.stored = comparison.course.stored();
                 if let Some(evidence) = hub.add_no(target, run, &comparison.course)? {
                     self.announce(shared, &mut hub, target, Verdict::of(evidence), found);
                 }
@@ -72,7 +73,7 @@ impl Progress {
     }
 
     /// Gives the hub a verdict that the latest event has proved, and adds a violation to `found`.
-    fn announce(
+    pub(super) fn announce(
         &self,
         shared: &Shared,
         hub: &mut Hub,

@@ -1,5 +1,6 @@
 //! What live runs know of a claim without taking a lock.
 
+use polyrun_proof::engine::Thesis;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use polyrun_logic::{Formula, LogicError};
@@ -13,6 +14,8 @@ pub(super) struct Target {
     pub(super) property: usize,
     pub(super) name: String,
     formula: Formula,
+    /// Whether runs are compared on the graph, and not by their own tracks.
+    pub(super) is_merged: bool,
     pub(super) claim: Claim,
     pub(super) automaton: Automaton,
     /// If the claim needs a history: the monitor of the part that does not.
@@ -30,6 +33,7 @@ impl Target {
             name: property.name().to_owned(),
             formula: property.formula().clone(),
             claim: goal.claim,
+            is_merged: goal.is_merged(),
             fallback: automaton
                 .needs_history()
                 .then(|| automaton.without_disjunctions()),
@@ -59,6 +63,11 @@ impl Target {
 
     /// A prover with a history of its own.
     pub(super) fn prover(&self) -> Result<Prover, LogicError> {
-        Prover::of_claim(&self.name, &self.formula, self.claim, &self.automaton)
+        let thesis = Thesis {
+            name: self.name.clone(),
+            formula: self.formula.clone(),
+            claim: self.claim,
+        };
+        Prover::on_trie(thesis, &self.automaton)
     }
 }

@@ -7,6 +7,8 @@
 //! Compared ── the history is full ──▶ Private ── the run is too long ──▶ Fallback
 //! ```
 //!
+//! Where runs are compared on a [graph](super::walk), it is `Fallback` from the start.
+//!
 //! Each change replays the events of the run, which are all kept until the last of them.
 
 use polyrun_core::Action;
@@ -75,6 +77,8 @@ impl Track {
     pub(super) fn new(target: &Target) -> Result<Track, LogicError> {
         Ok(if target.is_settled() {
             Track::Over
+        } else if let (Some(fallback), true) = (&target.fallback, target.is_merged) {
+            Track::Fallback(RunState::new(fallback)?)
         } else if target.fallback.is_some() {
             Track::Compared(AnalysedRun::new(&target.automaton)?)
         } else {

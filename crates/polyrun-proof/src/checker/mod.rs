@@ -1,0 +1,309 @@
+//! Checks a derivation, one step at a time.
+//!
+//! A step names only a rule. What it must prove is worked out here, from the step that has it as a
+//! premise. For `[r]([s]ff || [a]ff)` and the witness `r s`, `r a`, step 0 must prove that the whole
+//! monitor rejects both traces. If it is `act r`, its premise must prove that `[s]ff || [a]ff`
+//! rejects what follows `r`; and so on, down to `no`.
+//!
+//! Runs are compared by their [prefixes], or, if the steps name their events, by [merges].
+//!
+//! The checker shares nothing with the monitors or the analysis. It trusts the parser, the
+//! compilation of a formula to its graph, the matching of one action against one set, and the evaluation
+//! of one guard. It never searches: a step for a quantifier names the value.
+//!
+//! # Invariant
+//! A premise is a later step. So all the goals of a step are known when its turn comes, and the
+//! derivation is valid if none is left at the end.
+//!
+//! # Cost
+//! Each goal takes time in the number of its traces. Steps with several goals count as work.
+
+mod merges;
+mod prefixes;
+
+use std::collections::BTreeMap;
+
+use polyrun_core::engine::Env;
+use polyrun_core::{Action, Declarations, Diagnostic, Kind, Limit, Limits};
+use polyrun_logic::LogicError;
+use polyrun_logic::engine::{Graph, Node, NodeIx};
+use smallvec::{SmallVec, smallvec};
+
+use crate::{Assumption, CertificateError, Derivation, Fault, Merge, Rule, Step};
+use merges::Merging;
+use prefixes::Prefixes;
+
+/// A witness, and a way to compare its runs.
+trait Runs {
+    /// How far a proof has come.
+    type Point: Clone + Eq;
+
+    fn start(&self) -> Self::Point;
+
+    /// Fails unless both sides of a disjunction may be proved from `point`.
+    fn fork(&mut self, point: &Self::Point) -> Result<(), Fault>;
+
+    /// The action that `step` passes and has `named`, and the point after it.
+    fn pass(
+        &mut self,
+        point: &Self::Point,
+        named: &Action,
+        step: Step<'_>,
+    ) -> Result<(Action, Self::Point), Failure>;
+
+    fn findings(self) -> Findings;
+}
+
+/// What a valid derivation takes on trust.
+pub(crate) struct Findings {
+    pub(crate) assumptions: Vec<Assumption>,
+    pub(crate) merges: Vec<Merge>,
+}
+
+/// The monitor `node` under `env` rejects what follows `point`.
+#[derive(Clone, PartialEq, Eq)]
+struct Judgement<Point> {
+    point: Point,
+    node: NodeIx,
+    env: Env,
+}
+
+type Judgements<Point> = SmallVec<[Judgement<Point>; 2]>;
+
+/// What a derivation is checked against.
+#[derive(Clone, Copy)]
+pub(crate) struct Checker<'a> {
+    pub(crate) graph: &'a Graph,
+    pub(crate) declarations: &'a Declarations,
+    pub(crate) witness: &'a [Vec<Action>],
+    /// For each trace, how many events of its run come before it. It is empty if none do.
+    pub(crate) skipped: &'a [u64],
+    pub(crate) limits: &'a Limits,
+}
+
+/// What each step that is yet to come must prove. A shared step may have several goals.
+struct Goals<Point> {
+    of_step: BTreeMap<usize, SmallVec<[Judgement<Point>; 1]>>,
+    comparisons: usize,
+}
+
+enum Failure {
+    Fault(Fault),
+    Logic(LogicError),
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        Failure::Fault(fault)
+    }
+}
+
+impl From<LogicError> for Failure {
+    fn from(error: LogicError) -> Self {
+        Failure::Logic(error)
+    }
+}
+
+/// A fresh name has no syntax of its own, so an action that was read from a file is matched by how it prints.
+fn is_named_by(action: &Action, named: &Action) -> bool {
+    action == named || action.to_string() == named.to_string()
+}
+
+impl<Point: Eq> Goals<Point> {
+    fn add(
+        &mut self,
+        step: usize,
+        judgement: Judgement<Point>,
+        limits: &Limits,
+    ) -> Result<(), LogicError> {
+        let goals = self.of_step.entry(step).or_default();
+        self.comparisons += goals.len();
+        limits
+            .check(Limit::Work, self.comparisons)
+            .map_err(|error| Diagnostic::new(error.into()))?;
+
+        if !goals.contains(&judgement) {
+            goals.push(judgement);
+        }
+        Ok(())
+    }
+}
+
+impl Checker<'_> {
+    /// Checks that `derivation` rejects the witness, and lists what it assumes.
+    pub(crate) fn check(self, derivation: &Derivation) -> Result<Findings, CertificateError> {
+        let Checker {
+            declarations,
+            witness,
+            ..
+        } = self;
+        self.graph.check_safety()?;
+
+        let mut findings = if derivation.has_positions() || !self.skipped.is_empty() {
+            self.graph.check_checkpoints(declarations)?;
+            self.check_steps(
+                derivation,
+                Merging::new(witness, self.skipped, declarations, self.limits),
+            )?
+        } else {
+            self.check_steps(derivation, Prefixes::new(witness, declarations))?
+        };
+
+        for pattern in declarations.fresh_patterns() {
+            if witness
+                .iter()
+                .flatten()
+                .any(|action| pattern.may_match(action))
+            {
+                findings
+                    .assumptions
+                    .push(Assumption::Fresh(pattern.to_string()));
+            }
+        }
+
+        // A witness does not show whether its runs had any.
+        for set in declarations.silent_actions().alternatives() {
+            findings
+                .assumptions
+                .push(Assumption::Silent(set.to_string()));
+        }
+        Ok(findings)
+    }
+
+    fn check_steps(
+        self,
+        derivation: &Derivation,
+        mut runs: impl Runs,
+    ) -> Result<Findings, CertificateError> {
+        let (node, env) = self.graph.enter(self.graph.root(), Env::default())?;
+        let root = Judgement {
+            point: runs.start(),
+            node,
+            env,
+        };
+        let mut goals = Goals {
+            of_step: BTreeMap::from([(0, smallvec![root])]),
+            comparisons: 0,
+        };
+
+        for (number, step) in derivation.steps().enumerate() {
+            self.check_step(number, step, &mut runs, &mut goals)
+                .map_err(|failure| match failure {
+                    Failure::Fault(fault) => CertificateError::Step {
+                        step: number,
+                        fault,
+                    },
+                    Failure::Logic(error) => error.into(),
+                })?;
+        }
+
+        if let Some((step, _)) = goals.of_step.pop_first() {
+            return Err(CertificateError::Step {
+                step,
+                fault: Fault::Missing,
+            });
+        }
+        Ok(runs.findings())
+    }
+
+    fn check_step<R: Runs>(
+        self,
+        number: usize,
+        step: Step<'_>,
+        runs: &mut R,
+        goals: &mut Goals<R::Point>,
+    ) -> Result<(), Failure> {
+        for goal in goals.of_step.remove(&number).ok_or(Fault::Unused)? {
+            let judgements = self.premises(&goal, step, runs)?;
+            debug_assert_eq!(judgements.len(), step.premises().len());
+
+            for (premise, judgement) in step.premises().zip(judgements) {
+                if premise <= number {
+                    return Err(Fault::Circular.into());
+                }
+                goals.add(premise, judgement, self.limits)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The judgements that `step` needs in order to conclude `goal`.
+    fn premises<R: Runs>(
+        self,
+        goal: &Judgement<R::Point>,
+        step: Step<'_>,
+        runs: &mut R,
+    ) -> Result<Judgements<R::Point>, Failure> {
+        let under = |node: &NodeIx, env: Env| -> Result<Judgement<R::Point>, LogicError> {
+            let (node, env) = self.graph.enter(*node, env)?;
+            Ok(Judgement {
+                point: goal.point.clone(),
+                node,
+                env,
+            })
+        };
+        let here = |node: &NodeIx| under(node, goal.env.clone());
+
+        match (step.rule(), self.graph.node(goal.node)) {
+            (Rule::No, Node::Constant(false)) if self.witness.is_empty() => {
+                Err(Fault::NoTrace.into())
+            }
+            (Rule::No, Node::Constant(false)) => Ok(smallvec![]),
+            (Rule::Rec, Node::Fix(_, next))
+            | (Rule::ParAL, Node::And(next, _))
+            | (Rule::ParAR, Node::And(_, next)) => Ok(smallvec![here(next)?]),
+            (Rule::ParO, Node::Or(left, right)) => {
+                runs.fork(&goal.point)?;
+                Ok(smallvec![here(left)?, here(right)?])
+            }
+            (Rule::Act | Rule::ActI, Node::Modal(..)) => {
+                Ok(smallvec![self.after_action(goal, step, runs)?])
+            }
+            (Rule::Val, Node::Unless(guard, next)) => {
+                if guard
+                    .holds(&goal.env)
+                    .map_err(|error| self.graph.error(error, goal.node))?
+                {
+                    return Err(Fault::GuardHolds.into());
+                }
+                Ok(smallvec![here(next)?])
+            }
+            (Rule::Forall, Node::Quantified(quantified, body)) => {
+                let value = step
+                    .value()
+                    .filter(|value| quantified.admits(value) == Ok(true));
+                let mut env = goal.env.clone();
+                env.set(
+                    quantified.variable().slot(),
+                    value.ok_or(Fault::NotInSort)?.clone(),
+                );
+                Ok(smallvec![under(body, env)?])
+            }
+            (rule, _) => Err(Fault::WrongRule(rule).into()),
+        }
+    }
+
+    /// The premise of `act` or `actI`.
+    fn after_action<R: Runs>(
+        self,
+        goal: &Judgement<R::Point>,
+        step: Step<'_>,
+        runs: &mut R,
+    ) -> Result<Judgement<R::Point>, Failure> {
+        let named = step.action().ok_or(Fault::WrongRule(step.rule()))?;
+        let (action, point) = runs.pass(&goal.point, named, step)?;
+
+        let (node, env) = match (step.rule(), self.declarations.kind(&action)) {
+            (Rule::ActI, Kind::Internal) => (goal.node, goal.env.clone()),
+            (Rule::Act, Kind::External) => {
+                let matches = self.graph.step(goal.node, &goal.env, &action)?;
+                matches
+                    .into_iter()
+                    .nth(step.choice().into())
+                    .ok_or(Fault::NoMatch)?
+            }
+            _ => return Err(Fault::WrongKind.into()),
+        };
+        Ok(Judgement { point, node, env })
+    }
+}
