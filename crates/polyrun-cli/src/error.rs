@@ -9,6 +9,8 @@ use polyrun::errors::{LogicError, Printable};
 pub(crate) enum Failure {
     #[error("{0}")]
     Usage(&'static str),
+    #[error("{}: this is a log, and a specification must come first: a file, or -e TEXT. Without one, `polyrun inspect LOG` shows what it holds, and with --suggest proposes one", Printable(.0))]
+    LogForSpec(String),
     #[error("{}: {}", Printable(.0), .1)]
     File(String, io::Error),
     #[error("{}: the kind of model is unknown; name the file .ccs, .aut or .actors", Printable(.0))]

@@ -3,12 +3,14 @@
 //! No hint may lead to a wrong verdict. One that changes what the runs mean says when it is true, and
 //! one that could be wrong even then is not given.
 
+use std::path::Path;
+
 use polyrun::actor::ActorErrorKind;
 use polyrun::ccs::CcsErrorKind;
 use polyrun::errors::{
     Diagnostic, LimitError, LogicError, LogicErrorKind, Printable, SyntaxErrorKind,
 };
-use polyrun::logs::{LogErrorKind, LogWarning, Setting};
+use polyrun::logs::{Format, LogError, LogErrorKind, LogWarning, Setting};
 use polyrun::model::{AutErrorKind, AxiomError};
 use polyrun::proof::CertificateError;
 use polyrun::store::StoreErrorKind;
@@ -30,6 +32,18 @@ pub(crate) fn for_warning(warning: &Warning) -> Option<String> {
         }
         Warning::HardlyCompared { fresh, .. } if !fresh.is_empty() => {
             "if that argument comes from --field and decides nothing, leave the field out"
+        }
+        Warning::UnusedColumn { column, .. } => {
+            return Some(format!(
+                "make it an argument of the actions with --field '{}'",
+                Printable(column)
+            ));
+        }
+        Warning::Log(LogWarning::SingleActions(_)) => {
+            "if each line is an event of one run, give --format lines, or --one-run; if the column of cases is another, name it with --case"
+        }
+        Warning::Log(LogWarning::DistinctActions(_)) => {
+            "if times or ids are part of the names, pick the action out with --match or --action; `polyrun inspect` shows what was read"
         }
         Warning::HistoryFull(_) => "with more memory to spare, give --limit history=N",
         Warning::Log(LogWarning::CasesGivenUp(..)) => {
@@ -56,7 +70,7 @@ pub(crate) fn for_warning(warning: &Warning) -> Option<String> {
 pub(crate) fn for_failure(failure: &Failure) -> Option<String> {
     match failure {
         Failure::Verifier(error) => for_verifier(error),
-        Failure::Log(error) => for_log(error.kind()),
+        Failure::Log(error) => for_file(error),
         Failure::Store(error) => for_store(error.kind()),
         Failure::Certificate(_, error) => for_certificate(error),
         Failure::Spec(error) => code_fence(error).or_else(|| for_logic(error)),
@@ -94,7 +108,7 @@ fn for_verifier(error: &Error) -> Option<String> {
         | Error::Axiom(AxiomError::Unfinished(cause)) => raise_limit(cause),
         Error::Unproved(cause) => for_certificate(cause),
         Error::Store(cause) => for_store(cause.kind()),
-        Error::Log(cause) => for_log(cause.kind()),
+        Error::Log(cause) => for_file(cause),
         Error::Output { cause, .. } | Error::OutputFormat(cause) => for_log(cause),
         _ => None,
     }
@@ -150,15 +164,36 @@ fn flag(setting: Setting) -> Option<&'static str> {
     }
 }
 
+fn for_file(error: &LogError) -> Option<String> {
+    let mut hint = for_log(error.kind())?;
+    if matches!(error.kind(), LogErrorKind::NoColumn { .. })
+        && error.kind().setting() == Some(Setting::Case)
+    {
+        hint += "; only if the whole file is one run, give --one-run";
+        if Format::of_path(Path::new(error.file())) == Some(Format::Csv) {
+            hint += "; if it has no header, and each row is an action and its arguments, give --format tuples";
+        }
+    }
+    Some(hint)
+}
+
 fn for_log(kind: &LogErrorKind) -> Option<String> {
     const FILE_ORDER: &str = "only if the file's order is the true one, give --order-by file";
     Some(match kind {
         LogErrorKind::Limit(cause) => return raise_limit(cause),
-        LogErrorKind::SortedStream => "use `polyrun analyse` on the finished log".to_owned(),
-        LogErrorKind::UnknownFormat => "or give --format".to_owned(),
+        LogErrorKind::SortedStream => {
+            format!("use `polyrun analyse` on the finished log; {FILE_ORDER}")
+        }
+        LogErrorKind::UnknownFormat => {
+            "or give --format; for free text, pick the events out with --match".to_owned()
+        }
+        LogErrorKind::JsonShape => "give --format json".to_owned(),
+        LogErrorKind::OwnRuns => "leave out --one-run".to_owned(),
         LogErrorKind::Pattern(_) => "correct the pattern of --match".to_owned(),
         LogErrorKind::Inapplicable(_) => format!("leave out {}", flag(kind.setting()?)?),
-        LogErrorKind::NoColumn { .. } | LogErrorKind::AmbiguousKeys(..) => {
+        LogErrorKind::NoColumn { .. }
+        | LogErrorKind::AmbiguousKeys(..)
+        | LogErrorKind::Structured(..) => {
             format!("name it with {}", flag(kind.setting()?)?)
         }
         LogErrorKind::Backwards { sort_by: keys, .. } if keys.is_empty() => {

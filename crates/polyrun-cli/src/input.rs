@@ -12,11 +12,15 @@ use crate::args::{self, Declare, Extraction, Inputs, Monitoring, Policy};
 use crate::console::warn;
 use crate::error::{Failure, name_of};
 
-/// The extension in lower case, before any `.gz`.
+/// The extension in lower case, before that of any compression.
 pub(crate) fn extension(path: &Path) -> String {
     let name = name_of(path).to_lowercase();
-    let name = name.strip_suffix(".gz").unwrap_or(&name);
-    name.rsplit_once('.')
+    let unpacked = [".gz", ".zst", ".xz", ".bz2"]
+        .iter()
+        .find_map(|extension| name.strip_suffix(extension));
+    unpacked
+        .unwrap_or(&name)
+        .rsplit_once('.')
         .map_or("", |(_, extension)| extension)
         .to_owned()
 }
@@ -43,6 +47,20 @@ fn read_spec(path: &Path, limits: &Limits) -> Result<Spec, Failure> {
     };
     let text = read_file(path, limits)?;
     Ok(parse(&text, limits).map_err(|error| error.in_file(name_of(path)))?)
+}
+
+/// `failure`, which came of reading `path` as a specification; unless that is a log.
+fn unless_log(failure: Failure, path: &Path) -> Failure {
+    let may_be_text = |format: Format| format == Format::Runs && extension(path) == "txt";
+    let is_log = match Format::of_path(path) {
+        Some(format) => !may_be_text(format),
+        None => matches!(&*extension(path), "log" | "xml"),
+    };
+    if is_log && path.exists() {
+        Failure::LogForSpec(name_of(path))
+    } else {
+        failure
+    }
 }
 
 /// `spec` with the values that `given` has for a sort, as in `D=d1,d2`.
@@ -104,10 +122,12 @@ impl Inputs {
                 let (text, _) = read_text(text.as_bytes(), "-e", limits)?;
                 (Spec::parse(&text, limits)?, files)
             }
-            (None, [path, rest @ ..]) => (read_spec(path, limits)?, rest),
+            (None, [path, rest @ ..]) => (
+                read_spec(path, limits).map_err(|failure| unless_log(failure, path))?,
+                rest,
+            ),
             (None, []) => return Err(Failure::Usage("give a specification: a file, or -e TEXT")),
         };
-
         for given in &self.sort {
             spec = with_sort(spec, given)?;
         }
@@ -142,6 +162,14 @@ impl From<args::Format> for Format {
             args::Format::Csv => Format::Csv,
             args::Format::Xes => Format::Xes,
             args::Format::Lines => Format::Lines,
+            args::Format::Tuples => Format::Tuples,
+            args::Format::Json => Format::Json,
+            args::Format::Logfmt => Format::Logfmt,
+            args::Format::Tracing => Format::Tracing,
+            args::Format::Otlp => Format::Otlp,
+            args::Format::Jaeger => Format::Jaeger,
+            args::Format::Zipkin => Format::Zipkin,
+            args::Format::Junit => Format::Junit,
         }
     }
 }
@@ -167,6 +195,9 @@ impl Extraction {
 
         if let Some(pattern) = &self.pattern {
             options = options.pattern(pattern);
+        }
+        if self.one_run {
+            options = options.one_run();
         }
         if self.lifecycle {
             options = options.with_lifecycle();

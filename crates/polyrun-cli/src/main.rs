@@ -3,6 +3,7 @@
 // A module uses only those above it.
 mod args;
 mod error;
+mod progress;
 mod signals;
 
 mod hints;

@@ -52,7 +52,7 @@ fn refuse(output: &Path, what: &'static str) -> Result<(), Failure> {
     Err(Failure::Overwrite(name_of(output), what))
 }
 
-fn check(outputs: &[PathBuf], inputs: &[&Path]) -> Result<(), Failure> {
+pub(crate) fn check(outputs: &[PathBuf], inputs: &[&Path]) -> Result<(), Failure> {
     for output in outputs {
         if is_database(output) {
             return refuse(output, "a history or another database");

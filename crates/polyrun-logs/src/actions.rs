@@ -42,7 +42,7 @@ impl<'a> Cell<'a> {
 }
 
 /// The parts of a name, joined with `+`. Empty ones at the end are left out.
-fn joined<'a>(parts: impl Iterator<Item = &'a Cell<'a>>) -> String {
+pub(crate) fn joined<'a>(parts: impl Iterator<Item = &'a Cell<'a>>) -> String {
     let escaped: Vec<String> = parts
         .map(|part| part.text.replace('\\', "\\\\").replace('+', "\\+"))
         .collect();
@@ -144,6 +144,11 @@ impl Actions {
                 positions.push(position);
                 arguments.push(cell.value());
             }
+        }
+        if having(Role::Extra).next().is_some() {
+            return self
+                .add(Action::new("", having(Role::Extra).map(Cell::value)))
+                .map(Some);
         }
         if arguments.is_empty() {
             return Ok(Some(name));

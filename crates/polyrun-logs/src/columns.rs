@@ -19,6 +19,11 @@ const OTHER_TIMES: &str = "starttimestamp endtimestamp eventtimestamp starttime 
     eventdate logdate";
 const DAYS: &str = "date day eventdate logdate";
 
+/// Whether `name` is a usual one for a column of actions.
+pub(crate) fn is_usual_action(name: &str) -> bool {
+    ACTIONS.split(' ').any(|usual| usual == skeleton(name))
+}
+
 /// What a column is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -33,12 +38,17 @@ pub(crate) enum Role {
     Day,
     /// Lifecycle transitions that are no part of the action, and are only watched.
     Transition,
+    /// A column that is only looked at, in a second reading.
+    Extra,
 }
 
 impl Role {
     /// Whether a file may lack the column.
     pub(crate) fn is_optional(self) -> bool {
-        matches!(self, Role::Time | Role::Day | Role::Transition)
+        matches!(
+            self,
+            Role::Time | Role::Day | Role::Transition | Role::Extra
+        )
     }
 }
 
@@ -99,6 +109,9 @@ impl Columns {
             Grouping::Process => CASES_OF_A_PROCESS,
         };
         let mut wanted = Wanted::named_or_usual(Role::Case, &options.case, cases);
+        if options.is_one_run && grouping == Grouping::Cases {
+            wanted.clear();
+        }
         let case = 0..wanted.len();
         wanted.extend(Wanted::named_or_usual(
             Role::Action,
@@ -115,6 +128,9 @@ impl Columns {
         wanted.push(Wanted::usual(role, LIFECYCLES));
         for name in &options.fields {
             wanted.push(Wanted::named(Role::Field, name));
+        }
+        for name in &options.extras {
+            wanted.push(Wanted::named(Role::Extra, name));
         }
 
         // The date of a column `Start Time` is in `Start Date`.
@@ -144,6 +160,16 @@ impl Columns {
             case,
             transition,
             day,
+        }
+    }
+
+    /// Lets the column of actions, unless the user has named it, also have these `skeletons`, after the usual ones.
+    pub(crate) fn allow_actions(&mut self, skeletons: &[&str]) {
+        let column = &mut self.wanted[self.case.end];
+        if column.name.is_none() {
+            column
+                .skeletons
+                .extend(skeletons.iter().map(|skeleton| (*skeleton).to_owned()));
         }
     }
 
@@ -227,7 +253,7 @@ impl Wanted {
                 ("column of lifecycle transitions", Setting::Action)
             }
             Role::Action | Role::Transition => ("column of actions", Setting::Action),
-            Role::Field => ("field", Setting::Fields),
+            Role::Field | Role::Extra => ("field", Setting::Fields),
             Role::Time | Role::Day | Role::Order => ("column of timestamps", Setting::Order),
         };
         let wanted = match &self.name {

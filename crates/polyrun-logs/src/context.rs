@@ -10,6 +10,7 @@ use crate::cases::{Case, Cases, Event, PART_SEPARATOR};
 use crate::columns::{Columns, Grouping, Strictness};
 use crate::error::{LogError, LogErrorKind};
 use crate::feed::Feed;
+use crate::layout::Layout;
 use crate::omissions::Omissions;
 use crate::options::LogOptions;
 use crate::order::{Clock, Time};
@@ -20,6 +21,7 @@ use crate::warning::LogWarning;
 #[derive(Debug)]
 pub(crate) struct Reading {
     pub(crate) name: Arc<str>,
+    pub(crate) layout: Layout,
     pub(crate) cases: Cases,
     pub(crate) clock: Clock,
     pub(crate) omissions: Omissions,
@@ -35,6 +37,7 @@ impl Reading {
     pub(crate) fn new(name: &str, options: &LogOptions) -> Reading {
         Reading {
             name: name.into(),
+            layout: Layout::default(),
             cases: Cases::default(),
             clock: Clock::new(options.time_format.as_deref()),
             omissions: Omissions::default(),

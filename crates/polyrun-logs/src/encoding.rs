@@ -1,11 +1,13 @@
 //! From the bytes of a file to UTF-8: compression, byte-order marks and encodings.
 
 use std::io::{self, Cursor, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 
+use crate::compression::{Compression, foreign};
 use crate::error::LogErrorKind;
 
 pub(crate) type Bytes<'a> = Box<dyn Read + Send + 'a>;
@@ -28,6 +30,17 @@ pub(crate) fn read_some(
         }
         buffer.truncate(start + *outcome.as_ref().unwrap_or(&0));
         return outcome;
+    }
+}
+
+/// A source that counts its bytes.
+pub(crate) struct Counted<'a>(pub(crate) Bytes<'a>, pub(crate) Arc<AtomicU64>);
+
+impl Read for Counted<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let length = self.0.read(out)?;
+        self.1.fetch_add(length as u64, Ordering::Relaxed);
+        Ok(length)
     }
 }
 
@@ -64,8 +77,11 @@ pub(crate) fn decoded<'a>(
     label: Option<&str>,
 ) -> Result<Bytes<'a>, LogErrorKind> {
     let mut source = Peeked::new(source)?;
-    if source.start.starts_with(&[0x1f, 0x8b]) {
-        source = Peeked::new(MultiGzDecoder::new(source.whole))?;
+    if let Some(compression) = Compression::of(&source.start) {
+        source = Peeked::new(compression.unpack(source.whole)?)?;
+    }
+    if let Some(foreign) = foreign(&source.start) {
+        return Err(LogErrorKind::Foreign(foreign));
     }
 
     let mut encoding = match label {

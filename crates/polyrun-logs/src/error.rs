@@ -62,8 +62,11 @@ pub enum LogErrorKind {
     /// The file is not text.
     #[error("this is not a text file (a spreadsheet must be saved as CSV)")]
     Binary,
-    /// The name of the file does not tell its format.
-    #[error("the format is unknown; name the file .runs, .txt, .jsonl, .csv, .tsv or .xes")]
+    /// The file is in a format that is not read.
+    #[error("{0}")]
+    Foreign(Foreign),
+    /// Neither the name of the file nor its content tells its format.
+    #[error("the format is unknown; name the file .runs, .txt, .jsonl, .json, .csv, .tsv or .xes")]
     UnknownFormat,
     /// This is not the name of an encoding.
     #[error("`{0}` is not a known encoding")]
@@ -112,12 +115,23 @@ pub enum LogErrorKind {
     Json(String),
     /// The JSON is neither a run nor an event.
     #[error(
-        "expected a whole array of actions or a whole object on each line; JSON that spans lines can be converted with `jq -c '.[]'`"
+        "expected a whole array of actions or a whole object on each line; JSON that spans lines is the format `json`"
     )]
     JsonShape,
     /// The file is not valid XES, for this reason.
     #[error("not valid XES: {0}")]
     Xes(String),
+    /// The file is not a valid JUnit report, for this reason.
+    #[error("not a valid JUnit report: {0}")]
+    Junit(String),
+    /// The key that seemed to be meant by this setting holds an object or an array.
+    #[error(
+        "`{0}` holds several values, so it cannot name an action or a case; one of them can, by a path such as `{0}.name`"
+    )]
+    Structured(String, Setting),
+    /// Each file was to be one run, but its format says where its runs are.
+    #[error("this format has runs of its own, so a file cannot be taken for one run")]
+    OwnRuns,
     /// Time goes backwards within this case.
     #[error("the timestamp in `{column}` goes backwards within case `{case}`")]
     #[non_exhaustive]
@@ -173,6 +187,37 @@ pub enum LogErrorKind {
 
 polyrun_core::debug_as_display!(LogErrorKind);
 
+/// A kind of file that is not read. It prints with the way to convert it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Foreign {
+    /// Apache Parquet.
+    #[error(
+        "this is Parquet, which is not read; convert it to CSV, as with `duckdb -c \"COPY (FROM 'log.parquet') TO 'log.csv'\"`"
+    )]
+    Parquet,
+    /// An object-centric event log.
+    #[error(
+        "this is OCEL, whose events have no one case; flatten it on one type of object, as with pm4py's `ocel_flattening`, and save that as CSV or XES"
+    )]
+    Ocel,
+    /// An SQLite database.
+    #[error(
+        "this is an SQLite database, such as a history or an OCEL log, and no text; export its events as CSV, as with `sqlite3 -csv -header`"
+    )]
+    Sqlite,
+    /// Several files in one: ZIP, tar, 7z or RAR.
+    #[error(
+        "this is not a text file, but an archive; unpack it, as with `unzip` or `tar -xf`, and give its files (a spreadsheet must be saved as CSV)"
+    )]
+    Archive,
+    /// zstd, xz or bzip2, without the feature for them.
+    #[error(
+        "this is compressed with zstd, xz or bzip2; unpack it, or turn on the feature `compression`"
+    )]
+    Compressed,
+}
+
 impl LogErrorKind {
     /// The setting that a missing column, an ambiguous key or an inapplicable option is about.
     pub fn setting(&self) -> Option<Setting> {
@@ -182,7 +227,9 @@ impl LogErrorKind {
                     .into_iter()
                     .find(|setting| setting.name() == *option)
             }
-            LogErrorKind::AmbiguousKeys(.., setting) => Some(*setting),
+            LogErrorKind::AmbiguousKeys(.., setting) | LogErrorKind::Structured(_, setting) => {
+                Some(*setting)
+            }
             _ => None,
         }
     }
@@ -202,6 +249,7 @@ impl LogErrorKind {
                 | Json(_)
                 | JsonShape
                 | Xes(_)
+                | Junit(_)
                 | Limit(_)
         )
     }

@@ -18,10 +18,11 @@ use polyrun_core::{Gap, GapKind};
 use crate::cases::{Case, NumberedRun, shown};
 use crate::columns::Grouping;
 use crate::context::{Context, Reading};
-use crate::encoding::Bytes;
+use crate::encoding::{Bytes, Counted};
 use crate::error::{LogError, LogErrorKind};
 use crate::formats::{self, Source};
 use crate::input::Input;
+use crate::layout::Layout;
 use crate::omissions::Omissions;
 use crate::options::LogOptions;
 use crate::warning::LogWarning;
@@ -40,6 +41,9 @@ pub(crate) struct Files<'a> {
     pub(crate) context: Context,
     pub(crate) paths: VecDeque<PathBuf>,
     pub(crate) warnings: Vec<LogWarning>,
+    pub(crate) layouts: Vec<Layout>,
+    /// The runs that have been given out, their events, and whether one of them had not exactly one.
+    pub(crate) totals: (u64, u64, bool),
     source: Option<Opened<'a>>,
     /// The runs that wait for a column to be seen.
     unsettled: Vec<NumberedRun>,
@@ -66,6 +70,8 @@ impl<'a> Files<'a> {
             context: Context::new(options, Grouping::Cases),
             paths,
             warnings: Vec::new(),
+            layouts: Vec::new(),
+            totals: (0, 0, false),
             source: None,
             unsettled: Vec::new(),
             ready: VecDeque::new(),
@@ -89,9 +95,12 @@ impl<'a> Files<'a> {
         self.context.file = next;
         self.streamed_gaps = Default::default();
 
-        let format = options.format_for(name);
+        let bytes = match &options.bytes_read {
+            Some(counter) => Box::new(Counted(bytes, counter.clone())),
+            None => bytes,
+        };
         let input = Input::new(bytes, options.encoding.as_deref(), &options.limits);
-        let source = input.and_then(|input| formats::open(format, input, &mut self.context));
+        let source = input.and_then(|input| formats::open(input, &mut self.context));
         self.source = Some(source.map_err(|kind| LogError::new(name, None, kind))?);
         Ok(())
     }
@@ -143,6 +152,11 @@ impl<'a> Files<'a> {
         let Some(mut run) = self.ready.pop_front() else {
             return self.error.take().map_or(Ok(None), Err);
         };
+        let (runs, events, has_other_lengths) = &mut self.totals;
+        *runs += 1;
+        *events += run.events.len() as u64;
+        *has_other_lengths |= run.events.len() != 1;
+
         if let Some(case) = &run.case
             && self.names.repeated.contains(case)
         {
@@ -208,6 +222,8 @@ impl<'a> Files<'a> {
         }
 
         self.warnings.extend(self.context.file.warnings());
+        self.layouts
+            .push(std::mem::take(&mut self.context.file.layout));
         match (outcome, missing) {
             (Err(kind), missing) => Err(self.fail(&mut *source, kind, missing.is_none())),
             (_, Some(kind)) => Err(LogError::new(&self.context.file.name, None, kind)),

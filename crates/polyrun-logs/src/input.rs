@@ -4,6 +4,7 @@
 //! - The buffer is valid UTF-8 and has no `\r`. What cannot be decoded yet is held back.
 //! - `counted <= position <= buffer.len()`.
 
+use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 
 use encoding_rs::Encoding;
@@ -87,6 +88,24 @@ impl<'a> Input<'a> {
     #[inline]
     pub(crate) fn start_record(&mut self) {
         self.record_start = self.passed + self.position;
+    }
+
+    /// Leaves the limit on the length of a record to the reader.
+    pub(crate) fn unbound_records(&mut self) {
+        self.limits = self.limits.with(Limit::LineLength, u64::MAX);
+    }
+
+    /// The start of the text, to tell its format by: a chunk; or of a stream, as much as has come by the time
+    /// that it `is_enough`.
+    pub(crate) fn start(
+        &mut self,
+        is_enough: impl Fn(&str) -> bool,
+    ) -> Result<Cow<'_, str>, LogErrorKind> {
+        while self.buffer.len() < CHUNK
+            && !is_enough(&String::from_utf8_lossy(&self.buffer))
+            && !self.append()?
+        {}
+        Ok(String::from_utf8_lossy(&self.buffer))
     }
 
     /// The line of the next byte.

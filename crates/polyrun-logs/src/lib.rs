@@ -10,6 +10,10 @@ mod error;
 mod omissions;
 
 mod columns;
+mod layout;
+
+mod compression;
+
 mod encoding;
 
 mod actions;
@@ -35,7 +39,8 @@ mod output;
 mod stream;
 
 pub use document::read_text;
-pub use error::{LogError, LogErrorKind};
+pub use error::{Foreign, LogError, LogErrorKind};
+pub use layout::Layout;
 pub use log::{Log, LogRun};
 pub use options::{Format, LogOptions, Order, Setting};
 pub use output::LineReader;

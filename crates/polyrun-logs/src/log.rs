@@ -2,16 +2,17 @@
 
 use std::fmt;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use polyrun_core::engine::IndexSet;
-use polyrun_core::{Action, Gap};
+use polyrun_core::{Action, ActionSet, Gap};
 
 use crate::actions::Actions;
 use crate::cases::NumberedRun;
 use crate::error::LogError;
 use crate::files::Files;
+use crate::layout::Layout;
 use crate::options::LogOptions;
 use crate::warning::LogWarning;
 
@@ -71,13 +72,16 @@ impl LogRun {
 ///
 /// Runs that are whole lines or XES traces are streamed. Cases that may interleave are held, at
 /// four bytes an event, until the last file ends.
-pub struct Log<'a>(Files<'a>);
+pub struct Log<'a>(Files<'a>, Vec<PathBuf>);
 
 impl<'a> Log<'a> {
     /// The runs of these files, which are opened as they are reached. `-` is standard input.
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: LogOptions) -> Self {
-        let paths = paths.into_iter().map(|path| path.as_ref().to_owned());
-        Log(Files::new(paths.collect(), options))
+        let paths: Vec<PathBuf> = paths
+            .into_iter()
+            .map(|path| path.as_ref().to_owned())
+            .collect();
+        Log(Files::new(paths.clone().into(), options), paths)
     }
 
     /// The runs of a stream. `name` appears in messages, and tells the format if the options do not.
@@ -96,7 +100,31 @@ impl<'a> Log<'a> {
 
     /// What was noticed in the files that have been read.
     pub fn warnings(&self) -> Vec<LogWarning> {
-        [self.0.warnings.clone(), self.0.context.actions.similar()].concat()
+        let mut warnings = [self.0.warnings.clone(), self.0.context.actions.similar()].concat();
+        warnings.extend(self.sign_of_misreading());
+        warnings
+    }
+
+    fn sign_of_misreading(&self) -> Option<LogWarning> {
+        const FEWEST_RUNS: u64 = 3;
+        const FEWEST_EVENTS: u64 = 20;
+        let (runs, events, has_other_lengths) = self.0.totals;
+        if runs >= FEWEST_RUNS && !has_other_lengths {
+            return Some(LogWarning::SingleActions(runs));
+        }
+
+        let words = self
+            .actions()
+            .iter()
+            .filter(|action| action.args().is_empty())
+            .count() as u64;
+        (events >= FEWEST_EVENTS && words * 20 >= events * 19)
+            .then_some(LogWarning::DistinctActions(events))
+    }
+
+    /// How each file that has been read was laid out.
+    pub fn layouts(&self) -> &[Layout] {
+        &self.0.layouts
     }
 }
 
@@ -105,6 +133,25 @@ impl Log<'_> {
     /// The next run, with numbers for its actions.
     pub fn next_numbered(&mut self) -> Result<Option<NumberedRun>, LogError> {
         self.0.next_run()
+    }
+
+    /// The same runs again, if they are in ordinary files. With `extras`, each action is replaced by one whose
+    /// arguments are those columns. Runs are not split at their ends.
+    pub fn reopen(&self, extras: &[String]) -> Option<Log<'static>> {
+        let options = LogOptions {
+            extras: extras.to_vec(),
+            end_at: None,
+            is_complete: false,
+            bytes_read: None,
+            ..self.options().clone()
+        };
+        let is_file = |path: &PathBuf| path != Path::new("-") && path.is_file();
+        (!self.1.is_empty() && self.1.iter().all(is_file)).then(|| Log::open(&self.1, options))
+    }
+
+    /// The actions at which its runs are split.
+    pub fn ends(&self) -> Option<&ActionSet> {
+        self.options().end_at.as_ref()
     }
 
     /// The distinct actions so far, by their numbers.

@@ -13,6 +13,7 @@ pub(crate) struct Omissions {
     pub(crate) unmatched: u64,
     pub(crate) further_matches: u64,
     pub(crate) short_rows: u64,
+    pub(crate) untimed_spans: u64,
     /// The first line on which a quote took in rows.
     pub(crate) stray_quote: Option<u64>,
     /// The last line, if its writer did not finish it.
@@ -31,7 +32,7 @@ struct Entry {
 impl Omissions {
     /// Whether there was content that gave no event.
     pub(crate) fn has_left_out(&self) -> bool {
-        self.without_case + self.without_action + self.unmatched > 0
+        self.without_case + self.without_action + self.unmatched + self.untimed_spans > 0
     }
 
     /// Adds those of another output of the same program.
@@ -88,6 +89,12 @@ impl Omissions {
             add(
                 Some(GapKind::ShortRows(count)),
                 LogWarning::ShortRows(file(), count),
+            );
+        }
+        if let count @ 1.. = self.untimed_spans {
+            add(
+                Some(GapKind::Untimed(count)),
+                LogWarning::UntimedSpans(file(), count),
             );
         }
         if let Some(line) = self.stray_quote {

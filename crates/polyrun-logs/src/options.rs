@@ -1,16 +1,23 @@
 //! How a log is read.
 
+use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use polyrun_core::{ActionSet, Limit, Limits};
 
-/// The format of a log.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use crate::compression::EXTENSIONS;
+
+/// The format of a log. It prints, and serialises, as its name in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Format {
     /// A run is a line of actions separated by blanks.
     Runs,
     /// A run is a line with an array of actions, or the object lines that share a case.
+    #[serde(rename = "jsonl")]
     JsonLines,
     /// A run is the rows that share a case. The separator is detected.
     Csv,
@@ -18,18 +25,45 @@ pub enum Format {
     Xes,
     /// The whole input is a run, and each line is an action.
     Lines,
+    /// The whole input is a run, and each row is an action: a name, and then its arguments.
+    Tuples,
+    /// As JSON Lines, but values may span lines, and a file may be an array of events or of runs.
+    Json,
+    /// A run is the lines of `key=value` pairs that share a case.
+    Logfmt,
+    /// The JSON lines of `tracing-subscriber`. A run is the events under spans that share a case.
+    Tracing,
+    /// OpenTelemetry's OTLP/JSON. A run is a trace: its spans and log records, by their starts.
+    Otlp,
+    /// Jaeger's JSON. A run is a trace: its spans, by their starts.
+    Jaeger,
+    /// Zipkin's JSON, version 2. A run is a trace: its spans, by their starts.
+    Zipkin,
+    /// JUnit XML. A run is one attempt at one test: `test(class, name)`, and then `pass`, `fail` or `skip`.
+    Junit,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        serde::Serialize::serialize(self, f)
+    }
 }
 
 impl Format {
-    /// The format that a file's extension stands for, in any letter case and before any `.gz`.
+    /// The format that a file's extension stands for, in any letter case and before that of any compression.
     pub fn of_path(path: &Path) -> Option<Format> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
-        let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
+        let unpacked = EXTENSIONS
+            .iter()
+            .find_map(|extension| name.strip_suffix(extension));
+        let (_, extension) = unpacked.unwrap_or(&name).rsplit_once('.')?;
         match extension {
             "runs" | "txt" => Some(Format::Runs),
             "jsonl" | "ndjson" => Some(Format::JsonLines),
             "csv" | "tsv" => Some(Format::Csv),
             "xes" => Some(Format::Xes),
+            "json" => Some(Format::Json),
+            "logfmt" => Some(Format::Logfmt),
             _ => None,
         }
     }
@@ -109,6 +143,10 @@ pub struct LogOptions {
     pub(crate) join_files: bool,
     pub(crate) end_at: Option<ActionSet>,
     pub(crate) is_complete: bool,
+    pub(crate) is_one_run: bool,
+    /// If there are any, each action is replaced by one whose arguments are these columns.
+    pub(crate) extras: Vec<String>,
+    pub(crate) bytes_read: Option<Arc<AtomicU64>>,
     pub(crate) encoding: Option<String>,
     pub(crate) limits: Limits,
 }
@@ -236,11 +274,6 @@ impl LogOptions {
         }
     }
 
-    /// The format of the file called `name`.
-    pub(crate) fn format_for(&self, name: &str) -> Option<Format> {
-        self.format.or_else(|| Format::of_path(Path::new(name)))
-    }
-
     /// The first of the settings that names a column.
     pub(crate) fn setting_with_columns(&self) -> Option<Setting> {
         Setting::ALL.into_iter().find(|setting| match setting {
@@ -249,6 +282,22 @@ impl LogOptions {
             Setting::Fields => !self.fields.is_empty(),
             Setting::Order => !self.order.keys().is_empty(),
         })
+    }
+
+    /// Takes each file for one run, whatever its cases.
+    pub fn one_run(self) -> Self {
+        LogOptions {
+            is_one_run: true,
+            ..self
+        }
+    }
+
+    /// Adds to `counter` each byte that is read from a file, before it is unpacked: for a display of progress.
+    pub fn count_bytes(self, counter: Arc<AtomicU64>) -> Self {
+        LogOptions {
+            bytes_read: Some(counter),
+            ..self
+        }
     }
 
     /// Lets a case continue from one file into the next, as in rotated logs.

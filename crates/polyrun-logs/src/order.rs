@@ -30,6 +30,8 @@ pub(crate) struct Clock {
     pub(crate) unreadable: u64,
     /// The first case that went backwards under [`Strictness::Warning`].
     pub(crate) backwards_case: Option<String>,
+    /// Whether only the first sort key is a time, and the others a guess.
+    pub(crate) has_tie_breaks: bool,
     impossible: Ways,
     contradicted: Ways,
     times: Parser,
@@ -270,7 +272,14 @@ impl Timeline {
         let mut orders: Vec<Sorted> = clock
             .open_ways()
             .iter()
-            .map(|way| Sorted::new(events, &rows, way))
+            .map(|way| {
+                Sorted::new(
+                    events,
+                    &rows,
+                    way,
+                    if clock.has_tie_breaks { 1 } else { usize::MAX },
+                )
+            })
             .collect();
         orders.dedup_by(|one, other| one.events == other.events);
         let (Some(sorted), None) = (orders.pop(), orders.pop()) else {
@@ -300,15 +309,17 @@ struct Sorted {
 }
 
 impl Sorted {
-    /// There is a row of keys for each event, and at least one event.
-    fn new(events: &[ActionIx], rows: &[&[Stamp]], way: Way) -> Sorted {
+    /// There is a row of keys for each event, and at least one event. The first so many keys are `certain`.
+    fn new(events: &[ActionIx], rows: &[&[Stamp]], way: Way, certain: usize) -> Sorted {
         let keys = |event: usize| rows[event].iter().map(move |stamp| stamp.key(way));
         let mut order: Vec<usize> = (0..events.len()).collect();
         order.sort_by(|one, other| keys(*one).cmp(keys(*other)));
 
         let mut tie = None;
         let mut position = 0;
-        for group in order.chunk_by(|one, other| keys(*one).eq(keys(*other))) {
+        for group in
+            order.chunk_by(|one, other| keys(*one).take(certain).eq(keys(*other).take(certain)))
+        {
             if group.iter().any(|event| events[*event] != events[group[0]]) {
                 tie = Some(position as u32);
                 break;

@@ -57,7 +57,7 @@ impl Shared {
         number: u64,
     ) -> Result<(), LogErrorKind> {
         std::mem::swap(&mut context.file, output);
-        let outcome = format.read(line, number, context);
+        let outcome = format.read_coloured(line, number, context);
         std::mem::swap(&mut context.file, output);
         outcome.map(drop)
     }

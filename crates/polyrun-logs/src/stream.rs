@@ -84,9 +84,7 @@ impl LogStream {
         if !options.order.keys().is_empty() {
             return Err(LogError::new(name, None, LogErrorKind::SortedStream));
         }
-        if options.format_for(name).is_none() && options.pattern.is_none() {
-            return Err(LogError::new(name, None, LogErrorKind::UnknownFormat));
-        }
+
         options.limits = options.limits.with(Limit::InputSize, u64::MAX);
 
         let (sender, batches) = mpsc::sync_channel(2);

@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+use std::sync::LazyLock;
+
+use regex::Regex;
 use unicode_normalization::UnicodeNormalization;
 
 /// UTF-8, with each byte that is not valid read as Windows-1252.
@@ -28,6 +31,19 @@ pub(crate) fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| {
         c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}')
     })
+}
+
+/// Without the codes that colour text, or do anything else, on a terminal.
+#[inline]
+pub(crate) fn without_colours(text: &str) -> Cow<'_, str> {
+    static CODES: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"\x1b(\[[0-?]*[ -/]*[@-~]|\(B|\][^\x07\x1b]*(\x07|\x1b\\))")
+            .expect("a valid pattern")
+    });
+    if !text.contains('\u{1b}') {
+        return Cow::Borrowed(text);
+    }
+    CODES.replace_all(text, "")
 }
 
 /// One spelling for text that looks the same: accents composed, and no-break spaces as spaces.

@@ -58,6 +58,15 @@ pub enum LogWarning {
     /// In this stream, this many events were left out, as their cases had been given up.
     #[error("{}: {} event(s) were left out, as their cases were given up, or could not be told from one that was", Printable(.0), .1)]
     EventsGivenUp(String, u64),
+    /// In this file, this many spans have no start and were left out.
+    #[error("{}: {} span(s) have no start and were left out", Printable(.0), .1)]
+    UntimedSpans(String, u64),
+    /// There are this many runs, and each has a single action.
+    #[error("each of the {0} runs has a single action, so the log may be misread")]
+    SingleActions(u64),
+    /// There are this many events, and hardly two have the same name.
+    #[error("hardly two of the {0} events have the same name, so the log may be misread")]
+    DistinctActions(u64),
     /// These two actions differ only in letter case, width or punctuation.
     #[error("`{}` and `{}` differ only in letter case, width or punctuation, and count as different actions", Printable(.0), Printable(.1))]
     SimilarActions(String, String),

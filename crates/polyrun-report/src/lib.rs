@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod evidence;
+mod listed;
 mod model;
 mod render;
 mod report;
@@ -12,6 +13,7 @@ mod warning;
 mod window;
 
 pub use evidence::Evidence;
+pub use listed::ListedViolation;
 pub use model::ModelVerdict;
 pub use polyrun_core::Origin;
 pub use render::history_to_dot;
@@ -25,6 +27,6 @@ pub use window::Window;
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::render::{clipped, count, trace_text};
+    pub use crate::render::{clipped, count, escaped, page_start, trace_text};
     pub use crate::report::Totals;
 }

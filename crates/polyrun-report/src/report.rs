@@ -5,7 +5,7 @@ use polyrun_core::engine::HashSet;
 use polyrun_logic::{Formula, Property};
 use serde::{Deserialize, Serialize};
 
-use crate::{Evidence, Stop, Verdict, Warning};
+use crate::{Evidence, ListedViolation, Stop, Verdict, Warning};
 
 /// The verdict on one property.
 #[derive(Clone, Debug)]
@@ -17,6 +17,7 @@ pub struct PropertyReport {
     pub(crate) tally: Option<Tally>,
     /// The states at which it could fork, and how many of them were visited more than once.
     pub(crate) fork_states: Option<(u64, u64)>,
+    pub(crate) violations: Option<Vec<ListedViolation>>,
 }
 /// Of so many `runs`, how many prove a verdict alone.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -35,6 +36,7 @@ impl PropertyReport {
             is_approximate: false,
             tally: None,
             fork_states: None,
+            violations: None,
         }
     }
 
@@ -47,6 +49,7 @@ impl PropertyReport {
             is_approximate: false,
             tally: None,
             fork_states: None,
+            violations: None,
         }
     }
 
@@ -60,6 +63,12 @@ impl PropertyReport {
     #[doc(hidden)]
     pub fn set_tally(&mut self, deciding: u64, runs: u64) {
         self.tally = Some(Tally { deciding, runs });
+    }
+
+    /// Gives it the list of all its violations.
+    #[doc(hidden)]
+    pub fn set_violations(&mut self, violations: Vec<ListedViolation>) {
+        self.violations = Some(violations);
     }
 
     /// Notes that it could fork at so many `states`, of which some were `revisited`.
@@ -109,6 +118,12 @@ impl PropertyReport {
     /// not counted. `None` if the verdict is inconclusive, or if they could not be counted.
     pub fn deciding_runs(&self) -> Option<u64> {
         self.tally.map(|tally| tally.deciding)
+    }
+
+    /// In a report of a verifier that lists them: each run that violates the property alone, in order, and then
+    /// each state at which runs fork against it, largest first.
+    pub fn violations(&self) -> Option<&[ListedViolation]> {
+        self.violations.as_deref()
     }
 
     /// In a report on an inconclusive property with `||`: at how many of the observed states it could fork, if

@@ -12,7 +12,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::report::{Tally, Totals};
 use crate::{
-    Evidence, ModelVerdict, PropertyReport, Report, Stop, Verdict, Violation, Warning, Window,
+    Evidence, ListedViolation, ModelVerdict, PropertyReport, Report, Stop, Verdict, Violation,
+    Warning, Window,
 };
 
 const MISMATCH: &str = "the verdict is not the one that its evidence proves";
@@ -76,6 +77,8 @@ struct PropertyBrief<'a> {
     fork_states: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     revisited_fork_states: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    violations: Option<&'a [ListedViolation]>,
     /// In place of the witness, if the verdict is uncertified.
     #[serde(skip_serializing_if = "Option::is_none")]
     window: Option<Vec<EventBrief<'a>>>,
@@ -113,6 +116,7 @@ struct PropertyRecord {
     approximate: bool,
     fork_states: Option<u64>,
     revisited_fork_states: Option<u64>,
+    violations: Option<Vec<ListedViolation>>,
     details: PropertyDetails,
 }
 
@@ -130,6 +134,7 @@ impl PropertyReport {
             },
             satisfying_runs: self.deciding_runs().filter(|_| self.verdict.is_satisfied()),
             merges: evidence.map_or(&[], |evidence| evidence.certificate().merges()),
+            violations: self.violations(),
             fork_states: self.fork_states(),
             revisited_fork_states: self.revisited_fork_states(),
             window: None,
@@ -214,6 +219,7 @@ impl<'de> Deserialize<'de> for PropertyReport {
             formula,
             verdict,
             is_approximate: record.approximate,
+            violations: record.violations,
             fork_states: record.fork_states.zip(record.revisited_fork_states),
             tally,
         })

@@ -75,6 +75,17 @@ pub enum Warning {
         /// The action at which most of them left.
         action: Action,
     },
+    /// Before a fork, its two sides already differ in a column of the log that is no part of the actions.
+    #[error("property `{property}`: before they fork, the runs already differ in the unused column `{}` ({} on one side, {} on the other); if that decides the outcome, they were not in the same state, and the verdict is false", Printable(.column), Printable(.values[0].join(", ")), Printable(.values[1].join(", ")))]
+    #[non_exhaustive]
+    UnusedColumn {
+        /// The property.
+        property: String,
+        /// The column.
+        column: String,
+        /// Some of its values on each side.
+        values: [Vec<String>; 2],
+    },
     /// Each side of a disjunction was seen, but hardly any state twice.
     #[error("property `{property}`: runs were hardly compared: each side of its `||` was seen, at {states} states, but {revisited} of those were visited more than once{}", cure(.independent, .fresh))]
     #[non_exhaustive]
@@ -237,6 +248,14 @@ impl Warning {
             revisited,
             independent,
             fresh,
+        }
+    }
+
+    pub fn unused_column(property: &str, column: &str, values: [Vec<String>; 2]) -> Self {
+        Warning::UnusedColumn {
+            property: property.to_owned(),
+            column: column.to_owned(),
+            values,
         }
     }
 

@@ -3,14 +3,18 @@
 mod advice;
 mod check;
 mod error;
+#[cfg(feature = "logs")]
+mod inspect;
 mod sources;
 mod verifier;
 
 pub use check::{PropertyCheck, check};
 pub use error::Error;
+#[cfg(feature = "logs")]
+pub use inspect::Inspection;
 pub use polyrun_report::{
-    Evidence, ModelVerdict, Origin, PropertyReport, Report, Stop, Verdict, Violation, Warning,
-    Window, history_to_dot,
+    Evidence, ListedViolation, ModelVerdict, Origin, PropertyReport, Report, Stop, Verdict,
+    Violation, Warning, Window, history_to_dot,
 };
 #[cfg(feature = "sqlite")]
 pub use polyrun_store::{Store, StoreError, StoreErrorKind, StoreSummary};

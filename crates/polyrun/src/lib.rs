@@ -30,7 +30,8 @@
 //!
 //! | feature | adds |
 //! | --- | --- |
-//! | `logs` | the module `logs`, `Verifier::add_log`, and `Watch` |
+//! | `logs` | the module `logs`, `Verifier::add_log`, `Inspection` and `Watch` |
+//! | `compression` | zstd, xz and bzip2 for logs, as well as gzip |
 //! | `process` | `Program`, which runs a command again and again |
 //! | `sqlite` | the module `store`, and `Verifier::attach` |
 //! | `tracing` | the module `tracing`, a layer for which a span is a run |
@@ -47,13 +48,13 @@ pub use polyrun_monitor::Policy;
 #[cfg(feature = "process")]
 pub use polyrun_runtime::Program;
 pub use polyrun_runtime::{
-    Error, Event, Evidence, LiveRun, LiveVerifier, Options, Origin, PropertyCheck, PropertyReport,
-    Report, Run, Stop, Symbol, Verdict, Verifier, Violation, Warning, Window, assert_no_violation,
-    check, history_to_dot,
+    Error, Event, Evidence, ListedViolation, LiveRun, LiveVerifier, Options, Origin, PropertyCheck,
+    PropertyReport, Report, Run, Stop, Symbol, Verdict, Verifier, Violation, Warning, Window,
+    assert_no_violation, check, history_to_dot,
 };
 
 #[cfg(feature = "logs")]
-pub use polyrun_runtime::{Notice, Watch};
+pub use polyrun_runtime::{Inspection, Notice, Watch};
 
 pub use polyrun_logic::tree;
 

@@ -37,6 +37,8 @@ pub(crate) struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
+    /// Show what a log holds, and suggest properties; it needs no specification
+    Inspect(Inspect),
     /// Say whether properties can be monitored, and how many runs a violation takes
     Check(Check),
     /// Check recorded runs
@@ -89,11 +91,43 @@ pub(crate) enum Format {
     Csv,
     Xes,
     Lines,
+    Tuples,
+    Json,
+    Logfmt,
+    Tracing,
+    Otlp,
+    Jaeger,
+    Zipkin,
+    Junit,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Inspect {
+    /// The logs; `-` is standard input
+    #[arg(required = true, value_name = "LOG")]
+    pub(crate) logs: Vec<PathBuf>,
+    /// Print instead a specification of the named patterns that hold
+    #[arg(long)]
+    pub(crate) suggest: bool,
+    /// Write it all as a self-contained HTML page, with the runs as a tree
+    #[arg(long, value_name = "FILE.html")]
+    pub(crate) report: Option<PathBuf>,
+    /// The format of the logs, if neither their names nor their contents tell it
+    #[arg(long)]
+    pub(crate) format: Option<Format>,
+    /// Let a case continue from one file into the next
+    #[arg(long)]
+    pub(crate) join_files: bool,
+    /// Changes nothing: suggestions always take every run to be whole
+    #[arg(long, hide = true)]
+    pub(crate) complete: bool,
+    #[command(flatten)]
+    pub(crate) extraction: Extraction,
 }
 
 #[derive(Debug, Args)]
 pub(crate) struct Watch {
-    /// The format of the log, if its name does not tell it or it is standard input
+    /// The format of the log, if neither its name nor its content tells it
     #[arg(long)]
     pub(crate) format: Option<Format>,
     /// Take every run to be whole when the input ends
@@ -118,9 +152,12 @@ pub(crate) struct Watch {
 
 #[derive(Debug, Args)]
 pub(crate) struct Analyse {
-    /// The format of the logs, if their names do not tell it or one is `-`
+    /// The format of the logs, if neither their names nor their contents tell it
     #[arg(long)]
     pub(crate) format: Option<Format>,
+    /// List every violation: each violating run, and each forking state
+    #[arg(long)]
+    pub(crate) all: bool,
     /// Take every run to be whole, so that what never happened in it counts
     #[arg(long)]
     pub(crate) complete: bool,
@@ -140,6 +177,9 @@ pub(crate) struct Run {
     /// The most runs
     #[arg(long, value_name = "N", default_value_t = 100)]
     pub(crate) runs: u64,
+    /// Do all the runs, and list every violation
+    #[arg(long)]
+    pub(crate) all: bool,
     /// How many runs happen at once
     #[arg(long, short, value_name = "N", default_value = "1")]
     pub(crate) jobs: NonZeroUsize,

@@ -87,6 +87,9 @@ pub(crate) struct Extraction {
     /// The columns or dotted JSON paths that name the run of an event
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     pub(crate) case: Vec<String>,
+    /// Take each file for one run
+    #[arg(long, conflicts_with = "case")]
+    pub(crate) one_run: bool,
     /// The columns or dotted JSON paths that name the action
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     pub(crate) action: Vec<String>,

@@ -2,6 +2,7 @@
 
 mod check;
 mod history;
+mod inspect;
 mod models;
 mod recheck;
 mod runs;
@@ -18,6 +19,7 @@ pub(crate) fn execute(cli: Cli, limits: &Limits) -> Result<Outcome, Failure> {
     match &cli.command {
         Command::Check(args) => check::check(args, limits, output),
         Command::Analyse(args) => runs::analyse(args, limits, output),
+        Command::Inspect(args) => inspect::inspect(args, limits, output),
         Command::Watch(args) => watch::watch(args, limits, output),
         Command::Run(args) => runs::run(args, limits, output),
         Command::Recheck { file } => recheck::recheck(file, limits, output),

@@ -5,12 +5,21 @@ use std::path::Path;
 use indicatif::{ProgressBar, ProgressStyle};
 use polyrun::logs::Log;
 use polyrun::store::Store;
-use polyrun::{Limits, Program, Stop, Verifier};
+use polyrun::{Limits, Options, Program, Stop, Verifier};
 
 use crate::args::{self, Monitoring, Policy};
 use crate::error::Failure;
 use crate::output::{Outcome, Output};
+use crate::progress::with_progress;
 use crate::signals::interrupt_flag;
+
+fn listing(options: Options, is_wanted: bool) -> Options {
+    if is_wanted {
+        options.list_all()
+    } else {
+        options
+    }
+}
 
 /// The history of an analysis without logs. Nothing is added, so no id is needed; and a misspelt
 /// path must not look like a clean history.
@@ -37,7 +46,10 @@ pub(super) fn analyse(
     let (spec, logs) = args.inputs.spec(limits)?;
     monitoring.check_outputs(&spec, &args.inputs.paths([]))?;
     let spec = monitoring.adapt(spec);
-    let mut verifier = Verifier::with_options(&spec, &monitoring.options(Policy::All, limits))?;
+    let mut verifier = Verifier::with_options(
+        &spec,
+        &listing(monitoring.options(Policy::All, limits), args.all),
+    )?;
 
     let mut options = args.extraction.options(args.format, limits)?;
     if args.join_files {
@@ -58,7 +70,9 @@ pub(super) fn analyse(
         return Err(output.report_despite(error, &verifier.report(), monitoring));
     }
 
-    if let Err(error) = verifier.add_log(Log::open(logs, options)) {
+    if let Err(error) = with_progress(logs, options, |options| {
+        verifier.add_log(Log::open(logs, options))
+    }) {
         return Err(output.report_despite(error, &verifier.report(), monitoring));
     }
     output.report(&verifier.report(), monitoring)
@@ -99,7 +113,10 @@ pub(super) fn run(args: &args::Run, limits: &Limits, output: Output) -> Result<O
     monitoring.check_outputs(&spec, &args.inputs.paths(files))?;
 
     let spec = monitoring.adapt(spec);
-    let mut verifier = Verifier::with_options(&spec, &monitoring.options(args.policy, limits))?;
+    let mut verifier = Verifier::with_options(
+        &spec,
+        &listing(monitoring.options(args.policy, limits), args.all),
+    )?;
     if let Some(store) = monitoring.store()?
         && let Err(error) = verifier.attach(store)
     {

@@ -4,6 +4,7 @@ mod commands;
 mod docs;
 mod failures;
 mod hints;
+mod inspect;
 mod language;
 #[cfg(unix)]
 mod programs;

@@ -111,3 +111,66 @@ fn every_file_is_read_or_refused_by_name() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs POLYRUN_DATA"]
+fn named_patterns_and_first_order_properties() {
+    let folder = Folder::with(&[]);
+    for [log, property, count] in rows("expected-templates.tsv") {
+        let report = folder
+            .run("analyse --json --complete -e", &[&property, &data(&log)])
+            .json(i32::from(count != "0"));
+        assert_eq!(
+            report["properties"][0]["violating_runs"].to_string(),
+            count,
+            "{property}"
+        );
+    }
+    for [log, event, property] in rows("expected-first-order.tsv") {
+        let report = folder
+            .run(
+                "analyse --json --format tuples -e",
+                &[&property, &data(&log)],
+            )
+            .json(1);
+        assert_eq!(
+            report["properties"][0]["origins"][0]["event"].to_string(),
+            event,
+            "{log}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs POLYRUN_DATA"]
+fn every_log_is_read_with_a_flag_that_its_error_names_and_obeys_its_suggestions() {
+    let folder = Folder::with(&[]);
+    for path in std::fs::read_dir(data("logs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path().to_str().unwrap().to_owned())
+    {
+        let refusal = Some(folder.run("inspect", &[&path])).filter(|outcome| outcome.status != 0);
+        let flag = refusal.map(|refusal| {
+            ["--format tuples", "--one-run"]
+                .into_iter()
+                .find(|flag| refusal.err.contains(flag))
+                .unwrap()
+        });
+        let flag = flag.unwrap_or_default();
+
+        let suggested = folder.run(&format!("inspect --suggest {flag}"), &[&path]);
+        assert_eq!(suggested.status, 0, "{suggested:?}");
+        if suggested.out.contains("\nproperty") {
+            assert_eq!(
+                folder
+                    .run(
+                        &format!("analyse --complete {flag} -e"),
+                        &[&suggested.out, &path]
+                    )
+                    .status,
+                0,
+                "{path}"
+            );
+        }
+    }
+}

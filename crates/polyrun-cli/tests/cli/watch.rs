@@ -98,13 +98,30 @@ fn an_interrupt_prints_the_report_so_far() {
 fn what_cannot_be_watched_is_refused_before_any_input() {
     let folder = Folder::with(&[]);
     for (words, message) in [
-        ("", "--format"),
         ("--format csv --order-by time", "cannot be sorted"),
         ("--format lines absent.log", "absent.log"),
         ("--format lines --end-at (", "--end-at"),
     ] {
         exit_of(watching(&folder, words, TWICE, "")).fails_with(message);
     }
+}
+
+#[test]
+fn the_first_lines_of_a_stream_tell_its_format() {
+    let folder = Folder::with(&[]);
+    for event in [
+        "{\"case\": 1, \"action\": \"panic\"}\n",
+        "case=1 msg=panic\n",
+        "case,action\n1,panic\n",
+        "[\n{\"case\": 1, \"action\": \"panic\"},\n",
+    ] {
+        assert_eq!(
+            exit_of(watching(&folder, "", "[panic]ff", event)).status,
+            1,
+            "{event}"
+        );
+    }
+    exit_of(watching(&folder, "", TWICE, &"word\n".repeat(10))).fails_with("--format");
 }
 
 #[test]

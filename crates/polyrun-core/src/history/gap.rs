@@ -52,6 +52,8 @@ pub enum GapKind {
     Restarted(String),
     /// The file was replaced or emptied this many times while it was followed.
     Rotated(u64),
+    /// This many spans have no start.
+    Untimed(u64),
     /// The run was taken to be whole, and so got an [end](crate::Action::end).
     Whole,
 }
@@ -118,6 +120,7 @@ impl fmt::Display for Gap {
             GapKind::Unmatched(count, lines) => write!(f, "{ELSEWHERE} the {count} of {lines} lines that did not match"),
             GapKind::FurtherMatches(count) => write!(f, "{ELSEWHERE} the further matches on {count} line(s)"),
             GapKind::SwallowedRows(line) => write!(f, "{ELSEWHERE} the lines that the quote on line {line} takes in"),
+            GapKind::Untimed(count) => write!(f, "{ELSEWHERE} the {count} span(s) without a start"),
             GapKind::ShortRows(count) => write!(f, "the {count} short row(s) lack only empty cells at their ends"),
             GapKind::GuessedEncoding => f.write_str("what is not UTF-8 is Windows-1252"),
             GapKind::Lifecycle => f.write_str("each lifecycle transition, start and complete alike, is an occurrence of its activity"),

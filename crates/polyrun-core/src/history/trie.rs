@@ -19,6 +19,8 @@
 //! # Cost
 //! Adding or finding a trace takes time in its length, with one look-up for each chain it enters.
 
+use std::sync::OnceLock;
+
 use fixedbitset::FixedBitSet;
 
 use super::branches::{Branch, Branches, Prefixes};
@@ -91,6 +93,8 @@ pub struct Trie {
     /// The action that leads to each node.
     labels: Vec<ActionId>,
     chains: Vec<Chain>,
+    /// The chains in the order of their parents, once that has been asked for.
+    by_parent: OnceLock<Vec<Chain>>,
     branches: Branches,
     ends: FixedBitSet,
     /// Nodes at which a run has ended, or left off, that came there after another.
@@ -103,6 +107,7 @@ impl Default for Trie {
         Trie {
             labels: vec![GAP, GAP],
             chains: Vec::new(),
+            by_parent: OnceLock::new(),
             branches: Branches::default(),
             ends: FixedBitSet::new(),
             revisited: FixedBitSet::new(),
@@ -248,6 +253,7 @@ impl Trie {
             following: suffix.get(1).copied().unwrap_or(GAP),
         };
         self.branches.add(prefixes, parent.depth, branch);
+        self.by_parent.take();
         self.chains.push(Chain {
             parent: parent.node,
             first,
@@ -370,10 +376,13 @@ impl Trie {
         actions
     }
 
-    /// A function that lists a node's children. Making it takes time in the number of traces.
+    /// A function that lists a node's children. The first after a new trace takes time in the number of traces.
     pub fn children(&self) -> impl Fn(NodeId, &mut Vec<NodeId>) + '_ {
-        let mut by_parent = self.chains.clone();
-        by_parent.sort_unstable();
+        let by_parent = self.by_parent.get_or_init(|| {
+            let mut chains = self.chains.clone();
+            chains.sort_unstable();
+            chains
+        });
 
         move |node, children| {
             children.clear();

@@ -1,46 +1,108 @@
 //! The formats.
 
 mod json;
+mod junit;
 mod pattern;
 mod plain;
 mod runs;
+mod sniff;
 mod source;
 mod table;
+mod tuples;
 mod xes;
 
+use std::path::Path;
+
+use crate::columns::Columns;
 use crate::context::Context;
 use crate::error::LogErrorKind;
 use crate::input::Input;
 use crate::options::Format;
-use json::Json;
+use json::{Document, Json, Logfmt};
 use pattern::Groups;
 use source::Lines;
 
 pub(crate) use source::{LineFormat, Source};
 
-/// A pattern in the options wins over `format`.
+/// A pattern in the options wins over any format.
 pub(crate) fn open<'a>(
-    format: Option<Format>,
-    input: Input<'a>,
+    mut input: Input<'a>,
     context: &mut Context,
 ) -> Result<Box<dyn Source + Send + 'a>, LogErrorKind> {
+    context.file.layout.file = context.file.name.to_string();
     if let Some(pattern) = &context.options.pattern {
         return Ok(Box::new(Lines::new(input, Groups::new(pattern, context)?)));
     }
 
-    let format = format.ok_or(LogErrorKind::UnknownFormat)?;
-    if let (Format::Runs | Format::Lines, Some(setting)) =
-        (format, context.options.setting_with_columns())
-    {
-        return Err(LogErrorKind::Inapplicable(setting.name()));
-    }
+    let format = choose(&mut input, context)?;
+    context.file.layout.format = Some(format);
+    set_columns(format, context)?;
+
     Ok(match format {
         Format::Runs => Box::new(Lines::new(input, runs::Runs)),
         Format::Lines => Box::new(Lines::new(input, plain::Plain)),
-        Format::JsonLines => Box::new(Lines::new(input, Json::new(context))),
+        Format::Tuples => Box::new(Lines::new(input, tuples::Tuples::default())),
+        Format::JsonLines | Format::Tracing => Box::new(Lines::new(input, Json::new(context))),
+        Format::Logfmt => Box::new(Lines::new(input, Logfmt::new(context))),
+        Format::Json | Format::Otlp | Format::Jaeger | Format::Zipkin => {
+            Box::new(Document::new(input, format, context))
+        }
         Format::Csv => Box::new(table::Table::new(input, context)?),
         Format::Xes => Box::new(xes::Xes::new(input, context)),
+        Format::Junit => Box::new(junit::Junit::new(input)),
     })
+}
+
+/// The options decide, or else the name, or else the content. That also tells the kinds of JSON apart, and
+/// shows when a `.txt` file does not hold runs.
+fn choose(input: &mut Input<'_>, context: &Context) -> Result<Format, LogErrorKind> {
+    let name = &*context.file.name;
+    let expected = context
+        .options
+        .format
+        .or_else(|| Format::of_path(Path::new(name)));
+    let is_open = match expected {
+        None | Some(Format::Json | Format::JsonLines | Format::Xes) => true,
+        Some(Format::Runs) => {
+            context.options.format.is_none() && name.to_lowercase().contains(".txt")
+        }
+        Some(_) => false,
+    };
+
+    match expected {
+        Some(format) if !is_open => Ok(format),
+        _ => sniff::format_of(
+            &input.start(|start| context.feed.is_some() && sniff::is_enough(start, expected))?,
+            expected,
+        ),
+    }
+}
+
+fn set_columns(format: Format, context: &mut Context) -> Result<(), LogErrorKind> {
+    let mut options = context.options.clone();
+    let has_no_columns = matches!(
+        format,
+        Format::Runs | Format::Lines | Format::Tuples | Format::Junit
+    );
+    if let (true, Some(setting)) = (has_no_columns, options.setting_with_columns()) {
+        return Err(LogErrorKind::Inapplicable(setting.name()));
+    }
+    if options.is_one_run && matches!(format, Format::Runs | Format::Xes | Format::Junit) {
+        return Err(LogErrorKind::OwnRuns);
+    }
+
+    if matches!(format, Format::Otlp | Format::Jaeger | Format::Zipkin) {
+        options = json::with_defaults(options);
+        context.file.clock.has_tie_breaks = options.order != context.options.order;
+    } else if format == Format::Tracing && options.action.is_empty() {
+        options.action.push("message".to_owned());
+    }
+    context.columns = Columns::new(&options, context.grouping);
+
+    if context.feed.is_some() && context.columns.is_sorted() {
+        return Err(LogErrorKind::SortedStream);
+    }
+    Ok(())
 }
 
 /// The format of a program's output: free text with a pattern, JSON if columns are named, else plain.

@@ -1,5 +1,7 @@
 //! Free text, from which a regular expression picks the events.
 
+use std::borrow::Cow;
+
 use regex::Regex;
 
 use super::source::{Found, LineFormat};
@@ -7,6 +9,7 @@ use crate::actions::Cell;
 use crate::columns::Role;
 use crate::context::{Context, Filed};
 use crate::error::LogErrorKind;
+use crate::text::{trim, without_colours};
 
 /// A pattern, and the group of each wanted column.
 #[derive(Debug)]
@@ -45,6 +48,7 @@ impl Groups {
                     default_action
                 }
                 (None, role, None) if role == Role::Case || role.is_optional() => None,
+                (None, Role::Extra, _) => None,
                 _ => return Err(column.missing(&names[1..])),
             });
         }
@@ -66,6 +70,30 @@ impl Groups {
 }
 
 impl LineFormat for Groups {
+    /// A pattern may spell out the colours.
+    fn read_coloured(
+        &mut self,
+        line: &str,
+        number: u64,
+        context: &mut Context,
+    ) -> Result<Found, LogErrorKind> {
+        match without_colours(line) {
+            Cow::Owned(plain)
+                if self.regex.is_match(trim(&plain)) || !self.regex.is_match(line) =>
+            {
+                self.read(trim(&plain), number, context)
+            }
+            _ => self.read(line, number, context),
+        }
+    }
+
+    fn describe(&self, context: &mut Context) {
+        context.file.layout.set_columns(
+            &context.columns.wanted,
+            |column| self.name_of(column),
+            self.regex.capture_names().flatten(),
+        );
+    }
     fn read(
         &mut self,
         line: &str,

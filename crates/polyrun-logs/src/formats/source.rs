@@ -4,6 +4,7 @@ use crate::cases::Case;
 use crate::context::Context;
 use crate::error::LogErrorKind;
 use crate::input::Input;
+use crate::text::{trim, without_colours};
 
 /// The name of a case, which may be empty, and its events.
 pub(crate) type Found = Option<(Box<str>, Case)>;
@@ -12,7 +13,7 @@ pub(crate) type Found = Option<(Box<str>, Case)>;
 pub(super) const FENCE: &str = "```";
 
 /// The most events of a stream that are sent at once.
-const LARGEST_BATCH: usize = 1024;
+pub(super) const LARGEST_BATCH: usize = 1024;
 
 pub(super) fn is_comment(line: &str) -> bool {
     line.starts_with('#') || line.starts_with(FENCE)
@@ -48,6 +49,23 @@ pub(crate) trait LineFormat: Send + std::fmt::Debug {
         number: u64,
         context: &mut Context,
     ) -> Result<Found, LogErrorKind>;
+
+    /// [`read`](Self::read) for a line that may have colour codes.
+    #[inline]
+    fn read_coloured(
+        &mut self,
+        line: &str,
+        number: u64,
+        context: &mut Context,
+    ) -> Result<Found, LogErrorKind> {
+        match trim(&without_colours(line)) {
+            "" => Ok(None),
+            plain => self.read(plain, number, context),
+        }
+    }
+
+    /// Notes in the file's layout which columns it has had.
+    fn describe(&self, _context: &mut Context) {}
 
     /// Whether `line` is only the start of a valid one.
     fn is_cut(&self, _line: &str) -> bool {
@@ -90,6 +108,7 @@ impl<F: LineFormat> Source for Lines<'_, F> {
                 context.pass_on(Some(self.input.line()), self.format.missing(context))?;
             }
             let Some(line) = self.input.next_line(&mut self.text)? else {
+                self.format.describe(context);
                 return Ok(None);
             };
             self.number = Some(line.number);
@@ -97,7 +116,7 @@ impl<F: LineFormat> Source for Lines<'_, F> {
             // If no line before it was an event, the file is more likely in another format.
             if !line.is_ended && context.file.has_events && self.format.is_cut(line.text) {
                 context.file.omissions.cut_line = Some(line.number);
-            } else if let Some(run) = self.format.read(line.text, line.number, context)? {
+            } else if let Some(run) = self.format.read_coloured(line.text, line.number, context)? {
                 context.file.has_events = true;
                 return Ok(Some(run));
             }

@@ -5,5 +5,6 @@ mod formats;
 mod gaps;
 mod order;
 mod saving;
+mod services;
 mod support;
 mod values;

@@ -1,6 +1,6 @@
 //! The analysis of runs that are still open.
 
-use polyrun_core::engine::{ActionId, Alphabet, AlphabetError, Path, Trie};
+use polyrun_core::engine::{ActionId, Alphabet, AlphabetError, NodeId, Path, Trie};
 use polyrun_core::{Action, Limit, LimitError};
 use polyrun_logic::LogicError;
 use polyrun_monitor::engine::Memory;
@@ -38,6 +38,11 @@ impl Course {
     /// How many of them are in the history.
     pub fn stored(&self) -> usize {
         self.trace.len()
+    }
+
+    /// The node of the last of those.
+    pub fn node(&self) -> NodeId {
+        self.path.node(self.trace.len())
     }
 
     /// How many nodes [`store`](Self::store) would add to `history`.

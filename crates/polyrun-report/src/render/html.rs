@@ -6,6 +6,7 @@ use polyrun_core::engine::HashSet;
 use polyrun_proof::Derivation;
 use polyrun_proof::engine::Line;
 
+use super::listing::Side;
 use super::tree::Branch;
 use super::{action_texts, clipped, count, elision};
 use crate::{Evidence, PropertyReport, Report};
@@ -13,15 +14,21 @@ use crate::{Evidence, PropertyReport, Report};
 const HEAD: &str = concat!(
     "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n",
     "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n",
-    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>polyrun report</title>\n<style>\n",
+    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<style>\n",
     include_str!("report.css"),
-    "</style>\n</head>\n<body>\n<h1>polyrun report</h1>"
+    "</style>"
 );
+
+/// A page up to its heading, which is our own text.
+pub fn page_start(title: &'static str) -> String {
+    format!("{HEAD}\n<title>{title}</title>\n</head>\n<body>\n<h1>{title}</h1>")
+}
 
 /// The most places in one run at which it is shown to meet another.
 const MOST_MARKS: usize = 20;
 
-fn escaped(text: impl Display) -> String {
+/// `text` as HTML in which every character stands for itself.
+pub fn escaped(text: impl Display) -> String {
     text.to_string()
         .replace('&', "&amp;")
         .replace('<', "&lt;")
@@ -47,8 +54,8 @@ fn write_witness(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Result
     } else {
         write_meetings(f, evidence)?;
     }
-    if let Some(account) = evidence.account() {
-        writeln!(f, "<p>{}</p>", escaped(account))?;
+    for sentence in evidence.account().into_iter().chain(evidence.ending()) {
+        writeln!(f, "<p>{}</p>", escaped(sentence))?;
     }
     writeln!(f, "<p>{}</p>", evidence.meaning())
 }
@@ -136,7 +143,7 @@ fn write_branch(f: &mut fmt::Formatter<'_>, evidence: &Evidence, branch: &Branch
     if branch.level == 0 {
         f.write_str("<span class=\"start\">start</span>")?;
     }
-    for action in action_texts(evidence.actions_of(branch)) {
+    for action in evidence.texts_of(branch) {
         write!(f, "<code>{}</code>", escaped(action))?;
     }
     if let Some(note) = evidence.note_on(branch) {
@@ -204,10 +211,88 @@ fn write_steps(
     writeln!(f, "</ol>")
 }
 
-fn write_property(f: &mut fmt::Formatter<'_>, property: &PropertyReport) -> fmt::Result {
+fn write_listings(f: &mut fmt::Formatter<'_>, property: &PropertyReport) -> fmt::Result {
+    for (heading, violations) in property.listings() {
+        let columns = if violations[0].is_fork() {
+            "<th>after<th>side<th class=\"number\">runs<th>the first"
+        } else {
+            "<th>run<th>up to the violation"
+        };
+        writeln!(
+            f,
+            "<details open><summary>{heading}</summary><div class=\"listing\"><table>\n<thead><tr><th class=\"number\">#{columns}</thead>"
+        )?;
+        for (number, listed) in (1..).zip(violations) {
+            let rows = listed.witness().len();
+            write!(
+                f,
+                "<tbody><tr><td class=\"number\" rowspan=\"{rows}\">{number}"
+            )?;
+            for (
+                position,
+                Side {
+                    actions,
+                    runs,
+                    origin,
+                },
+            ) in listed.sides().enumerate()
+            {
+                let (actions, origin) = (escaped(actions), escaped(origin));
+                match (listed.is_fork(), position) {
+                    (false, _) => {
+                        write!(f, "<td class=\"origin\">{origin}<td>{actions}")?;
+                        continue;
+                    }
+                    (true, 0) => write!(f, "<td rowspan=\"{rows}\">{}", escaped(listed.trunk()))?,
+                    (true, _) => f.write_str("<tr>")?,
+                }
+                write!(
+                    f,
+                    "<td>{actions}<td class=\"number\">{runs}<td class=\"origin\">{origin}"
+                )?;
+            }
+            writeln!(f, "</tbody>")?;
+        }
+        writeln!(f, "</table></div></details>")?;
+    }
+    Ok(())
+}
+
+/// A row for each property, with a link to its section.
+fn write_summary(f: &mut fmt::Formatter<'_>, properties: &[PropertyReport]) -> fmt::Result {
+    writeln!(
+        f,
+        "<table>\n<thead><tr><th>property<th>verdict<th class=\"number\">violating runs<th class=\"number\">forking states</thead>"
+    )?;
+    for (number, property) in properties.iter().enumerate() {
+        let verdict = &property.verdict;
+        let runs = property.deciding_runs().filter(|_| verdict.is_violated());
+        let forks = property
+            .violations()
+            .map(|all| all.iter().filter(|listed| listed.is_fork()).count() as u64);
+        let [runs, forks] = [runs, forks].map(|number| {
+            number
+                .filter(|number| *number > 0)
+                .map(|number| number.to_string())
+                .unwrap_or_default()
+        });
+        writeln!(
+            f,
+            "<tbody><tr class=\"{verdict}\"><td><a href=\"#p{number}\">{}</a><td><span class=\"verdict\">{verdict}</span><td class=\"number\">{runs}<td class=\"number\">{forks}</tbody>",
+            escaped(&property.name)
+        )?;
+    }
+    writeln!(f, "</table>")
+}
+
+fn write_property(
+    f: &mut fmt::Formatter<'_>,
+    number: usize,
+    property: &PropertyReport,
+) -> fmt::Result {
     let name = escaped(&property.name);
     let verdict = &property.verdict;
-    writeln!(f, "<section class=\"{verdict}\">")?;
+    writeln!(f, "<section class=\"{verdict}\" id=\"p{number}\">")?;
     writeln!(
         f,
         "<h2>{name} <span class=\"verdict\">{verdict}</span></h2>"
@@ -220,6 +305,7 @@ fn write_property(f: &mut fmt::Formatter<'_>, property: &PropertyReport) -> fmt:
     if let Some(evidence) = verdict.evidence() {
         write_witness(f, evidence)?;
         write_list(f, "This assumes that", &evidence.assumed())?;
+        write_listings(f, property)?;
         write_derivation(f, evidence.certificate().derivation())?;
     } else if let Some(window) = verdict.window() {
         writeln!(f, "<p>One run shows it ({}):</p>", escaped(window.origin()))?;
@@ -247,13 +333,15 @@ impl Report {
     fn write_html(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
-            "{HEAD}\n<p class=\"totals\">{}</p>",
+            "{}\n<p class=\"totals\">{}</p>",
+            page_start("polyrun report"),
             escaped(self.summary())
         )?;
-        for property in &self.properties {
-            write_property(f, property)?;
-        }
+        write_summary(f, &self.properties)?;
         write_list(f, "Warnings", &self.warnings)?;
+        for (number, property) in self.properties.iter().enumerate() {
+            write_property(f, number, property)?;
+        }
         writeln!(f, "</body>\n</html>")
     }
 }

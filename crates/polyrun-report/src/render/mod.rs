@@ -2,6 +2,7 @@
 
 mod dot;
 mod html;
+mod listing;
 mod merges;
 mod mermaid;
 mod model;
@@ -17,6 +18,7 @@ use polyrun_core::{Action, Printable};
 use polyrun_proof::engine::{Line, elide, elide_around};
 
 pub use dot::history_to_dot;
+pub use html::{escaped, page_start};
 
 /// `1 run`, `2 runs`.
 pub fn count(number: u64, noun: &str) -> String {

@@ -1,10 +1,14 @@
 //! What went wrong, in the user's own terms: the pattern that fails, its values, and the events.
 
+use std::ops::Range;
+
 use polyrun_core::Value;
 use polyrun_proof::engine::{Story, Use};
 use polyrun_proof::{Claim, Position};
 
-use super::clipped;
+use super::listing::last_line;
+use super::tree::Branch;
+use super::{clipped, texts_around};
 use crate::Evidence;
 
 /// The most events that the sentence about a user's definition names.
@@ -61,6 +65,57 @@ fn use_text(used: &Use) -> String {
 }
 
 impl Evidence {
+    /// The actions of `branch`. A long run that is the whole witness is shortened around the events that matter.
+    pub(super) fn texts_of(&self, branch: &Branch) -> Vec<String> {
+        const SHORTENED: Range<usize> = 19..2_000_000;
+        let actions = self.actions_of(branch);
+        let mut landmarks = Vec::new();
+        if self.witness().len() == 1 && SHORTENED.contains(&actions.len()) {
+            landmarks.extend(
+                self.certificate()
+                    .story()
+                    .landmarks
+                    .iter()
+                    .map(|point| point.events()),
+            );
+        }
+        texts_around(actions, &landmarks)
+    }
+
+    /// Where in their files the traces end, if that is not where they start.
+    pub(super) fn ending(&self) -> Option<String> {
+        const MOST_LINES: usize = 8;
+        if let [origin] = self.origins() {
+            let last = if self.witness()[0].last()?.is_end() {
+                "Its last event"
+            } else {
+                "The offending event"
+            };
+            let subject = if self.certificate().claim() == Claim::Violated {
+                last
+            } else {
+                "Its last event"
+            };
+            return Some(format!(
+                "{subject} is number {}, at line {}.",
+                origin.event()?,
+                last_line(origin)?
+            ));
+        }
+
+        let lines: Vec<String> = self
+            .origins()
+            .iter()
+            .map(|origin| Some(origin.event_line()?.to_string()))
+            .collect::<Option<_>>()?;
+        let is_news = lines.len() <= MOST_LINES
+            && self
+                .origins()
+                .iter()
+                .any(|origin| last_line(origin).is_some());
+        is_news.then(|| format!("Their last events are at lines {}.", lines.join(", ")))
+    }
+
     /// A sentence about the pattern or the values that the proof turns on, if there are any.
     pub(super) fn account(&self) -> Option<String> {
         if self.certificate().formula().has_first_operators_only() {

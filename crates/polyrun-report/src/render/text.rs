@@ -5,6 +5,7 @@ use std::fmt;
 use polyrun_core::Printable;
 use polyrun_logic::Formula;
 
+use super::listing::Side;
 use super::tree::Branch;
 use super::{clipped, count, trace_text};
 use crate::{Evidence, PropertyReport, Report, Verdict};
@@ -15,7 +16,11 @@ const DEEPEST: usize = 20;
 impl Evidence {
     /// The actions of `branch`, and the run that ends there.
     fn branch_text(&self, branch: &Branch) -> String {
-        let actions = trace_text(self.actions_of(branch));
+        let actions = if branch.range.is_empty() {
+            trace_text(&[])
+        } else {
+            self.texts_of(branch).join(" → ")
+        };
         match self.note_on(branch) {
             Some(note) => format!("{actions}   ({note})"),
             None => actions,
@@ -100,8 +105,8 @@ impl Evidence {
         } else {
             self.write_meetings(f)?;
         }
-        if let Some(account) = self.account() {
-            writeln!(f, "  {account}")?;
+        for sentence in self.account().into_iter().chain(self.ending()) {
+            writeln!(f, "  {sentence}")?;
         }
         write_wrapped(f, self.meaning())?;
 
@@ -148,6 +153,45 @@ pub(super) fn write_heading(
     )
 }
 
+impl PropertyReport {
+    fn write_listings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (heading, violations) in self.listings() {
+            writeln!(f, "\n  {heading}:")?;
+            for listed in violations {
+                if listed.is_fork() {
+                    writeln!(f, "    {}", listed.trunk())?;
+                }
+                for (
+                    number,
+                    Side {
+                        actions,
+                        runs,
+                        origin,
+                    },
+                ) in (1..).zip(listed.sides())
+                {
+                    match (
+                        listed.is_fork(),
+                        if number == listed.runs().len() {
+                            "└─"
+                        } else {
+                            "├─"
+                        },
+                    ) {
+                        (true, joint) => writeln!(
+                            f,
+                            "      {joint} {actions}   ({}; the first: {origin})",
+                            count(runs, "run")
+                        )?,
+                        (false, _) => writeln!(f, "    {actions}   ({origin})")?,
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
 impl fmt::Display for PropertyReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let word = self.verdict.to_string();
@@ -162,7 +206,10 @@ impl fmt::Display for PropertyReport {
             writeln!(f, "  {share}")?;
         }
         match &self.verdict {
-            Verdict::Violated(evidence) | Verdict::Satisfied(evidence) => evidence.fmt(f),
+            Verdict::Violated(evidence) | Verdict::Satisfied(evidence) => {
+                evidence.fmt(f)?;
+                self.write_listings(f)
+            }
             Verdict::Uncertified(window) => window.fmt(f),
             Verdict::Inconclusive => {
                 write_wrapped(f, &self.caveat())?;

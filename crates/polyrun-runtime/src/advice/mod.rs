@@ -1,6 +1,8 @@
 //! Looks for signs that a property does not say what it seems to, or does not fit what it is
 //! checked on. `check`, the model checker and the verifier all ask here.
 
+#[cfg(feature = "logs")]
+mod columns;
 mod cure;
 mod evidence;
 mod occurred;
@@ -15,6 +17,8 @@ use polyrun_logic::Formula;
 use crate::Warning;
 use occurred::usual_spelling;
 
+#[cfg(feature = "logs")]
+pub(crate) use columns::unused_columns;
 pub(crate) use cure::Cure;
 pub(crate) use evidence::{internal_by_default, unmarked_fresh};
 pub(crate) use occurred::Occurred;

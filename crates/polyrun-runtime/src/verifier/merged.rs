@@ -5,6 +5,7 @@ use polyrun_core::{Limit, LimitError};
 use polyrun_proof::engine::{GraphAnalysis, GraphError, ObservedGraph, Proved, Thesis, Walker};
 
 use super::provenance::numbered;
+use super::tally::Counting;
 use super::{Goal, Recorder, Verifier};
 use crate::{Error, Evidence, Origin, PropertyReport, Verdict};
 
@@ -166,8 +167,9 @@ impl Verifier {
         outcome
     }
 
-    /// Counts the current run for each verdict on the graph that it proves alone.
-    pub(super) fn count_merged(&mut self) {
+    /// Counts the current run for each verdict on the graph that it proves alone, and adds those
+    /// properties to `deciding`, with its length.
+    pub(super) fn count_merged(&mut self, counting: Counting, deciding: &mut Vec<(usize, usize)>) {
         let Some(merged) = &mut self.merged else {
             return;
         };
@@ -182,10 +184,14 @@ impl Verifier {
             if may_be_alone {
                 let node = self.history.find(&self.recorder.trace);
                 let mut analyse = || is_rejected_alone(goal, &mut self.recorder);
-                *count += u64::from(match node {
+                let is_deciding = match node {
                     Some(node) => *known.entry(node).or_insert_with(analyse),
                     None => analyse(),
-                });
+                };
+                if is_deciding {
+                    *count += u64::from(counting == Counting::Observed);
+                    deciding.push((goal.property, self.recorder.trace.len()));
+                }
             }
             property.set_tally(*count, self.runs);
         }

@@ -2,6 +2,7 @@
 
 mod comparisons;
 mod hints;
+mod listing;
 mod live;
 mod merged;
 mod options;
@@ -24,6 +25,7 @@ use polyrun_logic::{Property, Reading, Spec};
 use polyrun_report::engine::Totals;
 
 use crate::{Error, PropertyReport, Report, Stop, Verdict, Warning};
+use listing::Listing;
 #[cfg(feature = "tracing")]
 pub(crate) use live::lock;
 pub use live::{LiveRun, LiveVerifier};
@@ -70,9 +72,10 @@ pub struct Verifier {
     retired: Vec<Watcher>,
     /// One for each property that has its verdict; `None` once runs are live, as those count themselves.
     counters: Option<Vec<Counter>>,
+    listing: Option<Listing>,
     pub(crate) options: Options,
     runs: u64,
-    events: u64,
+    pub(crate) events: u64,
     stop: Option<Stop>,
     pub(crate) warnings: Vec<Warning>,
     // What a store is told about the runs.
@@ -142,6 +145,9 @@ impl Verifier {
         let mut watchers = Vec::new();
         let mut merged: Option<Box<Merged>> = None;
         let mut options = options.clone();
+        if options.lists_all {
+            options.policy = Policy::All;
+        }
         for goal in &goals {
             let property = &reports[goal.property];
             if goal.is_merged() {
@@ -167,6 +173,7 @@ impl Verifier {
             watchers,
             retired: Vec::new(),
             counters: Some(Vec::new()),
+            listing: options.lists_all.then(Listing::default),
             options,
             runs: 0,
             events: 0,
@@ -238,9 +245,10 @@ impl Verifier {
         &self.properties
     }
 
-    /// Whether every property has its verdict, so that more runs can change nothing.
+    /// Whether every property has its verdict, so that more runs can change nothing. They can always add to a
+    /// [list of violations](Options::list_all).
     pub fn is_decided(&self) -> bool {
-        self.watchers.is_empty() && self.is_graph_decided()
+        self.watchers.is_empty() && self.is_graph_decided() && self.listing.is_none()
     }
 
     fn is_graph_decided(&self) -> bool {
@@ -259,6 +267,7 @@ impl Verifier {
         };
         let mut properties = self.properties.clone();
         let uncompared = self.add_comparisons(&mut properties);
+        self.add_listings(&mut properties);
         Report::counted(totals, properties)
             .with_stop(self.stop)
             .with_warnings(self.warnings.iter().cloned())

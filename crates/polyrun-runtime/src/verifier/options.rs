@@ -11,6 +11,7 @@ pub struct Options {
     pub(crate) approximate: bool,
     pub(crate) limits: Limits,
     pub(crate) window: Option<usize>,
+    pub(crate) lists_all: bool,
 }
 
 impl Options {
@@ -39,6 +40,15 @@ impl Options {
     pub fn window(self, events: usize) -> Self {
         Options {
             window: Some(events.max(1)),
+            ..self
+        }
+    }
+
+    /// Makes a report [list every violation](crate::PropertyReport::violations) in whole runs, and not only prove
+    /// one. The policy is then `All`, and a loop of runs does not stop at a verdict.
+    pub fn list_all(self) -> Self {
+        Options {
+            lists_all: true,
             ..self
         }
     }

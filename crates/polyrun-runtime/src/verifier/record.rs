@@ -8,6 +8,7 @@ use polyrun_proof::{Certificate, Claim};
 
 use super::merged::Visit;
 use super::provenance::{numbered, without_events};
+use super::tally::Counting;
 use super::{Recorder, Verifier, Watcher};
 use crate::{Error, Evidence, Origin, Verdict};
 
@@ -295,7 +296,7 @@ impl Verifier {
                 if let Some(kept) = self.salvage(run, origin)? {
                     self.runs = self.runs.max(run);
                     self.events += self.recorder.events().min(kept as u64);
-                    self.count_deciding();
+                    self.count_deciding(run, origin, Counting::Observed);
                 }
                 return Err(error);
             }
@@ -316,7 +317,7 @@ impl Verifier {
                 self.history.revisit(self.path.node(length));
             }
         }
-        self.count_deciding();
+        self.count_deciding(run, origin, Counting::Observed);
         #[cfg(feature = "sqlite")]
         self.sync_unless_batching()?;
         merged.map(|()| self.verdict())

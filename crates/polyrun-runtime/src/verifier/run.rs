@@ -169,7 +169,7 @@ impl<'a> Run<'a> {
         let length = verifier.recorder.trace.len();
         verifier.read(policy, length, || numbered(run, self.origin.as_ref()))?;
 
-        if !verifier.is_graph_decided() {
+        if !verifier.is_graph_decided() || verifier.listing.is_some() {
             return Ok(true);
         }
 

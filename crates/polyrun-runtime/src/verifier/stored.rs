@@ -8,6 +8,7 @@ use polyrun_store::engine::{self, Conventions, Pending, StoredRun};
 
 use super::merged::Visit;
 use super::provenance::numbered;
+use super::tally::Counting;
 use super::{Extent, Recorder, Verifier};
 use crate::error::Deferred;
 use crate::{Error, Origin, Store, Verdict, Warning};
@@ -188,6 +189,9 @@ impl Verifier {
             return Err(error);
         }
         let is_new = self.insert(length, number, Some(&run.origin))?;
+        if is_new && self.listing.is_some() {
+            self.count_deciding(number, Some(&run.origin), Counting::Loaded);
+        }
         merged.map(|()| is_new)
     }
 

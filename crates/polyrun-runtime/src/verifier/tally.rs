@@ -9,7 +9,17 @@ use polyrun_monitor::Automaton;
 use polyrun_monitor::engine::BufferedMonitor;
 use polyrun_proof::engine::Analysis;
 
-use super::{Verifier, Watcher};
+use super::provenance::numbered;
+use super::{Recorder, Verifier, Watcher};
+use crate::Origin;
+
+/// Where a run is from. One that is loaded from a store is listed, but not counted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Counting {
+    Observed,
+    #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+    Loaded,
+}
 
 #[derive(Debug)]
 pub(super) struct Counter {
@@ -18,24 +28,32 @@ pub(super) struct Counter {
     /// `None` if the formula's form shows that one run is never enough.
     monitor: Option<BufferedMonitor>,
     /// For a formula with a disjunction: the outcome of each trace of the history that had to be analysed.
-    analysed: HashMap<NodeId, bool>,
+    analysed: HashMap<NodeId, Option<usize>>,
     count: u64,
 }
 
 impl Counter {
-    /// Whether `trace` is rejected alone. A guard that fails ends it, as it does before the verdict.
-    fn is_deciding(&mut self, alphabet: &Alphabet, history: &Trie, trace: &[ActionId]) -> bool {
-        let Some(monitor) = &mut self.monitor else {
-            return false;
-        };
+    /// The length of a prefix of `trace` that is rejected alone, if there is one. A guard that fails ends it, as it
+    /// does before the verdict.
+    fn deciding_prefix(
+        &mut self,
+        alphabet: &Alphabet,
+        history: &Trie,
+        trace: &[ActionId],
+    ) -> Option<usize> {
+        let monitor = self.monitor.as_mut()?;
         monitor.restart();
-        let reaches_no = monitor.read_to_no(alphabet, trace).unwrap_or(false);
-        if !reaches_no || !self.automaton.needs_history() {
-            return reaches_no;
+        monitor.read_to_no(alphabet, trace).ok()?;
+        let first_no = monitor.last_no()?;
+        if !self.automaton.needs_history() {
+            return Some(first_no);
         }
 
-        let mut analyse =
-            || is_rejected_alone(&self.automaton, monitor, alphabet, trace).unwrap_or(false);
+        let mut analyse = || {
+            is_rejected_alone(&self.automaton, monitor, alphabet, trace)
+                .ok()?
+                .then(|| monitor.last_no())?
+        };
         match history.find(trace) {
             Some(node) => *self.analysed.entry(node).or_insert_with(analyse),
             None => analyse(),
@@ -77,17 +95,33 @@ impl Verifier {
     }
 
     /// Call this when the current run has been recorded.
-    pub(super) fn count_deciding(&mut self) {
-        if self.counters.is_some() {
-            self.count_merged();
-        }
-        for counter in self.counters.iter_mut().flatten() {
-            counter.count += u64::from(counter.is_deciding(
-                &self.recorder.alphabet,
-                &self.history,
-                &self.recorder.trace,
-            ));
+    pub(super) fn count_deciding(&mut self, run: u64, origin: Option<&Origin>, counting: Counting) {
+        let Some(counters) = &mut self.counters else {
+            return;
+        };
+        let Recorder {
+            alphabet, trace, ..
+        } = &self.recorder;
+        let mut deciding = Vec::new();
+        for counter in counters {
+            let prefix = counter.deciding_prefix(alphabet, &self.history, trace);
+            counter.count += u64::from(prefix.is_some() && counting == Counting::Observed);
             self.properties[counter.property].set_tally(counter.count, self.runs);
+            deciding.extend(
+                prefix
+                    .filter(|_| self.listing.is_some())
+                    .map(|length| (counter.property, length)),
+            );
+        }
+        self.count_merged(counting, &mut deciding);
+
+        if let Some(listing) = &mut self.listing
+            && let Some(end) = self.history.find(&self.recorder.trace)
+        {
+            *listing.repeats.entry(end).or_default() += 1;
+        }
+        for (property, length) in deciding {
+            self.list_run(property, length, numbered(run, origin));
         }
     }
 }

@@ -9,6 +9,7 @@ mod data_random;
 mod ends;
 #[cfg(feature = "tracing")]
 mod layer;
+mod listing;
 mod live;
 mod live_memory;
 mod merges;

@@ -9,6 +9,7 @@ use serde_json::value::RawValue;
 use super::value::{Object, at_path};
 use crate::columns::{Role, Wanted};
 use crate::error::LogErrorKind;
+use crate::layout::Layout;
 use crate::options::Setting;
 
 /// A key that fits a column.
@@ -102,13 +103,17 @@ impl Column {
         };
 
         let candidate = &self.candidates[position];
+        let setting = if self.wanted.role == Role::Case {
+            Setting::Case
+        } else {
+            Setting::Action
+        };
+        if hit.raw.get().starts_with(['{', '[']) && !self.wanted.role.is_optional() {
+            return Err(LogErrorKind::Structured(candidate.key.clone(), setting));
+        }
+
         let chosen = self.chosen.get_or_insert_with(|| candidate.clone());
         if candidate.rank < chosen.rank {
-            let setting = if self.wanted.role == Role::Case {
-                Setting::Case
-            } else {
-                Setting::Action
-            };
             return Err(LogErrorKind::AmbiguousKeys(
                 candidate.key.clone(),
                 chosen.key.clone(),
@@ -152,7 +157,15 @@ impl Keys {
         }
         self.columns
             .iter()
-            .map(|column| column.find(object))
+            .map(|column| {
+                column.find(object).or_else(|error| {
+                    if column.wanted.role == Role::Extra {
+                        Ok(None)
+                    } else {
+                        Err(error)
+                    }
+                })
+            })
             .collect()
     }
 
@@ -180,13 +193,26 @@ impl Keys {
         Some(&self.columns[column].chosen.as_ref()?.key)
     }
 
+    pub(super) fn describe(&self, layout: &mut Layout, wanted: &[Wanted]) {
+        let name_of = |position: usize| {
+            let column = Some(&self.columns[position]).filter(|column| column.is_found)?;
+            self.chosen(position).or(column.wanted.name.as_deref())
+        };
+        layout.set_columns(wanted, name_of, self.seen.iter().map(String::as_str));
+    }
+
     /// The error for the first column that `is_needed`, and was never found.
     pub(super) fn missing(&self, is_needed: impl Fn(&Wanted) -> bool) -> Option<LogErrorKind> {
         let column = self
             .columns
             .iter()
             .find(|column| !column.is_found && is_needed(&column.wanted))?;
-        let seen: Vec<&String> = self.seen.iter().take(40).collect();
+        let seen: Vec<&String> = self
+            .seen
+            .iter()
+            .filter(|key| !key.starts_with(' '))
+            .take(40)
+            .collect();
         Some(column.wanted.missing(&seen))
     }
 }

@@ -1,6 +1,11 @@
 //! JSON Lines: an array is a run, and an object is an event.
 
+mod document;
 mod keys;
+mod logfmt;
+mod scanner;
+mod spans;
+mod tracing;
 mod value;
 
 use serde::de::IgnoredAny;
@@ -12,9 +17,14 @@ use crate::cases::{Case, Event};
 use crate::columns::{Grouping, Role, Wanted};
 use crate::context::{Context, Filed};
 use crate::error::LogErrorKind;
+use crate::options::Format;
 use crate::order::Time;
+pub(super) use document::Document;
 use keys::{Hit, Keys};
-use value::{Fields, name_cell, parse, quote_non_numbers};
+pub(super) use logfmt::{Logfmt, is_logfmt};
+pub(super) use spans::with_defaults;
+pub(super) use tracing::is_tracing;
+use value::{Fields, Object, name_cell, parse, quote_non_numbers};
 
 /// Where an object stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,6 +40,8 @@ pub(super) struct Json {
     fields: Fields,
     /// The most demanding place in which there has been an object.
     objects: Option<Standing>,
+    /// Whether objects are as `tracing-subscriber` writes them.
+    is_tracing: bool,
 }
 
 impl Json {
@@ -38,6 +50,7 @@ impl Json {
             keys: Keys::new(&context.columns.wanted),
             fields: Fields::default(),
             objects: None,
+            is_tracing: context.file.layout.format == Some(Format::Tracing),
         }
     }
 
@@ -59,12 +72,12 @@ impl Json {
 
     fn cells<'l>(
         &mut self,
-        object: &'l str,
+        object: &Object<'l>,
         standing: Standing,
         context: &mut Context,
     ) -> Result<Vec<Cell<'l>>, LogErrorKind> {
         self.objects = self.objects.max(Some(standing));
-        let hits = self.keys.find(&parse(object)?)?;
+        let hits = self.keys.find(object)?;
         let columns = &context.columns;
         let cells = self.cells_of(&hits, &columns.wanted)?;
 
@@ -84,7 +97,21 @@ impl Json {
 
     fn event(
         &mut self,
-        object: &str,
+        text: &str,
+        number: u64,
+        context: &mut Context,
+    ) -> Result<(), LogErrorKind> {
+        let mut object = parse(text)?;
+        if self.is_tracing {
+            tracing::flatten(&mut object, &context.columns)?;
+        }
+        self.record(&object, number, context)
+    }
+
+    /// Takes an event whose columns are the members of `object`.
+    fn record(
+        &mut self,
+        object: &Object<'_>,
         number: u64,
         context: &mut Context,
     ) -> Result<(), LogErrorKind> {
@@ -108,7 +135,11 @@ impl Json {
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
         let items: Vec<&RawValue> = parse(line)?;
-        if self.any_has(&items, context.columns.case.start)? {
+        let is_one_run = context.columns.case.is_empty();
+        if is_one_run && !items.iter().all(|item| item.get().starts_with('{')) {
+            return Err(LogErrorKind::OwnRuns);
+        }
+        if is_one_run || self.any_has(&items, context.columns.case.start)? {
             for item in items {
                 self.event(item.get(), number, context)?;
             }
@@ -151,7 +182,7 @@ impl Json {
             return Err(LogErrorKind::JsonShape);
         }
         if item.get().starts_with('{') {
-            let cells = self.cells(item.get(), Standing::InRun, context)?;
+            let cells = self.cells(&parse(item.get())?, Standing::InRun, context)?;
             let time = if is_timed {
                 context.time_of(&cells)
             } else {
@@ -182,7 +213,23 @@ impl Json {
     }
 }
 
+/// The JSON of `line`, after any prefix such as a container's name; `None` for a banner.
+pub(super) fn json_in(line: &str) -> Option<&str> {
+    let is_json = |text: &str| serde_json::from_str::<IgnoredAny>(&quote_non_numbers(text)).is_ok();
+    let is_array = line.strip_prefix('[').is_some_and(|rest| {
+        rest.is_empty() || rest.trim_start().starts_with(['"', '{', '[', ']']) || is_json(line)
+    });
+    if is_array || line.starts_with('{') {
+        return Some(line);
+    }
+    Some(&line[line.find("{\"")?..]).filter(|rest| is_json(rest))
+}
+
 impl LineFormat for Json {
+    fn describe(&self, context: &mut Context) {
+        self.keys
+            .describe(&mut context.file.layout, &context.columns.wanted);
+    }
     fn read(
         &mut self,
         line: &str,
@@ -197,9 +244,13 @@ impl LineFormat for Json {
         if is_comment(line) || line.starts_with("//") {
             return Ok(None);
         }
-        if line.len() == 1 || !line.starts_with(['[', '{']) {
+        if line.len() == 1 || line.starts_with(['"', '}', ']', ',']) {
             return Err(LogErrorKind::JsonShape);
         }
+        let Some(line) = json_in(line) else {
+            context.file.omissions.without_action += 1;
+            return Ok(None);
+        };
 
         let line = quote_non_numbers(line);
         if line.starts_with('[') {

@@ -9,7 +9,7 @@ use polyrun_core::engine::HashMap;
 use polyrun_core::{Constructor, Limit, LimitError, Value};
 use regex::{Captures, Regex};
 use serde::de::{MapAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
 use crate::actions::Cell;
@@ -24,6 +24,24 @@ pub(super) struct Object<'a>(BTreeMap<String, Option<&'a RawValue>>);
 impl<'a> Object<'a> {
     pub(super) fn keys(&self) -> impl Iterator<Item = &String> {
         self.0.keys()
+    }
+
+    /// Adds a member, unless there is one with that key.
+    pub(super) fn add(&mut self, key: &str, value: &'a RawValue) {
+        if !self.has(key) {
+            self.set(key, value);
+        }
+    }
+
+    pub(super) fn set(&mut self, key: &str, value: &'a RawValue) {
+        self.0.insert(key.to_owned(), Some(value));
+    }
+
+    /// The members that have one value.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (&str, &'a RawValue)> {
+        self.0
+            .iter()
+            .filter_map(|(key, value)| Some((key.as_str(), (*value)?)))
     }
 
     pub(super) fn has(&self, key: &str) -> bool {
@@ -64,7 +82,50 @@ impl<'de> Deserialize<'de> for Object<'de> {
     }
 }
 
-/// Reads `text`, which lies on one line.
+/// Columns that have been gathered from several places, or converted. Of two with one key, the later counts.
+#[derive(Clone, Default)]
+pub(super) struct Record(Vec<(String, Box<RawValue>)>);
+
+impl Record {
+    pub(super) fn push(&mut self, key: &str, value: &RawValue) {
+        self.0.push((key.to_owned(), value.to_owned()));
+    }
+
+    pub(super) fn push_value(&mut self, key: &str, value: &impl Serialize) {
+        self.0
+            .extend(serde_json::value::to_raw_value(value).map(|raw| (key.to_owned(), raw)));
+    }
+
+    /// Adds a value of a format in which all are text. It is read as a cell of a table is.
+    pub(super) fn push_cell(&mut self, key: &str, text: &str) {
+        match trim(text) {
+            "" => self.push(key, RawValue::NULL),
+            text => self.push_value(key, &Value::from_cell(text)),
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn add_to<'a>(&'a self, object: &mut Object<'a>) {
+        for (key, value) in &self.0 {
+            object.set(key, value);
+        }
+    }
+
+    /// Here a key that stands twice, with two values, has none.
+    pub(super) fn to_object(&self) -> Object<'_> {
+        let mut object = Object::default();
+        for (key, value) in &self.0 {
+            let known = object.0.entry(key.clone()).or_insert(Some(value));
+            *known = known.filter(|known| known.get() == value.get());
+        }
+        object
+    }
+}
+
+/// Reads `text`.
 pub(super) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, LogErrorKind> {
     serde_json::from_str(text).map_err(|error| {
         LogErrorKind::Json(error.to_string().replace(" at line 1 column", " at column"))

@@ -14,7 +14,7 @@ use crate::input::{CHUNK, Input};
 use crate::options::Order;
 use crate::text::trim;
 use header::{Header, MOST_LINES, find_header};
-use records::Splitter;
+pub(super) use records::Splitter;
 use rows::Rows;
 
 /// The header must start within this many bytes.
@@ -82,6 +82,11 @@ impl<'a> Table<'a> {
         context.file.clock.columns = context
             .columns
             .time_columns(|column| header.name_of(column));
+        context.file.layout.set_columns(
+            &context.columns.wanted,
+            |column| header.name_of(column),
+            header.names.iter().map(String::as_str),
+        );
         input.skip(header.end);
 
         Ok(Table {

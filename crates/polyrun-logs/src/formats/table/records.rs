@@ -8,14 +8,15 @@ use csv_core::ReadRecordResult;
 use crate::formats::source::FENCE;
 use crate::text::trim;
 
-pub(super) struct Splitter {
+#[derive(Debug)]
+pub(crate) struct Splitter {
     separator: u8,
     reader: csv_core::Reader,
     unquoted: Vec<u8>,
     ends: Vec<usize>,
 }
 
-pub(super) struct Record<'a> {
+pub(crate) struct Record<'a> {
     text: &'a str,
     /// Where each cell ends, and how many bytes lie between two cells.
     ends: &'a [usize],
@@ -26,13 +27,13 @@ pub(super) struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
 
     /// A cell, or nothing beyond the last. Quotes that a blank before them hid are removed too.
     #[inline]
-    pub(super) fn cell(&self, position: usize) -> &'a str {
+    pub(crate) fn cell(&self, position: usize) -> &'a str {
         let Some(end) = self.ends.get(position) else {
             return "";
         };
@@ -71,7 +72,7 @@ fn places_of(byte: u8, word: u64) -> u64 {
 }
 
 impl Splitter {
-    pub(super) fn new(separator: u8) -> Self {
+    pub(crate) fn new(separator: u8) -> Self {
         Splitter {
             separator,
             reader: csv_core::ReaderBuilder::new().delimiter(separator).build(),
@@ -82,7 +83,7 @@ impl Splitter {
 
     /// The first row of `text`; `None` if it does not end there.
     #[inline]
-    pub(super) fn split<'a>(&'a mut self, text: &'a str) -> Option<Record<'a>> {
+    pub(crate) fn split<'a>(&'a mut self, text: &'a str) -> Option<Record<'a>> {
         let end = memchr::memchr2(b'\n', b'"', text.as_bytes())?;
         if text.as_bytes()[end] == b'"' {
             return self.split_quoted(text);

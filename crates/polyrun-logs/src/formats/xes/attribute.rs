@@ -12,7 +12,7 @@ pub(super) fn invalid(cause: impl ToString) -> LogErrorKind {
 }
 
 /// An attribute in the sense of XML.
-pub(super) fn xml_attribute<'e>(
+pub(crate) fn xml_attribute<'e>(
     element: &'e BytesStart<'_>,
     name: &str,
 ) -> Result<Option<Cow<'e, str>>, LogErrorKind> {

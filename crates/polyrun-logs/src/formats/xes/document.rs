@@ -106,7 +106,13 @@ impl Document {
                 self.inside = Inside::Globals;
                 self.cells.start_globals();
             }
+            (Inside::Log, "classifier") => {
+                self.ignored = 1;
+                self.cells
+                    .read_classifier(element, &context.columns.wanted)?;
+            }
             (Inside::Log, "trace") => {
+                self.cells.start_trace();
                 self.inside = Inside::Trace;
                 self.trace = Some(Case::new(&context.file.name, input.line()));
             }
@@ -174,6 +180,7 @@ impl Document {
 
     #[inline]
     fn add_event(&mut self, context: &mut Context) -> Result<(), LogErrorKind> {
+        self.cells.classify();
         let Cells { name, cells, .. } = &self.cells;
         if let Some(trace) = &mut self.trace
             && context.add_event(trace, name, cells, context.time_of(cells), self.event_line)?
@@ -205,6 +212,11 @@ impl Document {
             Inside::End => Ok(()),
             _ => Err(invalid("the file ends before </log>; it may be cut short")),
         }
+    }
+
+    pub(super) fn describe(&self, context: &mut Context) {
+        self.cells
+            .describe(&mut context.file.layout, &context.columns.wanted);
     }
 
     pub(super) fn missing(&self, context: &Context) -> Option<LogErrorKind> {

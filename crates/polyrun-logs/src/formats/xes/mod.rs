@@ -14,6 +14,7 @@ use crate::context::Context;
 use crate::error::LogErrorKind;
 use crate::input::Input;
 use attribute::invalid;
+pub(super) use attribute::xml_attribute;
 use document::Document;
 
 pub(super) struct Xes<'a> {
@@ -35,7 +36,7 @@ impl<'a> Xes<'a> {
 }
 
 /// Our own errors come back from the XML reader as errors of its input.
-fn explained(error: quick_xml::Error) -> LogErrorKind {
+pub(super) fn explained(error: quick_xml::Error) -> LogErrorKind {
     match error {
         quick_xml::Error::Io(shared) => {
             Arc::try_unwrap(shared).map_or_else(invalid, LogErrorKind::from)
@@ -69,6 +70,7 @@ impl Source for Xes<'_> {
                 Event::Text(text) => self.document.text(text, context)?,
                 Event::Eof => {
                     self.document.end()?;
+                    self.document.describe(context);
                     return Ok(None);
                 }
                 _ => {}

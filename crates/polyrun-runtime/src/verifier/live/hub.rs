@@ -29,6 +29,7 @@ pub(super) struct Hub {
 impl Hub {
     pub(super) fn new(mut verifier: Verifier) -> Hub {
         verifier.counters = None;
+        verifier.listing = None;
         let counted = verifier.properties.iter().enumerate();
         let violating =
             counted.filter_map(|(number, property)| Some((number, property.deciding_runs()?)));

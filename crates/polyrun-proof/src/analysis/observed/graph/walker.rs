@@ -32,6 +32,16 @@ impl Walker {
         self.at.is_none()
     }
 
+    /// The number of the edge that its latest event took.
+    pub fn edge(&self) -> Option<usize> {
+        self.taken.map(EdgeIx::index)
+    }
+
+    /// The node that it is at.
+    pub fn node(&self) -> Option<NodeId> {
+        self.at
+    }
+
     /// The number of events that it has kept.
     pub fn events(&self) -> usize {
         self.trace.events.len()
