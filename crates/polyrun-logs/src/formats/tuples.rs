@@ -2,7 +2,7 @@
 
 use polyrun_core::{Action, Limit, Value};
 
-use super::source::{FENCE, Found, LineFormat};
+use super::source::{Found, LineFormat, is_comment};
 use super::table::Splitter;
 use crate::context::Context;
 use crate::error::LogErrorKind;
@@ -14,6 +14,10 @@ pub(super) struct Tuples {
     /// The first separator that has followed a name.
     splitter: Option<Splitter>,
     row: String,
+    /// Whether `row` waits for the end of a quotation.
+    is_open: bool,
+    /// The number of empty columns before the names, as the first row has them.
+    margin: Option<usize>,
 }
 
 impl LineFormat for Tuples {
@@ -23,7 +27,9 @@ impl LineFormat for Tuples {
         number: u64,
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
-        if line.starts_with(FENCE) || (!context.file.has_events && line.starts_with("sep=")) {
+        if !self.is_open
+            && (is_comment(line) || (!context.file.has_events && line.starts_with("sep=")))
+        {
             return Ok(None);
         }
 
@@ -41,9 +47,19 @@ impl LineFormat for Tuples {
             },
         };
 
-        self.row.clear();
+        if !self.is_open {
+            self.row.clear();
+        }
         self.row.extend([line, "\n"]);
-        let record = splitter.split(&self.row).ok_or(LogErrorKind::Unbalanced)?;
+        context
+            .options
+            .limits
+            .check(Limit::ActionLength, self.row.len() - 1)?;
+        let record = splitter.split(&self.row);
+        self.is_open = record.is_none();
+        let Some(record) = record else {
+            return Ok(None);
+        };
 
         // A spreadsheet pads short rows.
         let cell = |position: usize| normalise(trim(record.cell(position)));
@@ -52,14 +68,22 @@ impl LineFormat for Tuples {
         else {
             return Ok(None);
         };
-        context.options.limits.check(Limit::ActionLength, last)?;
-        if cell(0).is_empty() {
+        let first = *self.margin.get_or_insert_with(|| {
+            (0..last)
+                .take_while(|position| cell(*position).is_empty())
+                .count()
+        });
+        if cell(first).is_empty() || (0..first).any(|position| !cell(position).is_empty()) {
             return Err(LogErrorKind::NoAction);
         }
 
-        let arguments = (1..=last).map(|position| Value::from_cell(&cell(position)));
-        let action = context.actions.add(Action::new(&cell(0), arguments))?;
+        let arguments = (first + 1..=last).map(|position| Value::from_cell(&cell(position)));
+        let action = context.actions.add(Action::new(&cell(first), arguments))?;
         context.file_action("", action, Time::NONE, number)?;
         Ok(None)
+    }
+
+    fn missing(&self, _: &Context) -> Option<LogErrorKind> {
+        self.is_open.then_some(LogErrorKind::Unbalanced)
     }
 }

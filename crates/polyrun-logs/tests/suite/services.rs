@@ -116,6 +116,16 @@ fn lines_of_other_kinds() {
         ": [a, b]"
     );
 
+    assert_eq!(
+        runs(
+            "l",
+            "# note\n,say,\"a\nb\"\n,stop\n",
+            with(&[]).format(Format::Tuples)
+        ),
+        ": [say(\"a\\nb\"), stop]"
+    );
+    assert!(read("l", "say,\"a\nstop\n", with(&[]).format(Format::Tuples)).is_err());
+
     let noisy = "[INFO] starting\nweb | {\"case\":1,\"action\":\"a\"}\n\u{1b}[2m{\"case\":1,\"action\":\"b\"}\u{1b}[0m\n";
     assert_eq!(runs("l.jsonl", noisy, with(&[])), "1: [a, b]");
     assert_eq!(
@@ -244,7 +254,7 @@ fn mutated_files_of_services() {
             with(&[]),
         ),
         (
-            "open,\"a\",1\nclose,a\n",
+            ",open,\"a\",1\n,close,a\n",
             with(&[])
                 .format(Format::Tuples)
                 .end_at(&"close(_)".parse().unwrap()),

@@ -13,7 +13,7 @@ use serde_json::value::RawValue;
 
 use super::document::Sink;
 use super::scanner::Scanner;
-use super::value::{Object, Record, at_path, parse};
+use super::value::{Object, Record, at_path, parse, quote_non_numbers};
 use crate::error::LogErrorKind;
 use crate::options::{Format, LogOptions, Order};
 
@@ -116,7 +116,7 @@ impl Walk<'_, '_> {
             (Some(b'n'), _) => parse(&scanner.value()?),
             (_, []) => {
                 let line = scanner.line;
-                self.span(&parse(&scanner.value()?)?, around, line)
+                self.span(&parse(&quote_non_numbers(&scanner.value()?))?, around, line)
             }
             (_, [level, inner @ ..]) => {
                 let mut around = around.clone();
