@@ -14,7 +14,7 @@ mod pattern;
 mod history;
 mod syntax;
 
-pub use action::{Action, Constructor, Value};
+pub use action::{Action, Constructor, ToValue, Value};
 pub use history::{Gap, GapKind, History, Origin};
 pub use limits::{Limit, LimitError, Limits};
 pub use pattern::{ActionSet, DataError, Declarations, Kind};
@@ -43,14 +43,14 @@ pub mod tree {
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::action::Decimal;
+    pub use crate::action::{Decimal, view};
     pub use crate::collections::{HashMap, HashSet, IndexMap, IndexSet, intern, reserve_gently};
     pub use crate::history::{
         ActionId, Alphabet, AlphabetError, EventLines, NodeId, OriginIx, Origins, Path, Trie,
     };
     pub use crate::pattern::{
-        Atom, Bounds, Condition, Env, Expr, Lane, Matches, Occurrence, Pairs, Renaming, Slot, Var,
-        are_equal, samples,
+        Atom, AtomIndex, Bounds, Condition, Env, Expr, Lane, Matches, Occurrence, Pairs, Renaming,
+        Slot, Var, are_equal, samples,
     };
     pub use crate::syntax::{
         Bindings, Cursor, Dialect, Mention, Notes, Parsed, Reader, Scope, check_name,

@@ -14,7 +14,7 @@ pub use polyrun_core::{Action, Declarations, Limits};
 #[doc(hidden)]
 pub mod engine {
     pub use crate::compiled::{
-        BufferedMonitor, Cause, CauseIx, Class, Classes, Failure, Fork, Memory, ParametricRun,
-        Trail, Waypoint,
+        BufferedMonitor, Cause, CauseIx, Class, Classes, Failure, Fork, Mark, Memory,
+        ParametricRun, State, Trail, Waypoint,
     };
 }

@@ -1,5 +1,6 @@
 //! Proves verdicts from runs as they happen, without the runtime.
 
+use polyrun_core::engine::ActionId;
 use std::fmt;
 use std::sync::Arc;
 
@@ -101,6 +102,8 @@ pub struct OpenRun {
     walker: Option<Box<Walker>>,
     run: AnalysedRun,
     course: Course,
+    /// The events that the course lacks, with their fresh names renamed.
+    waiting: Vec<Action>,
     renaming: Renaming,
     /// Its position in the prover's `names`, once it has added a chain.
     position: Option<usize>,
@@ -165,6 +168,7 @@ impl Prover {
                 .map(|merged| Box::new(merged.0.walker(usize::MAX))),
             run: AnalysedRun::new(self.analysis.automaton())?,
             course: Course::default(),
+            waiting: Vec::new(),
             renaming: Renaming::default(),
             position: None,
             is_broken: false,
@@ -235,11 +239,14 @@ impl Prover {
         }
 
         let limits = automaton.limits();
-        limits.check(Limit::RunLength, run.course.length() + 1)?;
+        limits.check(
+            Limit::RunLength,
+            run.course.stored() + run.waiting.len() + 1,
+        )?;
         let action = run.renaming.admit(declarations, limits, action)?;
 
         let status = run.run.step(&mut self.cache, &action)?;
-        run.course.push(action);
+        run.waiting.push(action);
         Ok(status)
     }
 
@@ -285,7 +292,13 @@ impl Prover {
             return Ok(None);
         }
 
-        run.course.store(&mut self.alphabet, &mut self.history)?;
+        let events = run
+            .waiting
+            .drain(..)
+            .map(|action| self.alphabet.intern(&action));
+        let events: Vec<ActionId> = events.collect::<Result<_, _>>()?;
+        run.course
+            .store(&events, &self.alphabet, &mut self.history)?;
         if self.run_of_chain.len() < self.history.chain_count() {
             let position = *run.position.get_or_insert_with(|| {
                 self.names.push(Vec::new());

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use polyrun_core::engine::{EventLines, IndexSet};
-use polyrun_core::{Action, Origin};
+use polyrun_core::{Action, Gap, Origin};
 use polyrun_proof::{Assumption, Certificate};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -77,6 +77,14 @@ impl Evidence {
             certificate: certificate.with_gaps(gaps),
             origins,
             lines,
+        }))
+    }
+
+    pub(crate) fn assuming(&self, gap: &Gap) -> Evidence {
+        Evidence(Arc::new(Parts {
+            certificate: self.0.certificate.clone().with_gaps([gap.clone()]),
+            origins: self.0.origins.clone(),
+            lines: self.0.lines.clone(),
         }))
     }
 

@@ -1,7 +1,7 @@
 //! What a verifier has found.
 
-use polyrun_core::Action;
 use polyrun_core::engine::HashSet;
+use polyrun_core::{Action, Gap};
 use polyrun_logic::{Formula, Property};
 use serde::{Deserialize, Serialize};
 
@@ -179,6 +179,20 @@ impl Report {
     pub fn with_stop(self, stop: Option<Stop>) -> Self {
         Report { stop, ..self }
     }
+
+    /// The report in which every verdict also assumes `gap`.
+    pub fn assuming(mut self, gap: &Gap) -> Self {
+        for property in &mut self.properties {
+            property.verdict = match &property.verdict {
+                Verdict::Violated(evidence) | Verdict::Satisfied(evidence) => {
+                    Verdict::of(evidence.assuming(gap))
+                }
+                Verdict::Uncertified(window) => Verdict::Uncertified(window.assuming(gap)),
+                Verdict::Inconclusive => Verdict::Inconclusive,
+            };
+        }
+        self
+    }
 }
 
 impl Report {
@@ -263,5 +277,17 @@ impl Report {
             !self.warnings.contains(&Warning::NoEvents),
             "no events were observed, so nothing was checked"
         );
+    }
+
+    /// For tests: the same, and a warning fails too, so that a misspelt action cannot pass.
+    ///
+    /// # Panics
+    /// If a property is violated, or there is a warning.
+    #[track_caller]
+    pub fn assert_clean(&self) {
+        self.assert_no_violation();
+        if let Some(warning) = self.warnings.first() {
+            panic!("warnings are denied: {warning}");
+        }
     }
 }

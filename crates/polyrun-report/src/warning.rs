@@ -160,6 +160,11 @@ pub enum Warning {
         "{0} run(s) were cut short, at the cap on memory or at an event that could not be read"
     )]
     RunsTruncated(u64),
+    /// The tracing layer saw this many actions that belong to no run.
+    #[error(
+        "{0} action(s) were logged outside the span of any run, so a run may lack them; a spawned task needs `.in_current_span()`, and a thread must enter the span"
+    )]
+    OutsideRuns(u64),
     /// Live runs have passed the budget for their history, which is this many events.
     #[error(
         "the history has reached its budget of {0} events (the limit `history`), so runs are no longer compared beyond what is stored; violations by a single run are still found"

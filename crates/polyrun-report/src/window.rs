@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use polyrun_core::{Action, Declarations, Origin};
+use polyrun_core::{Action, Declarations, Gap, Origin};
 use polyrun_proof::{Assumption, Claim};
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Window(Arc<Parts>);
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Parts {
     claim: Claim,
     origin: Origin,
@@ -45,6 +45,18 @@ impl Window {
             events,
             binders: binders.iter().map(|(number, _)| *number).collect(),
             silent: silent.iter().map(ToString::to_string).collect(),
+        }))
+    }
+
+    pub(crate) fn assuming(&self, gap: &Gap) -> Window {
+        let mut gaps = self.origin().gaps().to_vec();
+        if !gaps.contains(gap) {
+            gaps.push(gap.clone());
+        }
+        let origin = self.origin().clone().with_gaps(gaps);
+        Window(Arc::new(Parts {
+            origin,
+            ..Parts::clone(&self.0)
         }))
     }
 

@@ -3,7 +3,7 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use polyrun_core::engine::AlphabetError;
-use polyrun_core::{Action, DataError, LimitError, Printable};
+use polyrun_core::{Action, DataError, Excerpt, LimitError, Printable};
 use polyrun_ilts::AxiomError;
 use polyrun_logic::LogicError;
 use polyrun_proof::{CertificateError, ProverError};
@@ -38,6 +38,19 @@ pub enum Error {
         action: Action,
         /// Why, with the place in the specification.
         cause: LogicError,
+    },
+    /// The specification names an action that the [type of its events](crate::Options::events) lacks.
+    #[error("{}", unknown_action(.property, .pattern, .suggestion, .place))]
+    #[non_exhaustive]
+    UnknownAction {
+        /// The property; `None` for a declaration.
+        property: Option<String>,
+        /// The action or pattern.
+        pattern: String,
+        /// A pattern of the type with a near spelling.
+        suggestion: Option<String>,
+        /// Where the property names it.
+        place: Option<Box<Excerpt>>,
     },
     /// A declaration looks at an argument that is `fresh`.
     #[error("in a declaration: {0}")]
@@ -99,6 +112,30 @@ pub enum Error {
 }
 
 polyrun_core::debug_as_display!(Error);
+
+fn unknown_action(
+    property: &Option<String>,
+    pattern: &str,
+    suggestion: &Option<String>,
+    place: &Option<Box<Excerpt>>,
+) -> String {
+    let mut message = match property {
+        Some(name) => format!("property `{name}`: "),
+        None => "in a declaration: ".to_owned(),
+    };
+    if let Some((line, column)) = place.as_deref().map(Excerpt::position) {
+        message += &format!("line {line}, column {column}: ");
+    }
+
+    message += &format!("the events have no action `{}`", Printable(pattern));
+    if let Some(suggestion) = suggestion {
+        message += &format!("; did you mean `{}`?", Printable(suggestion));
+    }
+    if let Some(place) = place {
+        message += &format!("\n{place}");
+    }
+    message
+}
 
 // Some features add variants that hold an `io::Error`, which would take these away. An error is
 // never changed, so no panic can leave one half done.

@@ -2,6 +2,8 @@
 
 mod advice;
 mod check;
+#[doc(hidden)]
+pub mod derive;
 mod error;
 #[cfg(feature = "logs")]
 mod inspect;
@@ -23,9 +25,9 @@ pub use sources::program::Program;
 pub use sources::simulation::{
     Budget, ModelSummary, RandomScheduler, Replay, Scheduler, Simulation, verify, verify_each,
 };
-pub use sources::testing::assert_no_violation;
+pub use sources::testing::{TrialError, Trials, assert_no_violation, assert_repeatable};
 #[cfg(feature = "tracing")]
-pub use sources::tracing::{RunLayer, SharedVerifier};
+pub use sources::tracing::{Occurrence, Record, RunLayer, SharedVerifier};
 #[cfg(feature = "logs")]
 pub use sources::watch::{Notice, Watch};
-pub use verifier::{Event, LiveRun, LiveVerifier, Options, Run, Symbol, Verifier};
+pub use verifier::{Event, LiveRun, LiveVerifier, Observation, Options, Run, Symbol, Verifier};

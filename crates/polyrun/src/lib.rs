@@ -18,7 +18,8 @@
 //!
 //! | to | start at |
 //! | --- | --- |
-//! | monitor your own code | [`Verifier`], [`assert_no_violation`] |
+//! | test your own code | [`assert_repeatable`], [`Trials`], [`Event`](derive@Event) |
+//! | collect runs yourself | [`Verifier`] |
 //! | watch many runs as they happen | [`LiveVerifier`] |
 //! | build a tool of your own | [`monitor::Automaton`], [`proof::Prover`] |
 //! | ask whether a property can be monitored | [`check`] |
@@ -34,23 +35,31 @@
 //! | `compression` | zstd, xz and bzip2 for logs, as well as gzip |
 //! | `process` | `Program`, which runs a command again and again |
 //! | `sqlite` | the module `store`, and `Verifier::attach` |
+//! | `stateright` | `model::Stateright`, which makes a model of that crate a system |
 //! | `tracing` | the module `tracing`, a layer for which a span is a run |
 
 #[cfg(all(doctest, feature = "process", feature = "sqlite", feature = "tracing"))]
 mod doctests;
+#[cfg(feature = "stateright")]
+mod stateright;
 pub mod tutorial;
 
 pub use polyrun_core::{
-    Action, ActionSet, Constructor, Declarations, Gap, GapKind, History, Kind, Limit, Limits, Value,
+    Action, ActionSet, Constructor, Declarations, Gap, GapKind, History, Kind, Limit, Limits,
+    ToValue, Value,
 };
+pub use polyrun_derive::Event;
 pub use polyrun_logic::{Formula, Property, Spec};
 pub use polyrun_monitor::Policy;
 #[cfg(feature = "process")]
 pub use polyrun_runtime::Program;
+#[doc(hidden)]
+pub use polyrun_runtime::derive as __derive;
 pub use polyrun_runtime::{
-    Error, Event, Evidence, ListedViolation, LiveRun, LiveVerifier, Options, Origin, PropertyCheck,
-    PropertyReport, Report, Run, Stop, Symbol, Verdict, Verifier, Violation, Warning, Window,
-    assert_no_violation, check, history_to_dot,
+    Error, Event, Evidence, ListedViolation, LiveRun, LiveVerifier, Observation, Options, Origin,
+    PropertyCheck, PropertyReport, Report, Run, Stop, Symbol, TrialError, Trials, Verdict,
+    Verifier, Violation, Warning, Window, assert_no_violation, assert_repeatable, check,
+    history_to_dot,
 };
 
 #[cfg(feature = "logs")]
@@ -85,6 +94,8 @@ pub mod proof {
 
 /// Systems whose states are known: the trait to implement, model checking and simulation.
 pub mod model {
+    #[cfg(feature = "stateright")]
+    pub use crate::stateright::Stateright;
     pub use polyrun_ilts::{
         Aut, AutError, AutErrorKind, AxiomError, Axioms, Counterexample, Exploration, Ilts, Label,
         LabelId, Lts, LtsBuilder, StateId, petgraph,
@@ -110,5 +121,5 @@ pub mod store {
 /// Runs from the spans and events of the `tracing` crate.
 #[cfg(feature = "tracing")]
 pub mod tracing {
-    pub use polyrun_runtime::{RunLayer, SharedVerifier};
+    pub use polyrun_runtime::{Occurrence, Record, RunLayer, SharedVerifier};
 }

@@ -2,18 +2,21 @@
 //!
 //! Reading an action from its label takes the parser, so that is in `syntax::label`.
 
+mod convert;
 mod head;
 mod number;
 mod value;
+pub mod view;
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::limits::{Limit, LimitError, Limits};
 use crate::text::Style;
 
+pub use convert::ToValue;
 pub use head::Head;
 pub use number::Decimal;
 pub use value::{Constructor, Value};
@@ -50,7 +53,7 @@ pub(crate) fn label_limits() -> Limits {
 impl Action {
     pub(crate) fn from_parts(head: Head, args: impl IntoIterator<Item = Value>) -> Self {
         let args: Box<[Value]> = args.into_iter().collect();
-        let hash = foldhash::fast::FixedState::default().hash_one((&head, &args));
+        let hash = view::digest(&head, &args);
         Action(Arc::new(Parts { hash, head, args }))
     }
 

@@ -54,6 +54,8 @@ pub enum GapKind {
     Rotated(u64),
     /// This many spans have no start.
     Untimed(u64),
+    /// Some actions were logged outside the span of any run.
+    OutsideRuns,
     /// The run was taken to be whole, and so got an [end](crate::Action::end).
     Whole,
 }
@@ -121,6 +123,7 @@ impl fmt::Display for Gap {
             GapKind::FurtherMatches(count) => write!(f, "{ELSEWHERE} the further matches on {count} line(s)"),
             GapKind::SwallowedRows(line) => write!(f, "{ELSEWHERE} the lines that the quote on line {line} takes in"),
             GapKind::Untimed(count) => write!(f, "{ELSEWHERE} the {count} span(s) without a start"),
+            GapKind::OutsideRuns => write!(f, "{ELSEWHERE} the actions that were logged outside any such span"),
             GapKind::ShortRows(count) => write!(f, "the {count} short row(s) lack only empty cells at their ends"),
             GapKind::GuessedEncoding => f.write_str("what is not UTF-8 is Windows-1252"),
             GapKind::Lifecycle => f.write_str("each lifecycle transition, start and complete alike, is an occurrence of its activity"),

@@ -108,6 +108,7 @@ impl Declarations {
     }
 
     /// How `action` is observed.
+    #[inline]
     pub fn kind(&self, action: &Action) -> Kind {
         if self.silent.find(action).is_some() {
             Kind::Silent
@@ -220,6 +221,14 @@ impl Declarations {
             .chain(&self.internal.sets)
             .chain(&self.silent.sets)
             .chain(&self.checkpoints.sets)
+    }
+
+    /// Every pattern that a declaration names.
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        let sets = self.sets().chain(&self.independent.unmarked.sets);
+        sets.flat_map(ActionSet::atoms)
+            .chain(&self.fresh)
+            .chain(&self.independent.marked)
     }
 
     /// What a run leaves in a history: its silent actions dropped, its fresh arguments renamed.

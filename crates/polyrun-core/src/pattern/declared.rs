@@ -39,7 +39,15 @@ impl Declared {
         ActionSet::union(self.sets.iter().cloned())
     }
 
+    #[inline]
     pub(super) fn find(&self, action: &Action) -> Option<&ActionSet> {
+        if self.sets.is_empty() {
+            return None;
+        }
+        self.search(action)
+    }
+
+    fn search(&self, action: &Action) -> Option<&ActionSet> {
         let exact = self.by_action.get(action).into_iter();
         let same_head = self.by_head.get(action.head()).into_iter().flatten();
         let candidates = exact.chain(same_head).chain(&self.others);

@@ -81,8 +81,7 @@ impl Graph {
             origins: Vec::new(),
             root: NodeIx::new(0),
             labels: IndexSet::default(),
-            literal_labels: HashMap::default(),
-            other_labels: Vec::new(),
+            label_index: Default::default(),
             live: Vec::new(),
             applications: HashMap::default(),
             source: source.clone(),
@@ -98,14 +97,8 @@ impl Graph {
     pub(super) fn add_label(&mut self, set: &ActionSet) -> LabelIx {
         let (position, is_new) = self.labels.insert_full(set.clone());
         let label = LabelIx::new(position);
-        if !is_new {
-            return label;
-        }
-
-        if let Some(action) = set.as_action() {
-            self.literal_labels.insert(action, label);
-        } else {
-            self.other_labels.push(label);
+        if is_new {
+            self.label_index.add(label, &self.labels[position]);
         }
         label
     }

@@ -14,6 +14,7 @@
 //! - No call that changes a parameter lies on a cycle without a modality.
 
 mod checkpoints;
+mod labels;
 mod live;
 mod lower;
 mod obligations;
@@ -33,6 +34,7 @@ use smallvec::{SmallVec, smallvec};
 use crate::syntax::{Application, Fixpoint, Modality, Quantifier};
 use crate::{LogicError, LogicErrorKind};
 
+use labels::LabelIndex;
 pub use obligations::{Obligation, Obligations, Shape};
 pub use probe::Naming;
 pub use ranges::{Quantified, Range};
@@ -131,9 +133,7 @@ pub struct Graph {
     origins: Vec<Origin>,
     root: NodeIx,
     labels: IndexSet<ActionSet>,
-    /// The labels that are single actions, and the others.
-    literal_labels: HashMap<Action, LabelIx>,
-    other_labels: Vec<LabelIx>,
+    label_index: LabelIndex,
     /// The slots that each node can still read, sorted; empty without data.
     live: Vec<Vec<Slot>>,
     /// The uses of definitions whose formulas start at each node, innermost first.
@@ -231,20 +231,18 @@ impl Graph {
         self.labels_where(action, ActionSet::may_contain)
     }
 
+    /// The labels that hold an action which matches none of their patterns, in order. The formula has no data.
+    pub fn labels_holding_others(&self) -> &[LabelIx] {
+        &self.label_index.open
+    }
+
     fn labels_where(
         &self,
         action: &Action,
         holds: fn(&ActionSet, &Action) -> bool,
     ) -> Vec<LabelIx> {
-        let others = self
-            .other_labels
-            .iter()
-            .filter(|label| holds(self.label(**label), action));
-        let mut labels: Vec<LabelIx> = others
-            .chain(self.literal_labels.get(action))
-            .copied()
-            .collect();
-        labels.sort_unstable();
+        let mut labels = self.label_index.candidates(action);
+        labels.retain(|label| holds(self.label(*label), action));
         labels
     }
 

@@ -123,6 +123,15 @@ impl Automaton {
         matches!(self.engine(), Engine::Parametric(_))
     }
 
+    /// The first state of its DFA, if it has no data.
+    #[doc(hidden)]
+    pub fn start(&self) -> Option<&State> {
+        match self.engine() {
+            Engine::Lazy { start } => Some(start),
+            Engine::Parametric(_) => None,
+        }
+    }
+
     /// The formula that is monitored.
     #[doc(hidden)]
     pub fn graph(&self) -> &Arc<Graph> {

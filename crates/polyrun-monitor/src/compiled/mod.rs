@@ -21,8 +21,8 @@ mod run;
 pub use automaton::Automaton;
 pub use buffered::{BufferedMonitor, Policy};
 pub use cache::Cache;
-pub use lazy::{Class, Classes};
+pub use lazy::{Class, Classes, State};
 pub use parametric::{
     Binder, Cause, CauseIx, Failure, Fork, Memory, ParametricRun, Trail, Waypoint,
 };
-pub use run::{RunState, Status};
+pub use run::{Mark, RunState, Status};

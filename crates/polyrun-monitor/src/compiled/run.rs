@@ -7,7 +7,7 @@ use polyrun_core::{Action, Kind};
 use polyrun_logic::LogicError;
 
 use super::automaton::Engine;
-use super::lazy::LazyRun;
+use super::lazy::{LazyRun, State};
 use super::parametric::{Binder, Memory, ParametricRun, Scratch};
 use super::progress::{Finding, Progress, Until};
 use super::{Automaton, Cache};
@@ -22,6 +22,15 @@ pub enum Status {
     No,
     /// No later event can lead to `no`.
     Ended,
+}
+
+/// A place in a run.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mark {
+    /// The number of events before it.
+    pub events: u64,
+    /// The number of the last of those that is external; 0 if none is.
+    pub last_external: u64,
 }
 
 /// What one run must still meet. It borrows nothing, and can move between threads.
@@ -201,6 +210,46 @@ impl RunState {
         match &mut self.open {
             Open::Lazy(_) => None,
             Open::Parametric(run) => Some(run),
+        }
+    }
+
+    /// Puts a run without data in `state`, where someone else has found it to be after so many `events`.
+    #[doc(hidden)]
+    pub fn jump(&mut self, state: &State, events: u64) {
+        let Open::Lazy(run) = &mut self.open else {
+            unreachable!("only a DFA has states")
+        };
+        run.jump(state);
+        self.progress = Progress {
+            position: events,
+            last_no: state.is_no().then_some(events),
+            has_ended: state.has_ended(),
+        };
+    }
+
+    /// Whether it is still watching, and only an end or an action that its formula names can change it.
+    #[doc(hidden)]
+    pub fn is_idle(&mut self, cache: &mut Cache) -> bool {
+        if self.status() != Status::Watching || self.failure.is_some() {
+            return false;
+        }
+
+        cache.adapt_to(&self.automaton);
+        match &mut self.open {
+            Open::Lazy(run) => cache.dfa.is_idle(run),
+            Open::Parametric(run) => run.is_idle(),
+        }
+    }
+
+    /// Takes an [idle](Self::is_idle) run over events that do not concern it, as far as `mark`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn pass_to(&mut self, mark: Mark) {
+        if self.progress.position < mark.events {
+            self.progress.position = mark.events;
+            if let Open::Parametric(run) = &mut self.open {
+                run.pass_to(mark.last_external);
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 //! The analysis of runs that are still open.
 
-use polyrun_core::engine::{ActionId, Alphabet, AlphabetError, NodeId, Path, Trie};
+use polyrun_core::engine::{ActionId, Alphabet, NodeId, Path, Trie};
 use polyrun_core::{Action, Limit, LimitError};
 use polyrun_logic::LogicError;
 use polyrun_monitor::engine::Memory;
@@ -11,11 +11,10 @@ use super::{Analysis, Explanation};
 
 /// The way of an open run through a history.
 ///
-/// Its events wait here until a monitor reaches `no`. So ordinary events do not touch the history,
-/// and a run that never gets there leaves nothing behind.
+/// Its events are only [stored](Self::store) when a monitor reaches `no`. So ordinary events do not touch the
+/// history, and a run that never gets there leaves nothing behind.
 #[derive(Debug, Default)]
 pub struct Course {
-    waiting: Vec<Action>,
     /// The events that are in the history, along `path`.
     trace: Vec<ActionId>,
     path: Path,
@@ -24,18 +23,7 @@ pub struct Course {
 }
 
 impl Course {
-    /// Adds an event that is not silent, with its fresh names renamed.
-    #[inline]
-    pub fn push(&mut self, action: Action) {
-        self.waiting.push(action);
-    }
-
-    /// The number of events.
-    pub fn length(&self) -> usize {
-        self.trace.len() + self.waiting.len()
-    }
-
-    /// How many of them are in the history.
+    /// How many of its events are in the history.
     pub fn stored(&self) -> usize {
         self.trace.len()
     }
@@ -45,40 +33,35 @@ impl Course {
         self.path.node(self.trace.len())
     }
 
-    /// How many nodes [`store`](Self::store) would add to `history`.
-    pub fn new_events(&mut self, alphabet: &Alphabet, history: &Trie) -> usize {
-        let known = self.trace.len();
-        let found = self
-            .waiting
-            .iter()
-            .map_while(|action| alphabet.find(action));
-        self.trace.extend(found);
-        let stored = history.stored_length(&self.trace, known, &self.path);
-        self.trace.truncate(known);
-        self.length() - stored
+    /// How many of the next `events` the history has already.
+    pub fn known(&mut self, events: &[ActionId], history: &Trie) -> usize {
+        let stored = self.trace.len();
+        self.trace.extend_from_slice(events);
+        let known = history.stored_length(&self.trace, stored, &self.path);
+        self.trace.truncate(stored);
+        known - stored
     }
 
-    /// Puts the events that wait in `history`. That adds at most one chain, and ends no trace.
+    /// Puts the next `events` in `history`. That adds at most one chain, and ends no trace.
     pub fn store(
         &mut self,
-        alphabet: &mut Alphabet,
+        events: &[ActionId],
+        alphabet: &Alphabet,
         history: &mut Trie,
-    ) -> Result<(), AlphabetError> {
-        if !history.has_room_for(self.waiting.len()) {
-            return Err(LimitError::fixed(Limit::RunLength, u32::MAX.into()).into());
+    ) -> Result<(), LimitError> {
+        if !history.has_room_for(events.len()) {
+            return Err(LimitError::fixed(Limit::RunLength, u32::MAX.into()));
         }
-        let ids = self.waiting.iter().map(|action| alphabet.intern(action));
-        let ids: Vec<ActionId> = ids.collect::<Result<_, _>>()?;
 
         let stored = self.trace.len();
         let bound = history.node_bound();
         if self.deterministic == stored {
-            self.deterministic += alphabet.deterministic_prefix(&ids);
+            self.deterministic += alphabet.deterministic_prefix(events);
         }
-        self.waiting.clear();
-        self.trace.extend(ids);
+        self.trace.extend_from_slice(events);
+
         let end = history.extend(&self.trace, stored, &mut self.path);
-        if history.node_bound() == bound && self.trace.len() > stored {
+        if history.node_bound() == bound && !events.is_empty() {
             history.revisit(end);
         }
         Ok(())
@@ -102,7 +85,13 @@ impl AnalysedRun {
         })
     }
 
-    /// Takes the event that its [`Course`] has just got.
+    /// The state in the monitor.
+    #[inline]
+    pub fn state(&mut self) -> &mut RunState {
+        &mut self.state
+    }
+
+    /// Takes the next event, with its fresh names renamed.
     #[inline]
     pub fn step(&mut self, cache: &mut Cache, action: &Action) -> Result<Status, LogicError> {
         self.state.step(cache, action)
@@ -134,7 +123,7 @@ impl Analysis {
         alphabet: &Alphabet,
         history: &Trie,
     ) -> Result<Option<Explanation>, LogicError> {
-        debug_assert!(course.waiting.is_empty() && !self.is_rejected);
+        debug_assert!(!self.is_rejected);
         debug_assert_eq!(run.state.events(), course.trace.len() as u64);
         let stored = Stored {
             alphabet,

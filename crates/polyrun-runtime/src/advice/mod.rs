@@ -21,7 +21,7 @@ use occurred::usual_spelling;
 pub(crate) use columns::unused_columns;
 pub(crate) use cure::Cure;
 pub(crate) use evidence::{internal_by_default, unmarked_fresh};
-pub(crate) use occurred::Occurred;
+pub(crate) use occurred::{CLOSE, Occurred, likeness};
 
 /// The warnings that are given about one specification. A generated one could have thousands.
 pub(crate) const MOST: usize = 20;

@@ -5,8 +5,11 @@ use std::cell::OnceCell;
 use polyrun_core::engine::{Atom, Decimal, HashMap, HashSet, IndexMap, is_name};
 use polyrun_core::{Action, Value};
 
+/// The [`likeness`] from which one text may be a misspelling of another.
+pub(crate) const CLOSE: f64 = 0.6;
+
 /// From 0 to 1: how alike two texts start, whatever their letter case.
-fn likeness(one: &str, other: &str) -> f64 {
+pub(crate) fn likeness(one: &str, other: &str) -> f64 {
     let short = |text: &str| format!("{text:.100}").to_lowercase();
     strsim::normalized_damerau_levenshtein(&short(one), &short(other))
 }
@@ -117,7 +120,7 @@ impl<'a> Occurred<'a> {
     ) -> Option<&Action> {
         const MOST_COMPARED: usize = 10_000;
         const MOST_TRIED: usize = 10;
-        const CLOSE: f64 = 0.6;
+
         let wanted = atom.plain();
 
         let mut close: Vec<(f64, &Action)> = Vec::new();

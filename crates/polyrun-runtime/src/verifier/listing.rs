@@ -77,7 +77,7 @@ impl Verifier {
 
     fn forks_of_trie(&self, goal: &Goal, listing: &Listing) -> Result<Vec<ListedViolation>, Error> {
         let failed = Error::in_property(self.properties[goal.property].name());
-        let mut alphabet = self.recorder.alphabet.clone();
+        let alphabet = &self.recorder.alphabet;
         let mut history = self.history.clone();
         let mut analysis = Analysis::new(&goal.automaton).map_err(&failed)?;
         let mut cache = Cache::new(&goal.automaton);
@@ -87,24 +87,19 @@ impl Verifier {
         for end in self.history.ends() {
             let mut run = AnalysedRun::new(&goal.automaton).map_err(&failed)?;
             let mut course = Course::default();
-            for action in self
-                .history
-                .trace(end)
-                .into_iter()
-                .map(|action| self.recorder.alphabet.action(action))
-            {
-                course.push(action.clone());
-                match run.step(&mut cache, action) {
-                    Ok(Status::No) => course
-                        .store(&mut alphabet, &mut history)
-                        .map_err(Error::of_alphabet)?,
+            let trace = self.history.trace(end);
+            for (position, action) in trace.iter().enumerate() {
+                match run.step(&mut cache, alphabet.action(*action)) {
+                    Ok(Status::No) => {
+                        course.store(&trace[course.stored()..=position], alphabet, &mut history)?
+                    }
                     Ok(Status::Watching) => continue,
                     _ => break,
                 }
                 if spent.contains(&course.node()) {
                     run.spend();
                 } else if let Ok(Some(explanation)) =
-                    analysis.add_no(&mut run, &course, &alphabet, &history)
+                    analysis.add_no(&mut run, &course, alphabet, &history)
                 {
                     spent.insert(course.node());
                     let ends = explanation.ends.clone();

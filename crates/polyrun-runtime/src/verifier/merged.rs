@@ -150,6 +150,7 @@ impl Verifier {
                 match judge.analysis.prove(graph, alphabet, numbered(run, origin)) {
                     Ok(proved) => {
                         property.decide(verdict_of(proved));
+                        self.newly_decided.push(judge.goal.property);
                         judge.counted = self.counters.is_some().then(Default::default);
                         self.watchers
                             .retain(|watcher| watcher.property != judge.goal.property);

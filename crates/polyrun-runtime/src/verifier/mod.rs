@@ -1,18 +1,22 @@
 //! Collects runs, and proves verdicts from them.
 
 mod comparisons;
+mod concerns;
+mod event;
 mod hints;
 mod listing;
 mod live;
 mod merged;
 mod options;
 mod provenance;
+mod recent;
 mod record;
 mod recorder;
 mod run;
 #[cfg(feature = "sqlite")]
 mod stored;
 mod tally;
+mod vocabulary;
 mod watch;
 
 use polyrun_monitor::{Automaton, Policy};
@@ -25,6 +29,8 @@ use polyrun_logic::{Property, Reading, Spec};
 use polyrun_report::engine::Totals;
 
 use crate::{Error, PropertyReport, Report, Stop, Verdict, Warning};
+pub(crate) use event::Form;
+pub use event::{Event, Observation};
 use listing::Listing;
 #[cfg(feature = "tracing")]
 pub(crate) use live::lock;
@@ -35,7 +41,7 @@ use provenance::Provenances;
 use record::{Delivery, Extent};
 use recorder::Recorder;
 pub use recorder::Symbol;
-pub use run::{Event, Run};
+pub use run::Run;
 use tally::Counter;
 use watch::Goal;
 pub(crate) use watch::{Plan, Watcher};
@@ -60,6 +66,8 @@ pub struct Verifier {
     path: Path,
     provenances: Provenances,
     properties: Vec<PropertyReport>,
+    /// The positions of those to which whole runs have given their verdicts, until someone takes them.
+    newly_decided: Vec<usize>,
     /// All that is monitored, whether or not it has been decided.
     goals: Vec<Goal>,
     /// Some actions of live runs that the history may lack, for the warnings about properties.
@@ -99,6 +107,14 @@ impl Verifier {
         Verifier::with_options(spec, &Options::new())
     }
 
+    /// A verifier with the default options, for [events of the type](Options::events) `E`.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new); and if the specification names an action that `E` lacks.
+    pub fn for_events<E: Event>(spec: &Spec) -> Result<Verifier, Error> {
+        Verifier::with_options(spec, &Options::new().events::<E>())
+    }
+
     /// A verifier with these options.
     ///
     /// # Errors
@@ -115,6 +131,7 @@ impl Verifier {
         options: &Options,
     ) -> Result<Verifier, Error> {
         let limits = &options.limits;
+        vocabulary::check(properties, declarations, options)?;
         let mut reports = Vec::new();
         let mut goals = Vec::new();
         for (number, property) in properties.iter().enumerate() {
@@ -167,6 +184,7 @@ impl Verifier {
             path: Path::default(),
             provenances: Provenances::default(),
             properties: reports,
+            newly_decided: Vec::new(),
             goals,
             merged,
             samples: IndexSet::default(),

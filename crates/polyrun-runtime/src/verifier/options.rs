@@ -1,7 +1,9 @@
 //! How a verifier works.
 
-use polyrun_core::Limits;
+use polyrun_core::{ActionSet, Limits};
 use polyrun_monitor::Policy;
+
+use crate::Event;
 
 /// How a [`Verifier`](crate::Verifier) works.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +14,7 @@ pub struct Options {
     pub(crate) limits: Limits,
     pub(crate) window: Option<usize>,
     pub(crate) lists_all: bool,
+    pub(crate) events: Vec<ActionSet>,
 }
 
 impl Options {
@@ -51,6 +54,22 @@ impl Options {
             lists_all: true,
             ..self
         }
+    }
+
+    /// Says that events have the type `E`, so that a specification which names an action that it
+    /// [lacks](Event::actions) is an error. Call it once for each type that is observed, and not for a reference to one.
+    pub fn events<E: Event>(mut self) -> Self {
+        self.events.push(E::actions());
+        self
+    }
+
+    /// Whether every action that can come is known.
+    pub(crate) fn knows_events(&self) -> bool {
+        !self.events.is_empty()
+            && self
+                .events
+                .iter()
+                .all(|set| set.holds_others() == Some(false))
     }
 
     /// The limits.

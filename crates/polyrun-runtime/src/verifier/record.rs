@@ -27,6 +27,8 @@ pub(super) enum Delivery {
     /// One by one. The graph has them all, and the history has the first so many.
     Live {
         stored: usize,
+        /// Whether the analyses have had every `no`, and no monitor has ended, so that it need not be read again.
+        is_judged: bool,
     },
 }
 
@@ -217,6 +219,7 @@ impl Verifier {
             match self.prove(&mut watcher) {
                 Ok(evidence) => {
                     self.properties[watcher.property].decide(Verdict::of(evidence));
+                    self.newly_decided.push(watcher.property);
                     self.watchers
                         .retain(|other| other.property != watcher.property);
                     self.start_counting(&watcher);
@@ -287,10 +290,22 @@ impl Verifier {
 
         let (merged, stored) = match delivery {
             Delivery::Whole => (self.merge_run(run, origin, Visit::Counted), 0),
-            Delivery::Live { stored } => (Ok(()), stored),
+            Delivery::Live { stored, .. } => (Ok(()), stored),
         };
 
-        let prefixes = match self.read(self.options.policy, length, || numbered(run, origin)) {
+        let is_judged = matches!(
+            delivery,
+            Delivery::Live {
+                is_judged: true,
+                ..
+            }
+        );
+        let unread = if is_judged && self.options.policy == Policy::All {
+            0
+        } else {
+            length
+        };
+        let prefixes = match self.read(self.options.policy, unread, || numbered(run, origin)) {
             Ok(prefixes) => prefixes,
             Err(error) => {
                 if let Some(kept) = self.salvage(run, origin)? {

@@ -1,10 +1,13 @@
 //! Turns the events of the current run into numbers.
 
+use polyrun_core::engine::view::{Parts, Term, Variant};
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use polyrun_core::engine::{ActionId, Alphabet, HashMap, IndexSet, Renaming, intern};
 use polyrun_core::{Action, Kind, Limit, Limits};
 
+use super::Form;
+use super::recent::Recent;
 use crate::Error;
 
 /// An action that a [`Verifier`](crate::Verifier) has [interned](crate::Verifier::intern).
@@ -14,6 +17,14 @@ pub struct Symbol {
     id: ActionId,
     /// The verifier's tag; plus one if the action is silent, has fresh arguments, or is an end.
     tag: u32,
+}
+
+impl Symbol {
+    /// Its action's number, if it is a usual symbol of the verifier with this `tag`.
+    #[inline]
+    pub(super) fn id_under(self, tag: u32) -> Option<ActionId> {
+        (self.tag == tag).then_some(self.id)
+    }
 }
 
 static NEXT_TAG: AtomicU32 = AtomicU32::new(0);
@@ -27,9 +38,12 @@ pub struct Recorder {
     pub(super) has_ended: bool,
     pub(super) renaming: Renaming,
     by_label: HashMap<Box<str>, Symbol>,
+    /// For derived events without arguments, by the numbers of their variants.
+    by_variant: Vec<Option<Symbol>>,
+    recent: Recent,
     /// Interned actions that are silent, have fresh arguments, or are ends.
     special: IndexSet<Action>,
-    tag: u32,
+    pub(super) tag: u32,
     limits: Limits,
     /// The length at which the run takes no more events; 0 once one was refused, or it has ended.
     room: usize,
@@ -44,6 +58,8 @@ impl Recorder {
             has_ended: false,
             renaming: Renaming::default(),
             by_label: HashMap::default(),
+            by_variant: Vec::new(),
+            recent: Recent::default(),
             special: IndexSet::default(),
             tag: NEXT_TAG.fetch_add(2, Ordering::Relaxed),
             limits: *limits,
@@ -80,6 +96,42 @@ impl Recorder {
 
         let id = self.alphabet.intern(action).map_err(Error::of_alphabet)?;
         Ok(Symbol { id, tag: self.tag })
+    }
+
+    #[inline]
+    pub(super) fn observe(&mut self, form: Form<'_>) -> Result<(), Error> {
+        match form {
+            Form::Label(label) => self.label(label),
+            Form::Action(action) => self.action(&action),
+            Form::Symbol(symbol) => self.symbol(symbol),
+            Form::Derived(variant, arguments) => match self.by_variant.get(variant.number()) {
+                Some(Some(symbol)) => self.symbol(*symbol),
+                _ => self.derived(variant, arguments),
+            },
+        }
+    }
+
+    fn derived(&mut self, variant: &Variant, arguments: &dyn Parts) -> Result<(), Error> {
+        if let Some(action) = variant.only_action() {
+            self.action(action)?;
+            self.by_variant
+                .resize(self.by_variant.len().max(variant.number() + 1), None);
+            self.by_variant[variant.number()] = Some(self.intern(action)?);
+            return Ok(());
+        }
+
+        // An action that is renamed or dropped is not in the alphabet as it comes.
+        let term = Term::new(variant, arguments);
+        if let Some(id) = self
+            .alphabet
+            .actions()
+            .get_index_of(&term)
+            .map(ActionId::new)
+        {
+            return self.symbol(Symbol { id, tag: self.tag });
+        }
+        let action = self.recent.action(variant, arguments, term).clone();
+        self.action(&action)
     }
 
     #[inline]

@@ -4,93 +4,9 @@ use polyrun_core::Action;
 use polyrun_monitor::Policy;
 
 use super::provenance::numbered;
-use super::recorder::{Recorder, Symbol};
-use super::{Delivery, Extent, Verifier};
+use super::recorder::Recorder;
+use super::{Delivery, Event, Extent, Verifier};
 use crate::{Error, Origin, Verdict};
-
-mod sealed {
-    pub trait Sealed {
-        fn record(&self, recorder: &mut super::Recorder) -> Result<(), super::Error>;
-
-        fn form(&self) -> Form<'_>;
-    }
-
-    /// The forms that an event can have.
-    #[derive(Debug)]
-    pub enum Form<'a> {
-        Label(&'a str),
-        Action(&'a super::Action),
-        Symbol(super::Symbol),
-    }
-}
-
-pub(super) use sealed::Form;
-
-/// What a run can observe: a label (`&str` or `String`), an [`Action`], a [`Symbol`], or a
-/// reference to one of those.
-pub trait Event: sealed::Sealed {}
-
-impl<T: sealed::Sealed + ?Sized> Event for T {}
-
-impl<T: sealed::Sealed + ?Sized> sealed::Sealed for &T {
-    #[inline]
-    fn record(&self, recorder: &mut Recorder) -> Result<(), Error> {
-        T::record(self, recorder)
-    }
-
-    #[inline]
-    fn form(&self) -> Form<'_> {
-        T::form(self)
-    }
-}
-
-impl sealed::Sealed for str {
-    #[inline]
-    fn record(&self, recorder: &mut Recorder) -> Result<(), Error> {
-        recorder.label(self)
-    }
-
-    #[inline]
-    fn form(&self) -> Form<'_> {
-        Form::Label(self)
-    }
-}
-
-impl sealed::Sealed for String {
-    #[inline]
-    fn record(&self, recorder: &mut Recorder) -> Result<(), Error> {
-        recorder.label(self)
-    }
-
-    #[inline]
-    fn form(&self) -> Form<'_> {
-        Form::Label(self)
-    }
-}
-
-impl sealed::Sealed for Action {
-    #[inline]
-    fn record(&self, recorder: &mut Recorder) -> Result<(), Error> {
-        recorder.action(self)
-    }
-
-    #[inline]
-    fn form(&self) -> Form<'_> {
-        Form::Action(self)
-    }
-}
-
-impl sealed::Sealed for Symbol {
-    #[inline]
-    fn record(&self, recorder: &mut Recorder) -> Result<(), Error> {
-        recorder.symbol(*self)
-    }
-
-    #[inline]
-    fn form(&self) -> Form<'_> {
-        Form::Symbol(*self)
-    }
-}
 
 /// A run in progress. One that is dropped without [`finish`](Self::finish) is forgotten.
 ///
@@ -128,7 +44,7 @@ impl<'a> Run<'a> {
     /// still be finished.
     #[inline]
     pub fn observe(&mut self, event: impl Event) -> Result<(), Error> {
-        event.record(&mut self.verifier.recorder)
+        self.verifier.recorder.observe(event.observation().0)
     }
 
     /// Observes several events.

@@ -186,3 +186,155 @@ fn a_span_that_closes_is_a_whole_run() {
     });
     assert!(shared.report().unwrap().is_violated());
 }
+
+fn traces(configure: impl FnOnce(RunLayer) -> RunLayer, program: impl FnOnce()) -> Vec<String> {
+    let shared = SharedVerifier::new(verifier("[any*.never]ff", &Options::new()));
+    tracing::subscriber::with_default(
+        tracing_subscriber::registry().with(configure(shared.layer("run"))),
+        program,
+    );
+    shared
+        .live()
+        .history()
+        .traces()
+        .map(|trace| format!("{trace:?}"))
+        .collect()
+}
+
+#[test]
+fn an_action_outside_its_span_is_counted_and_assumed_away() {
+    let lose = |action: &str| info!(parent: None, action = action);
+    let early = observe(
+        "precedence(open, close)",
+        |layer| layer,
+        || {
+            info_span!("run").in_scope(|| {
+                lose("open");
+                info!(action = "close");
+            })
+        },
+    );
+    let late = observe(
+        "response(ask, answer)",
+        |layer| layer,
+        || {
+            info_span!("run").in_scope(|| info!(action = "ask"));
+            lose("answer");
+        },
+    );
+
+    for report in [early.unwrap(), late.unwrap()] {
+        assert!(report.warnings().contains(&Warning::OutsideRuns(1)));
+        let assumptions = report.properties()[0]
+            .verdict()
+            .evidence()
+            .unwrap()
+            .assumptions();
+        assert!(
+            matches!(assumptions, [only] if only.to_string().contains("outside any such span")),
+            "{report}"
+        );
+    }
+
+    let shared = SharedVerifier::new(verifier("precedence(open, close)", &Options::new()));
+    let (sender, heard) = std::sync::mpsc::channel();
+    shared
+        .live()
+        .on_violation(move |violation| sender.send(violation.to_string()).unwrap());
+    tracing::subscriber::with_default(
+        tracing_subscriber::registry().with(shared.layer("run")),
+        || {
+            info!("no action, so no gap");
+            info_span!("run").in_scope(|| info!(action = "close"));
+            info_span!("run").in_scope(|| {
+                lose("open");
+                info!(action = "close");
+            });
+        },
+    );
+    assert_eq!(
+        heard
+            .try_iter()
+            .map(|text| text.contains("outside"))
+            .collect::<Vec<_>>(),
+        [false, true]
+    );
+}
+
+#[test]
+fn a_string_is_one_value_however_it_is_recorded() {
+    for (key, value) in [
+        ("a@b.c", "\"a@b.c\""),
+        ("7", "7"),
+        ("\"q\"\n", r#""\"q\"\n""#),
+        ("\"q\"", r#""\"q\"""#),
+    ] {
+        let program = || {
+            info_span!("run").in_scope(|| {
+                info!(action = "get", key);
+                info!(action = ?"get", %key);
+                info!(action = %"get", ?key);
+            })
+        };
+        assert_eq!(
+            traces(|layer| layer.fields(["key"]), program),
+            [format!("[get({value}), get({value}), get({value})]")]
+        );
+    }
+}
+
+#[test]
+fn fields_come_from_the_nearest_span_only_on_request() {
+    let program = || {
+        let _outer = info_span!("server", user = "root", port = 80).entered();
+        let run = info_span!("run", user = "ann", key = tracing::field::Empty).entered();
+        run.record("key", 1);
+        info!(action = "get");
+        info_span!("retry", key = 2).in_scope(|| info!(action = "get", user = "bob"));
+    };
+    let fields = ["port", "user", "key"];
+    assert_eq!(
+        traces(|layer| layer.fields(fields).inherit_fields(), program),
+        ["[get(80,ann,1), get(80,bob,2)]"]
+    );
+    assert_eq!(
+        traces(|layer| layer.fields(fields), program),
+        ["[get, get(bob)]"]
+    );
+}
+
+#[test]
+fn messages_spans_and_closures_make_actions() {
+    use polyrun_core::Action;
+    use polyrun_runtime::Occurrence;
+
+    let program = || {
+        info_span!("run", id = 7).in_scope(|| {
+            info_span!("charge", amount = 5).in_scope(|| info!("paid {} to {:?}", 5, "a b"));
+            info!("chatter");
+            tracing::warn!("gave up");
+            info!("boom");
+            info!("paid 1 to 2");
+        })
+    };
+    let configure = |layer: RunLayer| {
+        layer
+            .fields(["amount"])
+            .span_action("charge")
+            .message("paid {amount} to {shop:?}", "pay")
+            .map(|record| {
+                assert_ne!(record.message(), Some("boom"));
+                match record.occurrence() {
+                    Occurrence::SpanClosed => Some(Action::new("left", record.field("amount"))),
+                    _ if *record.metadata().level() == tracing::Level::WARN => {
+                        Some(Action::new("fail", record.field("id")))
+                    }
+                    _ => None,
+                }
+            })
+    };
+    assert_eq!(
+        traces(configure, program),
+        ["[charge(5), pay(5,\"a b\"), left(5), fail(7)]"]
+    );
+}

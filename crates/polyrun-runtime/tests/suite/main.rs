@@ -7,6 +7,7 @@ mod conformance;
 mod data;
 mod data_random;
 mod ends;
+mod helpers;
 #[cfg(feature = "tracing")]
 mod layer;
 mod listing;

@@ -23,6 +23,7 @@ pub struct Classes {
     /// The labels of each class, sorted; `None` for [`Class::UNSEEN`].
     labels: IndexSet<Option<Vec<LabelIx>>>,
     by_id: Vec<Class>,
+    unnamed: Option<Class>,
 }
 
 impl Classes {
@@ -32,6 +33,7 @@ impl Classes {
             graph: graph.clone(),
             labels: IndexSet::from_iter([None]),
             by_id: Vec::new(),
+            unnamed: None,
         }
     }
 
@@ -58,6 +60,14 @@ impl Classes {
             let class = self.classify(alphabet.kind(id), alphabet.action(id));
             self.by_id.push(class);
         }
+    }
+
+    /// The class of the external actions that match no pattern of the formula.
+    pub(super) fn unnamed(&mut self) -> Class {
+        *self.unnamed.get_or_insert_with(|| {
+            let labels = self.graph.labels_holding_others().to_vec();
+            Class::new(self.labels.insert_full(Some(labels)).0)
+        })
     }
 
     #[cold]

@@ -37,7 +37,7 @@ use polyrun_logic::engine::Graph;
 use super::progress::Finding;
 pub use classes::{Class, Classes};
 use packed::Packed;
-pub(super) use state::State;
+pub use state::State;
 use state::StateId;
 
 /// What a state, or a remembered action, costs besides its own contents, roughly.
@@ -87,6 +87,15 @@ impl LazyRun {
     pub(super) fn restart(&mut self) -> Finding {
         self.current = None;
         self.start.state.finding()
+    }
+
+    /// Puts the run in `state`.
+    pub(super) fn jump(&mut self, state: &State) {
+        self.current = Some(Numbered {
+            state: state.clone(),
+            id: StateId::UNKNOWN,
+            generation: Generation::NONE,
+        });
     }
 }
 
@@ -159,6 +168,16 @@ impl LazyDfa {
         self.by_action_bytes += OVERHEAD_BYTES + action.length();
         self.make_room_for_classes();
         class
+    }
+
+    /// Whether an action that the formula does not name leaves `run`, which has not ended, as it is.
+    pub(super) fn is_idle(&mut self, run: &mut LazyRun) -> bool {
+        let class = self.classes.unnamed();
+        self.make_room_for_classes();
+
+        let from = self.resume(run);
+        let generation = self.generation;
+        self.transition(from, class) == from && self.generation == generation
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! The states of the lazy DFA: what they mean, and how a table numbers them.
 
+use polyrun_core::{Action, Kind};
 use std::sync::Arc;
 
 use polyrun_core::engine::HashSet;
@@ -9,7 +10,7 @@ use crate::compiled::progress::Finding;
 
 /// A state, in a form that no cache is needed to understand.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct State {
+pub struct State {
     /// The prefixes that wait for an action, sorted.
     pub(super) prefixes: Arc<[NodeIx]>,
     /// Whether `no` was reached on the way in.
@@ -32,6 +33,29 @@ impl State {
             }
         }
         State::closure(graph, continuations)
+    }
+
+    /// The state after an `action` of this `kind`.
+    pub fn after_action(&self, graph: &Graph, kind: Kind, action: &Action) -> State {
+        if kind != Kind::External {
+            return self.after_unseen();
+        }
+        self.after(graph, &graph.labels_holding(action))
+    }
+
+    /// Whether `no` was reached on the way in.
+    pub fn is_no(&self) -> bool {
+        self.is_no
+    }
+
+    /// Whether no later event can lead to `no`.
+    pub fn has_ended(&self) -> bool {
+        self.prefixes.is_empty()
+    }
+
+    /// The number of its prefixes.
+    pub fn size(&self) -> usize {
+        self.prefixes.len()
     }
 
     /// The state after an action that the formula does not see.

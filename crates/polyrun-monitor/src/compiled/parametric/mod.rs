@@ -298,6 +298,16 @@ impl ParametricRun {
         }
     }
 
+    /// Whether every obligation is parked.
+    pub(super) fn is_idle(&self) -> bool {
+        self.active.is_empty()
+    }
+
+    /// Passes over actions that wake nothing, of which the last is the event with this `number`.
+    pub(super) fn pass_to(&mut self, number: u64) {
+        self.depth = number;
+    }
+
     /// The binders of the first `no` of the latest step.
     pub(super) fn binders(&self) -> &[Binder] {
         self.binders_of_no.as_ref().map_or(&[], Binders::as_slice)

@@ -9,7 +9,7 @@ mod summary;
 mod verify;
 
 use polyrun_core::engine::IndexSet;
-use polyrun_core::{Action, Value};
+use polyrun_core::{Action, ActionSet, Value};
 use polyrun_ilts::Ilts;
 use polyrun_logic::engine::Graph;
 use polyrun_logic::{Formula, Reading, Spec};
@@ -32,6 +32,7 @@ pub use verify::{verify, verify_each};
 /// contradicts is an error. If its silent steps are not confluent, they are traced as internal
 /// actions. Of a system that is too large, the explored part is simulated; or, if it
 /// [promises confluence](Ilts::promises_confluence), all of it, on the fly and on its own promises.
+/// [`on_promises`](Self::on_promises) starts there at once.
 ///
 /// ```
 /// use polyrun_ilts::Aut;
@@ -92,6 +93,35 @@ impl<'a, S: Ilts> Simulation<'a, S> {
         verifier.reading = spec.reading();
         verifier.model_internal = Some(explored.own_internal);
         Ok(Simulation { subject, verifier })
+    }
+
+    /// Prepares `system` without exploring it, on its [promises](Ilts::promises_confluence) alone. A false promise
+    /// can then give a false alarm, and only the determinism that the system itself declares is relied on.
+    ///
+    /// If it does not promise confluence, or `spec` changes which steps are seen, this is [`new`](Self::new).
+    ///
+    /// # Errors
+    /// If a property cannot be monitored under what the system promises.
+    pub fn on_promises(system: &'a S, spec: &Spec, options: &Options) -> Result<Self, Error> {
+        let declared = spec.declarations();
+        let hidden = ActionSet::union([declared.internal_actions(), declared.silent_actions()]);
+        if !system.promises_confluence()
+            || spec.reading() != Reading::Weak
+            || !hidden.alternatives().is_empty()
+        {
+            return Simulation::new(system, spec, options);
+        }
+
+        let declarations = system.declarations().without_merges();
+        let mut verifier = Verifier::of(spec.properties(), &declarations, options)?;
+        if declared.has_fresh() {
+            verifier.warnings.push(Warning::FreshIgnored);
+        }
+        verifier.model_internal = Some(declarations.internal_actions());
+        Ok(Simulation {
+            subject: Subject::OnTheFly(system, Box::new(declarations)),
+            verifier,
+        })
     }
 
     /// The verifier that the runs go to.

@@ -1,92 +1,68 @@
-//! The layer, and the runs whose spans are open.
+//! The layer: its options, and what it keeps with each span.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
+use polyrun_core::Action;
 use polyrun_core::engine::HashMap;
-use tracing::span::{Attributes, Id};
+use tracing::span::{self, Attributes, Id};
 use tracing::{Event, Subscriber};
 use tracing_subscriber::layer::{Context, Layer};
-use tracing_subscriber::registry::LookupSpan;
+use tracing_subscriber::registry::{LookupSpan, SpanRef};
 
-use super::reader::{EventReader, Reading, name_of};
+use super::feed::{Feed, OpenRun, Quota};
+use super::reader::{Mapping, Reader, Reading, name_of};
+use super::record::{Occurrence, Record};
 use super::shared::SharedVerifier;
-use crate::verifier::lock;
-use crate::{LiveRun, Origin, Violation};
+use super::template::Template;
+use super::values::Fields;
 
 static NEXT_KEY: AtomicU64 = AtomicU64::new(0);
 
 /// A `tracing` layer that turns spans into runs. Make one with [`SharedVerifier::layer`].
 ///
-/// An event belongs to the nearest run span around it, on whichever thread or task it happens, and
-/// is an action if it has the action field. It is verified at once. When its span closes, the run is
-/// [whole](LiveRun::complete). The layer itself never panics: past its caps it leaves runs out or cuts
-/// them short, which cannot cause a false alarm, and the report warns of it.
+/// An event belongs to the nearest run span around it. It is an action if a [closure](Self::map) or a
+/// [message pattern](Self::message) says so, or if it has the [action field](Self::action_field), and is verified
+/// at once. When its span closes, the run is [whole](crate::LiveRun::complete). The layer itself never panics: past
+/// its caps it leaves runs out or cuts them short, which cannot cause a false alarm, and the report warns of it.
 ///
-/// No filter or sampling may drop some of a run's actions, or the rest would look consecutive.
+/// A run must have all its actions, or the rest would look consecutive. So no filter or sampling may drop any,
+/// and a spawned task or a thread must be given the span. Actions outside any run are counted, and every verdict
+/// then assumes that they were no part of its runs.
 #[derive(Debug)]
 #[must_use]
 pub struct RunLayer {
-    verifier: SharedVerifier,
     span_name: String,
-    reader: EventReader,
-    open_runs: Quota,
-    bytes: Quota,
-    /// Tells this layer's runs from those of others on the same span.
+    reader: Reader,
+    feed: Feed,
+    /// Tells what this layer keeps with a span from what others do.
     key: u64,
 }
 
 impl SharedVerifier {
     /// A layer for which each span called `span_name` is a run.
     pub fn layer(&self, span_name: impl Into<String>) -> RunLayer {
+        let span_name = span_name.into();
         RunLayer {
-            verifier: self.clone(),
-            span_name: span_name.into(),
-            reader: EventReader::new(),
-            open_runs: Quota::new(10_000),
-            bytes: Quota::new(256 << 20),
+            reader: Reader::new(),
+            feed: Feed::new(self, &span_name),
+            span_name,
             key: NEXT_KEY.fetch_add(1, Relaxed),
         }
     }
 }
 
-/// Something of which the open runs may use only so much.
-#[derive(Debug)]
-struct Quota {
-    used: AtomicUsize,
-    most: usize,
+/// What one layer keeps with a span.
+struct Kept {
+    /// The run that it is, unless that was left out.
+    run: Option<Arc<Mutex<OpenRun>>>,
+    /// `None` if one could not be printed.
+    fields: Option<Fields>,
 }
 
-impl Quota {
-    fn new(most: usize) -> Self {
-        Quota {
-            used: AtomicUsize::new(0),
-            most,
-        }
-    }
-
-    /// Takes `amount`, if that much is left.
-    fn take(&self, amount: usize) -> bool {
-        let increase = |used: usize| used.checked_add(amount).filter(|total| *total <= self.most);
-        self.used.fetch_update(Relaxed, Relaxed, increase).is_ok()
-    }
-
-    fn give_back(&self, amount: usize) {
-        self.used.fetch_sub(amount, Relaxed);
-    }
-}
-
-/// A run has a lock of its own, so that the span's is not held while it is stepped.
-struct OpenRun {
-    /// `None` once it has ended, or has been cut short.
-    run: Option<LiveRun>,
-    bytes: usize,
-}
-
-/// The runs that a span is, by layer. One that is left out still hides its events from any run
-/// around it.
+/// By the keys of the layers.
 #[derive(Default)]
-struct Runs(HashMap<u64, Arc<Mutex<OpenRun>>>);
+struct KeptByLayer(HashMap<u64, Kept>);
 
 impl RunLayer {
     /// The field of an event that names its action; `action` by default. `message` is the event's text.
@@ -102,139 +78,197 @@ impl RunLayer {
         self
     }
 
+    /// Takes each of the [fields](Self::fields) that an event lacks from the nearest span around it that has it.
+    /// That is where `#[instrument]` puts a function's arguments.
+    pub fn inherit_fields(mut self) -> Self {
+        self.reader.inherits_fields = true;
+        self
+    }
+
+    /// Makes an event whose text matches `format` the action `name`. `format` is written as for `info!`, as in
+    /// `"granted {amount} to {user:?}"`. What stands in its holes comes first among the arguments, and then the
+    /// [fields](Self::fields). The whole text must match, and each hole takes as little as it can.
+    pub fn message(mut self, format: &str, name: impl Into<String>) -> Self {
+        self.reader
+            .templates
+            .push((Template::new(format), name.into()));
+        self
+    }
+
+    /// Makes the opening of each span called `name` an action of that name, with its [fields](Self::fields).
+    pub fn span_action(mut self, name: impl Into<String>) -> Self {
+        self.reader.action_spans.push(name.into());
+        self
+    }
+
+    /// Asks `map` about every event, and about both ends of every span, before any other rule. If it panics, the
+    /// run is cut short.
+    pub fn map(mut self, map: impl Fn(&Record) -> Option<Action> + Send + Sync + 'static) -> Self {
+        self.reader.mappings.push(Mapping(Box::new(map)));
+        self
+    }
+
     /// How many runs may be open at once; 10,000 by default. Further ones are left out.
-    pub fn max_open_runs(self, max_open_runs: usize) -> Self {
-        RunLayer {
-            open_runs: Quota::new(max_open_runs),
-            ..self
-        }
+    pub fn max_open_runs(mut self, max_open_runs: usize) -> Self {
+        self.feed.open_runs = Quota::new(max_open_runs);
+        self
     }
 
     /// Roughly how many bytes the open runs may hold together; 256 MiB by default. A run that would
     /// pass this takes no more events. The history of closed runs is not counted.
-    pub fn max_bytes(self, max_bytes: usize) -> Self {
-        RunLayer {
-            bytes: Quota::new(max_bytes),
-            ..self
-        }
+    pub fn max_bytes(mut self, max_bytes: usize) -> Self {
+        self.feed.bytes = Quota::new(max_bytes);
+        self
     }
 }
 
 impl RunLayer {
-    /// Gives an event to its run. If the run can take no more, it is handed back to be finished.
-    fn step(
+    /// Looks at what is kept with `span`. `look` must not call the host's code.
+    fn kept<'a, S: LookupSpan<'a>, T>(
         &self,
-        open: &mut OpenRun,
-        reading: Reading,
-        found: &mut Vec<Violation>,
-    ) -> Option<LiveRun> {
-        let run = open.run.as_mut()?;
-        let (action, bytes) = match reading {
-            Reading::NoAction => return None,
-            Reading::Action { action, bytes } => (action, bytes),
-            Reading::Unreadable => return self.cut_short(open),
-        };
+        span: &SpanRef<'a, S>,
+        look: impl FnOnce(&Kept) -> T,
+    ) -> Option<T> {
+        span.extensions()
+            .get()
+            .and_then(|KeptByLayer(all)| all.get(&self.key))
+            .map(look)
+    }
 
-        // A run that has only a window left does not grow.
-        if run.is_kept_whole() {
-            if !self.bytes.take(bytes) {
-                return self.cut_short(open);
+    /// The fields of `span` and of the spans around it, nearest first; `None` if one could not be printed.
+    fn fields_from<'a, S: LookupSpan<'a>>(&self, span: Option<&SpanRef<'a, S>>) -> Option<Fields> {
+        let mut fields = Fields::new();
+        for span in span
+            .filter(|_| self.reader.reads_spans())
+            .into_iter()
+            .flat_map(SpanRef::scope)
+        {
+            if let Some(own) = self.kept(&span, |kept| kept.fields.clone()) {
+                fields.extend(own?);
             }
-            open.bytes += bytes;
-        } else {
-            self.bytes.give_back(std::mem::take(&mut open.bytes));
         }
-
-        let error = run.advance(&action, |_, _| {}, found).err()?;
-        let goes_on = error.spares_other_properties();
-        self.verifier.note(error);
-        if goes_on { None } else { open.run.take() }
+        Some(fields)
     }
 
-    fn cut_short(&self, open: &mut OpenRun) -> Option<LiveRun> {
-        self.verifier.count_truncated();
-        open.run.take()
+    /// Gives what `read` gives to the nearest run from `span` outwards. One that was left out still hides it from any
+    /// run around it.
+    fn offer<'a, S: LookupSpan<'a>>(
+        &self,
+        span: Option<&SpanRef<'a, S>>,
+        read: impl FnOnce() -> Reading,
+    ) {
+        let Some(span) =
+            span.and_then(|span| span.scope().find(|span| span.name() == self.span_name))
+        else {
+            return self.feed.take_stray(&read());
+        };
+        if let Some(run) = self.kept(&span, |kept| kept.run.clone()).flatten() {
+            self.feed.take(&run, read());
+        }
     }
 
-    fn finish(&self, run: Option<LiveRun>) {
-        if let Some(Err(error)) = run.map(LiveRun::finish) {
-            self.verifier.note(error);
+    fn offer_span<'a, S: LookupSpan<'a>>(&self, span: &SpanRef<'a, S>, occurrence: Occurrence) {
+        if !self.reader.may_be_action(occurrence, span.metadata()) {
+            return;
         }
+
+        self.offer(Some(span), || {
+            let own = self.kept(span, |kept| kept.fields.clone()).flatten();
+            let (Some(own), Some(inherited)) = (own, self.fields_from(span.parent().as_ref()))
+            else {
+                return Reading::Unreadable;
+            };
+            self.reader.read_span(&Record {
+                occurrence,
+                metadata: span.metadata(),
+                message: None,
+                own,
+                inherited,
+            })
+        });
     }
 }
 
 impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for RunLayer {
     fn on_new_span(&self, attributes: &Attributes<'_>, id: &Id, context: Context<'_, S>) {
+        let is_run = attributes.metadata().name() == self.span_name;
         let Some(span) = context
             .span(id)
-            .filter(|span| span.name() == self.span_name)
+            .filter(|_| is_run || self.reader.reads_spans())
         else {
             return;
         };
-        if !self.open_runs.take(1) {
-            self.verifier.count_skipped();
-            return;
+
+        let mut kept = Kept {
+            run: None,
+            fields: None,
+        };
+        if is_run {
+            kept.run = self
+                .feed
+                .open(|| name_of(attributes))
+                .map(|run| Arc::new(Mutex::new(run)));
+        }
+        if self.reader.reads_spans() {
+            kept.fields = self
+                .reader
+                .span_fields(|visitor| attributes.record(visitor));
         }
 
-        let mut origin = Origin::new().with_source(format!("span {}", self.span_name));
-        let name = name_of(attributes);
-        if !name.is_empty() {
-            origin = origin.with_case(name);
-        }
-        let run = OpenRun {
-            run: Some(self.verifier.live().open_run_from(origin)),
-            bytes: 0,
-        };
         let mut extensions = span.extensions_mut();
-        let mut runs = extensions.remove::<Runs>().unwrap_or_default();
-        runs.0.insert(self.key, Arc::new(Mutex::new(run)));
-        extensions.insert(runs);
+        let mut all = extensions.remove::<KeptByLayer>().unwrap_or_default();
+        all.0.insert(self.key, kept);
+        extensions.insert(all);
+        drop(extensions);
+
+        self.offer_span(&span, Occurrence::SpanOpened);
+    }
+
+    fn on_record(&self, id: &Id, values: &span::Record<'_>, context: Context<'_, S>) {
+        let Some(span) = context.span(id).filter(|_| self.reader.reads_spans()) else {
+            return;
+        };
+        let new = self.reader.span_fields(|visitor| values.record(visitor));
+
+        let mut extensions = span.extensions_mut();
+        let Some(kept) = extensions
+            .get_mut()
+            .and_then(|KeptByLayer(all)| all.get_mut(&self.key))
+        else {
+            return;
+        };
+        kept.fields = kept.fields.take().zip(new).map(|(mut fields, new)| {
+            fields.retain(|(name, _)| new.iter().all(|(other, _)| other != name));
+            fields.extend(new);
+            fields
+        });
     }
 
     fn on_event(&self, event: &Event<'_>, context: Context<'_, S>) {
-        let Some(mut scope) = context.event_scope(event) else {
+        if !self
+            .reader
+            .may_be_action(Occurrence::Event, event.metadata())
+        {
             return;
-        };
-        let Some(span) = scope.find(|span| span.name() == self.span_name) else {
-            return;
-        };
-        let run = span
-            .extensions()
-            .get()
-            .and_then(|Runs(runs)| runs.get(&self.key).cloned());
-        let Some(run) = run else { return };
-        let reading = self.reader.read(event);
+        }
 
-        // A callback may log, so none is called before the run's lock is released.
-        let mut found = Vec::new();
-        let cut_short = self.step(&mut lock(&run), reading, &mut found);
-        self.verifier.live().deliver(&found);
-        self.finish(cut_short);
+        let span = context.event_span(event);
+        self.offer(span.as_ref(), || match self.fields_from(span.as_ref()) {
+            Some(inherited) => self.reader.read_event(event, inherited),
+            None => Reading::Unreadable,
+        });
     }
 
     fn on_close(&self, id: Id, context: Context<'_, S>) {
-        let Some(span) = context
-            .span(&id)
-            .filter(|span| span.name() == self.span_name)
-        else {
+        let Some(span) = context.span(&id) else {
             return;
         };
-        let open = span
-            .extensions_mut()
-            .get_mut()
-            .and_then(|Runs(runs)| runs.remove(&self.key));
-        let Some(open) = open else { return };
+        self.offer_span(&span, Occurrence::SpanClosed);
 
-        let mut open = lock(&open);
-        self.open_runs.give_back(1);
-        self.bytes.give_back(open.bytes);
-        let mut run = open.run.take();
-        drop(open);
-        if let Some(run) = run.as_mut().filter(|_| self.verifier.needs_ends())
-            && let Err(error) = run.complete()
+        if span.name() == self.span_name
+            && let Some(run) = self.kept(&span, |kept| kept.run.clone()).flatten()
         {
-            self.verifier.note(error);
+            self.feed.close(&run);
         }
-        self.finish(run);
     }
 }

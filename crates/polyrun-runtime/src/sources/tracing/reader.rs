@@ -1,90 +1,196 @@
-//! From the fields of events and spans to actions and names.
+//! From events and spans to actions and names.
 //!
-//! The host's formatting code runs here. It may panic or log, so no lock is held meanwhile.
+//! The host's code runs here. It may panic or log, so no lock is held meanwhile.
 
 use std::fmt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, RefUnwindSafe, UnwindSafe, catch_unwind};
 use std::sync::Mutex;
 
 use polyrun_core::engine::HashMap;
 use polyrun_core::{Action, Value};
-use tracing::Event;
-use tracing::field::{Field, Visit};
+use tracing::field::Visit;
 use tracing::span::Attributes;
+use tracing::{Event, Metadata};
 
+use super::record::{Occurrence, Record};
+use super::template::Template;
+use super::values::{Fields, Texts, find};
 use crate::verifier::lock;
+
+const MESSAGE: &str = "message";
 
 pub(super) enum Reading {
     NoAction,
-    Action { action: Action, bytes: usize },
+    Action(Action),
     Unreadable,
 }
 
+/// A user's closure.
+pub(super) struct Mapping(pub(super) Box<Map>);
+
+type Map = dyn Fn(&Record) -> Option<Action> + Send + Sync;
+
+// After a panic in the closure, its run takes no more.
+impl UnwindSafe for Mapping {}
+impl RefUnwindSafe for Mapping {}
+
+impl fmt::Debug for Mapping {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Mapping").finish_non_exhaustive()
+    }
+}
+
 #[derive(Debug)]
-pub(super) struct EventReader {
+pub(super) struct Reader {
+    pub(super) mappings: Vec<Mapping>,
+    /// Each with the name of its action.
+    pub(super) templates: Vec<(Template, String)>,
+    pub(super) action_spans: Vec<String>,
     pub(super) action_field: String,
     pub(super) fields: Vec<String>,
+    pub(super) inherits_fields: bool,
     /// For an action that lacks some fields: which ones it has, by its name and their number.
     partial_actions: Mutex<HashMap<(String, usize), Vec<bool>>>,
 }
 
-impl EventReader {
+/// What the host's `code` gives; `None` if it panics.
+fn guarded<T>(code: impl FnOnce() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(code)).ok()
+}
+
+impl Reader {
     pub(super) fn new() -> Self {
-        EventReader {
+        Reader {
+            mappings: Vec::new(),
+            templates: Vec::new(),
+            action_spans: Vec::new(),
             action_field: "action".to_owned(),
             fields: Vec::new(),
+            inherits_fields: false,
             partial_actions: Mutex::default(),
         }
     }
 
-    pub(super) fn read(&self, event: &Event<'_>) -> Reading {
-        if event
-            .metadata()
-            .fields()
-            .field(&self.action_field)
-            .is_none()
-        {
-            return Reading::NoAction;
-        }
-        catch_unwind(AssertUnwindSafe(|| self.read_fields(event))).unwrap_or(Reading::Unreadable)
+    /// Whether the fields of spans are ever needed.
+    pub(super) fn reads_spans(&self) -> bool {
+        self.inherits_fields || !self.mappings.is_empty() || !self.action_spans.is_empty()
     }
 
-    fn read_fields(&self, event: &Event<'_>) -> Reading {
-        let mut name = None;
-        let mut arguments = vec![None; self.fields.len()];
-        event.record(&mut Values(|field: &Field, value: &dyn Fn() -> Value| {
-            if field.name() == self.action_field {
-                name = Some(value());
-            } else if let Some(position) = self.fields.iter().position(|own| own == field.name()) {
-                arguments[position] = Some(value());
+    /// Whether it is worth reading.
+    pub(super) fn may_be_action(&self, occurrence: Occurrence, metadata: &Metadata<'_>) -> bool {
+        let has = |name: &str| metadata.fields().field(name).is_some();
+        let has_rule = match occurrence {
+            Occurrence::Event => {
+                has(&self.action_field) || (!self.templates.is_empty() && has(MESSAGE))
             }
-        }));
+            Occurrence::SpanOpened => self.is_action_span(metadata),
+            Occurrence::SpanClosed => false,
+        };
+        has_rule || !self.mappings.is_empty()
+    }
 
-        let Some(name) = name else {
-            return Reading::NoAction;
+    fn is_action_span(&self, metadata: &Metadata<'_>) -> bool {
+        self.action_spans.iter().any(|name| name == metadata.name())
+    }
+
+    fn needs(&self, field: &str) -> bool {
+        !self.mappings.is_empty() || self.fields.iter().any(|own| own == field)
+    }
+
+    /// Those of a span's fields that are needed, which `record` visits; `None` if one cannot be printed.
+    pub(super) fn span_fields(&self, record: impl FnOnce(&mut dyn Visit)) -> Option<Fields> {
+        let mut fields = Fields::new();
+        let mut visitor = Texts(|name: &'static str, text: &dyn Fn() -> String| {
+            if self.needs(name) {
+                fields.push((name, Value::from_cell(&text())));
+            }
+        });
+        guarded(|| record(&mut visitor))?;
+        Some(fields)
+    }
+
+    /// Reads an event, which has the fields `inherited` around it.
+    pub(super) fn read_event(&self, event: &Event<'_>, inherited: Fields) -> Reading {
+        let mut record = Record {
+            occurrence: Occurrence::Event,
+            metadata: event.metadata(),
+            message: None,
+            own: Fields::new(),
+            inherited,
         };
-        let bytes = rough_size(arguments.iter().flatten().chain([&name]));
-        let name = match name {
-            Value::Text(text) => text.to_string(),
-            other => other.to_string(),
-        };
-        if self.is_ambiguous(&name, &arguments) {
+        let needs_message = !self.mappings.is_empty() || !self.templates.is_empty();
+
+        let mut name = None;
+        let mut visitor = Texts(|field: &'static str, text: &dyn Fn() -> String| {
+            if field == MESSAGE && needs_message {
+                record.message = Some(text());
+            }
+            if field == self.action_field {
+                name = Some(text());
+            }
+            if self.needs(field) {
+                record.own.push((field, Value::from_cell(&text())));
+            }
+        });
+        match guarded(|| event.record(&mut visitor)) {
+            Some(()) => self.read(&record, name.as_deref()),
+            None => Reading::Unreadable,
+        }
+    }
+
+    /// Reads one end of a span.
+    pub(super) fn read_span(&self, record: &Record) -> Reading {
+        let is_named =
+            record.occurrence == Occurrence::SpanOpened && self.is_action_span(record.metadata);
+        self.read(record, is_named.then_some(record.metadata.name()))
+    }
+
+    /// The action by the first rule that applies. The last resort is the `name` that it has itself.
+    fn read(&self, record: &Record, name: Option<&str>) -> Reading {
+        for Mapping(map) in &self.mappings {
+            match guarded(|| map(record)) {
+                Some(Some(action)) => return Reading::Action(action),
+                Some(None) => {}
+                None => return Reading::Unreadable,
+            }
+        }
+
+        for (template, name) in &self.templates {
+            if let Some(values) = record.message().and_then(|message| template.read(message)) {
+                return self.with_fields(name, values, record);
+            }
+        }
+        name.map_or(Reading::NoAction, |name| {
+            self.with_fields(name, Vec::new(), record)
+        })
+    }
+
+    /// The action `name` with `values`, and then the chosen fields of `record`.
+    fn with_fields(&self, name: &str, mut values: Vec<Value>, record: &Record) -> Reading {
+        let mut present = Vec::new();
+        for field in &self.fields {
+            let value = match record.occurrence {
+                _ if self.inherits_fields => record.field(field),
+                Occurrence::Event if *field == self.action_field => None,
+                _ => find(&record.own, field).cloned(),
+            };
+            present.push(value.is_some());
+            values.extend(value);
+        }
+
+        if self.is_ambiguous(name, present) {
             return Reading::Unreadable;
         }
-        Reading::Action {
-            action: Action::new(&name, arguments.into_iter().flatten()),
-            bytes,
-        }
+        Reading::Action(Action::new(name, values))
     }
 
     /// Whether two events that lack different fields would give the same action.
-    fn is_ambiguous(&self, name: &str, arguments: &[Option<Value>]) -> bool {
-        let count = arguments.iter().flatten().count();
-        if count == 0 || count == arguments.len() {
+    fn is_ambiguous(&self, name: &str, present: Vec<bool>) -> bool {
+        let count = present.iter().filter(|is_present| **is_present).count();
+        if count == 0 || count == present.len() {
             return false;
         }
 
-        let present: Vec<bool> = arguments.iter().map(Option::is_some).collect();
         let mut partial_actions = lock(&self.partial_actions);
         let first = partial_actions
             .entry((name.to_owned(), count))
@@ -93,42 +199,12 @@ impl EventReader {
     }
 }
 
-/// Roughly the bytes that an action with these values holds.
-fn rough_size<'a>(values: impl Iterator<Item = &'a Value>) -> usize {
-    let mut bytes = 128;
-    for value in values {
-        bytes += 32;
-        if let Value::Text(text) = value {
-            bytes += text.len();
-        }
-    }
-    bytes
-}
-
 /// The fields of a span, as a name for reports. One that panics when it is printed ends the name.
 pub(super) fn name_of(span: &Attributes<'_>) -> String {
     let mut parts = Vec::new();
-    let mut describe = Values(|field: &Field, value: &dyn Fn() -> Value| {
-        parts.push(format!("{field}={}", value()));
+    let mut describe = Texts(|field: &'static str, text: &dyn Fn() -> String| {
+        parts.push(format!("{field}={}", Value::from_cell(&text())));
     });
-    let _ = catch_unwind(AssertUnwindSafe(|| span.record(&mut describe)));
+    guarded(|| span.record(&mut describe));
     format!("{:.200}", parts.join(" "))
-}
-
-/// Visits fields as values, which are only made on demand.
-struct Values<F>(F);
-
-impl<F: FnMut(&Field, &dyn Fn() -> Value)> Visit for Values<F> {
-    fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
-        self.0(field, &|| Value::from_cell(&format!("{value:?}")));
-    }
-
-    /// With the digits that a log would have, and never an exponent.
-    fn record_f64(&mut self, field: &Field, value: f64) {
-        self.0(field, &|| Value::from_cell(&value.to_string()));
-    }
-
-    fn record_str(&mut self, field: &Field, value: &str) {
-        self.0(field, &|| value.into());
-    }
 }

@@ -3,6 +3,8 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
+use polyrun_core::Gap;
+
 use crate::verifier::lock;
 use crate::{Error, LiveVerifier, Report, Stop, Verifier, Warning};
 
@@ -14,6 +16,15 @@ struct Shared {
     error: Mutex<Option<Error>>,
     skipped: AtomicU64,
     truncated: AtomicU64,
+    strays: Mutex<Strays>,
+}
+
+/// The actions that were logged outside any run.
+#[derive(Clone, Debug, Default)]
+struct Strays {
+    count: u64,
+    /// One for each layer that has seen some.
+    gaps: Vec<Gap>,
 }
 
 /// A verifier that a [`RunLayer`](crate::RunLayer) feeds from any thread. Clones share it.
@@ -29,6 +40,7 @@ impl SharedVerifier {
             error: Mutex::new(None),
             skipped: AtomicU64::new(0),
             truncated: AtomicU64::new(0),
+            strays: Mutex::default(),
         }))
     }
 
@@ -48,8 +60,17 @@ impl SharedVerifier {
             return Err(error);
         }
 
-        let report = self.live().report();
+        // A task may log its action only after the verdict that the lack of it has caused.
+        let mut report = self.live().report();
+        let strays = lock(&self.0.strays).clone();
+        for gap in &strays.gaps {
+            report = report.assuming(gap);
+        }
+
         let mut warnings = Vec::new();
+        if strays.count > 0 {
+            warnings.push(Warning::OutsideRuns(strays.count));
+        }
         if let skipped @ 1.. = self.0.skipped.load(Relaxed) {
             warnings.push(Warning::RunsSkipped(skipped));
         }
@@ -85,6 +106,14 @@ impl SharedVerifier {
 
     pub(super) fn note(&self, error: Error) {
         lock(&self.0.error).get_or_insert(error);
+    }
+
+    pub(super) fn count_stray(&self, gap: &Gap) {
+        let mut strays = lock(&self.0.strays);
+        strays.count += 1;
+        if !strays.gaps.contains(gap) {
+            strays.gaps.push(gap.clone());
+        }
     }
 
     pub(super) fn count_skipped(&self) {

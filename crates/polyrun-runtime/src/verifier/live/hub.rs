@@ -2,13 +2,18 @@
 
 use std::collections::hash_map::Entry;
 
-use polyrun_core::Limit;
-use polyrun_core::engine::{HashMap, Renaming};
+use polyrun_core::engine::{ActionId, HashMap, Renaming};
+use polyrun_core::{Action, Limit};
 use polyrun_proof::Claim;
 use polyrun_proof::engine::{AnalysedRun, Analysis, Course};
 
+use super::Shared;
+use super::events::Events;
+use super::joint::{ByCode, Code, JointDfa};
 use super::target::Target;
 use crate::{Error, Evidence, Origin, PropertyReport, Report, Verdict, Verifier, Violation};
+
+const UNKNOWN: ActionId = ActionId::new(usize::MAX);
 
 /// The way of a run through the shared history.
 #[derive(Debug, Default)]
@@ -24,6 +29,10 @@ pub(super) struct Hub {
     going_on: HashMap<usize, Analysis>,
     /// For each violated property without a disjunction, the number of runs that violate it.
     violating: HashMap<usize, u64>,
+    /// The number that each code of the joint DFA has in the alphabet, once it has one.
+    ids: Box<ByCode<ActionId>>,
+    /// A buffer for the events that are being stored.
+    pending: Vec<ActionId>,
 }
 
 impl Hub {
@@ -37,6 +46,8 @@ impl Hub {
             violating: violating.collect(),
             verifier,
             going_on: HashMap::default(),
+            ids: Box::new(std::array::from_fn(|_| UNKNOWN)),
+            pending: Vec::new(),
         }
     }
 
@@ -47,44 +58,111 @@ impl Hub {
         }
     }
 
-    pub(super) fn report(&mut self) -> Report {
+    /// The report, when so many `runs` have been opened.
+    pub(super) fn report(&mut self, runs: u64) -> Report {
         let verifier = &mut self.verifier;
+        verifier.runs = runs;
         for (property, count) in &self.violating {
             verifier.properties[*property].set_tally(*count, verifier.runs);
         }
         verifier.report()
     }
 
-    /// Puts the events of a run in the history, and says whether the budget had room for them.
+    /// Puts the `events` of a run in the history, and says whether the budget had room for them.
     ///
     /// A store is read whole in any case, so with one there is no budget.
     pub(super) fn store(
         &mut self,
+        shared: &Shared,
         comparison: &mut Comparison,
+        events: &Events,
         run: u64,
         origin: &Origin,
     ) -> Result<bool, Error> {
         let Comparison { course, renaming } = comparison;
-        let verifier = &mut self.verifier;
-        let room = verifier
+        let (coded, spelled) = events.split_from(course.stored());
+
+        // Each was admitted when it came, so this only gives it its names again.
+        let patterns = || shared.declarations.fresh_patterns();
+        let renamed: Vec<Action> = spelled
+            .map(|action| {
+                renaming
+                    .rename(patterns(), action)
+                    .unwrap_or_else(|| action.clone())
+            })
+            .collect();
+
+        let count = coded.len() + renamed.len();
+        let room = shared
             .options
             .limits
             .get(Limit::History)
-            .saturating_sub(verifier.history.events());
-        if !verifier.has_store()
-            && course.length() > room
-            && course.new_events(&verifier.recorder.alphabet, &verifier.history) > room
-        {
-            return Ok(false);
+            .saturating_sub(self.verifier.history.events());
+        if !shared.has_store && count > room {
+            let actions = coded
+                .iter()
+                .map(|code| &shared.joint.column(*code).action)
+                .chain(&renamed);
+            let found: Vec<ActionId> = actions
+                .map_while(|action| self.verifier.recorder.alphabet.find(action))
+                .collect();
+            if count - course.known(&found, &self.verifier.history) > room {
+                return Ok(false);
+            }
         }
 
-        course
-            .store(&mut verifier.recorder.alphabet, &mut verifier.history)
-            .map_err(Error::of_alphabet)?;
+        self.number(&shared.joint, coded)?;
+        let Hub {
+            verifier, pending, ..
+        } = self;
+        let alphabet = &mut verifier.recorder.alphabet;
+        for action in &renamed {
+            pending.push(alphabet.intern(action).map_err(Error::of_alphabet)?);
+        }
+        course.store(pending, alphabet, &mut verifier.history)?;
         verifier
             .provenances
             .add_live(&verifier.history, run, origin, renaming);
         Ok(true)
+    }
+
+    /// Fills `pending` with the numbers of `codes`.
+    fn number(&mut self, joint: &JointDfa, codes: &[Code]) -> Result<(), Error> {
+        self.pending.clear();
+        self.pending
+            .extend(codes.iter().map(|code| self.ids[code.index()]));
+        if !self
+            .pending
+            .iter()
+            .fold(false, |has_unknown, id| has_unknown | (*id == UNKNOWN))
+        {
+            return Ok(());
+        }
+
+        let alphabet = &mut self.verifier.recorder.alphabet;
+        for (id, code) in self
+            .pending
+            .iter_mut()
+            .zip(codes)
+            .filter(|(id, _)| **id == UNKNOWN)
+        {
+            *id = alphabet
+                .intern(&joint.column(*code).action)
+                .map_err(Error::of_alphabet)?;
+            self.ids[code.index()] = *id;
+        }
+        Ok(())
+    }
+
+    /// Makes `events` the current run of the verifier, as far as it accepts them.
+    pub(super) fn replay(&mut self, joint: &JointDfa, events: &Events) -> Result<(), Error> {
+        self.verifier.restart();
+        let (coded, mut spelled) = events.split_from(0);
+        self.number(joint, coded)?;
+
+        let recorder = &mut self.verifier.recorder;
+        std::mem::swap(&mut recorder.trace, &mut self.pending);
+        spelled.try_for_each(|action| recorder.action(action))
     }
 
     /// Analyses the `no` of a run that has just been stored; gives the evidence if that proves `target`.
@@ -139,23 +217,23 @@ impl Hub {
         Some(property.with_verdict(verdict))
     }
 
-    /// Runs `change`, and adds the violations that it brings to light to `found`.
-    pub(super) fn change_verifier<T>(
+    /// Runs `change`, and adds the violations that it brings to light to `found`. Also says whether it has
+    /// brought any verdict.
+    pub(super) fn change<T>(
         &mut self,
         found: &mut Vec<Violation>,
-        change: impl FnOnce(&mut Verifier) -> T,
-    ) -> T {
-        let properties = self.verifier.properties().iter();
-        let were_violated: Vec<bool> = properties
-            .map(|property| property.verdict().is_violated())
-            .collect();
-        let outcome = change(&mut self.verifier);
+        change: impl FnOnce(&mut Hub) -> T,
+    ) -> (T, bool) {
+        self.verifier.newly_decided.clear();
+        let outcome = change(self);
 
-        for (property, was_violated) in self.verifier.properties().iter().zip(were_violated) {
-            if property.verdict().is_violated() && !was_violated {
+        self.verifier.newly_decided.sort_unstable();
+        for property in &self.verifier.newly_decided {
+            let property = &self.verifier.properties[*property];
+            if property.verdict().is_violated() {
                 found.push(Violation::new(property.clone(), None));
             }
         }
-        outcome
+        (outcome, !self.verifier.newly_decided.is_empty())
     }
 }

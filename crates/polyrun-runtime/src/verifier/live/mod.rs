@@ -1,8 +1,8 @@
 //! A verifier whose runs are open at once, on any threads.
 //!
-//! A run steps its own [monitors](track), with its thread's [caches](local). It takes the lock of
-//! the [hub] when it opens, when it ends, when a monitor reaches `no`, and the first time that
-//! any run shows an action which a property names.
+//! A run steps the [joint DFA](joint) while it can, and then its own [monitors](track), with its thread's
+//! [caches](local). It takes the lock of the [hub] when it ends, when a monitor reaches `no`, and the first time
+//! that any run shows an action which a property names.
 //!
 //! # Invariants
 //! - No lock is held, and no cache is borrowed, while a callback runs.
@@ -10,6 +10,9 @@
 
 mod events;
 mod hub;
+mod joint;
+mod jointly;
+mod keep;
 mod local;
 mod progress;
 mod run;
@@ -25,12 +28,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use polyrun_core::{Declarations, History, Limit};
+use polyrun_core::{Action, Declarations, History, Limit};
 use thread_local::ThreadLocal;
 
+use super::concerns::Concerns;
 use super::{Options, Verifier};
 use crate::{Origin, Report, Verdict, Violation, Warning};
 use hub::Hub;
+use joint::JointDfa;
 use local::Local;
 pub use run::LiveRun;
 use sightings::Sightings;
@@ -43,9 +48,24 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Something that threads write, on cache lines of its own, so that they can read what is around it.
+#[repr(align(128))]
+struct Apart<T>(T);
+
+impl<T> std::ops::Deref for Apart<T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
 struct Shared {
-    hub: Mutex<Hub>,
+    hub: Apart<Mutex<Hub>>,
+    /// The number of the latest run that was opened.
+    runs: Apart<AtomicU64>,
     targets: Box<[Target]>,
+    concerns: Option<Concerns>,
+    joint: Box<JointDfa>,
     declarations: Declarations,
     options: Options,
     has_store: bool,
@@ -93,8 +113,11 @@ impl Verifier {
             options: self.options.clone(),
             has_store: self.has_store(),
             has_graph: self.merged.is_some(),
+            concerns: Concerns::of(targets.iter().map(|target| &target.automaton)),
+            joint: JointDfa::new(&self, &targets),
             targets,
-            hub: Mutex::new(Hub::new(self)),
+            runs: Apart(AtomicU64::new(self.runs)),
+            hub: Apart(Mutex::new(Hub::new(self))),
             locals: ThreadLocal::new(),
             callbacks: Mutex::default(),
             decided: AtomicU64::new(0),
@@ -121,15 +144,32 @@ impl Shared {
     }
 
     /// Runs `change`, and adds the violations that it brings to light to `found`.
+    #[cfg(any(feature = "sqlite", feature = "logs"))]
     fn change_verifier<T>(
         &self,
         found: &mut Vec<Violation>,
         change: impl FnOnce(&mut Verifier) -> T,
     ) -> T {
+        self.change_hub(found, |hub| change(&mut hub.verifier))
+    }
+
+    /// The same for all that is under the lock.
+    fn change_hub<T>(&self, found: &mut Vec<Violation>, change: impl FnOnce(&mut Hub) -> T) -> T {
         let mut hub = lock(&self.hub);
-        let outcome = hub.change_verifier(found, change);
-        self.publish(&hub);
+        hub.verifier.runs = self.runs.load(Ordering::Relaxed);
+        let (outcome, has_news) = hub.change(found, change);
+        if has_news {
+            self.publish(&hub);
+        }
         outcome
+    }
+
+    /// Keeps `action` for the warnings, if it is the first of its kind.
+    #[inline]
+    fn sight(&self, action: &Action) {
+        if self.sightings.is_first(action) {
+            lock(&self.hub).verifier.samples.insert(action.clone());
+        }
     }
 
     fn note_full_history(&self) {
@@ -172,7 +212,7 @@ impl LiveVerifier {
     /// The first verdict on each property, with counts and warnings. Open runs are counted, but
     /// their events only when they end.
     pub fn report(&self) -> Report {
-        let report = lock(&self.0.hub).report();
+        let report = lock(&self.0.hub).report(self.0.runs.load(Ordering::Relaxed));
         report.with_warnings(self.history_warning())
     }
 

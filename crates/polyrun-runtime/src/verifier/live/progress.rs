@@ -1,38 +1,42 @@
 //! All that a live run knows of itself, and how an event changes that.
 //!
 //! # Invariants
-//! - Each track that is not over has taken every event of the trace. After a refused event, the run
-//!   takes no more.
-//! - While a track needs the history, every event is kept; while one is `Compared`, `comparison`
-//!   has them all too.
+//! - Off the [joint DFA](super::joint), each track has taken every event of the trace, unless it is over or idle.
+//!   After a refused event, the run takes no more.
+//! - While a track needs the history, every event is kept.
 
-use polyrun_proof::engine::Walker;
 use std::cell::RefCell;
+use std::sync::atomic::Ordering::Relaxed;
 
 use polyrun_core::{Action, Kind, Limit};
+use polyrun_monitor::engine::Mark;
 use polyrun_proof::ProverError;
+use polyrun_proof::engine::Walker;
 
-use super::events::{DEFAULT_WINDOW, Events};
+use super::Shared;
+use super::events::Events;
 use super::hub::Comparison;
+use super::joint::JointState;
 use super::local::Local;
 use super::target::Target;
 use super::track::Track;
-use super::{Shared, lock};
+use crate::verifier::Form;
 use crate::verifier::provenance::without_silent;
-use crate::verifier::run::Form;
-use crate::verifier::{Delivery, Extent};
-use crate::{Error, Origin, Verifier, Violation};
-
-/// How many actions of runs that are not kept may serve to suggest a spelling.
-const MOST_SAMPLES: usize = 1_000;
-const MOST_SAMPLED_RUNS: u64 = 100;
+use crate::{Error, Origin, Violation};
 
 pub(super) struct Progress {
     pub(super) number: u64,
     pub(super) origin: Origin,
     pub(super) events: Events,
-    /// One for each target.
+    /// On the joint DFA: its state, and the number of kept events below which it need not look up. Off it, that is 0.
+    pub(super) joint_state: JointState,
+    pub(super) room: usize,
+    /// One for each target. On the joint DFA, they are made and brought up to date when they are needed.
     pub(super) tracks: Vec<Track>,
+    /// If there are many: the positions of those that may not be idle.
+    pub(super) awake: Vec<usize>,
+    /// The number of the latest external event that the tracks have been offered.
+    last_external: u64,
     /// While some track is `Compared`.
     pub(super) comparison: Option<Box<Comparison>>,
     /// How many of its events that has put in the history.
@@ -43,22 +47,22 @@ pub(super) struct Progress {
     pub(super) failure: Option<Error>,
     /// The properties whose verdicts this run has proved alone.
     pub(super) has_decided: Vec<usize>,
-    has_failed: bool,
+    pub(super) has_failed: bool,
     is_broken: bool,
 }
 
 impl Progress {
     pub(super) fn start(shared: &Shared, origin: Origin, found: &mut Vec<Violation>) -> Progress {
-        let number = {
-            let verifier = &mut lock(&shared.hub).verifier;
-            verifier.runs += 1;
-            verifier.runs
-        };
+        let number = shared.runs.fetch_add(1, Relaxed) + 1;
         let mut progress = Progress {
             number,
             origin: origin.with_run(number),
             events: Events::default(),
-            tracks: Vec::with_capacity(shared.targets.len()),
+            joint_state: JointState::NONE,
+            room: 0,
+            tracks: Vec::new(),
+            awake: Vec::new(),
+            last_external: 0,
             comparison: None,
             stored: 0,
             walker: None,
@@ -68,22 +72,41 @@ impl Progress {
             is_broken: false,
         };
 
-        for target in &shared.targets {
-            let track = Track::new(target).unwrap_or_else(|cause| {
-                progress.fail(Error::in_property(&target.name)(cause));
-                Track::Over
-            });
-            progress.tracks.push(track);
+        if let Some(start) = shared
+            .joint
+            .start()
+            .filter(|_| shared.options.limits.get(Limit::RunLength) > 0)
+        {
+            progress.joint_state = start;
+            progress.room = progress.next_look(shared);
+            return progress;
         }
-        if progress.tracks.iter().any(Track::needs_history) {
-            progress.comparison = Some(Box::default());
-        }
+
+        progress.start_tracks(shared);
         let own = found.len();
         progress.settle(shared, found);
         if shared.has_graph {
             progress.walk(shared, None, found, own);
         }
         progress
+    }
+
+    pub(super) fn start_tracks(&mut self, shared: &Shared) {
+        self.tracks.reserve_exact(shared.targets.len());
+        for target in &shared.targets {
+            let track = Track::new(target).unwrap_or_else(|cause| {
+                self.fail(Error::in_property(&target.name)(cause));
+                Track::Over
+            });
+            self.tracks.push(track);
+        }
+
+        if self.tracks.iter().any(Track::needs_history) {
+            self.comparison = Some(Box::default());
+        }
+        if shared.concerns.is_some() {
+            self.awake.extend(0..self.tracks.len());
+        }
     }
 
     #[inline]
@@ -105,27 +128,34 @@ impl Progress {
             .get_or(|| RefCell::new(Local::new(shared)))
             .borrow_mut();
 
-        let action = local
-            .action(shared, form)
-            .inspect_err(|_| self.is_broken = true)?;
-        if shared.sightings.is_first(&action) {
-            lock(&shared.hub).verifier.samples.insert(action.clone());
+        if self.is_joint()
+            && let Some(code) = local.code(shared, &form)
+            && self.advance_jointly(shared, &mut local, code, &refresh, found)
+        {
+            return self.failure.take().map_or(Ok(()), Err);
         }
-        if shared.declarations.kind(&action) == Kind::Silent {
+        self.leave_joint(shared);
+
+        let action = local
+            .action(shared, &form)
+            .inspect_err(|_| self.is_broken = true)?;
+        shared.sight(&action);
+        let kind = shared.declarations.kind(&action);
+        if kind == Kind::Silent {
             self.events.silent += 1;
             return Ok(());
         }
 
         if self.is_at_its_longest(shared) {
-            refresh(&mut self.origin, self.events.traced + 1);
+            refresh(&mut self.origin, self.events.traced() + 1);
             self.narrow(shared, &mut local, found);
         }
 
         let walked = shared.has_graph.then(|| action.clone());
-        let stepped = self.step(shared, &mut local, action);
+        let stepped = self.step(shared, &mut local, action, kind);
         let is_flagged = stepped.inspect_err(|_| self.is_broken = true)?;
         if is_flagged || shared.has_graph {
-            refresh(&mut self.origin, self.events.traced);
+            refresh(&mut self.origin, self.events.traced());
         }
         let own = found.len();
         if is_flagged {
@@ -137,43 +167,83 @@ impl Progress {
         self.failure.take().map_or(Ok(()), Err)
     }
 
-    /// Gives the event to each track, and says whether one has something to settle.
+    /// Gives the event to each track that it can affect, and says whether one has something to settle.
     #[inline]
-    fn step(&mut self, shared: &Shared, local: &mut Local, action: Action) -> Result<bool, Error> {
+    fn step(
+        &mut self,
+        shared: &Shared,
+        local: &mut Local,
+        action: Action,
+        kind: Kind,
+    ) -> Result<bool, Error> {
         let mut renamed = None;
-        if let Some(comparison) = &mut self.comparison {
+        if let Some(comparison) = self
+            .comparison
+            .as_mut()
+            .filter(|_| shared.declarations.has_fresh())
+        {
             let admitted =
                 comparison
                     .renaming
                     .admit(&shared.declarations, &shared.options.limits, &action);
             renamed = Some(admitted.map_err(Error::of_alphabet)?);
         }
+        let renamed = renamed.as_ref().unwrap_or(&action);
 
         let mut is_flagged = false;
-        let mut is_compared = false;
-        for position in 0..self.tracks.len() {
-            let track = &mut self.tracks[position];
-            let stepped = track.step(
-                &mut local.caches[position],
-                &action,
-                renamed.as_ref().unwrap_or(&action),
-            );
-            is_compared |= matches!(track, Track::Compared(_));
-            match stepped {
-                Ok(has_flag) => is_flagged |= has_flag,
-                Err(cause) => {
-                    self.tracks[position] = Track::Over;
-                    self.fail_at(&shared.targets[position], &action, cause);
+        if let Some(concerns) = &shared.concerns {
+            let mark = Mark {
+                events: self.events.traced(),
+                last_external: self.last_external,
+            };
+            let mut awake = std::mem::take(&mut self.awake);
+            concerns.wake(&action, &mut awake);
+            awake.retain(|position| {
+                if let Some(state) = self.tracks[*position].state() {
+                    state.pass_to(mark);
                 }
+                is_flagged |= self.step_track(shared, local, *position, &action, renamed);
+                !self.tracks[*position].is_idle(&mut local.caches[*position])
+            });
+            self.awake = awake;
+        } else {
+            for position in 0..self.tracks.len() {
+                is_flagged |= self.step_track(shared, local, position, &action, renamed);
             }
         }
 
-        match (&mut self.comparison, renamed) {
-            (Some(comparison), Some(renamed)) if is_compared => comparison.course.push(renamed),
-            _ => self.comparison = None,
-        }
         self.events.push(action);
+        if kind == Kind::External {
+            self.last_external = self.events.traced();
+        }
         Ok(is_flagged)
+    }
+
+    #[inline]
+    fn step_track(
+        &mut self,
+        shared: &Shared,
+        local: &mut Local,
+        position: usize,
+        action: &Action,
+        renamed: &Action,
+    ) -> bool {
+        let was_compared = matches!(self.tracks[position], Track::Compared(_));
+        let stepped = self.tracks[position].step(&mut local.caches[position], action, renamed);
+        let is_flagged = stepped.unwrap_or_else(|cause| {
+            self.tracks[position] = Track::Over;
+            self.fail_at(&shared.targets[position], action, cause);
+            false
+        });
+
+        let is_compared = |track: &Track| matches!(track, Track::Compared(_));
+        if was_compared
+            && !is_compared(&self.tracks[position])
+            && !self.tracks.iter().any(is_compared)
+        {
+            self.comparison = None;
+        }
+        is_flagged
     }
 
     pub(super) fn fail(&mut self, error: Error) {
@@ -193,117 +263,12 @@ impl Progress {
             ProverError::Logic(cause) => Error::Event {
                 property: target.name.clone(),
                 origin: Box::new(self.origin.clone()),
-                number: self.events.traced as usize + 1,
+                number: self.events.traced() as usize + 1,
                 action: action.clone(),
                 cause,
             },
             other => Error::of_prover(&target.name, other),
         });
-    }
-
-    /// Whether the run has been kept whole so far, and may not be with one more event.
-    #[inline]
-    fn is_at_its_longest(&self, shared: &Shared) -> bool {
-        let length = self.events.kept().len();
-        let limits = &shared.options.limits;
-        if !self.events.is_whole() {
-            return false;
-        }
-        if length >= limits.get(Limit::RunLength) {
-            return true;
-        }
-        if shared.options.window.is_none_or(|window| length < window) {
-            return false;
-        }
-
-        let is_needed = shared.has_store || self.tracks.iter().any(Track::needs_history);
-        !is_needed || length >= limits.get(Limit::History)
-    }
-
-    /// Gives up all but a window of the events, and all that needs more.
-    #[cold]
-    fn narrow(&mut self, shared: &Shared, local: &mut Local, found: &mut Vec<Violation>) {
-        if let Err(error) = self.keep(shared, Extent::CutShort, found) {
-            self.fail(error);
-        }
-
-        self.comparison = None;
-        for (position, target) in shared.targets.iter().enumerate() {
-            if !self.tracks[position].needs_history() {
-                continue;
-            }
-            shared.note_full_history();
-            let fallback = Track::fallback_after(
-                target,
-                &mut local.caches[position],
-                self.events.kept().iter(),
-            );
-            self.tracks[position] = fallback.unwrap_or_else(|cause| {
-                self.fail(Error::in_property(&target.name)(cause));
-                Track::Over
-            });
-        }
-        self.events
-            .narrow(shared.options.window.unwrap_or(DEFAULT_WINDOW));
-    }
-
-    pub(super) fn end(&mut self, shared: &Shared, found: &mut Vec<Violation>) -> Result<(), Error> {
-        let mut outcome = Ok(());
-        if self.events.is_whole() {
-            outcome = self.keep(shared, Extent::Whole, found);
-        }
-        lock(&shared.hub).verifier.events +=
-            self.events.traced + self.events.silent - u64::from(self.events.has_ended);
-        self.failure.take().map_or(outcome, Err)
-    }
-
-    /// Makes the events so far a trace of the history, if one is wanted and there is room.
-    fn keep(
-        &self,
-        shared: &Shared,
-        extent: Extent,
-        found: &mut Vec<Violation>,
-    ) -> Result<(), Error> {
-        let outcome = shared.change_verifier(found, |verifier| {
-            let length = verifier.history.events() + self.events.kept().len();
-            let has_room = length <= shared.options.limits.get(Limit::History);
-            if shared.has_store || (shared.options.window.is_none() && has_room) {
-                return self.record(verifier, extent);
-            }
-
-            if self.number <= MOST_SAMPLED_RUNS {
-                let room = MOST_SAMPLES.saturating_sub(verifier.samples.len());
-                verifier
-                    .samples
-                    .extend(self.events.kept().iter().take(room).cloned());
-            }
-            Ok(())
-        });
-
-        // A property fails on the whole trace as it did at the event, which has been reported.
-        match outcome {
-            Err(error) if self.has_failed && error.spares_other_properties() => Ok(()),
-            outcome => outcome,
-        }
-    }
-
-    /// The run's events are counted when it ends, and not here.
-    fn record(&self, verifier: &mut Verifier, extent: Extent) -> Result<(), Error> {
-        verifier.restart();
-        let mut kept = self.events.kept().iter();
-        let accepted = kept.try_for_each(|action| verifier.recorder.action(action));
-
-        let events = verifier.events;
-        let outcome = verifier.finish_run(
-            self.number,
-            Some(&self.traced_origin()),
-            extent,
-            Delivery::Live {
-                stored: self.stored,
-            },
-        );
-        verifier.events = events;
-        outcome.and(accepted)
     }
 
     /// The origin, with the places of its gaps counted in the trace.

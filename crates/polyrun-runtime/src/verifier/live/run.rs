@@ -15,8 +15,8 @@ use polyrun_core::Action;
 /// prefix that it was; [`finish`](Self::finish) only adds that errors are returned.
 pub struct LiveRun {
     live: LiveVerifier,
-    /// Gone once the run has ended.
-    progress: Option<Progress>,
+    progress: Progress,
+    is_finished: bool,
     /// The whole verdict, and how many properties were decided when it was taken.
     verdict: Verdict,
     decided: u64,
@@ -27,7 +27,8 @@ impl LiveRun {
         let progress = Progress::start(&live.0, origin, found);
         LiveRun {
             live,
-            progress: Some(progress),
+            progress,
+            is_finished: false,
             verdict: Verdict::Inconclusive,
             decided: 0,
         }
@@ -42,17 +43,35 @@ impl LiveRun {
     /// passes a limit, or is another verifier's symbol; the run then takes no more.
     #[inline]
     pub fn observe(&mut self, event: impl Event) -> Result<Verdict, Error> {
+        if !self
+            .progress
+            .advance_quietly(&self.live.0.joint, &event.observation().0)
+        {
+            self.take(event)?;
+        }
+
+        match self.live.0.decided.load(Ordering::Acquire) {
+            0 => Ok(Verdict::Inconclusive),
+            decided => Ok(self.verdict_when(decided)),
+        }
+    }
+
+    /// Out of line, so that the usual event is a few instructions in the caller's loop.
+    #[inline(never)]
+    fn take(&mut self, event: impl Event) -> Result<(), Error> {
         let mut found = Vec::new();
         let outcome = self.advance(&event, |_, _| {}, &mut found);
         self.live.deliver(&found);
-        outcome?;
+        outcome
+    }
 
-        let decided = self.live.0.decided.load(Ordering::Acquire);
+    /// The verdict, now that so many properties are `decided`.
+    fn verdict_when(&mut self, decided: u64) -> Verdict {
         if decided != self.decided {
             self.verdict = self.live.verdict();
             self.decided = decided;
         }
-        Ok(self.verdict.clone())
+        self.verdict.clone()
     }
 
     /// Says that the run is whole, as [`Run::complete`](crate::Run::complete) does. A run that is only
@@ -73,26 +92,20 @@ impl LiveRun {
         refresh: impl Fn(&mut Origin, u64),
         found: &mut Vec<Violation>,
     ) -> Result<(), Error> {
-        match &mut self.progress {
-            Some(progress) => progress.advance(&self.live.0, event.form(), refresh, found),
-            None => Err(Error::RunBroken),
-        }
+        self.progress
+            .advance(&self.live.0, event.observation().0, refresh, found)
     }
 
     /// Replaces the origin, before the run ends.
-    #[cfg(feature = "logs")]
+    #[cfg(any(feature = "logs", feature = "tracing"))]
     pub(crate) fn refresh(&mut self, refresh: impl FnOnce(&mut Origin)) {
-        if let Some(progress) = &mut self.progress {
-            refresh(&mut progress.origin);
-        }
+        refresh(&mut self.progress.origin);
     }
 
     /// Whether it still has all its events.
     #[cfg(feature = "tracing")]
     pub(crate) fn is_kept_whole(&self) -> bool {
-        self.progress
-            .as_ref()
-            .is_some_and(|progress| progress.events.is_whole())
+        self.progress.events.is_whole()
     }
 
     /// Ends the run, and gives the [verdict](LiveVerifier::verdict). With a history store, the run is
@@ -106,11 +119,11 @@ impl LiveRun {
     }
 
     fn end(&mut self) -> Result<(), Error> {
-        let Some(mut progress) = self.progress.take() else {
+        if std::mem::replace(&mut self.is_finished, true) {
             return Ok(());
-        };
+        }
         let mut found = Vec::new();
-        let outcome = progress.end(&self.live.0, &mut found);
+        let outcome = self.progress.end(&self.live.0, &mut found);
         self.live.deliver(&found);
         outcome
     }
@@ -125,9 +138,8 @@ impl Drop for LiveRun {
 
 impl fmt::Debug for LiveRun {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let origin = self.progress.as_ref().map(|progress| &progress.origin);
         f.debug_struct("LiveRun")
-            .field("origin", &origin)
+            .field("origin", &self.progress.origin)
             .finish_non_exhaustive()
     }
 }

@@ -46,7 +46,7 @@ impl Progress {
         {
             // The lock is held until the verdict is in, since the analysis has spent this `no`.
             let mut hub = lock(&shared.hub);
-            if hub.store(comparison, self.number, &origin)? {
+            if hub.store(shared, comparison, &self.events, self.number, &origin)? {
                 self.stored = comparison.course.stored();
                 if let Some(evidence) = hub.add_no(target, run, &comparison.course)? {
                     self.announce(shared, &mut hub, target, Verdict::of(evidence), found);
@@ -56,7 +56,7 @@ impl Progress {
             drop(hub);
 
             shared.note_full_history();
-            let private = Private::after(target, self.events.kept().iter());
+            let private = Private::after(target, self.events.kept(&shared.joint));
             let private = private.map_err(|cause| Error::of_prover(&target.name, cause))?;
             self.tracks[position] = Track::Private(Box::new(private));
         }
@@ -82,7 +82,7 @@ impl Progress {
         found: &mut Vec<Violation>,
     ) {
         if let Some(report) = hub.decide(target, verdict) {
-            let completed_by = (self.origin.clone(), self.events.traced);
+            let completed_by = (self.origin.clone(), self.events.traced());
             found.push(Violation::new(report, Some(completed_by)));
         }
         shared.publish(hub);
@@ -104,31 +104,29 @@ impl Progress {
             .map(|binder| (binder.event(), binder.action().clone()))
             .collect();
 
-        if let Some(certificate) = self.certificate(target)? {
+        if let Some(certificate) = self.certificate(shared, target)? {
             return Ok(Some(self.certified(certificate)));
         }
-        let recent = self
-            .events
-            .latest(shared.options.window.unwrap_or(DEFAULT_WINDOW));
+        let window = shared.options.window.unwrap_or(DEFAULT_WINDOW);
+        let recent: Vec<Action> = self.events.latest(&shared.joint, window).cloned().collect();
         Ok(Some(Verdict::Uncertified(Window::new(
             target.claim,
             self.traced_origin(),
-            self.events.traced,
-            recent.cloned(),
+            self.events.traced(),
+            recent.into_iter(),
             &binders,
             &shared.declarations,
         ))))
     }
 
     /// A certificate for the `no` of a claim without a disjunction, if one can be had.
-    fn certificate(&self, target: &Target) -> Result<Option<Certificate>, Error> {
-        let events = self.events.kept();
+    fn certificate(&self, shared: &Shared, target: &Target) -> Result<Option<Certificate>, Error> {
         if !self.events.is_whole()
-            || (target.has_verdict() && events.len() > LONGEST_CERTIFIED_AGAIN)
+            || (target.has_verdict() && self.events.len() > LONGEST_CERTIFIED_AGAIN)
         {
             return Ok(None);
         }
-        match Private::after(target, events.iter()) {
+        match Private::after(target, self.events.kept(&shared.joint)) {
             Ok(private) => Ok(private.certificate),
             Err(ProverError::Unproved(cause)) => Err(Error::Unproved(cause)),
             // The proof passes a limit, or looks into a fresh name. The run did what it did all the same.

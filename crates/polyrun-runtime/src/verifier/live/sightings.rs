@@ -3,17 +3,19 @@
 //! Live runs may not be kept, so the warning that an action never occurred cannot rest on the
 //! history. The first occurrence of each is set aside for it.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use polyrun_core::Action;
-use polyrun_core::engine::{Atom, IndexSet};
+use polyrun_core::engine::{Atom, AtomIndex, IndexSet};
 use polyrun_core::tree::Pattern;
 
 use crate::Verifier;
 
 pub(super) struct Sightings {
     /// Each with whether an action has matched it.
-    atoms: Box<[(Atom, AtomicBool)]>,
+    atoms: AtomIndex<(Atom, AtomicBool)>,
+    /// How many of them none has.
+    unseen: AtomicUsize,
     has_any: AtomicBool,
 }
 
@@ -33,11 +35,13 @@ impl Sightings {
             }
         }
 
+        let mut index = AtomIndex::default();
+        for atom in &atoms {
+            index.insert(atom, (atom.clone(), AtomicBool::new(false)));
+        }
         Sightings {
-            atoms: atoms
-                .into_iter()
-                .map(|atom| (atom, AtomicBool::new(false)))
-                .collect(),
+            atoms: index,
+            unseen: AtomicUsize::new(atoms.len()),
             has_any: AtomicBool::new(false),
         }
     }
@@ -46,9 +50,13 @@ impl Sightings {
     #[inline]
     pub(super) fn is_first(&self, action: &Action) -> bool {
         let mut is_first = !self.has_any.load(Relaxed) && !self.has_any.swap(true, Relaxed);
-        for (atom, is_seen) in &self.atoms {
-            if !is_seen.load(Relaxed) && atom.name() == action.name() && atom.may_match(action) {
-                is_seen.store(true, Relaxed);
+        if self.unseen.load(Relaxed) == 0 {
+            return is_first;
+        }
+
+        for (atom, is_seen) in self.atoms.candidates(action) {
+            if !is_seen.load(Relaxed) && atom.may_match(action) && !is_seen.swap(true, Relaxed) {
+                self.unseen.fetch_sub(1, Relaxed);
                 is_first = true;
             }
         }

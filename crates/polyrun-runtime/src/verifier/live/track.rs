@@ -13,6 +13,7 @@
 
 use polyrun_core::Action;
 use polyrun_logic::LogicError;
+use polyrun_monitor::engine::State;
 use polyrun_monitor::{RunState, Status};
 use polyrun_proof::engine::AnalysedRun;
 use polyrun_proof::{Certificate, OpenRun, Prover, ProverError};
@@ -90,6 +91,37 @@ impl Track {
     #[inline]
     pub(super) fn needs_history(&self) -> bool {
         matches!(self, Track::Compared(_) | Track::Private(_))
+    }
+
+    /// Its state in a monitor, if that is all that an event changes.
+    #[inline]
+    pub(super) fn state(&mut self) -> Option<&mut RunState> {
+        match self {
+            Track::Alone(state) | Track::Fallback(state) => Some(state),
+            Track::Compared(run) => Some(run.state()),
+            Track::Private(_) | Track::Over => None,
+        }
+    }
+
+    /// Puts a track of the whole monitor in `state`, which it has after so many `events`.
+    pub(super) fn jump(&mut self, state: &State, events: u64) {
+        if state.has_ended() && !state.is_no() {
+            *self = Track::Over;
+        }
+        if let Some(own) = self.state() {
+            own.jump(state, events);
+        }
+    }
+
+    /// Whether only an end, or an action that its formula names, can change it.
+    pub(super) fn is_idle(&mut self, caches: &mut Caches) -> bool {
+        match self {
+            Track::Alone(state) => state.is_idle(&mut caches.whole),
+            Track::Compared(run) => run.state().is_idle(&mut caches.whole),
+            Track::Fallback(state) => state.is_idle(&mut caches.fallback),
+            Track::Private(_) => false,
+            Track::Over => true,
+        }
     }
 
     /// Takes an event, and says whether there is now something to settle.

@@ -1,8 +1,13 @@
 //! Repeats something in a test until its runs prove a violation.
 
+mod repeatable;
+mod trials;
+
 use polyrun_logic::Spec;
 
 use crate::{Error, Report, Run, Stop, Verifier};
+pub use repeatable::assert_repeatable;
+pub use trials::{TrialError, Trials};
 
 impl Verifier {
     /// Calls `body` with a new run up to `times` times, and stops early once every property has its verdict.
@@ -27,7 +32,7 @@ impl Verifier {
 }
 
 /// For tests: calls `body` with a new run up to `times` times, and fails the test if the runs
-/// violate the specification `spec`.
+/// violate the specification `spec`. [`Trials`] does the same with more choices.
 ///
 /// ```should_panic
 /// let mut heads = false;
