@@ -5,7 +5,9 @@ use std::error::Error;
 use fastrand::Rng;
 use peak_alloc::PeakAlloc;
 use polyrun::logs::{Log, LogOptions};
-use polyrun::{Action, Options, Value, Verifier};
+use polyrun::{Action, Options, Origin, Value, Verifier};
+use polyrun_benches::Target::{self, AtMost};
+use polyrun_benches::first_order::{EVENTS, Judge, WORKLOADS, Workload};
 use polyrun_benches::{
     CSV_ROWS, FORK, NO_TWO_IN_A_ROW, grown, random_run, spell, verifier, write_csv,
 };
@@ -31,26 +33,95 @@ fn measure<T>(work: impl FnOnce() -> T) -> (T, Usage) {
     (result, usage)
 }
 
-/// The distinct non-empty prefixes of the runs that [`grown`] adds.
-fn stored_events(runs: usize) -> f64 {
-    let mut random = Rng::with_seed(1);
-    let mut all: Vec<Vec<u8>> = (0..runs).map(|_| random_run(&mut random, 100)).collect();
-    all.sort_unstable();
+fn print_row(work: &str, unit: &str, figure: f64, target: Target) {
+    println!("| {work} | {unit} | {} |", target.judge(figure));
+}
 
-    let mut shared = 0;
-    for pair in all.windows(2) {
-        let events = pair[0].iter().zip(&pair[1]);
-        shared += events.take_while(|(one, other)| one == other).count();
+fn first_order() -> std::io::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("log");
+    for workload in WORKLOADS {
+        workload.write(&path, EVENTS, "")?;
+        let peak = |judge: Judge| measure(|| assert!(!judge(&workload, &path))).1.peak;
+
+        let by_hand = peak(Workload::by_hand);
+        for (way, ours) in [
+            ("watch", peak(Workload::watch)),
+            ("analyse", peak(Workload::analyse)),
+        ] {
+            let unit = format!(
+                "{:.1} MB against {:.1} MB by hand",
+                ours / 1e6,
+                by_hand / 1e6
+            );
+            print_row(
+                &format!("{}, {way}", workload.name),
+                &unit,
+                ours / by_hand,
+                AtMost(3.0),
+            );
+        }
     }
-    (100 * runs - shared) as f64
+    Ok(())
+}
+
+/// Runs of 8 events out of 20 actions, each with a file, a case and a line.
+fn short_runs() -> Result<(), polyrun::Error> {
+    const RUNS: usize = 300_000;
+
+    let mut random = Rng::with_seed(1);
+    let runs: Vec<Vec<u8>> = (0..RUNS)
+        .map(|_| (0..8).map(|_| random.u8(..20)).collect())
+        .collect();
+    let (verifier, usage) = measure(|| {
+        let (mut verifier, _) = verifier(FORK);
+        let names: Vec<String> = (0..20)
+            .map(|offset| char::from(b'a' + offset).to_string())
+            .collect();
+        for (number, events) in (0..).zip(&runs) {
+            let origin = Origin::new()
+                .with_source("orders.csv")
+                .with_case(format!("case-{number}"))
+                .with_line(8 * number + 2);
+            let mut run = verifier.start_run().with_origin(origin);
+            run.observe_all(events.iter().map(|event| &names[usize::from(*event)]))?;
+            run.finish()?;
+        }
+        Ok::<_, polyrun::Error>(verifier)
+    });
+    verifier?;
+
+    print_row(
+        &format!("{RUNS} runs of 8 events with their origins"),
+        "bytes a stored event",
+        usage.kept / stored_events(runs),
+        AtMost(24.0),
+    );
+    Ok(())
+}
+
+/// The distinct non-empty prefixes of `runs`.
+fn stored_events(mut runs: Vec<Vec<u8>>) -> f64 {
+    runs.sort_unstable();
+
+    let mut stored: usize = runs.iter().map(Vec::len).sum();
+    for pair in runs.windows(2) {
+        let events = pair[0].iter().zip(&pair[1]);
+        stored -= events.take_while(|(one, other)| one == other).count();
+    }
+    stored as f64
 }
 
 fn histories() {
     for runs in [10_000, 1_000_000] {
         let (_, usage) = measure(|| grown(&mut Rng::with_seed(1), runs));
-        let each = usage.kept / stored_events(runs);
-        println!(
-            "| history and analysis of {runs} runs | {each:.1} bytes a stored event | at most 16 |"
+        let mut random = Rng::with_seed(1);
+        let stored = stored_events((0..runs).map(|_| random_run(&mut random, 100)).collect());
+        print_row(
+            &format!("{runs} runs of 100 events"),
+            "bytes a stored event",
+            usage.kept / stored,
+            AtMost(16.0),
         );
     }
 }
@@ -62,9 +133,11 @@ fn known_run() -> Result<(), polyrun::Error> {
 
     let (outcome, usage) = measure(|| verifier.add_run(&run));
     outcome?;
-    println!(
-        "| a known run of 1000000 events | {} bytes allocated | none |",
-        usage.peak
+    print_row(
+        "a known run of 1000000 events",
+        "bytes allocated",
+        usage.peak,
+        AtMost(0.0),
     );
     Ok(())
 }
@@ -75,8 +148,12 @@ fn exploding_monitor() -> Result<(), polyrun::Error> {
 
     let (outcome, usage) = measure(|| verifier.add_run(&run));
     outcome?;
-    let peak = usage.peak / 1e6;
-    println!("| 2000000 events on a monitor of 2^31 states | {peak:.0} MB at the peak | bounded |");
+    print_row(
+        "2000000 events on a monitor of 2^31 states",
+        "MB at the peak",
+        usage.peak / 1e6,
+        AtMost(100.0),
+    );
     Ok(())
 }
 
@@ -92,9 +169,11 @@ fn wide_csv() -> Result<(), Box<dyn Error>> {
             verifier.add_log(Log::open([&path], LogOptions::new()))
         });
         outcome?;
-        let peak = usage.peak / 1e6;
-        println!(
-            "| {CSV_ROWS} events from a CSV of {size} MB | {peak:.0} MB at the peak | follows the runs |"
+        print_row(
+            &format!("{CSV_ROWS} events from a CSV of {size} MB"),
+            "MB at the peak",
+            usage.peak / 1e6,
+            AtMost(100.0),
         );
     }
     Ok(())
@@ -121,9 +200,11 @@ fn endless_run() -> Result<(), Box<dyn Error>> {
             Some(1)
         );
 
-        let peak = usage.peak / 1e6;
-        println!(
-            "| a live run of {events} events, new ids, {OPEN} open | {peak:.2} MB at the peak | flat, under 20 MB |"
+        print_row(
+            &format!("a live run of {events} events, new ids, {OPEN} open"),
+            "MB at the peak",
+            usage.peak / 1e6,
+            AtMost(20.0),
         );
     }
     Ok(())
@@ -134,7 +215,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Ok(());
     }
 
-    println!("\n| memory | measured | target |\n| --- | --- | --- |");
+    println!("\n| memory | in | measured | target | |\n| --- | --- | --- | --- | --- |");
+    first_order()?;
+    short_runs()?;
     histories();
     known_run()?;
     exploding_monitor()?;

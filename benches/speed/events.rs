@@ -1,4 +1,4 @@
-//! The cost of an event, and of a run.
+//! The cost of an event in a whole run, and of a run.
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -7,6 +7,7 @@ use fastrand::Rng;
 use polyrun::{Event, Symbol, Verifier};
 use polyrun_benches::{FORK, NAMES, NO_TWO_IN_A_ROW, grown, random_run, verifier};
 
+use crate::Target::AtMost;
 use crate::{Suite, time};
 
 const RUNS: usize = 100;
@@ -79,11 +80,11 @@ pub(crate) fn per_event(suite: &mut Suite) {
     );
 
     for (name, target) in [
-        ("interned, known runs", "≤ 2"),
-        ("interned, new runs", "≤ 2"),
-        ("by name, known runs", "≤ 8"),
-        ("by name, new runs", "≤ 8"),
-        ("interned, new runs, all analysed", ""),
+        ("interned, known runs", AtMost(2.0)),
+        ("interned, new runs", AtMost(2.0)),
+        ("by name, known runs", AtMost(8.0)),
+        ("by name, new runs", AtMost(8.0)),
+        ("interned, new runs, all analysed", AtMost(8.0)),
     ] {
         suite.compare(
             &format!("event/{name}"),
@@ -91,54 +92,6 @@ pub(crate) fn per_event(suite: &mut Suite) {
             target,
         );
     }
-    #[cfg(feature = "peers")]
-    rtlola(suite, &runs[0]);
-}
-
-#[cfg(feature = "peers")]
-fn rtlola(suite: &mut Suite, run: &[u8]) {
-    use rtlola_interpreter::input::ArrayFactory;
-    use rtlola_interpreter::monitor::TriggerMessages;
-    use rtlola_interpreter::time::RelativeFloat;
-    use rtlola_interpreter::{ConfigBuilder, Value};
-    use std::convert::Infallible;
-
-    let spec = "input action: UInt64\ntrigger action == 0 && action.offset(by: -1).defaults(to: 1) == 0 \"two in a row\"";
-    let config = ConfigBuilder::new()
-        .spec_str(spec)
-        .offline::<RelativeFloat>()
-        .with_event_factory::<ArrayFactory<1, Infallible, [Value; 1]>>();
-    let mut monitor = config
-        .with_verdict::<TriggerMessages>()
-        .monitor()
-        .expect("a valid specification");
-
-    let mut clock = Duration::ZERO;
-    let mut alarms = |run: &[u8]| -> usize {
-        let step = |action: &u8| {
-            clock += Duration::from_micros(1);
-            monitor
-                .accept_event([Value::Unsigned(u64::from(*action))], clock)
-                .expect("a plain event")
-                .event
-                .len()
-        };
-        run.iter().map(step).sum()
-    };
-    assert_eq!(
-        [alarms(run), alarms(&[1, 0, 0, 1])],
-        [0, 1],
-        "it monitors the same property"
-    );
-
-    suite.measure("event/rtlola-interpreter", run.len(), || {
-        time(|| alarms(run))
-    });
-    suite.compare(
-        "event/rtlola-interpreter",
-        "event/interned, new runs",
-        "≥ 50",
-    );
 }
 
 pub(crate) fn growing_history(suite: &mut Suite) {
@@ -162,44 +115,9 @@ pub(crate) fn growing_history(suite: &mut Suite) {
 
     let mut large = grown(&mut Rng::with_seed(1), 1_000_000);
     suite.measure("run/history of 1000000", ADDED, || add(&mut large));
-    suite.compare("run/history of 1000000", "run/history of 10000", "≤ 3");
-}
-
-pub(crate) fn open_ids(suite: &mut Suite) {
-    const EVENTS: usize = 200_000;
-    for open in [100, 100_000] {
-        let (mut verifier, _) = verifier("[any*.open(?x).(!close(x))*.open(x)]ff");
-        let mut symbols = |name: &str| -> Vec<Symbol> {
-            (0..open)
-                .map(|id| {
-                    verifier
-                        .intern(&*format!("{name}({id})"))
-                        .expect("a short name")
-                })
-                .collect()
-        };
-        let opens = symbols("open");
-        let closes = symbols("close");
-
-        // Each id that is closed and opened again is picked at random, so caches help as little as they can.
-        let mut random = Rng::with_seed(1);
-        let churn: Vec<Symbol> = std::iter::repeat_with(|| random.usize(..open))
-            .flat_map(|id| [closes[id], opens[id]])
-            .take(EVENTS)
-            .collect();
-
-        suite.measure(&format!("data/{open} open ids"), EVENTS, || {
-            let mut run = verifier.start_run();
-            let mut read = |events: &[Symbol]| {
-                assert!(
-                    run.observe_all(events)
-                        .and_then(|()| run.is_watching())
-                        .expect("plain events")
-                )
-            };
-            read(&opens);
-            time(|| read(&churn))
-        });
-    }
-    suite.compare("data/100000 open ids", "data/100 open ids", "≤ 5");
+    suite.compare(
+        "run/history of 1000000",
+        "run/history of 10000",
+        AtMost(3.0),
+    );
 }

@@ -1,7 +1,10 @@
 //! Speed, as ratios to baselines that are measured in the same run. The table is printed at the end.
 
+mod data;
 mod events;
 mod files;
+mod growth;
+mod live;
 mod merges;
 mod models;
 mod two_phase;
@@ -11,16 +14,21 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode};
+use polyrun_benches::Target;
 
 type Group = (&'static str, fn(&mut Suite));
 
 const GROUPS: &[Group] = &[
+    ("live", live::events),
+    ("data", data::first_order),
+    ("deadline", data::deadlines),
     ("event", events::per_event),
     ("run", events::growing_history),
-    ("data", events::open_ids),
+    ("growth", growth::tenfold),
     ("merges", merges::voters),
     ("csv", files::csv),
     ("xes", files::xes),
+    ("files", files::several),
     ("store", files::store),
     ("check", models::checking),
     ("explore", two_phase::exploration),
@@ -73,7 +81,7 @@ impl Suite {
     }
 
     /// Adds a row, unless a filter left out one of the two benchmarks.
-    fn compare(&mut self, name: &str, baseline: &str, target: &str) {
+    fn compare(&mut self, name: &str, baseline: &str, target: Target) {
         let show = |nanos: f64| match nanos {
             ..1e3 => format!("{nanos:.1} ns"),
             ..1e6 => format!("{:.1} µs", nanos / 1e3),
@@ -81,10 +89,10 @@ impl Suite {
         };
         if let (Some(ours), Some(base)) = (self.medians.get(name), self.medians.get(baseline)) {
             self.rows.push(format!(
-                "| {name} | {} | {baseline} | {} | {:.2} | {target} |",
+                "| {name} | {} | {baseline} | {} | {} |",
                 show(*ours),
                 show(*base),
-                ours / base
+                target.judge(ours / base)
             ));
         }
     }
@@ -96,9 +104,9 @@ fn main() {
     }
 
     let criterion = Criterion::default()
-        .sample_size(15)
-        .warm_up_time(Duration::from_millis(500))
-        .measurement_time(Duration::from_millis(1500));
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_millis(800));
     let mut suite = Suite {
         criterion: criterion.configure_from_args(),
         medians: BTreeMap::new(),
@@ -117,7 +125,7 @@ fn main() {
     }
 
     println!(
-        "\n| work | time | baseline | time | ratio | target |\n| --- | --- | --- | --- | --- | --- |\n{}",
+        "\n| work | time | baseline | time | ratio | target | |\n| --- | --- | --- | --- | --- | --- | --- |\n{}",
         suite.rows.join("\n")
     );
     println!("\n{}", suite.notes.join("\n"));

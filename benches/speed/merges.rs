@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use polyrun::{Symbol, Verifier};
 
+use crate::Target::AtMost;
 use crate::{Suite, time};
 
 const TRIE: &str = "deterministic any; [any*]exclusive(commit, abort)";
@@ -90,7 +91,7 @@ pub(crate) fn voters(suite: &mut Suite) {
             });
             name
         });
-        suite.compare(&names[0], &names[1], "≤ 10");
+        suite.compare(&names[0], &names[1], AtMost(10.0));
     }
 
     if suite.has_measured("merges/graph, 8") {

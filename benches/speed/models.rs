@@ -4,6 +4,7 @@ use fastrand::Rng;
 use polyrun::Limits;
 use polyrun::model::Aut;
 
+use crate::Target::AtMost;
 use crate::{Suite, time};
 
 /// Four transitions a state, to random states; one in all is `goal`. A state's first is never
@@ -71,8 +72,16 @@ pub(crate) fn checking(suite: &mut Suite) {
 
         for (name, _) in formulas {
             let large = format!("check/{shape} 1000000, {name}");
-            suite.compare(&large, &format!("check/{shape} 1000000, parsing"), "≤ 1");
-            suite.compare(&large, &format!("check/{shape} 100000, {name}"), "≤ 15");
+            suite.compare(
+                &large,
+                &format!("check/{shape} 1000000, parsing"),
+                AtMost(1.0),
+            );
+            suite.compare(
+                &large,
+                &format!("check/{shape} 100000, {name}"),
+                AtMost(15.0),
+            );
         }
     }
 }

@@ -1,8 +1,10 @@
-//! Exploring Gray and Lamport's two-phase commit. Both tools get the same states and the same code.
+//! Checking Gray and Lamport's two-phase commit. Both tools get the same states, the same code and the same property:
+//! no manager commits while another has aborted.
 
-use polyrun::model::Ilts;
+use polyrun::model::{Ilts, Truth, verify};
 use polyrun::{Action, Limits};
 
+use crate::Target::AtMost;
 use crate::{Suite, time};
 
 const MANAGERS: usize = 7;
@@ -32,9 +34,15 @@ enum Step {
     Hear(usize),
     Choose(usize, Phase),
     Obey(usize),
+    /// Shows that managers disagree. A formula sees only steps.
+    Disagree,
 }
 
 impl State {
+    fn is_consistent(&self) -> bool {
+        !(self.managers.contains(&Phase::Committed) && self.managers.contains(&Phase::Aborted))
+    }
+
     fn each_step(&self, mut visit: impl FnMut(Step)) {
         let is_open = self.coordinator == Phase::Working;
         if is_open && self.known_prepared.count_ones() as usize == MANAGERS {
@@ -60,6 +68,7 @@ impl State {
         let mut next = self.clone();
         match step {
             Step::Decide(decision) => next.coordinator = decision,
+            Step::Disagree => {}
             Step::Hear(manager) => next.known_prepared |= 1 << manager,
             Step::Obey(manager) => next.managers[manager] = self.coordinator,
             Step::Choose(manager, phase) => {
@@ -83,6 +92,9 @@ impl Ilts for TwoPhaseCommit {
 
     fn successors(&self, state: &State, out: &mut Vec<(Step, State)>) {
         state.each_step(|step| out.push((step, state.after(step))));
+        if !state.is_consistent() {
+            out.push((Step::Disagree, state.clone()));
+        }
     }
 
     fn action(&self, step: &Step) -> Action {
@@ -107,39 +119,53 @@ impl stateright::Model for TwoPhaseCommit {
         Some(state.after(step))
     }
 
-    /// Without a property that is still open, the checker would stop at once.
     fn properties(&self) -> Vec<stateright::Property<Self>> {
-        vec![stateright::Property::always("holds", |_, _| true)]
+        vec![stateright::Property::always(
+            "consistent",
+            |_, state: &State| state.is_consistent(),
+        )]
     }
 }
 
 pub(crate) fn exploration(suite: &mut Suite) {
+    let spec = "[any*.Disagree]ff".parse().expect("a valid specification");
+    assert_eq!(
+        TwoPhaseCommit
+            .explore(&Limits::default())
+            .lts()
+            .state_count(),
+        STATES
+    );
     suite.measure("explore/polyrun", 1, || {
         time(|| {
-            assert_eq!(
-                TwoPhaseCommit
-                    .explore(&Limits::default())
-                    .lts()
-                    .state_count(),
-                STATES
-            )
+            let verdicts =
+                verify(&TwoPhaseCommit, &spec, &Limits::default()).expect("a finite model");
+            assert_eq!(verdicts[0].truth(), Truth::Satisfied);
         })
     });
+
     #[cfg(feature = "peers")]
     {
         use stateright::{Checker, Model};
+
+        fn check(done: impl Checker<TwoPhaseCommit>) {
+            done.assert_properties();
+            assert_eq!(done.unique_state_count(), STATES);
+        }
+
         let checker = || TwoPhaseCommit.checker().threads(1);
         suite.measure("explore/stateright, breadth first", 1, || {
-            time(|| assert_eq!(checker().spawn_bfs().join().unique_state_count(), STATES))
+            time(|| check(checker().spawn_bfs().join()))
         });
         suite.measure("explore/stateright, depth first", 1, || {
-            time(|| assert_eq!(checker().spawn_dfs().join().unique_state_count(), STATES))
+            time(|| check(checker().spawn_dfs().join()))
         });
     }
-    suite.compare(
-        "explore/polyrun",
+
+    for peer in [
         "explore/stateright, breadth first",
-        "≤ 1",
-    );
-    suite.compare("explore/polyrun", "explore/stateright, depth first", "≤ 1");
+        "explore/stateright, depth first",
+    ] {
+        suite.compare("explore/polyrun", peer, AtMost(1.0));
+    }
 }

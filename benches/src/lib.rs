@@ -1,11 +1,36 @@
 //! The workloads that the speed and memory benchmarks share. All are generated from fixed seeds.
 
+pub mod first_order;
+
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use fastrand::Rng;
 use polyrun::{Symbol, Verifier};
+
+/// What a figure should be.
+#[derive(Clone, Copy, Debug)]
+pub enum Target {
+    /// No more than this.
+    AtMost(f64),
+    /// No less than this.
+    AtLeast(f64),
+}
+
+impl Target {
+    /// Three cells of a table: `figure`, the target, and a mark if that is missed.
+    pub fn judge(self, figure: f64) -> String {
+        let (sign, bound, is_met) = match self {
+            Target::AtMost(most) => ('≤', most, figure <= most),
+            Target::AtLeast(least) => ('≥', least, figure >= least),
+        };
+        format!(
+            "{figure:.2} | {sign} {bound} | {}",
+            if is_met { "" } else { "MISSED" }
+        )
+    }
+}
 
 /// The actions of generated runs.
 pub const NAMES: [&str; 4] = ["r", "s", "a", "c"];
@@ -48,7 +73,7 @@ pub fn grown(random: &mut Rng, runs: usize) -> (Verifier, [Symbol; 4]) {
 }
 
 /// Writes an event log with eight columns, in which 16 cases of 25 events interleave at a time.
-/// `padding` widens an unused column.
+/// Its texts are in quotes. `padding` widens an unused column.
 pub fn write_csv(path: &Path, rows: usize, padding: usize) -> std::io::Result<()> {
     let mut file = BufWriter::new(File::create(path)?);
     let mut random = Rng::with_seed(1);
@@ -73,7 +98,7 @@ pub fn write_csv(path: &Path, rows: usize, padding: usize) -> std::io::Result<()
         let cost = random.u16(..5000);
         writeln!(
             file,
-            "case-{case},check step {activity},{time},Resource{resource},Group {},{cost},Internet,{note}",
+            "\"case-{case}\",\"check step {activity}\",{time},\"Resource{resource}\",\"Group {}\",{cost},\"Web, EU\",{note}",
             resource % 5
         )?;
     }
@@ -81,4 +106,4 @@ pub fn write_csv(path: &Path, rows: usize, padding: usize) -> std::io::Result<()
 }
 
 /// The rows that make [`write_csv`] write 200 MB, with a padding of 8.
-pub const CSV_ROWS: usize = 2_090_000;
+pub const CSV_ROWS: usize = 1_910_000;

@@ -47,6 +47,7 @@ pub mod engine {
     pub use crate::collections::{HashMap, HashSet, IndexMap, IndexSet, intern, reserve_gently};
     pub use crate::history::{
         ActionId, Alphabet, AlphabetError, EventLines, NodeId, OriginIx, Origins, Path, Trie,
+        leb128,
     };
     pub use crate::pattern::{
         Atom, AtomIndex, Bounds, Condition, Env, Expr, Lane, Matches, Occurrence, Pairs, Renaming,

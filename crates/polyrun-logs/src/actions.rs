@@ -1,5 +1,8 @@
 //! Makes actions from cells, each distinct one once.
 
+use polyrun_core::engine::view::{Term, View, Views};
+use polyrun_core::tree::Head;
+use smallvec::SmallVec;
 use std::borrow::Cow;
 
 use polyrun_core::engine::{HashMap, IndexSet, intern};
@@ -11,6 +14,9 @@ use crate::text::{normalise, skeleton, trim};
 use crate::warning::LogWarning;
 
 index_type!(pub ActionIx);
+
+/// The labels that are remembered as they are spelled. Where there are more, most come only once.
+const MOST_LABELS: usize = 1 << 18;
 
 /// One column of one event.
 #[derive(Clone, Debug, Default)]
@@ -34,10 +40,12 @@ impl<'a> Cell<'a> {
         self.typed.is_some() || !self.text.is_empty()
     }
 
-    fn value(&self) -> Value {
-        self.typed
-            .clone()
-            .unwrap_or_else(|| Value::from_cell(&normalise(&self.text)))
+    #[inline]
+    fn view(&self) -> View<'_> {
+        match &self.typed {
+            Some(value) => View::Owned(value.clone()),
+            None => view_of(&self.text),
+        }
     }
 }
 
@@ -53,6 +61,25 @@ pub(crate) fn joined<'a>(parts: impl Iterator<Item = &'a Cell<'a>>) -> String {
     label.trim_end_matches('+').to_owned()
 }
 
+/// The fields that give a name its arguments.
+#[derive(Clone, Debug, PartialEq)]
+struct Fields {
+    positions: Positions,
+    /// That of the actions, which all share it.
+    head: Head,
+}
+
+type Positions = SmallVec<[usize; 4]>;
+
+/// The value of a cell that has no type.
+#[inline]
+pub(crate) fn view_of(text: &str) -> View<'_> {
+    match normalise(text) {
+        Cow::Borrowed(text) => View::of_cell(text),
+        Cow::Owned(text) => View::Owned(Value::from_cell(&text)),
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Actions {
     limits: Limits,
@@ -60,7 +87,7 @@ pub(crate) struct Actions {
     actions: IndexSet<Action>,
     end: Action,
     /// Which fields gave the arguments of an action with this name and number of them.
-    fields_of: HashMap<(ActionIx, usize), Vec<usize>>,
+    fields_of: HashMap<(ActionIx, usize), Fields>,
     /// The first lifecycle transition that each action came with; empty if there was none.
     transitions: Vec<Box<str>>,
 }
@@ -109,9 +136,10 @@ impl Actions {
     #[cold]
     fn of_new_label(&mut self, label: &str) -> Result<ActionIx, LogErrorKind> {
         self.limits.check(Limit::ActionLength, label.len())?;
-        self.limits.check(Limit::Actions, self.by_label.len() + 1)?;
         let action = self.add(Action::from(&*normalise(label)))?;
-        self.by_label.insert(label.into(), action);
+        if self.by_label.len() < MOST_LABELS {
+            self.by_label.insert(label.into(), action);
+        }
         Ok(action)
     }
 
@@ -137,32 +165,107 @@ impl Actions {
             _ => self.of_label(&joined(having(Role::Action)))?,
         };
 
-        let mut positions = Vec::new();
-        let mut arguments = Vec::new();
+        let mut positions = Positions::new();
+        let mut arguments = Views::new();
         for (position, cell) in having(Role::Field).enumerate() {
             if cell.is_present() {
                 positions.push(position);
-                arguments.push(cell.value());
+                arguments.push(cell.view());
             }
         }
         if having(Role::Extra).next().is_some() {
             return self
-                .add(Action::new("", having(Role::Extra).map(Cell::value)))
+                .add(Action::new(
+                    "",
+                    having(Role::Extra).map(|cell| cell.view().into_value()),
+                ))
                 .map(Some);
         }
         if arguments.is_empty() {
             return Ok(Some(name));
         }
 
-        let label = self.get(name).to_string();
+        let label = || self.actions[name.index()].to_string();
         let usual = self
             .fields_of
             .entry((name, positions.len()))
-            .or_insert_with(|| positions.clone());
-        if *usual != positions {
-            return Err(LogErrorKind::AmbiguousFields(label));
+            .or_insert_with(|| Fields {
+                positions: positions.clone(),
+                head: Head::Name(label().into()),
+            });
+        if usual.positions != positions {
+            return Err(LogErrorKind::AmbiguousFields(label()));
         }
-        self.add(Action::new(&label, arguments)).map(Some)
+        add_term(
+            &mut self.actions,
+            &self.limits,
+            Term::with_head(&usual.head, &arguments),
+        )
+        .map(Some)
+    }
+
+    /// The action with this `head` and these `arguments`, of which there is at least one.
+    #[inline]
+    pub(crate) fn of_term(
+        &mut self,
+        head: &Head,
+        arguments: &Views<'_>,
+    ) -> Result<ActionIx, LogErrorKind> {
+        add_term(
+            &mut self.actions,
+            &self.limits,
+            Term::with_head(head, arguments),
+        )
+    }
+
+    /// Takes in the actions of a file that was read apart, and gives their numbers here. If reading it after the others
+    /// might have given anything else, this changes nothing, and gives `None`.
+    pub(crate) fn absorb(&mut self, other: &Actions) -> Option<Vec<ActionIx>> {
+        let known = |action: usize| self.actions.get_index_of(&other.actions[action]);
+        let has_other_fields = other.fields_of.iter().any(|((name, count), fields)| {
+            let own = known(name.index())
+                .and_then(|name| self.fields_of.get(&(ActionIx::new(name), *count)));
+            own.is_some_and(|own| own != fields)
+        });
+        let has_other_transition =
+            other
+                .transitions
+                .iter()
+                .enumerate()
+                .any(|(action, transition)| {
+                    let own = known(action).and_then(|action| self.transitions.get(action));
+                    own.is_some_and(|own| {
+                        !own.is_empty()
+                            && !transition.is_empty()
+                            && !own.eq_ignore_ascii_case(transition)
+                    })
+                });
+        let most = self.actions.len() + other.actions.len();
+        if has_other_fields || has_other_transition || most > self.limits.get(Limit::Actions) {
+            return None;
+        }
+
+        let numbers: Vec<ActionIx> = other
+            .actions
+            .iter()
+            .map(|action| ActionIx::new(intern(&mut self.actions, action)))
+            .collect();
+
+        self.fields_of.extend(
+            other
+                .fields_of
+                .iter()
+                .map(|((name, count), fields)| ((numbers[name.index()], *count), fields.clone())),
+        );
+        for (transition, action) in other
+            .transitions
+            .iter()
+            .zip(&numbers)
+            .filter(|(transition, _)| !transition.is_empty())
+        {
+            self.has_other_transition(*action, transition);
+        }
+        Some(numbers)
     }
 
     /// Whether `action` has come with another transition than this one before.
@@ -200,7 +303,7 @@ impl Actions {
         const MOST: usize = 5;
         let mut warnings = Vec::new();
         let mut seen: HashMap<String, &str> = HashMap::default();
-        for action in &self.actions {
+        for action in self.actions.iter().take(MOST_LABELS) {
             let (Some(name), []) = (action.name(), action.args()) else {
                 continue;
             };
@@ -217,4 +320,21 @@ impl Actions {
         }
         warnings
     }
+}
+
+/// An action that is known is found without being built.
+#[inline]
+fn add_term(
+    actions: &mut IndexSet<Action>,
+    limits: &Limits,
+    term: Term<'_>,
+) -> Result<ActionIx, LogErrorKind> {
+    if let Some(position) = actions.get_index_of(&term) {
+        return Ok(ActionIx::new(position));
+    }
+
+    let action = term.build();
+    action.check_length(limits)?;
+    limits.check(Limit::Actions, actions.len() + 1)?;
+    Ok(ActionIx::new(actions.insert_full(action).0))
 }

@@ -1,12 +1,12 @@
-//! Gathers interleaved events into runs.
+//! The events of one case, and the run that they become.
 
 use std::sync::Arc;
 
-use polyrun_core::engine::{EventLines, IndexMap};
+use polyrun_core::engine::EventLines;
 use polyrun_core::{ActionSet, Gap, GapKind, Limit, Limits};
 
 use crate::actions::{ActionIx, Actions};
-use crate::error::LogErrorKind;
+use crate::error::{LogError, LogErrorKind};
 use crate::order::{Clock, Place, Time, Timeline};
 
 /// Stands between the parts of a case's name, where no cell has it.
@@ -19,7 +19,7 @@ pub(crate) struct Case {
     pub(crate) line: u64,
     pub(crate) events: Vec<ActionIx>,
     pub(crate) lines: EventLines,
-    timeline: Timeline,
+    pub(crate) timeline: Timeline,
 }
 /// One event, before it has joined its case.
 #[derive(Clone, Copy)]
@@ -89,42 +89,34 @@ impl Case {
             let lines: Vec<u64> = self.lines.iter().map(|(_, line)| line).collect();
             self.lines = order.into_iter().map(|event| lines[event]).collect();
         }
-        let events = std::mem::take(&mut self.events);
-        let lines = std::mem::take(&mut self.lines);
-        Ok(NumberedRun {
-            lines,
-            ..self.run_of(events, name, clock, gaps)
-        })
-    }
-
-    /// The run so far, of a case that is not to be sorted.
-    pub(crate) fn so_far(&self, name: &str, clock: &Clock, gaps: &Arc<[Gap]>) -> NumberedRun {
-        self.run_of(self.events.clone(), shown(name), clock, gaps)
-    }
-
-    fn run_of(
-        &self,
-        events: Vec<ActionIx>,
-        name: String,
-        clock: &Clock,
-        gaps: &Arc<[Gap]>,
-    ) -> NumberedRun {
-        let doubt = self.timeline.doubt(events.len(), clock);
+        let doubt = self.timeline.doubt(self.events.len(), clock);
         let own = doubt.map(|doubt| Gap::new(self.file.clone(), doubt.of_case(&name)));
-
         let mut run = NumberedRun {
-            events,
-            file: self.file.clone(),
+            events: self.events,
+            file: self.file,
             case: (!name.is_empty()).then_some(name),
             line: self.line,
-            lines: EventLines::default(),
+            lines: self.lines,
             gaps: gaps.clone(),
             is_broken_off: false,
         };
         if let Some(gap) = own {
             run.add_gap(gap);
         }
-        run
+        Ok(run)
+    }
+
+    /// The same, with an error that names the start of the case.
+    pub(crate) fn finish_or_locate(
+        self,
+        name: &str,
+        clock: &Clock,
+        gaps: &Arc<[Gap]>,
+    ) -> Result<NumberedRun, LogError> {
+        let file = self.file.clone();
+        let line = self.line;
+        self.finish(name, clock, gaps)
+            .map_err(|kind| LogError::new(&file, Some(line), kind))
     }
 }
 
@@ -186,30 +178,9 @@ impl NumberedRun {
 
 /// The name of a case as reports show it.
 pub(crate) fn shown(name: &str) -> String {
-    name.replace(PART_SEPARATOR, ", ")
-}
-
-/// The cases that may still get events, in order of their first.
-#[derive(Debug, Default)]
-pub(crate) struct Cases {
-    pub(crate) open: IndexMap<Box<str>, Case>,
-    /// The case of the previous event, which is usually that of the next.
-    recent: usize,
-}
-
-impl Cases {
-    #[inline]
-    pub(crate) fn get(&mut self, name: &str, file: &Arc<str>, line: u64) -> &mut Case {
-        let is_recent = self
-            .open
-            .get_index(self.recent)
-            .is_some_and(|(recent, _)| **recent == *name);
-        if !is_recent {
-            self.recent = match self.open.get_index_of(name) {
-                Some(position) => position,
-                None => self.open.insert_full(name.into(), Case::new(file, line)).0,
-            };
-        }
-        &mut self.open[self.recent]
+    if name.contains(PART_SEPARATOR) {
+        name.replace(PART_SEPARATOR, ", ")
+    } else {
+        name.to_owned()
     }
 }

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use polyrun_core::{Gap, GapKind, Limit};
 
 use crate::actions::{ActionIx, Actions, Cell};
-use crate::cases::{Case, Cases, Event, PART_SEPARATOR};
+use crate::cases::{Case, Event, PART_SEPARATOR};
 use crate::columns::{Columns, Grouping, Strictness};
 use crate::error::{LogError, LogErrorKind};
 use crate::feed::Feed;
 use crate::layout::Layout;
 use crate::omissions::Omissions;
+use crate::open::Cases;
 use crate::options::LogOptions;
 use crate::order::{Clock, Time};
 use crate::text::normalise;
@@ -120,7 +121,7 @@ impl Reading {
         let name =
             name.filter(|name| self.first_case.get_or_insert_with(|| (*name).to_owned()) != name);
 
-        let has_several_cases = name.is_some() || self.cases.open.len() > 1;
+        let has_several_cases = name.is_some() || self.cases.len() > 1;
         if has_several_cases && self.has_caseless_events {
             return Err(LogErrorKind::CaselessAmongCases);
         }
@@ -259,9 +260,9 @@ impl Context {
         if let Some(feed) = &mut self.feed {
             return feed.add_event(name, self.actions.get(action), time, &mut file.clock, line);
         }
-        let case = file.cases.get(name, &file.name, line);
-        case.push(
+        file.cases.push(
             name,
+            &file.name,
             Event { action, time, line },
             &mut file.clock,
             &self.options.limits,

@@ -9,6 +9,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::compression::{Compression, foreign};
 use crate::error::LogErrorKind;
+use crate::pump::pumped;
 
 pub(crate) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
@@ -67,6 +68,15 @@ impl<'a> Peeked<'a> {
 
         let whole = Box::new(Cursor::new(start.clone()).chain(source));
         Ok(Peeked { start, whole })
+    }
+}
+
+/// `source`; or, if it is compressed, what another thread unpacks of it.
+pub(crate) fn unpacked_ahead(source: Bytes<'static>) -> Result<Bytes<'static>, LogErrorKind> {
+    let source = Peeked::new(source)?;
+    match Compression::of(&source.start) {
+        Some(compression) => Ok(pumped(compression.unpack(source.whole)?)?),
+        None => Ok(source.whole),
     }
 }
 

@@ -15,16 +15,18 @@ use std::sync::Arc;
 use polyrun_core::engine::HashSet;
 use polyrun_core::{Gap, GapKind};
 
-use crate::cases::{Case, NumberedRun, shown};
+use crate::apart::{ReadApart, Readers};
+use crate::cases::{NumberedRun, shown};
 use crate::columns::Grouping;
 use crate::context::{Context, Reading};
-use crate::encoding::{Bytes, Counted};
+use crate::encoding::{Bytes, Counted, unpacked_ahead};
 use crate::error::{LogError, LogErrorKind};
 use crate::formats::{self, Source};
 use crate::input::Input;
 use crate::layout::Layout;
 use crate::omissions::Omissions;
 use crate::options::LogOptions;
+use crate::ready::Ready;
 use crate::warning::LogWarning;
 
 type Opened<'a> = Box<dyn Source + Send + 'a>;
@@ -47,7 +49,10 @@ pub(crate) struct Files<'a> {
     source: Option<Opened<'a>>,
     /// The runs that wait for a column to be seen.
     unsettled: Vec<NumberedRun>,
-    ready: VecDeque<NumberedRun>,
+    ready: Ready,
+    readers: Readers,
+    /// Whether to leave the cases of a file open at its end.
+    is_apart: bool,
     /// The later parts of a run that was split at its ends.
     parts: VecDeque<NumberedRun>,
     /// Whether `ready` has cases that a later file could have too.
@@ -74,7 +79,9 @@ impl<'a> Files<'a> {
             totals: (0, 0, false),
             source: None,
             unsettled: Vec::new(),
-            ready: VecDeque::new(),
+            ready: Ready::default(),
+            readers: Readers::default(),
+            is_apart: false,
             parts: VecDeque::new(),
             is_holding: false,
             names: Names::default(),
@@ -87,6 +94,17 @@ impl<'a> Files<'a> {
     }
 
     pub(crate) fn start(&mut self, bytes: Bytes<'a>, name: &str) -> Result<(), LogError> {
+        self.start_counted(self.counted(bytes), name)
+    }
+
+    fn counted<'b>(&self, bytes: Bytes<'b>) -> Bytes<'b> {
+        match &self.context.options.bytes_read {
+            Some(counter) => Box::new(Counted(bytes, counter.clone())),
+            None => bytes,
+        }
+    }
+
+    fn start_counted(&mut self, bytes: Bytes<'a>, name: &str) -> Result<(), LogError> {
         let options = &self.context.options;
         let mut next = Reading::new(name, options);
         if options.join_files {
@@ -95,10 +113,6 @@ impl<'a> Files<'a> {
         self.context.file = next;
         self.streamed_gaps = Default::default();
 
-        let bytes = match &options.bytes_read {
-            Some(counter) => Box::new(Counted(bytes, counter.clone())),
-            None => bytes,
-        };
         let input = Input::new(bytes, options.encoding.as_deref(), &options.limits);
         let source = input.and_then(|input| formats::open(input, &mut self.context));
         self.source = Some(source.map_err(|kind| LogError::new(name, None, kind))?);
@@ -111,7 +125,58 @@ impl<'a> Files<'a> {
         }
         let name = path.to_string_lossy();
         let file = File::open(path).map_err(|error| LogError::new(&name, None, error))?;
-        self.start(Box::new(file), &name)
+        let mut bytes = self.counted(Box::new(file));
+        if self.context.options.thread_count() > 1 && path.is_file() {
+            bytes = unpacked_ahead(bytes).map_err(|kind| LogError::new(&name, None, kind))?;
+        }
+        self.start_counted(bytes, &name)
+    }
+
+    /// `None` if there is any error.
+    pub(crate) fn read_apart(path: &Path, options: LogOptions) -> Option<ReadApart> {
+        let mut files = Files {
+            is_apart: true,
+            ..Files::new(VecDeque::new(), options)
+        };
+        files.start_path(path).ok()?;
+
+        let mut runs = Vec::new();
+        while let Some(source) = files.source.take() {
+            files.read(source).ok()?;
+            while let Some(run) = files.ready.pop().ok()? {
+                runs.push(run);
+            }
+        }
+        Some(ReadApart {
+            context: files.context,
+            runs,
+            warnings: files.warnings,
+            layouts: files.layouts,
+        })
+    }
+
+    /// Reads the file at `path`, or takes over what was read of it `apart`.
+    fn take_up(&mut self, path: &Path, apart: Option<ReadApart>) -> Result<(), LogError> {
+        let absorbed = apart
+            .and_then(|apart| Some((self.context.actions.absorb(&apart.context.actions)?, apart)));
+        let Some((numbers, apart)) = absorbed else {
+            return self
+                .start_path(path)
+                .inspect_err(|error| self.keep_starts(error.kind(), 1));
+        };
+
+        for mut run in apart.runs {
+            for action in &mut run.events {
+                *action = numbers[action.index()];
+            }
+            self.ready.push(run);
+        }
+        self.warnings.extend(apart.warnings);
+        self.layouts.extend(apart.layouts);
+        self.context.columns = apart.context.columns;
+        self.context.file = apart.context.file;
+        self.context.file.cases.renumbering = Some(numbers);
+        self.end_file()
     }
 
     pub(crate) fn next_run(&mut self) -> Result<Option<NumberedRun>, LogError> {
@@ -149,7 +214,12 @@ impl<'a> Files<'a> {
         }
         while (self.ready.is_empty() || self.is_holding) && self.advance() {}
 
-        let Some(mut run) = self.ready.pop_front() else {
+        let next = self.ready.pop().unwrap_or_else(|error| {
+            self.paths.clear();
+            self.error = Some(error);
+            None
+        });
+        let Some(mut run) = next else {
             return self.error.take().map_or(Ok(None), Err);
         };
         let (runs, events, has_other_lengths) = &mut self.totals;
@@ -178,14 +248,12 @@ impl<'a> Files<'a> {
     fn advance(&mut self) -> bool {
         let outcome = if let Some(source) = self.source.take() {
             self.read(source)
-        } else if let Some(path) = self.paths.pop_front() {
-            let outcome = self.start_path(&path);
-            if let Err(error) = &outcome {
-                self.keep_starts(error.kind(), 1);
-            }
-            outcome
         } else {
-            return false;
+            let apart = self.readers.next(&self.paths, &self.context.options);
+            let Some(path) = self.paths.pop_front() else {
+                return false;
+            };
+            self.take_up(&path, apart)
         };
 
         if let Err(error) = outcome {
@@ -203,18 +271,20 @@ impl<'a> Files<'a> {
             feed.is_settled = missing.is_none();
         }
         if missing.is_none() {
-            self.ready.extend(self.unsettled.drain(..));
+            for run in self.unsettled.drain(..) {
+                self.ready.push(run);
+            }
         }
 
         if let Ok(Some((name, case))) = outcome {
             let gaps = self.gaps_so_far();
-            let run = self.finish(&name, case, &gaps)?;
+            let run = case.finish_or_locate(&name, &self.context.file.clock, &gaps)?;
             match missing {
                 Some(kind) if self.context.has_waited_too_long(self.unsettled.len()) => {
                     return Err(LogError::new(&self.context.file.name, None, kind));
                 }
                 Some(_) => self.unsettled.push(run),
-                None => self.ready.push_back(run),
+                None => self.ready.push(run),
             }
             self.context.has_numbered_runs = true;
             self.source = Some(source);
@@ -227,6 +297,7 @@ impl<'a> Files<'a> {
         match (outcome, missing) {
             (Err(kind), missing) => Err(self.fail(&mut *source, kind, missing.is_none())),
             (_, Some(kind)) => Err(LogError::new(&self.context.file.name, None, kind)),
+            (_, None) if self.is_apart => Ok(()),
             (_, None) => self.end_file(),
         }
     }
@@ -239,13 +310,6 @@ impl<'a> Files<'a> {
         self.streamed_gaps.1.clone()
     }
 
-    fn finish(&self, name: &str, case: Case, gaps: &Arc<[Gap]>) -> Result<NumberedRun, LogError> {
-        let file = case.file.clone();
-        let line = case.line;
-        case.finish(name, &self.context.file.clock, gaps)
-            .map_err(|kind| LogError::new(&file, Some(line), kind))
-    }
-
     fn fail(
         &mut self,
         source: &mut dyn Source,
@@ -254,8 +318,18 @@ impl<'a> Files<'a> {
     ) -> LogError {
         let line = source.line();
         if has_all_columns {
-            self.context.file.cases.open.extend(source.unfinished_run());
             self.keep_starts(&kind, line);
+            if let (Some((name, case)), Some(gaps)) = (
+                source.unfinished_run(),
+                self.context.gaps_after_failure(&kind, line),
+            ) && let Ok(run) = case.finish(&name, &self.context.file.clock, &gaps.into())
+            {
+                self.note_name(&name);
+                self.ready.push(NumberedRun {
+                    is_broken_off: true,
+                    ..run
+                });
+            }
         }
 
         let is_about_file = matches!(kind, LogErrorKind::NoColumn { .. } | LogErrorKind::Io(_));
@@ -269,8 +343,7 @@ impl<'a> Files<'a> {
     /// After a failure, makes runs of what is certain of the open cases.
     fn keep_starts(&mut self, cause: &LogErrorKind, line: u64) {
         if let Some(gaps) = self.context.gaps_after_failure(cause, line) {
-            // Only sorting can fail, and cases that are to be sorted are not kept.
-            let _ = self.close_cases(gaps, true);
+            self.close_cases(gaps, true);
         }
     }
 
@@ -294,29 +367,28 @@ impl<'a> Files<'a> {
                 .get_or_insert(LogError::new(&file.name, None, LogErrorKind::NoEvents));
         }
         let is_broken_off = std::mem::take(&mut self.has_cut_line);
-        self.close_cases(gaps, is_broken_off)
-    }
-
-    fn close_cases(&mut self, gaps: Vec<Gap>, is_broken_off: bool) -> Result<(), LogError> {
-        let gaps: Arc<[Gap]> = self.earlier_gaps.drain(..).chain(gaps).collect();
-        let cases = std::mem::take(&mut self.context.file.cases.open);
-        self.ready.reserve(cases.len());
-        for (name, case) in cases {
-            if !name.is_empty() && (self.is_holding || !self.paths.is_empty()) {
-                self.is_holding = true;
-                self.note_name(shown(&name));
-            }
-            let run = self.finish(&name, case, &gaps)?;
-            self.ready.push_back(NumberedRun {
-                is_broken_off,
-                ..run
-            });
-        }
+        self.close_cases(gaps, is_broken_off);
         Ok(())
     }
 
-    fn note_name(&mut self, name: String) {
-        let Some(name) = self.names.all.replace(name) else {
+    fn close_cases(&mut self, gaps: Vec<Gap>, is_broken_off: bool) {
+        let gaps: Arc<[Gap]> = self.earlier_gaps.drain(..).chain(gaps).collect();
+        let cases = std::mem::take(&mut self.context.file.cases);
+        for name in cases.names() {
+            self.note_name(name);
+        }
+        self.ready
+            .push_cases(cases, &self.context.file.clock, gaps, is_broken_off);
+    }
+
+    /// Notes the name of a case, if another file could have it too.
+    fn note_name(&mut self, name: &str) {
+        if name.is_empty() || (!self.is_holding && self.paths.is_empty()) {
+            return;
+        }
+        self.is_holding = true;
+
+        let Some(name) = self.names.all.replace(shown(name)) else {
             return;
         };
         if self.names.repeated.is_empty() {

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 // A module uses only those above it.
+mod open;
 mod options;
 mod text;
 mod time;
@@ -23,6 +24,7 @@ mod document;
 mod follow;
 mod order;
 
+mod apart;
 mod cases;
 
 mod feed;
@@ -36,6 +38,8 @@ mod files;
 mod log;
 
 mod output;
+mod pump;
+mod ready;
 mod stream;
 
 pub use document::read_text;

@@ -2,8 +2,8 @@
 
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, LazyLock};
 
 use polyrun_core::{ActionSet, Limit, Limits};
 
@@ -149,6 +149,7 @@ pub struct LogOptions {
     pub(crate) bytes_read: Option<Arc<AtomicU64>>,
     pub(crate) encoding: Option<String>,
     pub(crate) limits: Limits,
+    pub(crate) threads: Option<usize>,
 }
 
 fn names(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
@@ -322,5 +323,20 @@ impl LogOptions {
             limits: *limits,
             ..self
         }
+    }
+
+    /// How many threads may read: several files at once, or the stages of one. By default, as many as there are
+    /// cores. The runs and the warnings are the same for any number.
+    pub fn threads(self, threads: usize) -> Self {
+        LogOptions {
+            threads: Some(threads),
+            ..self
+        }
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        self.threads.unwrap_or_else(|| *CORES)
     }
 }

@@ -47,6 +47,15 @@ impl Clock {
         }
     }
 
+    /// As much of it as it takes to finish cases.
+    pub(crate) fn conclusions(&self) -> Clock {
+        Clock {
+            has_tie_breaks: self.has_tie_breaks,
+            impossible: self.impossible,
+            ..Clock::default()
+        }
+    }
+
     #[inline]
     fn open_ways(&self) -> Ways {
         Ways::ALL.without(self.impossible)
@@ -126,12 +135,16 @@ impl Doubt {
     }
 }
 
+/// Boxed, since most cases have none and there may be millions.
+#[derive(Clone, Debug, Default)]
+struct SortKeys(Vec<Stamp>);
+
 /// What the times of one case have shown so far.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Timeline {
     last: Option<Stamp>,
     /// The keys of each event in turn, if they are to be sorted.
-    keys: Vec<Stamp>,
+    keys: Option<Box<SortKeys>>,
     /// The position of the first event that has the time `last`.
     group: u32,
     /// The position of the first of some different events that have one time.
@@ -226,7 +239,7 @@ impl Timeline {
             let Some(stamp) = clock.read(day, &key.text) else {
                 return Err(LogErrorKind::UnreadableTime(format!("{:.60}", key.text)));
             };
-            self.keys.push(stamp);
+            self.keys.get_or_insert_default().0.push(stamp);
         }
         Ok(())
     }
@@ -238,10 +251,10 @@ impl Timeline {
         clock: &Clock,
         name: &str,
     ) -> Result<Option<Vec<usize>>, LogErrorKind> {
-        if self.keys.is_empty() {
+        let Some(keys) = self.keys.take() else {
             return Ok(None);
-        }
-        self.sort(events, clock, name).map(Some)
+        };
+        self.sort(&keys.0, events, clock, name).map(Some)
     }
 
     /// What the order of the case rests on, now that it has `length` events.
@@ -255,11 +268,12 @@ impl Timeline {
 
     fn sort(
         &mut self,
+        keys: &[Stamp],
         events: &mut Vec<ActionIx>,
         clock: &Clock,
         name: &str,
     ) -> Result<Vec<usize>, LogErrorKind> {
-        let rows: Vec<&[Stamp]> = self.keys.chunks(self.keys.len() / events.len()).collect();
+        let rows: Vec<&[Stamp]> = keys.chunks(keys.len() / events.len()).collect();
         let has_forms_of_first = |row: &&[Stamp]| {
             row.iter()
                 .zip(rows[0])

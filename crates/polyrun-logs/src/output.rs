@@ -105,10 +105,9 @@ impl LineReader {
         )?;
         let action = output
             .cases
-            .open
-            .values()
-            .find_map(|case| case.events.first());
-        Ok(action.map(|action| shared.context.actions.get(*action).clone()))
+            .so_far()
+            .find_map(|(_, case)| case.events.first().copied());
+        Ok(action.map(|action| shared.context.actions.get(action).clone()))
     }
 }
 
@@ -259,9 +258,11 @@ impl OutputReader {
 
             let gaps = reading.gaps_before(output.line + 1).into();
             let mut runs = Vec::new();
-            for (name, case) in &reading.cases.open {
-                let name = case_name(reading, name, reading.cases.open.len());
-                add_runs(case.so_far(name, &reading.clock, &gaps), context, &mut runs);
+            for (name, case) in reading.cases.so_far() {
+                let name = case_name(reading, name, reading.cases.len());
+                if let Ok(run) = case.finish(name, &reading.clock, &gaps) {
+                    add_runs(run, context, &mut runs);
+                }
             }
             previews.push((*number, runs));
         }
@@ -294,14 +295,18 @@ fn close_cases(
     context: &mut Context,
     runs: &mut Vec<LogRun>,
 ) -> Result<(), LogErrorKind> {
-    let mut cases = std::mem::take(&mut output.cases.open);
-    if cases.is_empty() {
-        cases.insert("".into(), Case::new(&output.name, 1));
+    let count = output.cases.len();
+    if count == 0 {
+        add_runs(
+            Case::new(&output.name, 1).finish(case_name(output, "", 1), &output.clock, gaps)?,
+            context,
+            runs,
+        );
     }
 
-    let count = cases.len();
-    for (name, case) in cases {
-        let name = case_name(output, &name, count);
+    let mut cases = std::mem::take(&mut output.cases).close();
+    while let Some((name, case)) = cases.take() {
+        let name = case_name(output, name, count);
         add_runs(case.finish(name, &output.clock, gaps)?, context, runs);
     }
     Ok(())

@@ -151,6 +151,7 @@ impl Action {
     }
 
     /// The arguments. An input or an output has two: its address and its payload.
+    #[inline]
     pub fn args(&self) -> &[Value] {
         &self.0.args
     }
@@ -166,7 +167,10 @@ impl Action {
         matches!(self.head(), Head::End)
     }
 
-    pub(crate) fn head(&self) -> &Head {
+    /// Its form.
+    #[doc(hidden)]
+    #[inline]
+    pub fn head(&self) -> &Head {
         &self.0.head
     }
 
@@ -180,7 +184,20 @@ impl Action {
 
     /// Fails if the action is too long, or too deep for its label to read back as the same action.
     #[doc(hidden)]
+    #[inline]
     pub fn check_length(&self, limits: &Limits) -> Result<(), LimitError> {
+        let mut length = self.name().map_or(0, str::len);
+        for arg in self.args() {
+            match arg {
+                Value::Text(text) => length += text.len(),
+                Value::Compound(..) => return self.check_nested(limits),
+                _ => length += 1,
+            }
+        }
+        limits.check(Limit::ActionLength, length)
+    }
+
+    fn check_nested(&self, limits: &Limits) -> Result<(), LimitError> {
         if self.args().iter().any(|arg| arg.depth() >= MAX_VALUE_DEPTH) {
             return Err(LimitError::fixed(Limit::Nesting, MAX_VALUE_DEPTH as u64));
         }

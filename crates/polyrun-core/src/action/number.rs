@@ -124,7 +124,16 @@ impl<'a> Decimal<'a> {
 /// The integer that `text` spells: `12`, or `12.0` and `1.2E+01` as data frames write it.
 ///
 /// What may be a name and not an amount is none: `007`, `+7`, `-0`, and the hash `12e3`.
+#[inline]
 pub(super) fn integer(text: &str) -> Option<i64> {
+    match text.as_bytes().first()? {
+        b'1'..=b'9' => text.parse().ok().or_else(|| unusual_integer(text)),
+        b'0' | b'-' | b'.' => unusual_integer(text),
+        _ => None,
+    }
+}
+
+fn unusual_integer(text: &str) -> Option<i64> {
     let number = Decimal::parse(text)?;
     let is_padded = number.whole.len() > 1 && number.whole.starts_with('0');
     let is_plain = number.whole.len() + usize::from(number.is_negative) == text.len();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::number::integer;
+use super::view::View;
 use crate::text::{Style, write_joined};
 
 /// An argument of an action.
@@ -62,11 +62,7 @@ impl Value {
     /// `12`, `12.0` and `1.2E+01` are one integer. Any other number keeps its digits as text, so
     /// `007` is not `7`, and `1.10` is not `1.1`.
     pub fn from_cell(text: &str) -> Self {
-        match text {
-            "true" => Value::Bool(true),
-            "false" => Value::Bool(false),
-            _ => integer(text).map_or_else(|| text.into(), Value::Int),
-        }
+        View::of_cell(text).into_value()
     }
 
     /// The constructor and the parts, if the value is compound.

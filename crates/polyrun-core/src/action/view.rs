@@ -4,15 +4,18 @@
 //! - A view hashes as the value that it stands for, and equals only that.
 
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use foldhash::fast::FixedState;
 use indexmap::Equivalent;
+use smallvec::SmallVec;
 
+use super::number::integer;
 use super::{Action, Constructor, Head, Value};
 
 /// A value that has not been built.
+#[derive(Clone)]
 pub enum View<'a> {
     /// An integer.
     Int(i64),
@@ -46,6 +49,21 @@ pub trait Parts {
     fn each(&self, visit: &mut dyn FnMut(View<'_>));
 }
 
+/// The arguments of one action, of which there are mostly few.
+pub type Views<'a> = SmallVec<[View<'a>; 4]>;
+
+impl Parts for Views<'_> {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn each(&self, visit: &mut dyn FnMut(View<'_>)) {
+        for view in self {
+            visit(view.clone());
+        }
+    }
+}
+
 impl<'a> Form<'a> {
     fn of(constructor: &'a Constructor) -> Self {
         match constructor {
@@ -66,7 +84,18 @@ impl<'a> View<'a> {
         View::Compound(Form::Term(name), parts)
     }
 
+    /// The value that is spelled `text`, as [`Value::from_cell`] reads it.
+    #[inline]
+    pub fn of_cell(text: &'a str) -> Self {
+        match text {
+            "true" => View::Bool(true),
+            "false" => View::Bool(false),
+            _ => integer(text).map_or(View::Text(text), View::Int),
+        }
+    }
+
     /// The value.
+    #[inline]
     pub fn into_value(self) -> Value {
         match self {
             View::Int(number) => Value::Int(number),
@@ -245,7 +274,22 @@ impl<'a> Term<'a> {
     pub fn new(variant: &'a Variant, arguments: &'a dyn Parts) -> Self {
         debug_assert!(variant.arity > 0 && variant.arity == arguments.count());
 
-        let head = variant.action().head();
+        Term::with_head(variant.action().head(), arguments)
+    }
+
+    /// The action itself.
+    #[inline]
+    pub fn build(self) -> Action {
+        Action(Arc::new(super::Parts {
+            hash: self.digest,
+            head: self.head.clone(),
+            args: build(self.arguments).into(),
+        }))
+    }
+
+    /// The action with this `head`, and at least one argument.
+    #[inline]
+    pub fn with_head(head: &'a Head, arguments: &'a dyn Parts) -> Self {
         let mut hasher = hasher_of(head);
         arguments.each(&mut |argument| argument.feed(&mut hasher));
         Term {

@@ -4,7 +4,7 @@ mod alphabet;
 mod branches;
 mod gap;
 mod ids;
-mod leb128;
+pub mod leb128;
 mod lines;
 mod origin;
 mod origins;

@@ -9,7 +9,7 @@ use super::origin::Origin;
 use crate::collections::{IndexSet, reserve_gently};
 
 /// Where an origin stands in its [`Origins`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct OriginIx(usize);
 
 /// A list of origins that only grows.

@@ -90,6 +90,14 @@ impl ActionSet {
         self.0.fit(None).decide().ok()
     }
 
+    /// Whether an action is in the set if it `matches` exactly these of its patterns. The set has no guard.
+    pub fn holds_if(&self, is_end: bool, matches: &dyn Fn(&Atom) -> bool) -> bool {
+        if is_end {
+            return self.0.as_seen_by(&Action::end(0)).holds_if(matches);
+        }
+        self.0.holds_if(matches)
+    }
+
     /// Whether `action` may be in the set, for some values of the variables.
     pub fn may_contain(&self, action: &Action) -> bool {
         self.0.as_seen_by(action).fit(Some(action)) != Fit::No

@@ -98,6 +98,20 @@ impl Set {
         Ok(matches)
     }
 
+    pub(super) fn holds_if(&self, matches: &dyn Fn(&Atom) -> bool) -> bool {
+        match self {
+            Set::Any => true,
+            Set::None => false,
+            Set::Atom(atom) => matches(atom),
+            Set::Not(inner) => !inner.holds_if(matches),
+            Set::And(sets) => sets.iter().all(|set| set.holds_if(matches)),
+            Set::Or(sets) => sets.iter().any(|set| set.holds_if(matches)),
+            Set::When(..) | Set::Together(_) | Set::Action(_) => {
+                unreachable!("it has only patterns")
+            }
+        }
+    }
+
     /// Membership when nothing is known about variables: `Unknowable` where they matter. `None` is an
     /// action that matches no atom.
     pub(super) fn fit(&self, action: Option<&Action>) -> Fit {

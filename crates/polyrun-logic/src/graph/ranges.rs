@@ -73,6 +73,11 @@ impl Quantified {
             .map_or(Ok(true), |sort| sort.contains(value))
     }
 
+    /// Whether its values are not bounded by a sort or a guard.
+    pub fn takes_any_value(&self) -> bool {
+        !self.has_sort() && matches!(self.range, Range::Open | Range::Fixed)
+    }
+
     pub(crate) fn has_sort(&self) -> bool {
         self.head.sort.is_some()
     }

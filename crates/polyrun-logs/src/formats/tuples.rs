@@ -1,9 +1,13 @@
 //! Rows without a header, each a name and then its arguments, as first-order monitors read them.
 
-use polyrun_core::{Action, Limit, Value};
+use polyrun_core::Limit;
+use polyrun_core::engine::HashMap;
+use polyrun_core::engine::view::Views;
+use polyrun_core::tree::Head;
 
 use super::source::{Found, LineFormat, is_comment};
 use super::table::Splitter;
+use crate::actions::view_of;
 use crate::context::Context;
 use crate::error::LogErrorKind;
 use crate::order::Time;
@@ -18,7 +22,11 @@ pub(super) struct Tuples {
     is_open: bool,
     /// The number of empty columns before the names, as the first row has them.
     margin: Option<usize>,
+    /// The heads of recent names, which their actions share.
+    heads: HashMap<Box<str>, Head>,
 }
+
+const MOST_HEADS: usize = 1 << 10;
 
 impl LineFormat for Tuples {
     fn read(
@@ -77,8 +85,26 @@ impl LineFormat for Tuples {
             return Err(LogErrorKind::NoAction);
         }
 
-        let arguments = (first + 1..=last).map(|position| Value::from_cell(&cell(position)));
-        let action = context.actions.add(Action::new(&cell(first), arguments))?;
+        let name = cell(first);
+        let mut arguments = Views::new();
+        for position in first + 1..=last {
+            arguments.push(view_of(trim(record.cell(position))));
+        }
+
+        let action = match self.heads.get(&*name) {
+            _ if arguments.is_empty() => context.actions.of_label(&name)?,
+            Some(head) => context.actions.of_term(head, &arguments)?,
+            None => {
+                if self.heads.len() == MOST_HEADS {
+                    self.heads.clear();
+                }
+                let head = self
+                    .heads
+                    .entry((*name).into())
+                    .or_insert(Head::Name((*name).into()));
+                context.actions.of_term(head, &arguments)?
+            }
+        };
         context.file_action("", action, Time::NONE, number)?;
         Ok(None)
     }

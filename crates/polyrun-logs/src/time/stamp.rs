@@ -66,6 +66,8 @@ impl Form {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// Every open case has one, and the alignment of an `i128` would pad those.
+#[repr(Rust, packed(8))]
 pub(crate) struct Stamp {
     pub(crate) form: Form,
     /// Days since 1970, by each [`Way`].

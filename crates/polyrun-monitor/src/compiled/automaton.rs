@@ -9,6 +9,7 @@ use polyrun_logic::{Formula, LogicError};
 
 use super::lazy::State;
 use super::parametric::Loops;
+use super::sliced::Plan;
 
 /// A formula, compiled for monitoring. It never changes, and a clone shares it.
 ///
@@ -37,6 +38,8 @@ struct Parts {
     declarations: Declarations,
     limits: Arc<Limits>,
     engine: Engine,
+    /// If the formula has data, and can be sliced.
+    plan: Option<Arc<Plan>>,
 }
 
 /// The two ways to run a monitor, with what each has worked out from the formula alone.
@@ -93,14 +96,19 @@ impl Automaton {
 
     fn of_graph(graph: Graph, declarations: &Declarations, limits: &Limits) -> Automaton {
         let engine = if graph.has_data() || reads_fresh_names(&graph, declarations) {
-            Engine::Parametric(Arc::new(Loops::new(&graph)))
+            Engine::Parametric(Arc::new(Loops::new(&graph, declarations)))
         } else {
             Engine::Lazy {
                 start: State::start(&graph),
             }
         };
 
+        let plan = graph
+            .has_data()
+            .then(|| Plan::new(&graph, declarations))
+            .flatten();
         Automaton(Arc::new(Parts {
+            plan: plan.map(Arc::new),
             graph: Arc::new(graph),
             declarations: declarations.clone(),
             limits: Arc::new(*limits),
@@ -121,6 +129,12 @@ impl Automaton {
     #[doc(hidden)]
     pub fn is_parametric(&self) -> bool {
         matches!(self.engine(), Engine::Parametric(_))
+    }
+
+    /// Whether runs that need no proof are watched by slices.
+    #[doc(hidden)]
+    pub fn is_sliced(&self) -> bool {
+        self.plan().is_some()
     }
 
     /// The first state of its DFA, if it has no data.
@@ -156,6 +170,10 @@ impl Automaton {
 
     pub(super) fn engine(&self) -> &Engine {
         &self.0.engine
+    }
+
+    pub(super) fn plan(&self) -> Option<&Arc<Plan>> {
+        self.0.plan.as_ref()
     }
 
     /// Whether `other` is this automaton, or a clone of it.

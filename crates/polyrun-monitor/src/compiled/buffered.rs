@@ -4,7 +4,7 @@ use polyrun_core::engine::{ActionId, Alphabet, NodeId, Trie};
 use polyrun_logic::LogicError;
 
 use super::progress::Until;
-use super::{Automaton, Cache, Memory, RunState};
+use super::{Automaton, Cache, Memory, RunState, Status};
 
 /// How much of a run joins the history.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,6 +32,8 @@ struct Known {
 pub struct BufferedMonitor {
     cache: Cache,
     run: RunState,
+    /// If `run` goes by slices, which cannot say why they reach `no`: one that can, and reads only once they have.
+    explaining: Option<RunState>,
     /// Under `First`: the latest prefix that was found in the history.
     known: Option<Known>,
 }
@@ -39,17 +41,39 @@ pub struct BufferedMonitor {
 impl BufferedMonitor {
     /// A monitor at the start of a run.
     pub fn new(automaton: &Automaton) -> Result<Self, LogicError> {
-        Ok(BufferedMonitor {
+        let mut monitor = BufferedMonitor {
             cache: Cache::new(automaton),
             run: RunState::remembering(automaton, Memory::Forks)?,
+            explaining: None,
             known: None,
-        })
+        };
+        if automaton.is_sliced() {
+            monitor.explaining = Some(std::mem::replace(
+                &mut monitor.run,
+                RunState::new(automaton)?,
+            ));
+        }
+        Ok(monitor)
     }
 
-    /// The state of the current run.
+    /// The state of the current run, for the analysis of `trace`, which ends at its latest `no`.
     #[inline]
-    pub fn run(&mut self) -> &mut RunState {
-        &mut self.run
+    pub fn run_for_analysis(
+        &mut self,
+        alphabet: &Alphabet,
+        trace: &[ActionId],
+    ) -> Result<&mut RunState, LogicError> {
+        let Some(run) = &mut self.explaining else {
+            return Ok(&mut self.run);
+        };
+
+        // Without a disjunction, the first `no` is all that the analysis needs.
+        run.restart(&mut self.cache.scratch);
+        if run.status() != Status::No {
+            run.read(&mut self.cache, alphabet, trace, Until::NoOrEnded)?;
+        }
+        debug_assert_eq!(run.status(), Status::No);
+        Ok(run)
     }
 
     /// Forgets the current run.

@@ -8,7 +8,7 @@
 //!
 //! Recording does not tell `⊕` from `⊗`, so a monitor's state is a set of prefixes. Without data,
 //! that set is a state of a [lazy DFA](lazy). With data, each prefix has values, and the set is
-//! kept by a [parametric monitor](parametric).
+//! kept by a [parametric monitor](parametric); or, where each value can be judged by itself, by [slices](sliced).
 
 mod automaton;
 mod buffered;
@@ -17,6 +17,7 @@ mod lazy;
 mod parametric;
 mod progress;
 mod run;
+mod sliced;
 
 pub use automaton::Automaton;
 pub use buffered::{BufferedMonitor, Policy};

@@ -1,5 +1,11 @@
 //! How far a run has been read.
 
+use std::hint::black_box;
+
+use polyrun_core::engine::{ActionId, Alphabet};
+use polyrun_core::{Action, Kind};
+use polyrun_logic::LogicError;
+
 /// What is known of a run, whichever engine reads it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Progress {
@@ -44,9 +50,55 @@ impl Progress {
         }
     }
 
+    /// Gives the external actions of `events` to `step`, each with its number, up to where `until` stops.
+    #[inline]
+    pub(super) fn read(
+        &mut self,
+        alphabet: &Alphabet,
+        events: &[ActionId],
+        until: Until,
+        mut step: impl FnMut(&Action, u64) -> Result<Finding, LogicError>,
+    ) -> Result<(), LogicError> {
+        const LOOK_AHEAD: usize = 16;
+
+        for chunk in events.chunks(LOOK_AHEAD) {
+            if until == Until::Ended {
+                prefetch(alphabet, chunk);
+            }
+
+            for id in chunk {
+                if alphabet.kind(*id) != Kind::External {
+                    self.position += 1;
+                    continue;
+                }
+
+                let finding = step(alphabet.action(*id), self.position + 1)?;
+                self.advance(finding);
+                if finding.has_ended || (finding.is_no && until == Until::NoOrEnded) {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Whether the monitor reached `no` on the latest event.
     #[inline]
     pub(super) fn is_no(&self) -> bool {
         self.last_no == Some(self.position)
+    }
+}
+
+/// With many distinct actions, each is a miss in the processor's cache. Touching several together
+/// lets it overlap them.
+#[inline]
+fn prefetch(alphabet: &Alphabet, events: &[ActionId]) {
+    for id in events {
+        let action = alphabet.action(*id);
+        black_box((
+            alphabet.kind(*id),
+            action.name().map(|name| name.bytes().next()),
+            action.args().first().map(std::mem::discriminant),
+        ));
     }
 }

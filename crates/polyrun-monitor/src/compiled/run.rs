@@ -10,6 +10,7 @@ use super::automaton::Engine;
 use super::lazy::{LazyRun, State};
 use super::parametric::{Binder, Memory, ParametricRun, Scratch};
 use super::progress::{Finding, Progress, Until};
+use super::sliced::SlicedRun;
 use super::{Automaton, Cache};
 
 /// What a monitor knows after an event.
@@ -65,6 +66,7 @@ pub struct RunState {
 enum Open {
     Lazy(LazyRun),
     Parametric(Box<ParametricRun>),
+    Sliced(Box<SlicedRun>),
 }
 
 impl RunState {
@@ -82,6 +84,11 @@ impl RunState {
     pub fn remembering(automaton: &Automaton, memory: Memory) -> Result<RunState, LogicError> {
         let open = match automaton.engine() {
             Engine::Lazy { start } => Open::Lazy(LazyRun::new(start)),
+            Engine::Parametric(_)
+                if let (Some(plan), Memory::Binders) = (automaton.plan(), memory) =>
+            {
+                Open::Sliced(Box::new(SlicedRun::new(plan, automaton.shared_limits())))
+            }
             Engine::Parametric(loops) => {
                 Open::Parametric(Box::new(ParametricRun::new(automaton, loops, memory)))
             }
@@ -105,6 +112,7 @@ impl RunState {
         let started = match &mut self.open {
             Open::Lazy(run) => Ok(run.restart()),
             Open::Parametric(run) => run.restart(scratch),
+            Open::Sliced(run) => Ok(run.restart()),
         };
         match started {
             Ok(finding) => {
@@ -139,6 +147,10 @@ impl RunState {
                 let stepped = run.step(&mut cache.scratch, action, self.progress.position + 1);
                 stepped.map_err(|error| self.fail(error))?
             }
+            Open::Sliced(run) if declarations.kind(action) == Kind::External => {
+                let stepped = run.step(action, self.progress.position + 1);
+                stepped.map_err(|error| self.fail(error))?
+            }
             _ => Finding {
                 is_no: false,
                 has_ended: self.progress.has_ended,
@@ -170,7 +182,15 @@ impl RunState {
                 Ok(())
             }
             Open::Parametric(run) => {
-                let outcome = run.read(&mut cache.scratch, progress, alphabet, events, until);
+                let outcome = progress.read(alphabet, events, until, |action, number| {
+                    run.step(&mut cache.scratch, action, number)
+                });
+                outcome.map_err(|error| self.fail(error))
+            }
+            Open::Sliced(run) => {
+                let outcome = progress.read(alphabet, events, until, |action, number| {
+                    run.step(action, number)
+                });
                 outcome.map_err(|error| self.fail(error))
             }
         }
@@ -200,6 +220,7 @@ impl RunState {
             Open::Parametric(run) if self.progress.is_no() && self.failure.is_none() => {
                 run.binders()
             }
+            Open::Sliced(run) if self.progress.is_no() => run.binders(),
             _ => &[],
         }
     }
@@ -208,7 +229,7 @@ impl RunState {
     #[doc(hidden)]
     pub fn parametric(&mut self) -> Option<&mut ParametricRun> {
         match &mut self.open {
-            Open::Lazy(_) => None,
+            Open::Lazy(_) | Open::Sliced(_) => None,
             Open::Parametric(run) => Some(run),
         }
     }
@@ -238,6 +259,7 @@ impl RunState {
         match &mut self.open {
             Open::Lazy(run) => cache.dfa.is_idle(run),
             Open::Parametric(run) => run.is_idle(),
+            Open::Sliced(_) => true,
         }
     }
 

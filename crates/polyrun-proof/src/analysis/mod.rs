@@ -78,10 +78,10 @@ impl Analysis {
         path: &Path,
     ) -> Result<bool, LogicError> {
         if let Some(stored) = Stored::up_to_last_no(monitor, alphabet, history, trace, path) {
-            let classes = &mut self.classes;
+            let run = monitor.run_for_analysis(alphabet, stored.trace)?;
             self.is_rejected |= self
                 .knowledge
-                .update(classes, monitor.run(), &stored, None)?;
+                .update(&mut self.classes, run, &stored, None)?;
         }
         Ok(self.is_rejected)
     }

@@ -34,7 +34,7 @@ impl Search<'_> {
             let history = &trial.history;
             let stored = Stored::up_to_last_no(&self.monitor, self.alphabet, history, trace, &path);
             if let Some(stored) = stored {
-                let run = self.monitor.run();
+                let run = self.monitor.run_for_analysis(self.alphabet, stored.trace)?;
                 trial.is_rejected |= trial.knowledge.update(self.classes, run, &stored, None)?;
             }
         }

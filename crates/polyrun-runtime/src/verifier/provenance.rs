@@ -1,6 +1,6 @@
 //! Which run added each part of the history, and what its fresh names were.
 
-use polyrun_core::engine::{HashMap, NodeId, Renaming, Trie, reserve_gently};
+use polyrun_core::engine::{HashMap, NodeId, OriginIx, Origins, Renaming, Trie, reserve_gently};
 use polyrun_core::{Gap, Value};
 
 use crate::Origin;
@@ -38,59 +38,41 @@ pub(super) fn without_events(origin: &Origin, positions: &[u32]) -> Option<Origi
 }
 
 /// The run that added a chain. It is small, since there may be millions.
-#[derive(Debug, Default)]
-struct Provenance {
-    run: u64,
-    details: Option<Box<Details<Box<[Value]>>>>,
-}
+#[derive(Clone, Copy, Debug)]
+struct Provenance(OriginIx);
 
 #[derive(Debug, Default)]
-struct Details<Names> {
+struct Details {
     origin: Origin,
     /// The original values of the run's fresh names.
-    names: Names,
-}
-
-impl Provenance {
-    fn new(run: u64, origin: Option<&Origin>, renaming: &Renaming) -> Provenance {
-        let names = renaming.originals();
-        if origin.is_none() && names.is_empty() {
-            return Provenance { run, details: None };
-        }
-        let details = Details {
-            origin: origin.cloned().unwrap_or_default(),
-            names,
-        };
-        Provenance {
-            run,
-            details: Some(Box::new(details)),
-        }
-    }
+    names: Vec<Value>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Provenances {
+    origins: Origins,
     root: Option<Provenance>,
     chains: Vec<Provenance>,
-    /// A live run may add many chains, so its details stand once, under its number.
-    live: HashMap<u64, Details<Vec<Value>>>,
+    /// The original values of the fresh names of the whole runs that have some.
+    names: HashMap<OriginIx, Box<[Value]>>,
+    /// A live run may add many chains, and its origin may change. So that stands once, under its number.
+    live: HashMap<u64, (Provenance, Details)>,
 }
 
 impl Provenances {
-    /// Gives what is new in `history`, at most one chain, to the run of `provenance`.
-    fn add(&mut self, history: &Trie, provenance: impl Fn() -> Provenance) -> bool {
-        let is_first = self.root.is_none();
-        if is_first {
-            self.root = Some(provenance());
-        }
+    /// Whether `history` has a root or a chain that no run has been given yet. There is at most one chain.
+    #[inline]
+    fn has_news(&self, history: &Trie) -> bool {
+        self.root.is_none() || self.chains.len() < history.chain_count()
+    }
 
-        let has_new_chain = self.chains.len() < history.chain_count();
-        if has_new_chain {
+    fn add(&mut self, history: &Trie, provenance: Provenance) {
+        self.root.get_or_insert(provenance);
+        if self.chains.len() < history.chain_count() {
             reserve_gently(&mut self.chains, 1);
-            self.chains.push(provenance());
+            self.chains.push(provenance);
         }
         debug_assert_eq!(self.chains.len(), history.chain_count());
-        is_first || has_new_chain
     }
 
     /// Call this after a whole trace of `run` has joined `history`.
@@ -101,7 +83,15 @@ impl Provenances {
         origin: Option<&Origin>,
         renaming: &Renaming,
     ) {
-        self.add(history, || Provenance::new(run, origin, renaming));
+        if !self.has_news(history) {
+            return;
+        }
+
+        let origin = self.origins.push(run, origin);
+        if !renaming.is_empty() {
+            self.names.insert(origin, renaming.originals());
+        }
+        self.add(history, Provenance(origin));
     }
 
     /// Call this after more of a live `run` has joined `history`.
@@ -112,24 +102,39 @@ impl Provenances {
         origin: &Origin,
         renaming: &Renaming,
     ) {
-        if self.add(history, || Provenance { run, details: None }) {
-            let details = self.live.entry(run).or_default();
-            details.origin.clone_from(origin);
-            renaming.add_new_originals(&mut details.names);
+        if !self.has_news(history) {
+            return;
         }
+
+        let (provenance, details) = self
+            .live
+            .entry(run)
+            .or_insert_with(|| (Provenance(self.origins.push(run, None)), Details::default()));
+        details.origin.clone_from(origin);
+        renaming.add_new_originals(&mut details.names);
+        let provenance = *provenance;
+        self.add(history, provenance);
     }
 
     /// The first run that got to `node`, and the original values of its fresh names.
     pub(super) fn of(&self, history: &Trie, node: NodeId) -> (Origin, &[Value]) {
-        let chain = history.chain_of(node).map(|chain| &self.chains[chain]);
-        let Some(Provenance { run, details }) = chain.or(self.root.as_ref()) else {
+        let chain = history.chain_of(node).map(|chain| self.chains[chain]);
+        let Some(provenance) = chain.or(self.root) else {
             return (Origin::new(), &[]);
         };
 
-        match (details, self.live.get(run)) {
-            (Some(details), _) => (numbered(*run, Some(&details.origin)), &details.names),
-            (None, Some(details)) => (numbered(*run, Some(&details.origin)), &details.names),
-            (None, None) => (numbered(*run, None), &[]),
+        let origin = self.origins.get(provenance.0);
+        match origin
+            .run()
+            .and_then(|run| Some((run, self.live.get(&run)?)))
+        {
+            Some((run, (own, details))) if own.0 == provenance.0 => {
+                (numbered(run, Some(&details.origin)), &details.names)
+            }
+            _ => (
+                origin,
+                self.names.get(&provenance.0).map_or(&[], |names| names),
+            ),
         }
     }
 }

@@ -30,7 +30,7 @@ impl Header {
             .collect();
         Header {
             start: offset,
-            end: offset + record.bytes,
+            end: offset + record.shape.bytes,
             separator,
             names,
             positions,

@@ -1,5 +1,6 @@
 //! CSV and its relatives, as spreadsheets and databases write them.
 
+mod ahead;
 mod header;
 mod records;
 mod rows;
@@ -13,12 +14,17 @@ use crate::error::LogErrorKind;
 use crate::input::{CHUNK, Input};
 use crate::options::Order;
 use crate::text::trim;
+use ahead::Ahead;
 use header::{Header, MOST_LINES, find_header};
+use records::Record;
 pub(super) use records::Splitter;
 use rows::Rows;
 
 /// The header must start within this many bytes.
 const HEADER_BYTES: usize = 256 << 10;
+
+/// A table with more lines is worth a second thread.
+const LINES_FOR_ONE_THREAD: u64 = 10_000;
 
 pub(super) struct Table<'a> {
     input: Input<'a>,
@@ -97,30 +103,77 @@ impl<'a> Table<'a> {
     }
 }
 
-/// Reads the whole rows of `text`, counting its lines in `line`, and gives what is left.
+/// Where a row stands.
+#[derive(Clone, Copy)]
+struct Place {
+    line: u64,
+    /// Whether a later line of it has the cells of a whole row.
+    swallows_rows: bool,
+}
+
+/// Gives the whole rows of `text` to `take`, counting its lines in `line`, and gives what is left. The header has
+/// `width` cells.
 #[inline]
+fn split_rows<'t>(
+    splitter: &mut Splitter,
+    width: usize,
+    mut text: &'t str,
+    line: &mut u64,
+    mut take: impl FnMut(&Record<'_>, Place) -> Result<(), LogErrorKind>,
+) -> Result<&'t str, LogErrorKind> {
+    let separator = char::from(splitter.separator);
+    while let Some(record) = splitter.split(text) {
+        let (own, after) = text.split_at(record.shape.bytes);
+        let swallows_rows = record.shape.lines > 1
+            && own
+                .lines()
+                .skip(1)
+                .any(|line| line.split(separator).count() == width);
+        take(
+            &record,
+            Place {
+                line: *line,
+                swallows_rows,
+            },
+        )?;
+
+        text = after.trim_start_matches('\n');
+        *line += record.shape.lines + (after.len() - text.len()) as u64;
+    }
+    Ok(text)
+}
+
+#[inline]
+fn read_row(
+    rows: &mut Rows,
+    record: &Record<'_>,
+    place: Place,
+    context: &mut Context,
+) -> Result<(), LogErrorKind> {
+    context
+        .options
+        .limits
+        .check(Limit::LineLength, record.shape.bytes - 1)?;
+    if place.swallows_rows {
+        context.file.omissions.stray_quote.get_or_insert(place.line);
+    }
+    rows.read(record, place.line, context)
+}
+
 fn read_rows<'t>(
     rows: &mut Rows,
     splitter: &mut Splitter,
-    mut text: &'t str,
+    text: &'t str,
     line: &mut u64,
     context: &mut Context,
 ) -> Result<&'t str, LogErrorKind> {
-    while let Some(record) = splitter.split(text) {
-        context
-            .options
-            .limits
-            .check(Limit::LineLength, record.bytes - 1)?;
-        if record.lines > 1 && rows.swallows_rows(&text[..record.bytes]) {
-            context.file.omissions.stray_quote.get_or_insert(*line);
-        }
-        rows.read(&record, *line, context)?;
-
-        let after = &text[record.bytes..];
-        text = after.trim_start_matches('\n');
-        *line += record.lines + (after.len() - text.len()) as u64;
-    }
-    Ok(text)
+    split_rows(
+        splitter,
+        rows.header.names.len(),
+        text,
+        line,
+        |record, place| read_row(rows, record, place, context),
+    )
 }
 
 /// Whether `text`, one line that its writer did not end, is less than a row, and the first that is.
@@ -141,7 +194,20 @@ impl Source for Table<'_> {
 
         let is_stream = context.feed.is_some();
         let mut wanted = if is_stream { 0 } else { CHUNK };
+        let mut may_read_ahead = !is_stream && context.options.thread_count() > 1;
         loop {
+            if may_read_ahead && self.line > LINES_FOR_ONE_THREAD {
+                may_read_ahead = false;
+                let ahead = Ahead {
+                    input: &mut self.input,
+                    splitter: &mut splitter,
+                    width: rows.header.names.len(),
+                };
+                ahead.read(&mut self.line, |record, place| {
+                    read_row(&mut rows, record, place, context)
+                })?;
+            }
+
             let ahead = self.input.look_ahead(wanted)?;
             let rest = read_rows(
                 &mut rows,

@@ -1,5 +1,7 @@
 //! Turns the rows under a header into events.
 
+use memchr::memmem::Finder;
+
 use super::header::Header;
 use super::records::Record;
 use crate::actions::Cell;
@@ -14,6 +16,7 @@ pub(super) struct Rows {
     pub(super) header: Header,
     /// Whether the case and the action are one column each, and there are no fields or sort keys.
     is_plain: bool,
+    action_column: Finder<'static>,
     /// An empty vector, whose allocation serves the cells of every row.
     spare: Vec<Cell<'static>>,
 }
@@ -28,16 +31,19 @@ impl Rows {
             Role::Day,
             Role::Time,
         ]);
+        let name = header.name_of(context.columns.case.end).unwrap_or("");
         Rows {
+            action_column: Finder::new(name).into_owned(),
             header,
             is_plain,
             spare: Vec::new(),
         }
     }
 
+    /// A header, in any order, has the name of the column of actions.
     #[inline]
-    fn is_name(&self, text: &str) -> bool {
-        self.header.names.iter().any(|name| name == text)
+    fn may_be_header(&self, record: &Record<'_>) -> bool {
+        self.action_column.find(record.text.as_bytes()).is_some()
     }
 
     #[inline]
@@ -60,7 +66,7 @@ impl Rows {
         {
             let name = text(case);
             let label = text(action);
-            if !name.is_empty() && !label.is_empty() && !self.is_name(label) {
+            if !name.is_empty() && !label.is_empty() && !self.may_be_header(record) {
                 let action = context.actions.of_label(label)?;
                 context.watch_lifecycle(action, text(transition));
                 let time = Time::Checked {
@@ -96,6 +102,15 @@ impl Rows {
             names, positions, ..
         } = &self.header;
 
+        let label = &cells[context.columns.case.end].text;
+        if record.len() == names.len()
+            && names.len() > 1
+            && !label.is_empty()
+            && !self.may_be_header(record)
+        {
+            return context.file_event(cells, line).map(drop);
+        }
+
         let is_blank = cells[0].text.is_empty() && record.is_blank_from(0);
         // The header comes again where files were joined.
         let is_header = cells
@@ -110,7 +125,7 @@ impl Rows {
         }
 
         if !record.is_blank_from(names.len()) {
-            return Err(LogErrorKind::LongRow(record.len(), names.len()));
+            return Err(LogErrorKind::LongRow(record.shape.width, names.len()));
         }
         if record.len() < names.len() {
             context.file.omissions.short_rows += 1;
@@ -132,13 +147,5 @@ impl Rows {
             .iter()
             .flatten()
             .all(|position| has(&names[*position]))
-    }
-
-    /// Whether a line after the first of `text`, which is one row, has the cells of a whole row.
-    pub(super) fn swallows_rows(&self, text: &str) -> bool {
-        let separator = char::from(self.header.separator);
-        text.lines()
-            .skip(1)
-            .any(|line| line.split(separator).count() == self.header.names.len())
     }
 }

@@ -23,7 +23,7 @@ impl State {
     }
 
     /// The state after an external action that exactly the sorted `labels` hold.
-    pub(super) fn after(&self, graph: &Graph, labels: &[LabelIx]) -> State {
+    pub(crate) fn after(&self, graph: &Graph, labels: &[LabelIx]) -> State {
         let mut continuations = Vec::new();
         for prefix in self.prefixes.iter() {
             if let Node::Modal(_, label, next) = graph.node(*prefix)
@@ -59,7 +59,7 @@ impl State {
     }
 
     /// The state after an action that the formula does not see.
-    pub(super) fn after_unseen(&self) -> State {
+    pub(crate) fn after_unseen(&self) -> State {
         State {
             prefixes: self.prefixes.clone(),
             is_no: false,
@@ -67,7 +67,7 @@ impl State {
     }
 
     /// The state that `pending` unfolds to without an action.
-    fn closure(graph: &Graph, mut pending: Vec<NodeIx>) -> State {
+    pub(crate) fn closure(graph: &Graph, mut pending: Vec<NodeIx>) -> State {
         let mut seen = HashSet::with_capacity_and_hasher(2 * pending.len(), Default::default());
         let mut prefixes = Vec::new();
         let mut is_no = false;

@@ -18,6 +18,14 @@ pub struct Binder {
 }
 
 impl Binder {
+    pub(crate) fn of_slice(event: u64, action: Action) -> Binder {
+        Binder {
+            event,
+            action,
+            prefix: NodeIx::new(0),
+            values: SmallVec::new(),
+        }
+    }
     /// The number of the event in its run, from 1.
     pub fn event(&self) -> u64 {
         self.event

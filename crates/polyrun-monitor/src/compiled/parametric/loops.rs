@@ -4,9 +4,11 @@
 //! `[(!close(x))*.open(x)]ff` does: only `close(x)` and `open(x)` can change anything. Each of those
 //! atoms is a *trigger*, and the variables that it refers to are its *key*.
 
-use polyrun_core::engine::{Atom, Expr, HashMap, IndexSet, Occurrence, Slot, Var};
-use polyrun_core::{Action, index_type};
+use polyrun_core::engine::{Atom, AtomIndex, Expr, IndexSet, Occurrence, Slot, Var};
+use polyrun_core::{Action, Declarations, index_type};
 use polyrun_logic::engine::{Graph, Node, NodeIx};
+
+use super::thresholds::{Threshold, guarded_atoms};
 
 index_type!(
     /// A node that loops.
@@ -46,6 +48,8 @@ pub(super) struct Loop {
     pub(super) others: Vec<NodeIx>,
     /// The keys of its triggers.
     pub(super) keys: Vec<Variables>,
+    /// The positions of the variables that their thresholds order.
+    pub(super) ordered: Vec<usize>,
 }
 
 #[derive(Debug)]
@@ -55,6 +59,8 @@ pub(super) struct Trigger {
     pub(super) key: Variables,
     /// The live slots of the node.
     pub(super) slots: Box<[Slot]>,
+    /// If it has no key, and a match only counts under a guard that orders a variable.
+    pub(super) threshold: Option<Threshold>,
 }
 
 /// What the parametric monitor works out from the formula alone.
@@ -62,8 +68,9 @@ pub(super) struct Trigger {
 pub(crate) struct Loops {
     loops: Vec<Loop>,
     of_node: Vec<Option<LoopIx>>,
-    /// Inputs, outputs and ends have no name, and are under the empty one.
-    by_name: HashMap<Box<str>, Vec<Trigger>>,
+    triggers: AtomIndex<Trigger>,
+    /// Whether an action may have a fresh name in place of a value that a pattern asks for.
+    has_fresh_names: bool,
     /// For each node, whether there are several ways to come to it without an action.
     is_join: Vec<bool>,
     /// For each label, whether it has a binder.
@@ -71,7 +78,7 @@ pub(crate) struct Loops {
 }
 
 impl Loops {
-    pub(crate) fn new(graph: &Graph) -> Loops {
+    pub(crate) fn new(graph: &Graph, declarations: &Declarations) -> Loops {
         let count = graph.nodes().len();
         let mut entries = IndexSet::from_iter([target(graph, graph.root())]);
         let mut ways_in = vec![0_usize; count];
@@ -95,7 +102,8 @@ impl Loops {
         let mut all = Loops {
             loops: Vec::new(),
             of_node: vec![None; count],
-            by_name: HashMap::default(),
+            triggers: AtomIndex::default(),
+            has_fresh_names: declarations.has_fresh(),
             is_join: ways_in.into_iter().map(|ways| ways > 1).collect(),
             has_binders: graph
                 .labels()
@@ -117,7 +125,7 @@ impl Loops {
         let number = LoopIx::new(self.loops.len());
         let slots = graph.live(node);
 
-        let mut triggers: IndexSet<(&Atom, Variables)> = IndexSet::default();
+        let mut triggers: IndexSet<(&Atom, Variables, Option<Threshold>)> = IndexSet::default();
         for prefix in &unfolding.all_prefixes {
             let Node::Modal(_, label, _) = graph.node(*prefix) else {
                 continue;
@@ -128,28 +136,44 @@ impl Loops {
                 .iter()
                 .map(Var::slot)
                 .collect();
-            for atom in set.atoms() {
+            let is_own = |slot: Slot| {
+                slots
+                    .binary_search(&slot)
+                    .ok()
+                    .filter(|_| !local.contains(&slot) && !unfolding.written.contains(&slot))
+            };
+            for (atom, guard) in guarded_atoms(set.tree()) {
                 let referred = atom.references().into_iter().map(Var::slot);
                 let key = referred
-                    .filter(|slot| !local.contains(slot) && !unfolding.written.contains(slot))
-                    .filter_map(|slot| slots.binary_search(&slot).ok())
+                    .filter_map(is_own)
                     .fold(Variables::NONE, Variables::with);
-                triggers.insert((atom, key));
+                triggers.insert((
+                    atom,
+                    key,
+                    guard.and_then(|guard| Threshold::of(atom, guard, is_own)),
+                ));
             }
         }
 
-        let keys: IndexSet<Variables> = triggers.iter().map(|(_, key)| *key).collect();
-        for (atom, key) in triggers {
+        let mut keys: IndexSet<Variables> = IndexSet::default();
+        let mut ordered: IndexSet<usize> = IndexSet::default();
+        for (atom, key, threshold) in triggers {
+            match &threshold {
+                Some(threshold) => ordered.insert(threshold.position),
+                None => keys.insert(key),
+            };
             let trigger = Trigger {
                 of: number,
                 atom: atom.clone(),
                 key,
                 slots: slots.into(),
+                threshold,
             };
-            self.by_name
-                .entry(atom.name().unwrap_or("").into())
-                .or_default()
-                .push(trigger);
+            if self.has_fresh_names {
+                self.triggers.insert_by_name(atom, trigger);
+            } else {
+                self.triggers.insert(atom, trigger);
+            }
         }
         self.of_node[node.index()] = Some(number);
         self.loops.push(Loop {
@@ -157,6 +181,7 @@ impl Loops {
             prefixes: unfolding.prefixes,
             others: unfolding.others,
             keys: keys.into_iter().collect(),
+            ordered: ordered.into_iter().collect(),
         });
     }
 
@@ -170,12 +195,10 @@ impl Loops {
         &self.loops[number.index()]
     }
 
-    /// The triggers that have the name of `action`.
+    /// The triggers that `action` may match.
     #[inline]
-    pub(super) fn triggers(&self, action: &Action) -> &[Trigger] {
-        self.by_name
-            .get(action.name().unwrap_or(""))
-            .map_or(&[], Vec::as_slice)
+    pub(super) fn triggers(&self, action: &Action) -> impl Iterator<Item = &Trigger> + use<'_> {
+        self.triggers.candidates(action)
     }
 
     #[inline]

@@ -25,20 +25,20 @@ mod arrive;
 mod binders;
 mod loops;
 mod parked;
+mod thresholds;
 mod trail;
 mod unfold;
 
 use std::borrow::Cow;
-use std::hint::black_box;
+
 use std::sync::Arc;
 
-use polyrun_core::engine::{ActionId, Alphabet};
-use polyrun_core::{Action, Diagnostic, Kind, Limit, LimitError, Limits};
+use polyrun_core::{Action, Diagnostic, Limit, LimitError, Limits};
 use polyrun_logic::LogicError;
 use polyrun_logic::engine::{Graph, NodeIx, Valuations};
 
 use super::Automaton;
-use super::progress::{Finding, Progress, Until};
+use super::progress::Finding;
 use arrive::Tasks;
 pub use binders::Binder;
 use binders::{Binders, Match};
@@ -213,7 +213,11 @@ impl ParametricRun {
         }
         for row in &scratch.woken {
             let task = self.parked.task(*row);
-            if !offering.offer_to_loop(task, &mut scratch.arrivals)? {
+            let stays = offering.offer_to_loop(task, &mut scratch.arrivals)?;
+            self.limits
+                .check(Limit::Obligations, task.valuations.excluded_count())
+                .map_err(|error| Diagnostic::new(error.into()))?;
+            if !stays {
                 self.parked.remove(*row);
             }
         }
@@ -258,36 +262,6 @@ impl ParametricRun {
         self.limits
             .check(Limit::Obligations, self.active.len() + self.parked.len())?;
         self.limits.check(Limit::Work, self.trail.len())
-    }
-
-    /// Takes the next `events` of a run that has not ended.
-    pub(super) fn read(
-        &mut self,
-        scratch: &mut Scratch,
-        progress: &mut Progress,
-        alphabet: &Alphabet,
-        events: &[ActionId],
-        until: Until,
-    ) -> Result<(), LogicError> {
-        const LOOK_AHEAD: usize = 16;
-        for chunk in events.chunks(LOOK_AHEAD) {
-            if until == Until::Ended {
-                prefetch(alphabet, chunk);
-            }
-            for id in chunk {
-                if alphabet.kind(*id) != Kind::External {
-                    progress.position += 1;
-                    continue;
-                }
-
-                let finding = self.step(scratch, alphabet.action(*id), progress.position + 1)?;
-                progress.advance(finding);
-                if finding.has_ended || (finding.is_no && until == Until::NoOrEnded) {
-                    return Ok(());
-                }
-            }
-        }
-        Ok(())
     }
 
     #[inline]
@@ -397,19 +371,5 @@ impl Offering<'_> {
             },
         )?;
         Ok(stays)
-    }
-}
-
-/// With many distinct actions, each is a miss in the processor's cache. Touching several together
-/// lets it overlap them.
-#[inline]
-fn prefetch(alphabet: &Alphabet, events: &[ActionId]) {
-    for id in events {
-        let action = alphabet.action(*id);
-        black_box((
-            alphabet.kind(*id),
-            action.name().map(|name| name.bytes().next()),
-            action.args().first().map(std::mem::discriminant),
-        ));
     }
 }

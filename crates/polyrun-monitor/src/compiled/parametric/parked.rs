@@ -1,7 +1,8 @@
 //! The obligations that [loop](super::loops), indexed by the values that they wait for.
 //!
 //! `[(!close(x))*.open(x)]ff` with `x = 7` is filed under `7`, and only `close(7)` or `open(7)` wakes
-//! it. With `x` unknown it is filed under no value, and any `close` or `open` does.
+//! it. With `x` unknown it is filed under no value, and any `close` or `open` does. A guard that orders a value has
+//! [an index of its own](super::thresholds).
 //!
 //! # Invariants
 //! - A row is in the bucket of each key of its loop, and in the one that finds the rows that are like it.
@@ -21,6 +22,7 @@ use smallvec::SmallVec;
 
 use super::Task;
 use super::loops::{LoopIx, Loops, Trigger, Variables};
+use super::thresholds::{Ordered, Rank};
 
 index_type!(pub(super) RowIx);
 
@@ -29,6 +31,7 @@ struct Row {
     task: Task,
     /// The digest of each of its buckets, and its position there.
     filings: SmallVec<[(u64, u32); 2]>,
+    ranks: Box<[Rank]>,
 }
 
 /// The rows of one loop that have the same variables unknown.
@@ -84,6 +87,7 @@ pub(super) struct Parked {
     rows: Vec<Option<Row>>,
     free: Vec<RowIx>,
     buckets: HashMap<u64, SmallVec<[RowIx; 2]>>,
+    ordered: Ordered,
     /// Those that have had a row, sorted.
     groups: Vec<Group>,
     /// If names are fresh: for a variable of a loop, the [places](Value::name_places) that they have had in it.
@@ -105,6 +109,7 @@ impl Parked {
             self.buckets = HashMap::default();
         }
         self.buckets.clear();
+        self.ordered.0.clear();
         self.rows.clear();
         self.free.clear();
         self.groups.clear();
@@ -167,7 +172,18 @@ impl Parked {
                 bucket.push(number);
             }
         }
-        self.rows[number.index()] = Some(Row { task, filings });
+        let ordered = loops.get(of).ordered.iter();
+        let ranks: Box<[Rank]> = ordered
+            .map(|position| Rank::new(of, *position, task.valuations.env()))
+            .collect();
+        self.ordered
+            .0
+            .extend(ranks.iter().map(|rank| (*rank, number)));
+        self.rows[number.index()] = Some(Row {
+            task,
+            filings,
+            ranks,
+        });
         None
     }
 
@@ -182,9 +198,11 @@ impl Parked {
     }
 
     pub(super) fn remove(&mut self, row: RowIx) {
-        let filings = std::mem::take(&mut self.row(row).filings);
-        self.rows[row.index()] = None;
+        let Row { filings, ranks, .. } = self.rows[row.index()].take().expect("the row is in use");
         self.free.push(row);
+        for rank in ranks {
+            self.ordered.0.remove(&(rank, row));
+        }
 
         for (digest, position) in filings {
             let Entry::Occupied(mut bucket) = self.buckets.entry(digest) else {
@@ -207,7 +225,7 @@ impl Parked {
     pub(super) fn wake(&self, loops: &Loops, action: &Action, woken: &mut Vec<RowIx>) {
         woken.clear();
         // No loop goes on after an end, and a comparison with a fresh name may fail for any row.
-        let mut triggers = loops.triggers(action).iter();
+        let mut triggers = loops.triggers(action);
         if action.is_end() || !triggers.all(|trigger| self.wake_by(trigger, action, woken)) {
             woken.clear();
             let in_use = (0..self.rows.len()).filter(|row| self.rows[*row].is_some());
@@ -239,6 +257,11 @@ impl Parked {
         });
         if fits != Ok(true) {
             return fits.is_ok();
+        }
+
+        if let Some(threshold) = &trigger.threshold {
+            self.ordered.wake(trigger.of, threshold, action, woken);
+            return true;
         }
 
         let is_comparable = |(position, value): &(usize, &Value)| {

@@ -1,0 +1,165 @@
+//! Live typed events, each with its verdict.
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use fastrand::Rng;
+use polyrun::{Event, LiveVerifier};
+use polyrun_benches::{FORK, NO_TWO_IN_A_ROW, random_run, spell, verifier};
+
+use crate::Target::{AtLeast, AtMost};
+use crate::{Suite, time};
+
+const RUNS: usize = 1_000;
+const LENGTH: usize = 900;
+const BARE: &str = "live/bare table and push";
+
+/// Each run ends on one side of the fork.
+const DECISION: &str = "deterministic any; [any*]exclusive(commit, abort)";
+
+#[derive(Clone, Copy, Event)]
+enum Step {
+    R,
+    S,
+    A,
+    C,
+    Commit,
+    Abort,
+}
+
+/// Everything is timed: opening a run, each event with its verdict, and finishing the run.
+fn observe(live: &LiveVerifier, runs: &[Vec<Step>]) {
+    for events in runs {
+        let mut run = live.open_run();
+        for event in events {
+            assert!(!run.observe(event).expect("a plain event").is_violated());
+        }
+        assert!(!run.finish().expect("a plain run").is_violated());
+    }
+}
+
+fn shared(spec: &str) -> LiveVerifier {
+    verifier(spec).0.share()
+}
+
+fn on_new_runs(spec: &str, runs: &[Vec<Step>]) -> Duration {
+    let live = shared(spec);
+    time(|| observe(&live, runs))
+}
+
+/// A step of the monitor of `[any*.r.r]ff` with its verdict, and a push that keeps the event.
+fn bare(runs: &[Vec<Step>]) -> Duration {
+    let table: Vec<[u32; 6]> = black_box(vec![[1, 0, 0, 0, 0, 0], [2, 0, 0, 0, 0, 0], [2; 6]]);
+    let mut recorded = Vec::new();
+    time(|| {
+        for run in runs {
+            let mut state = 0;
+            recorded.clear();
+            for event in run {
+                state = table[state as usize][*event as usize];
+                recorded.push(*event);
+                assert_ne!(state, 2);
+            }
+            black_box(&recorded);
+        }
+    })
+}
+
+pub(crate) fn events(suite: &mut Suite) {
+    let mut random = Rng::with_seed(1);
+    let mut runs = Vec::new();
+    for _ in 0..RUNS {
+        let mut run = spell(
+            &random_run(&mut random, LENGTH - 1),
+            [Step::R, Step::S, Step::A, Step::C],
+        );
+        run.push(if random.bool() {
+            Step::Commit
+        } else {
+            Step::Abort
+        });
+        runs.push(run);
+    }
+
+    suite.measure(BARE, RUNS * LENGTH, || bare(&runs));
+    for (name, spec, most) in [
+        ("no fork", NO_TWO_IN_A_ROW, 2.0),
+        ("a fork a run", DECISION, 4.0),
+        ("a fork at every fourth event", FORK, 4.0),
+    ] {
+        let new = format!("live/{name}, new runs");
+        suite.measure(&new, RUNS * LENGTH, || on_new_runs(spec, &runs));
+        suite.compare(&new, BARE, AtMost(most));
+
+        let known = format!("live/{name}, known runs");
+        let warm = shared(spec);
+        observe(&warm, &runs);
+        suite.measure(&known, RUNS * LENGTH, || time(|| observe(&warm, &runs)));
+        suite.compare(&known, BARE, AtMost(most));
+    }
+
+    for (name, spec) in [("no fork", NO_TWO_IN_A_ROW), ("a fork a run", DECISION)] {
+        let two = format!("live/{name}, new runs on two threads");
+        suite.measure(&two, RUNS * LENGTH, || {
+            let live = shared(spec);
+            let (ours, theirs) = runs.split_at(RUNS / 2);
+            time(|| {
+                std::thread::scope(|scope| {
+                    scope.spawn(|| observe(&live, theirs));
+                    observe(&live, ours);
+                })
+            })
+        });
+        suite.compare(&format!("live/{name}, new runs"), &two, AtLeast(1.6));
+    }
+
+    #[cfg(feature = "peers")]
+    rtlola(suite, &runs[0]);
+}
+
+#[cfg(feature = "peers")]
+fn rtlola(suite: &mut Suite, run: &[Step]) {
+    use std::convert::Infallible;
+
+    use rtlola_interpreter::input::ArrayFactory;
+    use rtlola_interpreter::monitor::TriggerMessages;
+    use rtlola_interpreter::time::RelativeFloat;
+    use rtlola_interpreter::{ConfigBuilder, Value};
+
+    let spec = "input action: UInt64\ntrigger action == 0 && action.offset(by: -1).defaults(to: 1) == 0 \"two in a row\"";
+    let config = ConfigBuilder::new()
+        .spec_str(spec)
+        .offline::<RelativeFloat>()
+        .with_event_factory::<ArrayFactory<1, Infallible, [Value; 1]>>();
+    let mut monitor = config
+        .with_verdict::<TriggerMessages>()
+        .monitor()
+        .expect("a valid specification");
+
+    let mut clock = Duration::ZERO;
+    let mut alarms = |run: &[Step]| -> usize {
+        let step = |action: &Step| {
+            clock += Duration::from_micros(1);
+            monitor
+                .accept_event([Value::Unsigned(*action as u64)], clock)
+                .expect("a plain event")
+                .event
+                .len()
+        };
+        run.iter().map(step).sum()
+    };
+    assert_eq!(
+        [alarms(run), alarms(&[Step::S, Step::R, Step::R, Step::S])],
+        [0, 1],
+        "it monitors the same property"
+    );
+
+    suite.measure("live/rtlola-interpreter", run.len(), || {
+        time(|| alarms(run))
+    });
+    suite.compare(
+        "live/rtlola-interpreter",
+        "live/no fork, new runs",
+        AtLeast(50.0),
+    );
+}
