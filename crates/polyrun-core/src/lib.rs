@@ -36,7 +36,7 @@ pub use text::Printable;
 /// # Ok::<(), polyrun_core::SyntaxError>(())
 /// ```
 pub mod tree {
-    pub use crate::action::Head;
+    pub use crate::action::{Head, Name};
     pub use crate::pattern::{Args, Atom, Expr, Op, Pattern, Set, Sort, Var};
 }
 
@@ -50,8 +50,8 @@ pub mod engine {
         leb128,
     };
     pub use crate::pattern::{
-        Atom, AtomIndex, Bounds, Condition, Env, Expr, Lane, Matches, Occurrence, Pairs, Renaming,
-        Slot, Var, are_equal, samples,
+        Atom, AtomIndex, Bounds, Condition, Env, Expr, Lane, Matches, Occurrence, Pairs, Precision,
+        Renaming, Slot, Var, are_equal, samples,
     };
     pub use crate::syntax::{
         Bindings, Cursor, Dialect, Mention, Notes, Parsed, Reader, Scope, check_name,

@@ -65,7 +65,7 @@ pub(crate) fn joined<'a>(parts: impl Iterator<Item = &'a Cell<'a>>) -> String {
 #[derive(Clone, Debug, PartialEq)]
 struct Fields {
     positions: Positions,
-    /// That of the actions, which all share it.
+
     head: Head,
 }
 
@@ -84,6 +84,9 @@ pub(crate) fn view_of(text: &str) -> View<'_> {
 pub(crate) struct Actions {
     limits: Limits,
     by_label: HashMap<Box<str>, ActionIx>,
+    /// By the text of a name and of its fields, each after a byte that no text has.
+    by_cells: HashMap<Box<[u8]>, ActionIx>,
+    key: Vec<u8>,
     actions: IndexSet<Action>,
     end: Action,
     /// Which fields gave the arguments of an action with this name and number of them.
@@ -97,6 +100,8 @@ impl Actions {
         Actions {
             limits: *limits,
             by_label: HashMap::default(),
+            by_cells: HashMap::default(),
+            key: Vec::new(),
             actions: IndexSet::default(),
             end: Action::end(0),
             fields_of: HashMap::default(),
@@ -130,6 +135,29 @@ impl Actions {
         match self.by_label.get(label) {
             Some(action) => Ok(*action),
             None => self.of_new_label(label),
+        }
+    }
+
+    /// The action that has come of these `cells`, a name and its fields, if that is [remembered](Self::remember_cells).
+    #[inline]
+    pub(crate) fn of_known_cells<'c>(
+        &mut self,
+        cells: impl Iterator<Item = &'c str>,
+    ) -> Option<ActionIx> {
+        self.key.clear();
+        for cell in cells {
+            self.key.push(u8::MAX);
+            self.key.extend_from_slice(cell.as_bytes());
+        }
+        self.by_cells.get(self.key.as_slice()).copied()
+    }
+
+    /// Notes what has come of the cells that were last asked about.
+    pub(crate) fn remember_cells(&mut self, action: ActionIx) {
+        const MOST: usize = 1 << 16;
+        const LONGEST: usize = 256;
+        if self.by_cells.len() < MOST && self.key.len() <= LONGEST {
+            self.by_cells.insert(self.key.as_slice().into(), action);
         }
     }
 
@@ -191,7 +219,7 @@ impl Actions {
             .entry((name, positions.len()))
             .or_insert_with(|| Fields {
                 positions: positions.clone(),
-                head: Head::Name(label().into()),
+                head: Head::Name(label().as_str().into()),
             });
         if usual.positions != positions {
             return Err(LogErrorKind::AmbiguousFields(label()));
@@ -202,20 +230,6 @@ impl Actions {
             Term::with_head(&usual.head, &arguments),
         )
         .map(Some)
-    }
-
-    /// The action with this `head` and these `arguments`, of which there is at least one.
-    #[inline]
-    pub(crate) fn of_term(
-        &mut self,
-        head: &Head,
-        arguments: &Views<'_>,
-    ) -> Result<ActionIx, LogErrorKind> {
-        add_term(
-            &mut self.actions,
-            &self.limits,
-            Term::with_head(head, arguments),
-        )
     }
 
     /// Takes in the actions of a file that was read apart, and gives their numbers here. If reading it after the others
@@ -286,7 +300,13 @@ impl Actions {
     /// is remembered, since that guards against misreading.
     pub(crate) fn forget_if_many(&mut self) {
         const MANY: usize = 4096;
-        if self.by_label.len().max(self.actions.len()) < MANY + 2 * self.fields_of.len() {
+        if self
+            .by_label
+            .len()
+            .max(self.by_cells.len())
+            .max(self.actions.len())
+            < MANY + 2 * self.fields_of.len()
+        {
             return;
         }
 

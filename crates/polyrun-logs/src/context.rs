@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use polyrun_core::{Gap, GapKind, Limit};
+use polyrun_core::{Action, Gap, GapKind, Limit};
 
 use crate::actions::{ActionIx, Actions, Cell};
 use crate::cases::{Case, Event, PART_SEPARATOR};
@@ -180,7 +180,10 @@ impl Context {
 
     /// The action of an event; `None` if it has none.
     #[inline]
-    fn action_of(&mut self, cells: &[Cell<'_>]) -> Result<Option<ActionIx>, LogErrorKind> {
+    pub(crate) fn action_of(
+        &mut self,
+        cells: &[Cell<'_>],
+    ) -> Result<Option<ActionIx>, LogErrorKind> {
         let action = self.actions.of_event(&self.columns.wanted, cells)?;
         if let (Some(action), Some(position)) = (action, self.columns.transition) {
             self.watch_lifecycle(action, &cells[position].text);
@@ -258,7 +261,13 @@ impl Context {
         let file = &mut self.file;
         file.has_events = true;
         if let Some(feed) = &mut self.feed {
-            return feed.add_event(name, self.actions.get(action), time, &mut file.clock, line);
+            return feed.add_event(
+                name,
+                self.actions.get(action).clone(),
+                time,
+                &mut file.clock,
+                line,
+            );
         }
         file.cases.push(
             name,
@@ -267,6 +276,23 @@ impl Context {
             &mut file.clock,
             &self.options.limits,
         )
+    }
+
+    /// Adds an action without a time to the one run of a file. A stream has no use for its number.
+    #[inline]
+    pub(crate) fn file_new_action(
+        &mut self,
+        action: Action,
+        line: u64,
+    ) -> Result<(), LogErrorKind> {
+        let Some(feed) = &mut self.feed else {
+            let action = self.actions.add(action)?;
+            return self.file_action("", action, Time::NONE, line);
+        };
+
+        action.check_length(&self.options.limits)?;
+        self.file.has_events = true;
+        feed.add_event("", action, Time::NONE, &mut self.file.clock, line)
     }
 
     /// Adds an event to a run whose events stand together.

@@ -61,6 +61,8 @@ pub(crate) struct Input<'a> {
     pub(crate) saw_windows_1252: bool,
     /// Whether [`look_ahead`](Self::look_ahead) has given the last line its end.
     has_added_end: bool,
+    /// A failure of the source, which waits until the lines before it have been looked at.
+    failure: Option<io::Error>,
 }
 
 impl<'a> Input<'a> {
@@ -81,6 +83,7 @@ impl<'a> Input<'a> {
             lines: 0,
             saw_windows_1252: false,
             has_added_end: false,
+            failure: None,
         })
     }
 
@@ -118,6 +121,9 @@ impl<'a> Input<'a> {
 
     /// Appends what the source has ready, which may be nothing that can be decoded yet, and says whether the input has ended.
     fn append(&mut self) -> Result<bool, LogErrorKind> {
+        if let Some(error) = self.failure.take() {
+            return Err(error.into());
+        }
         self.limits.check(
             Limit::LineLength,
             self.passed + self.position - self.record_start,
@@ -125,7 +131,8 @@ impl<'a> Input<'a> {
 
         let start = self.buffer.len();
         self.buffer.append(&mut self.held);
-        let length = read_some(&mut self.source, &mut self.buffer, CHUNK)?;
+        let length = read_some(&mut self.source, &mut self.buffer, CHUNK)
+            .inspect_err(|_| self.buffer.truncate(start))?;
         self.limits
             .check(Limit::InputSize, self.passed + self.buffer.len())?;
 
@@ -166,12 +173,19 @@ impl<'a> Input<'a> {
         self.buffer.extend_from_slice(&raw[from..]);
     }
 
-    /// At least the next `length` bytes, or all that are left, without consuming them.
+    /// At least the next `length` bytes, or all that can be read, without consuming them.
     pub(crate) fn look_ahead(&mut self, length: usize) -> Result<Ahead<'_>, LogErrorKind> {
         self.discard_read();
+        let is_new = self.failure.is_none();
         let mut has_ended = false;
         while self.buffer.len() < length && !has_ended {
-            has_ended = self.append()?;
+            match self.append() {
+                Err(LogErrorKind::Io(error)) if is_new && self.buffer.contains(&b'\n') => {
+                    self.failure = Some(error);
+                    break;
+                }
+                outcome => has_ended = outcome?,
+            }
         }
 
         if has_ended && !self.buffer.ends_with(b"\n") {
@@ -186,7 +200,13 @@ impl<'a> Input<'a> {
         })
     }
 
-    /// Consumes `length` bytes that [`look_ahead`](Self::look_ahead) gave.
+    /// What has been read and not consumed.
+    #[inline]
+    pub(crate) fn buffered(&self) -> &[u8] {
+        &self.buffer[self.position..]
+    }
+
+    /// Consumes `length` bytes that have been looked at.
     pub(crate) fn skip(&mut self, length: usize) {
         self.position += length;
         self.start_record();

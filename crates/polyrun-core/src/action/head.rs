@@ -1,7 +1,9 @@
 //! The form of an action, which patterns share.
 
 use std::fmt;
-use std::sync::Arc;
+use std::ops::Deref;
+
+use smol_str::SmolStr;
 
 use crate::text::{Style, write_joined};
 
@@ -10,7 +12,7 @@ use crate::text::{Style, write_joined};
 #[non_exhaustive]
 pub enum Head {
     /// `name` or `name(…)`
-    Name(Arc<str>),
+    Name(Name),
     /// `address?payload`
     Input,
     /// `address!payload`
@@ -21,7 +23,26 @@ pub enum Head {
     End,
 }
 
+/// The name of an action. A short one needs no allocation, and threads share nothing through it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Name(SmolStr);
+
+impl From<&str> for Name {
+    fn from(name: &str) -> Name {
+        Name(name.into())
+    }
+}
+
+impl Deref for Name {
+    type Target = str;
+    #[inline]
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
 impl Head {
+    #[inline]
     pub(crate) fn name(&self) -> Option<&str> {
         match self {
             Head::Name(name) => Some(name),

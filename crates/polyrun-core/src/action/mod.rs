@@ -2,6 +2,7 @@
 //!
 //! Reading an action from its label takes the parser, so that is in `syntax::label`.
 
+mod arguments;
 mod convert;
 mod head;
 mod number;
@@ -16,8 +17,9 @@ use std::sync::Arc;
 use crate::limits::{Limit, LimitError, Limits};
 use crate::text::Style;
 
+use arguments::Arguments;
 pub use convert::ToValue;
-pub use head::Head;
+pub use head::{Head, Name};
 pub use number::Decimal;
 pub use value::{Constructor, Value};
 
@@ -38,7 +40,7 @@ pub struct Action(Arc<Parts>);
 struct Parts {
     hash: u64,
     head: Head,
-    args: Box<[Value]>,
+    args: Arguments,
 }
 
 /// A label with terms nested deeper than this is plain text.
@@ -52,7 +54,7 @@ pub(crate) fn label_limits() -> Limits {
 
 impl Action {
     pub(crate) fn from_parts(head: Head, args: impl IntoIterator<Item = Value>) -> Self {
-        let args: Box<[Value]> = args.into_iter().collect();
+        let args: Arguments = args.into_iter().collect();
         let hash = view::digest(&head, &args);
         Action(Arc::new(Parts { hash, head, args }))
     }
@@ -136,7 +138,7 @@ impl Action {
     pub fn to_value(&self) -> Value {
         let args = self.args().iter().cloned();
         let form = match self.head() {
-            Head::Name(name) => return Value::compound(Constructor::Term(name.clone()), args),
+            Head::Name(name) => return Value::compound(Constructor::Term((**name).into()), args),
             Head::Input => "?",
             Head::Output => "!",
             Head::Extrusion => "!^",
@@ -146,6 +148,7 @@ impl Action {
     }
 
     /// The name, unless this is an input, an output or an end.
+    #[inline]
     pub fn name(&self) -> Option<&str> {
         self.head().name()
     }

@@ -145,8 +145,9 @@ impl std::fmt::Debug for View<'_> {
     }
 }
 
-fn build(parts: &dyn Parts) -> Vec<Value> {
-    let mut values = Vec::with_capacity(parts.count());
+#[inline]
+fn build(parts: &dyn Parts) -> SmallVec<[Value; 2]> {
+    let mut values = SmallVec::new();
     parts.each(&mut |part| values.push(part.into_value()));
     values
 }
@@ -190,6 +191,15 @@ pub(super) fn digest(head: &Head, args: &[Value]) -> u64 {
         feed(arg, &mut hasher);
     }
     hasher.finish()
+}
+
+impl Action {
+    /// The action `name(arguments…)`, which has at least one.
+    #[doc(hidden)]
+    #[inline]
+    pub fn of_views<'a>(name: &str, arguments: impl Iterator<Item = View<'a>>) -> Action {
+        Action::from_parts(Head::Name(name.into()), arguments.map(View::into_value))
+    }
 }
 
 /// One variant of a derived event. It is a `static`.
@@ -283,7 +293,7 @@ impl<'a> Term<'a> {
         Action(Arc::new(super::Parts {
             hash: self.digest,
             head: self.head.clone(),
-            args: build(self.arguments).into(),
+            args: build(self.arguments).into_iter().collect(),
         }))
     }
 

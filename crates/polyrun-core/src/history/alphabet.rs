@@ -91,6 +91,11 @@ impl Alphabet {
         Ok(ActionId::new(position))
     }
 
+    /// Makes room for so many `more` actions.
+    pub fn reserve(&mut self, more: usize) {
+        self.actions.reserve(more);
+    }
+
     /// The declarations in force.
     pub fn declarations(&self) -> &Declarations {
         &self.declarations

@@ -63,16 +63,10 @@ impl Path {
         self.stretches[self.stretch_at(depth)].node_at(depth)
     }
 
-    /// The nodes from that at `depth` back to the root.
+    /// The depth from which the nodes up to that at `depth` are consecutive.
     #[inline]
-    pub fn back_from(&self, depth: usize) -> impl Iterator<Item = NodeId> + '_ {
-        let mut stretch = self.stretch_at(depth);
-        (0..depth + 1).rev().map(move |depth| {
-            if depth < self.stretches[stretch].depth {
-                stretch -= 1;
-            }
-            self.stretches[stretch].node_at(depth)
-        })
+    pub fn stretch_start(&self, depth: usize) -> usize {
+        self.stretches[self.stretch_at(depth)].depth
     }
 
     #[inline]

@@ -1,8 +1,29 @@
 //! Finds, among many patterns, those that an action may match.
 
 use super::atom::Atom;
+use super::declarations::Declarations;
 use crate::action::{Action, Head};
 use crate::collections::HashMap;
+
+/// How much of a pattern an index goes by.
+#[derive(Clone, Copy, Debug)]
+pub enum Precision {
+    /// A pattern that is one action is filed under that.
+    Action,
+    /// Only its name counts, since an action may have a fresh name in place of the value that it asks for.
+    Name,
+}
+
+impl Precision {
+    /// The most that `declarations` allow.
+    pub fn under(declarations: &Declarations) -> Precision {
+        if declarations.has_fresh() {
+            Precision::Name
+        } else {
+            Precision::Action
+        }
+    }
+}
 
 /// Items, each filed under a pattern.
 #[derive(Clone, Debug)]
@@ -23,18 +44,30 @@ impl<T> Default for AtomIndex<T> {
 impl<T> AtomIndex<T> {
     /// Files `item` under `atom`.
     pub fn insert(&mut self, atom: &Atom, item: T) {
-        match atom.to_action() {
-            Some(action) => self.by_action.entry(action).or_default().push(item),
-            None => self.insert_by_name(atom, item),
+        self.insert_under(Precision::Action, atom, item);
+    }
+
+    /// The same, with this `precision`.
+    pub fn insert_under(&mut self, precision: Precision, atom: &Atom, item: T) {
+        match (precision, atom.to_action()) {
+            (Precision::Action, Some(action)) => {
+                self.by_action.entry(action).or_default().push(item)
+            }
+            _ => self
+                .by_head
+                .entry(atom.head.clone())
+                .or_default()
+                .push(item),
         }
     }
 
-    /// Files `item` under every action that has the name of `atom`, for where arguments may be renamed.
-    pub fn insert_by_name(&mut self, atom: &Atom, item: T) {
-        self.by_head
-            .entry(atom.head.clone())
-            .or_default()
-            .push(item);
+    /// The number of items that an action which has any has on average.
+    pub fn mean_candidates(&self) -> usize {
+        let lists = || self.by_action.values().chain(self.by_head.values());
+        lists()
+            .map(Vec::len)
+            .sum::<usize>()
+            .div_ceil(lists().count().max(1))
     }
 
     /// The items whose patterns match `action`, and perhaps others with its name.

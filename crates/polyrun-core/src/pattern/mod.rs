@@ -31,7 +31,7 @@ pub use error::DataError;
 pub use expr::Expr;
 pub use fit::are_equal;
 pub use fresh::Renaming;
-pub use index::AtomIndex;
+pub use index::{AtomIndex, Precision};
 pub use lanes::Lane;
 pub use matching::Matches;
 pub use op::Op;

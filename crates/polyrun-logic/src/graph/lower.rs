@@ -82,6 +82,7 @@ impl Graph {
             root: NodeIx::new(0),
             labels: IndexSet::default(),
             label_index: Default::default(),
+            hubs: Default::default(),
             live: Vec::new(),
             applications: HashMap::default(),
             source: source.clone(),

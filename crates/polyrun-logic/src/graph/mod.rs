@@ -14,6 +14,7 @@
 //! - No call that changes a parameter lies on a cycle without a modality.
 
 mod checkpoints;
+mod hubs;
 mod labels;
 mod live;
 mod lower;
@@ -23,7 +24,7 @@ mod raise;
 mod ranges;
 mod transform;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -134,6 +135,8 @@ pub struct Graph {
     root: NodeIx,
     labels: IndexSet<ActionSet>,
     label_index: LabelIndex,
+    /// Found when a monitor first asks. The graph does not change after that.
+    hubs: OnceLock<HashMap<NodeIx, hubs::Hub>>,
     /// The slots that each node can still read, sorted; empty without data.
     live: Vec<Vec<Slot>>,
     /// The uses of definitions whose formulas start at each node, innermost first.
@@ -185,6 +188,7 @@ impl Graph {
     #[must_use]
     pub fn without_disjunctions(&self) -> Graph {
         let mut graph = self.clone();
+        graph.hubs.take();
         for node in &mut graph.nodes {
             if let Node::Or(..) = node {
                 *node = Node::Constant(true);

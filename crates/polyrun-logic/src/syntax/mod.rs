@@ -49,6 +49,16 @@ impl Formula {
         &self.tree
     }
 
+    /// The same formula, whose errors mark no place. To find a line takes time in the length of the whole text.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_source(&self) -> Formula {
+        Formula {
+            source: "".into(),
+            ..self.clone()
+        }
+    }
+
     /// A text of the formula, and what it names: its own, or else its printed form.
     #[doc(hidden)]
     pub fn notes(&self, limits: &Limits) -> Option<(Arc<str>, Arc<Notes>)> {

@@ -60,6 +60,7 @@ struct OpenCase {
     timeline: Timeline,
     doubt: Option<Doubt>,
     length: u32,
+    /// If that had a time.
     last_action: Option<Action>,
     last_line: u64,
 }
@@ -121,16 +122,18 @@ impl Feed {
     pub(crate) fn add_event(
         &mut self,
         name: &str,
-        action: &Action,
+        action: Action,
         time: Time<'_>,
         clock: &mut Clock,
         line: u64,
     ) -> Result<(), LogErrorKind> {
-        let Some(position) = self
-            .open
-            .get_index_of(name)
-            .or_else(|| self.open_case(name, line))
-        else {
+        let is_first = self.open.first().is_some_and(|(first, _)| **first == *name);
+        let known = if is_first {
+            Some(0)
+        } else {
+            self.open.get_index_of(name)
+        };
+        let Some(position) = known.or_else(|| self.open_case(name, line)) else {
             self.events_given_up += 1;
             return Ok(());
         };
@@ -138,11 +141,12 @@ impl Feed {
         let case = &mut self.open[position];
         let place = Place {
             position: case.length,
-            is_repeat: case.last_action.as_ref() == Some(action),
+            is_repeat: case.last_action.as_ref() == Some(&action),
         };
         case.timeline.add(place, time, clock, || shown(name))?;
         case.length = case.length.saturating_add(1);
-        case.last_action = Some(action.clone());
+        case.last_action =
+            (!matches!(time, Time::Checked { text: "", .. })).then(|| action.clone());
         case.last_line = line;
 
         if let Some(doubt) = case.timeline.doubt(case.length as usize, clock)
@@ -151,9 +155,10 @@ impl Feed {
             let gap = Gap::new(self.name.clone(), doubt.of_case(&shown(name)));
             self.news.push(News::Gap(case.run, Box::new(gap)));
         }
-        self.news.push(News::Event(case.run, action.clone(), line));
+        let ends = self.end_at.as_ref().filter(|ends| ends.contains(&action));
+        self.news.push(News::Event(case.run, action, line));
 
-        if let Some(ends) = self.end_at.as_ref().filter(|ends| ends.contains(action)) {
+        if let Some(ends) = ends {
             case.complete(&self.name, &mut self.news);
             self.open.swap_remove_index(position);
             let restarted = || Gap::new(self.name.clone(), GapKind::Restarted(ends.to_string()));
@@ -256,7 +261,8 @@ impl Feed {
         }
 
         let news = if self.is_settled {
-            std::mem::take(&mut self.news)
+            let room = self.news.len();
+            std::mem::replace(&mut self.news, Vec::with_capacity(room))
         } else {
             Vec::new()
         };

@@ -1,9 +1,6 @@
 //! Rows without a header, each a name and then its arguments, as first-order monitors read them.
 
-use polyrun_core::Limit;
-use polyrun_core::engine::HashMap;
-use polyrun_core::engine::view::Views;
-use polyrun_core::tree::Head;
+use polyrun_core::{Action, Limit};
 
 use super::source::{Found, LineFormat, is_comment};
 use super::table::Splitter;
@@ -22,11 +19,7 @@ pub(super) struct Tuples {
     is_open: bool,
     /// The number of empty columns before the names, as the first row has them.
     margin: Option<usize>,
-    /// The heads of recent names, which their actions share.
-    heads: HashMap<Box<str>, Head>,
 }
-
-const MOST_HEADS: usize = 1 << 10;
 
 impl LineFormat for Tuples {
     fn read(
@@ -85,27 +78,13 @@ impl LineFormat for Tuples {
             return Err(LogErrorKind::NoAction);
         }
 
-        let name = cell(first);
-        let mut arguments = Views::new();
-        for position in first + 1..=last {
-            arguments.push(view_of(trim(record.cell(position))));
+        if first == last {
+            let action = context.actions.of_label(&cell(first))?;
+            context.file_action("", action, Time::NONE, number)?;
+        } else {
+            let arguments = (first + 1..=last).map(|position| view_of(trim(record.cell(position))));
+            context.file_new_action(Action::of_views(&cell(first), arguments), number)?;
         }
-
-        let action = match self.heads.get(&*name) {
-            _ if arguments.is_empty() => context.actions.of_label(&name)?,
-            Some(head) => context.actions.of_term(head, &arguments)?,
-            None => {
-                if self.heads.len() == MOST_HEADS {
-                    self.heads.clear();
-                }
-                let head = self
-                    .heads
-                    .entry((*name).into())
-                    .or_insert(Head::Name((*name).into()));
-                context.actions.of_term(head, &arguments)?
-            }
-        };
-        context.file_action("", action, Time::NONE, number)?;
         Ok(None)
     }
 

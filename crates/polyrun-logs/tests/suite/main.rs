@@ -7,4 +7,5 @@ mod order;
 mod saving;
 mod services;
 mod support;
+mod threads;
 mod values;

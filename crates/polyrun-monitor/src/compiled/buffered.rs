@@ -1,10 +1,11 @@
 //! A monitor for one run at a time, whose events are numbers in a buffer.
 
+use polyrun_core::Action;
 use polyrun_core::engine::{ActionId, Alphabet, NodeId, Trie};
 use polyrun_logic::LogicError;
 
 use super::progress::Until;
-use super::{Automaton, Cache, Memory, RunState, Status};
+use super::{Automaton, Cache, Mark, Memory, RunState, Status};
 
 /// How much of a run joins the history.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -86,6 +87,17 @@ impl BufferedMonitor {
     pub fn read_all(&mut self, alphabet: &Alphabet, trace: &[ActionId]) -> Result<(), LogicError> {
         self.run
             .read(&mut self.cache, alphabet, trace, Until::Ended)
+    }
+
+    /// Takes the event after `mark`. Any before it that have not been read found the monitor [idle](Self::is_idle).
+    pub fn step_at(&mut self, mark: Mark, action: &Action) -> Result<(), LogicError> {
+        self.run.pass_to(mark);
+        self.run.step(&mut self.cache, action).map(drop)
+    }
+
+    /// As [`RunState::is_idle`].
+    pub fn is_idle(&mut self) -> bool {
+        self.run.is_idle(&mut self.cache)
     }
 
     /// Reads `trace` up to the first `no`, and says whether there is one.

@@ -1,5 +1,7 @@
 //! What is known about one history, in the form that suits the monitor's engine.
 
+use std::ops::Range;
+
 use polyrun_core::engine::{ActionId, Alphabet, NodeId, Path, Trie};
 use polyrun_logic::LogicError;
 use polyrun_monitor::engine::{BufferedMonitor, CauseIx, Classes};
@@ -47,6 +49,8 @@ impl<'a> Stored<'a> {
 pub(super) struct Journal {
     /// Nodes, with the sets that they had.
     pub(super) sets: Vec<(NodeId, SetIx)>,
+    /// Consecutive nodes that had none.
+    pub(super) unseen: Vec<Range<usize>>,
     /// The number of answers that were added.
     pub(super) answers: usize,
     /// The causes of the run that were noted as failed.
@@ -80,7 +84,7 @@ impl Knowledge {
     ) -> Result<bool, LogicError> {
         match (self, run.parametric()) {
             (Knowledge::Sets(sets), None) => {
-                classes.catch_up(stored.alphabet);
+                classes.cover(stored.alphabet, stored.trace);
                 Ok(sets.update(classes, stored, journal))
             }
             (Knowledge::Answers(answers), Some(run)) => {

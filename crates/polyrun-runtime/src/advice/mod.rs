@@ -6,6 +6,7 @@ mod columns;
 mod cure;
 mod evidence;
 mod occurred;
+mod spelling;
 
 use std::sync::Arc;
 
@@ -21,7 +22,8 @@ use occurred::usual_spelling;
 pub(crate) use columns::unused_columns;
 pub(crate) use cure::Cure;
 pub(crate) use evidence::{internal_by_default, unmarked_fresh};
-pub(crate) use occurred::{CLOSE, Occurred, likeness};
+pub(crate) use occurred::Occurred;
+pub(crate) use spelling::{CLOSE, likeness};
 
 /// The warnings that are given about one specification. A generated one could have thousands.
 pub(crate) const MOST: usize = 20;
@@ -117,8 +119,7 @@ impl<'a> Advice<'a> {
             {
                 continue;
             }
-            let is_seen =
-                occurred.values().all.contains(constant) || notes.given.contains(constant);
+            let is_seen = occurred.has_value(constant) || notes.given.contains(constant);
             if matches!(constant, Value::Text(_)) && !is_seen {
                 self.suspect(Suspicion::UnseenConstant(constant.clone()), *span);
             }
@@ -176,7 +177,7 @@ impl<'a> Advice<'a> {
         let other = match odd {
             Some(odd) => Some(odd.value.clone()),
             None => {
-                usual.filter(|usual| values.all.contains(usual) && !values.all.contains(constant))
+                usual.filter(|usual| occurred.has_value(usual) && !occurred.has_value(constant))
             }
         };
         let Some(other) = other else {

@@ -5,14 +5,7 @@ use std::cell::OnceCell;
 use polyrun_core::engine::{Atom, Decimal, HashMap, HashSet, IndexMap, is_name};
 use polyrun_core::{Action, Value};
 
-/// The [`likeness`] from which one text may be a misspelling of another.
-pub(crate) const CLOSE: f64 = 0.6;
-
-/// From 0 to 1: how alike two texts start, whatever their letter case.
-pub(crate) fn likeness(one: &str, other: &str) -> f64 {
-    let short = |text: &str| format!("{text:.100}").to_lowercase();
-    strsim::normalized_damerau_levenshtein(&short(one), &short(other))
-}
+use super::spelling::{BY_NAME, CLOSE, Spelling, likeness};
 
 /// The usual spelling of a text that looks like a number or a truth: 500 for `"500"`, `1.5` for
 /// `1.50`, and true for `True`. `None` if `value` is spelled the usual way.
@@ -56,7 +49,7 @@ pub(super) struct Oddity<'a> {
 /// The arguments of the actions, at any depth.
 #[derive(Default)]
 pub(super) struct Values<'a> {
-    pub(super) all: HashSet<&'a Value>,
+    all: OnceCell<HashSet<&'a Value>>,
     /// By their usual spellings.
     pub(super) oddities: IndexMap<Value, Vec<Oddity<'a>>>,
     /// The first, for each name of an action, whose usual spelling occurs too.
@@ -66,7 +59,10 @@ pub(super) struct Values<'a> {
 #[derive(Default)]
 pub(crate) struct Occurred<'a> {
     all: Vec<&'a Action>,
+    /// Those without arguments, of which there is one to a name; and the others.
+    words: HashSet<&'a str>,
     by_name: HashMap<Option<&'a str>, Vec<&'a Action>>,
+    spellings: OnceCell<Vec<Spelling>>,
     /// The first label that starts like a term with this name, and is none.
     almost_terms: HashMap<Option<&'a str>, &'a Action>,
     values: OnceCell<Values<'a>>,
@@ -77,11 +73,10 @@ impl<'a> Occurred<'a> {
         let mut occurred = Occurred::default();
         for action in actions {
             occurred.all.push(action);
-            occurred
-                .by_name
-                .entry(action.name())
-                .or_default()
-                .push(action);
+            match (action.name(), action.args()) {
+                (Some(word), []) => _ = occurred.words.insert(word),
+                (name, _) => occurred.by_name.entry(name).or_default().push(action),
+            }
             if let Some(name) = intended_name(action) {
                 occurred.almost_terms.entry(name).or_insert(action);
             }
@@ -99,8 +94,10 @@ impl<'a> Occurred<'a> {
     }
 
     pub(super) fn matches(&self, atom: &Atom) -> bool {
-        let candidates = self.by_name.get(&atom.name());
-        candidates.is_some_and(|actions| actions.iter().any(|action| atom.may_match(action)))
+        let is_word = atom.args().items().is_empty()
+            && atom.name().is_some_and(|name| self.words.contains(name));
+        let mut candidates = self.by_name.get(&atom.name()).into_iter().flatten();
+        is_word || candidates.any(|action| atom.may_match(action))
     }
 
     /// A label that `atom` might match if it were a term.
@@ -119,16 +116,32 @@ impl<'a> Occurred<'a> {
         is_taken: impl Fn(&Action) -> bool,
     ) -> Option<&Action> {
         const MOST_COMPARED: usize = 10_000;
+        const MOST_MEASURED: usize = 50;
         const MOST_TRIED: usize = 10;
 
         let wanted = atom.plain();
 
+        let own = Spelling::new(&wanted, atom.name());
+
+        // Counting letters is quick, and rules out most.
+        let spell = |action: &&Action| Spelling::new(&action.to_string(), action.name());
+        let spellings = self
+            .spellings
+            .get_or_init(|| self.all.iter().take(MOST_COMPARED).map(spell).collect());
+        let bounded = spellings
+            .iter()
+            .map(|other| own.most_likeness(other))
+            .zip(&self.all);
+        let mut hopeful: Vec<(f64, &&Action)> =
+            bounded.filter(|(bound, _)| *bound >= CLOSE).collect();
+        hopeful.sort_by(|(one, _), (other, _)| other.total_cmp(one));
+
         let mut close: Vec<(f64, &Action)> = Vec::new();
-        for action in self.all.iter().take(MOST_COMPARED) {
+        for (_, action) in hopeful.into_iter().take(MOST_MEASURED) {
             let mut score = likeness(&wanted, &action.to_string());
             // The right name with other arguments is a near miss too.
             if let (Some(one), Some(other)) = (atom.name(), action.name()) {
-                score = score.max(0.9 * likeness(one, other));
+                score = score.max(BY_NAME * likeness(one, other));
             }
             if score >= CLOSE {
                 close.push((score, action));
@@ -146,6 +159,14 @@ impl<'a> Occurred<'a> {
     pub(super) fn values(&self) -> &Values<'a> {
         self.values.get_or_init(|| Values::of(&self.all))
     }
+
+    /// Whether some action has `value`, at any depth.
+    pub(super) fn has_value(&self, value: &Value) -> bool {
+        self.values()
+            .all
+            .get_or_init(|| all_values(&self.all))
+            .contains(value)
+    }
 }
 
 impl<'a> Values<'a> {
@@ -155,7 +176,6 @@ impl<'a> Values<'a> {
         for action in actions {
             for argument in action.args() {
                 argument.walk(&mut |value| {
-                    values.all.insert(value);
                     let oddity = Oddity {
                         value,
                         name: action.name(),
@@ -170,7 +190,11 @@ impl<'a> Values<'a> {
         }
 
         for (usual, oddities) in &values.oddities {
-            if values.all.contains(usual) {
+            if values
+                .all
+                .get_or_init(|| all_values(actions))
+                .contains(usual)
+            {
                 for Oddity { value, name } in oddities {
                     values
                         .mixed
@@ -181,4 +205,12 @@ impl<'a> Values<'a> {
         }
         values
     }
+}
+
+fn all_values<'a>(actions: &[&'a Action]) -> HashSet<&'a Value> {
+    let mut all = HashSet::default();
+    for argument in actions.iter().flat_map(|action| action.args()) {
+        argument.walk(&mut |value| _ = all.insert(value));
+    }
+    all
 }

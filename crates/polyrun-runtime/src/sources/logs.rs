@@ -52,6 +52,7 @@ impl Verifier {
         let mut extraction = Some(log.options().extraction());
         while let Some(run) = log.next_numbered()? {
             self.extractions.extend(extraction.take());
+            self.reserve_actions(log.actions().len() - symbols.len());
             for action in &log.actions()[symbols.len()..] {
                 symbols.push(self.intern(action.clone())?);
             }

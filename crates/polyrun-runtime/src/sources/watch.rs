@@ -202,7 +202,7 @@ impl Session<'_> {
                     }
                 }
                 News::Event(id, action, line) => {
-                    if self.observe(id, &action, line)? && !self.watch.keeps_going {
+                    if self.observe(id, action, line)? && !self.watch.keeps_going {
                         return Ok(true);
                     }
                 }
@@ -232,22 +232,25 @@ impl Session<'_> {
     }
 
     /// Says whether the event completed a violation.
-    fn observe(&mut self, id: RunId, action: &Action, line: u64) -> Result<bool, Error> {
+    fn observe(&mut self, id: RunId, action: Action, line: u64) -> Result<bool, Error> {
         let Some(OpenRun { run, own_gaps }) = self.open.get_mut(&id) else {
             return Ok(false);
         };
         let mut found = Vec::new();
+        let is_end = action.is_end();
         let outcome = run.advance(
-            action,
+            action.into(),
             |origin, number| {
                 set_gaps(origin, &self.gaps, own_gaps);
-                let number = number - u64::from(action.is_end());
+                let number = number - u64::from(is_end);
                 *origin = std::mem::take(origin).with_event_lines(EventLines::of_one(number, line));
             },
             &mut found,
         );
         self.live.deliver(&found);
-        self.tolerate(outcome)?;
+        if outcome.is_err() {
+            self.tolerate(outcome)?;
+        }
         Ok(!found.is_empty())
     }
 

@@ -4,7 +4,7 @@
 //! `[any*.a.b]ff` is until an `a` comes. An event goes to the monitors that name it, and to those that are not idle.
 
 use polyrun_core::Action;
-use polyrun_core::engine::AtomIndex;
+use polyrun_core::engine::{AtomIndex, Precision};
 use polyrun_monitor::Automaton;
 
 /// Up to this many monitors, it is quicker to step them all than to ask which.
@@ -30,14 +30,17 @@ impl Concerns {
         let mut index = AtomIndex::default();
         for (position, automaton) in automata.enumerate() {
             for atom in automaton.graph().labels().flat_map(|label| label.atoms()) {
-                if automaton.declarations().has_fresh() {
-                    index.insert_by_name(atom, position);
-                } else {
-                    index.insert(atom, position);
-                }
+                index.insert_under(Precision::under(automaton.declarations()), atom, position);
             }
         }
         Some(Concerns { index, count })
+    }
+
+    /// Whether most actions concern so few that to step those one event at a time is quicker than for all to read a
+    /// whole run in bulk.
+    pub(super) fn are_sparse(&self) -> bool {
+        const BULK_SPEEDUP: usize = 32;
+        self.index.mean_candidates() * BULK_SPEEDUP <= self.count
     }
 
     /// Adds to `awake` the monitors that `action` concerns, and sorts it.

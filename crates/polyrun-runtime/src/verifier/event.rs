@@ -50,6 +50,17 @@ pub(crate) enum Form<'a> {
     Derived(&'static Variant, &'a dyn Parts),
 }
 
+impl Form<'_> {
+    pub(super) fn borrowed(&self) -> Form<'_> {
+        match *self {
+            Form::Label(label) => Form::Label(label),
+            Form::Action(ref action) => Form::Action(Cow::Borrowed(action)),
+            Form::Symbol(symbol) => Form::Symbol(symbol),
+            Form::Derived(variant, arguments) => Form::Derived(variant, arguments),
+        }
+    }
+}
+
 impl<'a> Observation<'a> {
     #[doc(hidden)]
     #[inline]

@@ -145,24 +145,28 @@ impl Verifier {
 
         let alphabet: &Alphabet = &self.recorder.alphabet;
         for judge in judges {
-            let property = &mut self.properties[judge.goal.property];
-            if property.verdict().is_inconclusive() && judge.analysis.rejects(graph, alphabet) {
+            let position = judge.goal.property;
+            if self.properties[position].verdict().is_inconclusive()
+                && judge.analysis.rejects(graph, alphabet)
+            {
                 match judge.analysis.prove(graph, alphabet, numbered(run, origin)) {
                     Ok(proved) => {
-                        property.decide(verdict_of(proved));
-                        self.newly_decided.push(judge.goal.property);
+                        self.decided
+                            .decide(&mut self.properties, position, verdict_of(proved));
                         judge.counted = self.counters.is_some().then(Default::default);
-                        self.watchers
-                            .retain(|watcher| watcher.property != judge.goal.property);
+                        self.watchers.take_property(&judge.goal);
                     }
-                    Err(error) => outcome = outcome.and(Err(error_of(property.name(), error))),
+                    Err(error) => {
+                        outcome =
+                            outcome.and(Err(error_of(self.properties[position].name(), error)))
+                    }
                 }
             }
             outcome = outcome.and(
                 judge
                     .analysis
                     .check(graph, alphabet)
-                    .map_err(|error| error_of(property.name(), error)),
+                    .map_err(|error| error_of(self.properties[position].name(), error)),
             );
         }
         outcome

@@ -2,6 +2,7 @@
 
 mod comparisons;
 mod concerns;
+mod decided;
 mod event;
 mod hints;
 mod listing;
@@ -18,17 +19,19 @@ mod stored;
 mod tally;
 mod vocabulary;
 mod watch;
+mod watchers;
 
 use polyrun_monitor::{Automaton, Policy};
 use std::collections::BTreeSet;
 use std::fmt;
 
-use polyrun_core::engine::{Alphabet, IndexSet, Path, Trie};
+use polyrun_core::engine::{Alphabet, HashMap, IndexSet, Path, Trie};
 use polyrun_core::{Action, ActionSet, Declarations, History};
 use polyrun_logic::{Property, Reading, Spec};
 use polyrun_report::engine::Totals;
 
 use crate::{Error, PropertyReport, Report, Stop, Verdict, Warning};
+use decided::Decided;
 pub(crate) use event::Form;
 pub use event::{Event, Observation};
 use listing::Listing;
@@ -45,6 +48,7 @@ pub use run::Run;
 use tally::Counter;
 use watch::Goal;
 pub(crate) use watch::{Plan, Watcher};
+use watchers::Watchers;
 
 /// Checks the properties of a specification against any number of runs of one system.
 ///
@@ -66,20 +70,19 @@ pub struct Verifier {
     path: Path,
     provenances: Provenances,
     properties: Vec<PropertyReport>,
-    /// The positions of those to which whole runs have given their verdicts, until someone takes them.
-    newly_decided: Vec<usize>,
+    decided: Decided,
     /// All that is monitored, whether or not it has been decided.
     goals: Vec<Goal>,
     /// Some actions of live runs that the history may lack, for the warnings about properties.
     samples: IndexSet<Action>,
     /// The monitors of the properties that have no verdict yet.
-    pub(crate) watchers: Vec<Watcher>,
+    pub(crate) watchers: Watchers,
     /// In place of watchers, for the properties that are judged on a graph.
     merged: Option<Box<Merged>>,
     /// Under `First`, the monitors that have given a verdict. They still say what is recorded.
     retired: Vec<Watcher>,
-    /// One for each property that has its verdict; `None` once runs are live, as those count themselves.
-    counters: Option<Vec<Counter>>,
+    /// One for each goal that has been proved; `None` once runs are live, as those count themselves.
+    counters: Option<HashMap<usize, Counter>>,
     listing: Option<Listing>,
     pub(crate) options: Options,
     runs: u64,
@@ -173,10 +176,14 @@ impl Verifier {
                     .judges
                     .push(Judge::new(goal.clone(), property)?);
                 options.policy = Policy::All;
+                watchers.push(None);
             } else {
-                watchers.push(Watcher::new(goal).map_err(Error::in_property(property.name()))?);
+                watchers.push(Some(
+                    Watcher::new(goal).map_err(Error::in_property(property.name()))?,
+                ));
             }
         }
+        let watchers = Watchers::new(&goals, watchers, options.policy == Policy::All);
 
         Ok(Verifier {
             recorder: Recorder::new(Alphabet::new(declarations.clone(), limits), limits),
@@ -184,13 +191,13 @@ impl Verifier {
             path: Path::default(),
             provenances: Provenances::default(),
             properties: reports,
-            newly_decided: Vec::new(),
+            decided: Decided::default(),
             goals,
             merged,
             samples: IndexSet::default(),
             watchers,
             retired: Vec::new(),
-            counters: Some(Vec::new()),
+            counters: Some(HashMap::default()),
             listing: options.lists_all.then(Listing::default),
             options,
             runs: 0,
@@ -248,14 +255,7 @@ impl Verifier {
     /// The verdict on the whole specification: that of the first violated property; else
     /// satisfied if every property is, with the evidence for the first; else inconclusive.
     pub fn verdict(&self) -> Verdict {
-        let verdicts = || self.properties.iter().map(PropertyReport::verdict);
-        if let Some(violated) = verdicts().find(|verdict| verdict.is_violated()) {
-            return violated.clone();
-        }
-        match verdicts().next() {
-            Some(first) if verdicts().all(Verdict::is_satisfied) => first.clone(),
-            _ => Verdict::Inconclusive,
-        }
+        self.decided.verdict(&self.properties)
     }
 
     /// The verdict on each property, in the order of the specification.
@@ -284,6 +284,7 @@ impl Verifier {
             has_store: self.has_store(),
         };
         let mut properties = self.properties.clone();
+        self.add_tallies(&mut properties);
         let uncompared = self.add_comparisons(&mut properties);
         self.add_listings(&mut properties);
         Report::counted(totals, properties)
@@ -327,6 +328,12 @@ impl Verifier {
         self.history.len()
     }
 
+    /// Makes room for so many `more` distinct actions.
+    #[cfg(feature = "logs")]
+    pub(crate) fn reserve_actions(&mut self, more: usize) {
+        self.recorder.alphabet.reserve(more);
+    }
+
     #[cfg(not(feature = "sqlite"))]
     fn has_store(&self) -> bool {
         false
@@ -357,13 +364,7 @@ impl Verifier {
 
     fn restart(&mut self) {
         self.recorder.restart();
-        self.restart_monitors();
-    }
-
-    fn restart_monitors(&mut self) {
-        for watcher in &mut self.watchers {
-            watcher.monitor.restart();
-        }
+        self.watchers.restart();
     }
 
     /// Runs `add`. With a history store, the runs that it adds are written together at its end, which

@@ -9,6 +9,7 @@ use polyrun_proof::{Certificate, Claim};
 use super::merged::Visit;
 use super::provenance::{numbered, without_events};
 use super::tally::Counting;
+use super::watchers::Failure;
 use super::{Recorder, Verifier, Watcher};
 use crate::{Error, Evidence, Origin, Verdict};
 
@@ -56,37 +57,37 @@ impl Verifier {
         let trace = &self.recorder.trace[..length];
 
         let mut recorded = Vec::new();
-        for watcher in &mut self.watchers {
-            let monitor = &mut watcher.monitor;
-            let outcome = match policy {
-                Policy::First => monitor.read_first(alphabet, &self.history, trace),
-                _ => monitor.read_all(alphabet, trace).map(|()| None),
-            };
-            let cause = match outcome {
-                Ok(prefix) => {
-                    recorded.extend(prefix);
-                    continue;
-                }
-                Err(cause) => cause,
-            };
+        let outcome = match policy {
+            Policy::First => self.watchers.try_each(|goal, watcher| {
+                let prefix = watcher.monitor.read_first(alphabet, &self.history, trace);
+                recorded.extend(prefix.map_err(|cause| Failure { goal, cause })?);
+                Ok(())
+            }),
+            _ => self.watchers.read_all(alphabet, trace),
+        };
+        let Err(Failure { goal, cause }) = outcome else {
+            return Ok(recorded);
+        };
 
-            let property = self.properties[watcher.property].name().to_owned();
-            let Some(action) = trace.get(monitor.position()) else {
-                return Err(Error::Property {
-                    name: property,
-                    cause,
-                });
-            };
-            let names = self.recorder.renaming.originals();
-            return Err(Error::Event {
-                property,
-                origin: Box::new(origin()),
-                number: monitor.position() + 1,
-                action: Renaming::restore(alphabet.action(*action), &names),
+        let property = self.properties[self.goals[goal].property].name().to_owned();
+        let position = self
+            .watchers
+            .get_mut(goal)
+            .map_or(length, |watcher| watcher.monitor.position());
+        let Some(action) = trace.get(position) else {
+            return Err(Error::Property {
+                name: property,
                 cause,
             });
-        }
-        Ok(recorded)
+        };
+        let names = self.recorder.renaming.originals();
+        Err(Error::Event {
+            property,
+            origin: Box::new(origin()),
+            number: position + 1,
+            action: Renaming::restore(alphabet.action(*action), &names),
+            cause,
+        })
     }
 
     /// Adds the first `length` events of the current run, which every monitor has read, to the
@@ -127,7 +128,8 @@ impl Verifier {
             .add_run(&self.history, run, origin, renaming);
 
         let mut outcome = Ok(());
-        let rejects = |watcher: &mut Watcher| {
+        let mut rejecting = Vec::new();
+        self.watchers.each(|goal, watcher| {
             let monitor = &mut watcher.monitor;
             let added = watcher.analysis.add(
                 monitor,
@@ -136,13 +138,15 @@ impl Verifier {
                 &trace[..length],
                 &self.path,
             );
-            added.unwrap_or_else(|cause| {
-                let name = self.properties[watcher.property].name();
-                outcome = Err(Error::in_property(name)(cause));
-                false
-            })
-        };
-        let rejecting: Vec<Watcher> = self.watchers.extract_if(.., rejects).collect();
+            match added {
+                Ok(true) => rejecting.push(goal),
+                Ok(false) => {}
+                Err(cause) => {
+                    outcome =
+                        Err(Error::in_property(self.properties[watcher.property].name())(cause))
+                }
+            }
+        });
         self.decide(rejecting)?;
         outcome
     }
@@ -191,12 +195,13 @@ impl Verifier {
             alphabet, trace, ..
         } = &self.recorder;
         let mut kept = self.merged.is_some().then_some(trace.len());
-        for watcher in &mut self.watchers {
+        self.watchers.involve_all();
+        self.watchers.each(|_, watcher| {
             let monitor = &mut watcher.monitor;
             monitor.restart();
             if monitor.read_all(alphabet, trace).is_ok() {
                 kept = Some(trace.len());
-                continue;
+                return;
             }
 
             let length = monitor.position();
@@ -204,7 +209,7 @@ impl Verifier {
             if monitor.read_all(alphabet, &trace[..length]).is_ok() && monitor.last_no().is_some() {
                 kept = kept.max(Some(length));
             }
-        }
+        });
 
         if let Some(length) = kept {
             self.insert(length, run, origin)?;
@@ -213,23 +218,28 @@ impl Verifier {
     }
 
     /// Gives their verdicts to the properties whose monitors have rejected the history.
-    fn decide(&mut self, rejecting: Vec<Watcher>) -> Result<(), Error> {
+    fn decide(&mut self, rejecting: Vec<usize>) -> Result<(), Error> {
         let mut outcome = Ok(());
-        for mut watcher in rejecting {
+        for goal in rejecting {
+            let Some(mut watcher) = self.watchers.take(goal) else {
+                continue;
+            };
             match self.prove(&mut watcher) {
                 Ok(evidence) => {
-                    self.properties[watcher.property].decide(Verdict::of(evidence));
-                    self.newly_decided.push(watcher.property);
-                    self.watchers
-                        .retain(|other| other.property != watcher.property);
-                    self.start_counting(&watcher);
+                    self.decided.decide(
+                        &mut self.properties,
+                        watcher.property,
+                        Verdict::of(evidence),
+                    );
+                    self.watchers.take_property(&self.goals[goal]);
+                    self.start_counting(goal, &watcher);
                     if self.options.policy == Policy::First {
                         self.retired.push(watcher);
                     }
                 }
                 // It stays on watch, so that the failure comes up again and is not taken for a clean bill.
                 Err(error) => {
-                    self.watchers.push(watcher);
+                    self.watchers.put_back(goal, watcher);
                     outcome = Err(error);
                 }
             }
@@ -319,9 +329,8 @@ impl Verifier {
 
         self.runs = self.runs.max(run);
         self.events += self.recorder.events();
-        for watcher in &mut self.watchers {
-            watcher.count_run(&self.recorder.trace);
-        }
+        self.watchers
+            .each(|_, watcher| watcher.count_run(&self.recorder.trace));
 
         if self.options.policy == Policy::First {
             self.record_prefixes(prefixes, run, origin, extent)?;
@@ -361,7 +370,7 @@ impl Verifier {
         // Every property analyses every recorded trace, since all judge by the one history what is new.
         prefixes.sort_unstable();
         for prefix in prefixes {
-            self.restart_monitors();
+            self.watchers.restart();
             self.read(Policy::All, prefix, || numbered(run, origin))?;
             let is_whole = prefix == self.recorder.trace.len();
             self.record(

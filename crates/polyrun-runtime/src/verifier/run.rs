@@ -85,27 +85,31 @@ impl<'a> Run<'a> {
         let length = verifier.recorder.trace.len();
         verifier.read(policy, length, || numbered(run, self.origin.as_ref()))?;
 
-        if !verifier.is_graph_decided() || verifier.listing.is_some() {
+        if !verifier.is_graph_decided()
+            || verifier.listing.is_some()
+            || verifier.watchers.has_sleepers()
+        {
             return Ok(true);
         }
 
         let Recorder {
             alphabet, trace, ..
         } = &verifier.recorder;
-        for watcher in &mut verifier.watchers {
+        let mut is_watching = false;
+        verifier.watchers.each(|_, watcher| {
             let monitor = &mut watcher.monitor;
             let has_recorded = policy == Policy::First
                 && matches!(
                     monitor.read_first(alphabet, &verifier.history, trace),
                     Ok(Some(_))
                 );
-            if monitor.ended_at().is_none() && !has_recorded {
-                return Ok(true);
-            }
-        }
+            is_watching |= monitor.ended_at().is_none() && !has_recorded;
+        });
 
-        self.extent = Extent::CutShort;
-        Ok(false)
+        if !is_watching {
+            self.extent = Extent::CutShort;
+        }
+        Ok(is_watching)
     }
 
     /// Adds the run to the history, and gives the [verdict](Verifier::verdict) on all the runs so far.

@@ -11,7 +11,7 @@ use polyrun_proof::engine::Analysis;
 
 use super::provenance::numbered;
 use super::{Recorder, Verifier, Watcher};
-use crate::Origin;
+use crate::{Origin, PropertyReport};
 
 /// Where a run is from. One that is loaded from a store is listed, but not counted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,22 +76,32 @@ fn is_rejected_alone(
 
 impl Verifier {
     /// Call this when `watcher` has given its verdict.
-    pub(super) fn start_counting(&mut self, watcher: &Watcher) {
+    pub(super) fn start_counting(&mut self, goal: usize, watcher: &Watcher) {
         let Some(counters) = &mut self.counters else {
             return;
         };
         let automaton = watcher.analysis.automaton().clone();
         let may_be_alone = automaton.graph().fewest_traces() <= 1;
-        counters.push(Counter {
-            property: watcher.property,
-            monitor: BufferedMonitor::new(&automaton)
-                .ok()
-                .filter(|_| may_be_alone),
-            automaton,
-            analysed: HashMap::default(),
-            count: 0,
-        });
+        counters.insert(
+            goal,
+            Counter {
+                property: watcher.property,
+                monitor: BufferedMonitor::new(&automaton)
+                    .ok()
+                    .filter(|_| may_be_alone),
+                automaton,
+                analysed: HashMap::default(),
+                count: 0,
+            },
+        );
         self.properties[watcher.property].set_tally(0, self.runs);
+    }
+
+    /// A run only updates the tallies of the properties that it involves. This gives the others the number of runs.
+    pub(super) fn add_tallies(&self, properties: &mut [PropertyReport]) {
+        for counter in self.counters.iter().flat_map(HashMap::values) {
+            properties[counter.property].set_tally(counter.count, self.runs);
+        }
     }
 
     /// Call this when the current run has been recorded.
@@ -103,7 +113,10 @@ impl Verifier {
             alphabet, trace, ..
         } = &self.recorder;
         let mut deciding = Vec::new();
-        for counter in counters {
+        for goal in self.watchers.involved() {
+            let Some(counter) = counters.get_mut(goal) else {
+                continue;
+            };
             let prefix = counter.deciding_prefix(alphabet, &self.history, trace);
             counter.count += u64::from(prefix.is_some() && counting == Counting::Observed);
             self.properties[counter.property].set_tally(counter.count, self.runs);

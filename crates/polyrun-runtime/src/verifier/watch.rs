@@ -3,7 +3,7 @@
 use polyrun_core::Declarations;
 use polyrun_core::engine::{ActionId, IndexMap};
 
-use polyrun_logic::{LogicError, LogicErrorKind, Property};
+use polyrun_logic::{Formula, LogicError, LogicErrorKind, Property};
 use polyrun_monitor::Automaton;
 use polyrun_monitor::engine::BufferedMonitor;
 use polyrun_proof::Claim;
@@ -32,18 +32,30 @@ impl Plan {
         declarations: &Declarations,
         options: &Options,
     ) -> Result<Plan, LogicError> {
-        let exact = |claims: &[Claim]| {
-            Ok(Plan {
-                claims: claims.to_vec(),
-                is_approximate: false,
-            })
-        };
         // A monitor written by hand is run as it is: the proof system guards its disjunctions.
         if property.is_monitor() {
-            return exact(&[Claim::Violated]);
+            return Ok(Plan::exact(&[Claim::Violated]));
         }
 
+        // Most errors here are of no interest, so only one that is returned gets its place.
         let formula = property.formula();
+        Plan::of(&formula.without_source(), declarations, options)
+            .or_else(|_| Plan::of(formula, declarations, options))
+    }
+
+    fn exact(claims: &[Claim]) -> Plan {
+        Plan {
+            claims: claims.to_vec(),
+            is_approximate: false,
+        }
+    }
+
+    fn of(
+        formula: &Formula,
+        declarations: &Declarations,
+        options: &Options,
+    ) -> Result<Plan, LogicError> {
+        let exact = |claims: &[Claim]| Ok(Plan::exact(claims));
         let violation = formula.check_monitorable(declarations);
         let satisfaction = formula.negation().check_monitorable(declarations);
         match (violation, satisfaction) {

@@ -8,6 +8,7 @@ mod data;
 mod data_random;
 mod ends;
 mod helpers;
+mod large;
 #[cfg(feature = "tracing")]
 mod layer;
 mod listing;

@@ -1,21 +1,63 @@
 //! Turns the rows under a header into events.
 
 use memchr::memmem::Finder;
+use smallvec::SmallVec;
 
 use super::header::Header;
 use super::records::Record;
-use crate::actions::Cell;
-use crate::columns::Role;
+use crate::actions::{ActionIx, Cell};
+use crate::columns::{Role, Wanted};
 use crate::context::{Context, Filed};
 use crate::error::LogErrorKind;
 
 use crate::order::Time;
 use crate::text::{normalise, trim};
 
+/// Where the cells are, if the case and the action are one column each, and there are no sort keys.
+struct Usual {
+    case: usize,
+    action: usize,
+    fields: Vec<usize>,
+    transition: Option<usize>,
+    day: Option<usize>,
+    time: Option<usize>,
+}
+
+impl Usual {
+    fn of(header: &Header, wanted: &[Wanted]) -> Option<Usual> {
+        let roles: Vec<Role> = wanted.iter().map(|column| column.role).collect();
+        let (
+            [
+                Role::Case,
+                Role::Action,
+                Role::Transition,
+                others @ ..,
+                Role::Day,
+                Role::Time,
+            ],
+            [case, action, transition, fields @ .., day, time],
+        ) = (&roles[..], &header.positions[..])
+        else {
+            return None;
+        };
+        if others.iter().any(|role| *role != Role::Field) {
+            return None;
+        }
+
+        Some(Usual {
+            case: (*case)?,
+            action: (*action)?,
+            fields: fields.iter().copied().collect::<Option<_>>()?,
+            transition: *transition,
+            day: *day,
+            time: *time,
+        })
+    }
+}
+
 pub(super) struct Rows {
     pub(super) header: Header,
-    /// Whether the case and the action are one column each, and there are no fields or sort keys.
-    is_plain: bool,
+    usual: Option<Usual>,
     action_column: Finder<'static>,
     /// An empty vector, whose allocation serves the cells of every row.
     spare: Vec<Cell<'static>>,
@@ -23,19 +65,11 @@ pub(super) struct Rows {
 
 impl Rows {
     pub(super) fn new(header: Header, context: &Context) -> Rows {
-        let roles = context.columns.wanted.iter().map(|column| column.role);
-        let is_plain = roles.eq([
-            Role::Case,
-            Role::Action,
-            Role::Transition,
-            Role::Day,
-            Role::Time,
-        ]);
         let name = header.name_of(context.columns.case.end).unwrap_or("");
         Rows {
             action_column: Finder::new(name).into_owned(),
+            usual: Usual::of(&header, &context.columns.wanted),
             header,
-            is_plain,
             spare: Vec::new(),
         }
     }
@@ -58,36 +92,46 @@ impl Rows {
         } = &self.header;
         let text =
             |position: Option<usize>| position.map_or("", |position| trim(record.cell(position)));
-
-        // The usual row needs no list of cells.
-        if self.is_plain
-            && record.len() == names.len()
-            && let [case, action, transition, day, time] = positions[..]
-        {
-            let name = text(case);
-            let label = text(action);
-            if !name.is_empty() && !label.is_empty() && !self.may_be_header(record) {
-                let action = context.actions.of_label(label)?;
-                context.watch_lifecycle(action, text(transition));
-                let time = Time::Checked {
-                    day: text(day),
-                    text: text(time),
-                };
-                return context.file_action(&normalise(name), action, time, line);
-            }
-        }
-
-        let mut cells: Vec<Cell<'_>> = std::mem::take(&mut self.spare);
-        cells.extend(
+        let cells = || {
             positions
                 .iter()
-                .map(|position| Cell::plain(text(*position))),
-        );
-        self.read_cells(record, &cells, line, context)?;
+                .map(|position| Cell::plain(text(*position)))
+        };
+
+        // The usual row needs no list of cells, and its action has come before.
+        if let Some(usual) = self.usual.as_ref().filter(|_| record.len() == names.len())
+            && let (name, label) = (text(Some(usual.case)), text(Some(usual.action)))
+            && !name.is_empty()
+            && !label.is_empty()
+            && !self.may_be_header(record)
+        {
+            let action = if usual.fields.is_empty() {
+                context.actions.of_label(label)?
+            } else {
+                let fields = usual.fields.iter().map(|position| record.cell(*position));
+                match context
+                    .actions
+                    .of_known_cells([label].into_iter().chain(fields))
+                {
+                    Some(action) => action,
+                    None => new_action(&cells().collect::<SmallVec<[_; 8]>>(), context)?,
+                }
+            };
+            context.watch_lifecycle(action, text(usual.transition));
+            let time = Time::Checked {
+                day: text(usual.day),
+                text: text(usual.time),
+            };
+            return context.file_action(&normalise(name), action, time, line);
+        }
+
+        let mut all: Vec<Cell<'_>> = std::mem::take(&mut self.spare);
+        all.extend(cells());
+        self.read_cells(record, &all, line, context)?;
 
         // Collecting from an empty vector keeps its allocation, and forgets its lifetime.
-        cells.clear();
-        self.spare = cells.into_iter().map(|_| Cell::default()).collect();
+        all.clear();
+        self.spare = all.into_iter().map(|_| Cell::default()).collect();
         Ok(())
     }
 
@@ -148,4 +192,10 @@ impl Rows {
             .flatten()
             .all(|position| has(&names[*position]))
     }
+}
+
+fn new_action(cells: &[Cell<'_>], context: &mut Context) -> Result<ActionIx, LogErrorKind> {
+    let action = context.action_of(cells)?.ok_or(LogErrorKind::NoAction)?;
+    context.actions.remember_cells(action);
+    Ok(action)
 }

@@ -64,6 +64,17 @@ impl Document {
         }
     }
 
+    /// Whether the next element is an attribute of an event.
+    #[inline]
+    pub(super) fn is_in_event(&self) -> bool {
+        self.inside == Inside::Event && self.ignored == 0
+    }
+
+    #[inline]
+    pub(super) fn event_attribute(&mut self, element: &BytesStart<'_>) -> Result<(), LogErrorKind> {
+        self.cells.read_attribute(element, Owner::Event)
+    }
+
     /// Takes in an element without content.
     #[inline]
     pub(super) fn empty(
@@ -72,9 +83,8 @@ impl Document {
         input: &mut Input<'_>,
         context: &mut Context,
     ) -> Result<Found, LogErrorKind> {
-        // Most of a file is this.
-        if self.inside == Inside::Event && self.ignored == 0 {
-            self.cells.read_attribute(element, Owner::Event)?;
+        if self.is_in_event() {
+            self.event_attribute(element)?;
             return Ok(None);
         }
         self.open(element, input, context)?;

@@ -7,7 +7,7 @@ mod document;
 use std::sync::Arc;
 
 use quick_xml::Reader;
-use quick_xml::events::Event;
+use quick_xml::events::{BytesStart, Event};
 
 use super::source::{Found, Source};
 use crate::context::Context;
@@ -45,6 +45,50 @@ pub(super) fn explained(error: quick_xml::Error) -> LogErrorKind {
     }
 }
 
+impl Xes<'_> {
+    /// Most of a file is the attributes of events, as elements without content. Those that lie whole in the buffer and
+    /// hold nothing unusual are read in place. The XML reader has just ended a tag, and never misses them.
+    #[inline]
+    fn read_plain_attributes(&mut self) -> Result<(), LogErrorKind> {
+        let input = self.reader.get_mut();
+        while self.document.is_in_event()
+            && let Some((element, length)) = plain_element(input.buffered())
+        {
+            self.document.event_attribute(&element)?;
+            input.skip(length);
+        }
+        Ok(())
+    }
+}
+
+/// The element without content at the start of `bytes`, and the bytes up to its end.
+#[inline]
+fn plain_element(bytes: &[u8]) -> Option<(BytesStart<'_>, usize)> {
+    const LONGEST: usize = 200;
+
+    let start = bytes
+        .iter()
+        .position(|byte| !matches!(byte, b' ' | b'\t' | b'\n'))?;
+    let tag = bytes[start..].strip_prefix(b"<")?;
+    let content =
+        tag[..memchr::memchr(b'>', tag).filter(|end| *end <= LONGEST)?].strip_suffix(b"/")?;
+
+    // That `>` is in no value if the quotes before it are all double, and pair up.
+    let count = |quote: u8| {
+        content
+            .iter()
+            .fold(0_u8, |count, byte| count + u8::from(*byte == quote))
+    };
+    let name = content.iter().position(|byte| !byte.is_ascii_lowercase())?;
+    if name == 0 || content[name] != b' ' || count(b'"') % 2 == 1 || count(b'\'') > 0 {
+        return None;
+    }
+    Some((
+        BytesStart::from_content(str::from_utf8(content).ok()?, name),
+        start + content.len() + 3,
+    ))
+}
+
 impl Source for Xes<'_> {
     fn next_run(&mut self, context: &mut Context) -> Result<Found, LogErrorKind> {
         loop {
@@ -64,7 +108,8 @@ impl Source for Xes<'_> {
                 }
                 Event::Start(element) => {
                     self.document
-                        .open(element, self.reader.get_mut(), context)?
+                        .open(element, self.reader.get_mut(), context)?;
+                    self.read_plain_attributes()?;
                 }
                 Event::End(_) => found = self.document.close(context)?,
                 Event::Text(text) => self.document.text(text, context)?,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use polyrun_core::engine::{ActionId, Alphabet, IndexSet};
+use polyrun_core::engine::{ActionId, Alphabet, HashMap, IndexSet};
 use polyrun_core::{Action, Kind, index_type};
 use polyrun_logic::engine::{Graph, LabelIx};
 
@@ -23,6 +23,10 @@ pub struct Classes {
     /// The labels of each class, sorted; `None` for [`Class::UNSEEN`].
     labels: IndexSet<Option<Vec<LabelIx>>>,
     by_id: Vec<Class>,
+    /// Some that `by_id` lacks.
+    scattered: HashMap<ActionId, Class>,
+    /// The events that have been covered.
+    events: usize,
     unnamed: Option<Class>,
 }
 
@@ -33,6 +37,8 @@ impl Classes {
             graph: graph.clone(),
             labels: IndexSet::from_iter([None]),
             by_id: Vec::new(),
+            scattered: HashMap::default(),
+            events: 0,
             unnamed: None,
         }
     }
@@ -60,6 +66,37 @@ impl Classes {
             let class = self.classify(alphabet.kind(id), alphabet.action(id));
             self.by_id.push(class);
         }
+    }
+
+    /// Classifies the actions of `events`, and says whether [`by_id`](Self::by_id) now has them. It only
+    /// [catches up](Self::catch_up) once that costs little more than the events have: each of thousands of monitors may
+    /// meet only a few of thousands of actions.
+    #[inline]
+    pub fn cover(&mut self, alphabet: &Alphabet, events: &[ActionId]) -> bool {
+        const FEW: usize = 256;
+
+        self.events += events.len();
+        if alphabet.actions().len() <= FEW + self.events {
+            self.catch_up(alphabet);
+            return true;
+        }
+
+        for id in events {
+            if self.of(*id).is_none() {
+                let class = self.classify(alphabet.kind(*id), alphabet.action(*id));
+                self.scattered.insert(*id, class);
+            }
+        }
+        false
+    }
+
+    /// The class of an action that has been [covered](Self::cover).
+    #[inline]
+    pub fn of(&self, id: ActionId) -> Option<Class> {
+        self.by_id
+            .get(id.index())
+            .or_else(|| self.scattered.get(&id))
+            .copied()
     }
 
     /// The class of the external actions that match no pattern of the formula.

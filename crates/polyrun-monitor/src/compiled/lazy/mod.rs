@@ -17,7 +17,8 @@
 //! - No two fillings of any tables have the same [`Generation`].
 //! - A run always has its [`State`] in full. Its [`StateId`] counts only in the generation that gave
 //!   it, so a run survives an emptied table, and may change to another.
-//! - `entries` has a row of `width` for each of `states`, and `width` exceeds the number of classes.
+//! - `entries` has a row of `width` for each of `states`, and `width` exceeds the number of classes or is
+//!   the widest. The classes from [`SPARSE`] on share one column, which is always unknown.
 //!
 //! # Cost
 //! A known transition is one load. A new one takes time in the size of the formula.
@@ -42,6 +43,9 @@ use state::StateId;
 
 /// What a state, or a remembered action, costs besides its own contents, roughly.
 const OVERHEAD_BYTES: usize = 64;
+
+/// The first class whose transitions are in a hash table, since most states never meet most of so many classes.
+const SPARSE: usize = 254;
 
 /// One filling of one table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +117,7 @@ pub(super) struct LazyDfa {
     /// Entries in a row: a power of two.
     width: usize,
     entries: Vec<StateId>,
+    sparse: HashMap<(StateId, Class), StateId>,
     packed: Packed,
     bytes: usize,
     capacity: usize,
@@ -129,6 +134,7 @@ impl LazyDfa {
             states: IndexSet::default(),
             width: 8,
             entries: vec![StateId::UNKNOWN; StateId::FIRST_ROW],
+            sparse: HashMap::default(),
             packed: Packed::default(),
             bytes: 0,
             capacity: limits.get(Limit::Cache),
@@ -182,9 +188,10 @@ impl LazyDfa {
 
     #[inline]
     fn make_room_for_classes(&mut self) {
-        if self.classes.count() >= self.width {
+        let columns = self.classes.count().min(SPARSE + 1);
+        if columns >= self.width {
             self.clear();
-            self.width = (self.classes.count() + 1).next_power_of_two();
+            self.width = (columns + 1).next_power_of_two();
         }
     }
 
@@ -221,8 +228,9 @@ impl LazyDfa {
     /// Where `from` goes on `class`. This may empty the table, and then only the result is valid.
     #[inline]
     fn transition(&mut self, from: StateId, class: Class) -> StateId {
-        debug_assert!(from.has_row() && class.index() + 1 < self.width);
-        match self.entries[from.offset() + class.index()] {
+        let column = class.index().min(SPARSE);
+        debug_assert!(from.has_row() && column + 1 < self.width);
+        match self.entries[from.offset() + column] {
             StateId::UNKNOWN => self.fill(from, class),
             known => known,
         }
@@ -230,6 +238,10 @@ impl LazyDfa {
 
     #[cold]
     fn fill(&mut self, from: StateId, class: Class) -> StateId {
+        if let Some(known) = self.sparse.get(&(from, class)) {
+            return *known;
+        }
+
         let source = &self.states[from.row(self.width)];
         let target = if class == Class::UNSEEN {
             source.after_unseen()
@@ -243,6 +255,12 @@ impl LazyDfa {
         }
 
         let to = self.number(target);
+        if class.index() >= SPARSE {
+            self.sparse.insert((from, class), to);
+            self.bytes += 32;
+            return to;
+        }
+
         self.entries[from.offset() + class.index()] = to;
         if to.has_row() {
             self.packed.learn(from, class, to);
@@ -275,6 +293,7 @@ impl LazyDfa {
     fn clear(&mut self) {
         self.generation = Generation::fresh();
         self.states.clear();
+        self.sparse.clear();
         self.entries.truncate(StateId::FIRST_ROW);
         self.packed = Packed::default();
         self.bytes = 0;

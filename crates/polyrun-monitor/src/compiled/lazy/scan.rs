@@ -3,7 +3,7 @@
 use polyrun_core::engine::{ActionId, Alphabet};
 
 use super::packed::{BLOCK, Cursor};
-use super::{LazyDfa, LazyRun, StateId};
+use super::{LazyDfa, LazyRun, SPARSE, StateId};
 use crate::compiled::progress::{Progress, Until};
 
 /// A stretch of events whose transitions were all in the table.
@@ -23,12 +23,12 @@ impl LazyDfa {
         mut events: &[ActionId],
         until: Until,
     ) {
-        self.classes.catch_up(alphabet);
+        let is_dense = self.classes.cover(alphabet, events);
         self.make_room_for_classes();
 
         let mut state = self.resume(run);
         while !progress.has_ended {
-            let stretch = self.read_known(state, events, until);
+            let stretch = self.read_known(state, if is_dense { events } else { &[] }, until);
             if stretch.last_no > 0 {
                 progress.last_no = Some(progress.position + stretch.last_no as u64);
             }
@@ -39,7 +39,10 @@ impl LazyDfa {
                 break;
             };
             events = rest;
-            state = self.transition(state, self.classes.by_id()[action.index()]);
+            state = self.transition(
+                state,
+                self.classes.of(*action).expect("the events are covered"),
+            );
             progress.advance(state.finding());
             if until == Until::NoOrEnded && state.is_no() {
                 break;
@@ -73,7 +76,7 @@ impl LazyDfa {
         let mut last_no = 0;
         for action in &events[at.read..] {
             // Adding the class to the base first keeps that addition out of the chain of loads.
-            let next = entries[class_of[action.index()].index()..][at.state.offset()];
+            let next = entries[class_of[action.index()].index().min(SPARSE)..][at.state.offset()];
             if !next.has_row() || (stops_at_no & next.is_no()) {
                 break;
             }

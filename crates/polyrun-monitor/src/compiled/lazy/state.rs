@@ -11,7 +11,7 @@ use crate::compiled::progress::Finding;
 /// A state, in a form that no cache is needed to understand.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct State {
-    /// The prefixes that wait for an action, sorted.
+    /// The prefixes that wait for an action, sorted. A [hub](Graph::hub) stands for all of its own.
     pub(super) prefixes: Arc<[NodeIx]>,
     /// Whether `no` was reached on the way in.
     pub(super) is_no: bool,
@@ -26,10 +26,14 @@ impl State {
     pub(crate) fn after(&self, graph: &Graph, labels: &[LabelIx]) -> State {
         let mut continuations = Vec::new();
         for prefix in self.prefixes.iter() {
-            if let Node::Modal(_, label, next) = graph.node(*prefix)
-                && labels.binary_search(label).is_ok()
-            {
-                continuations.push(*next);
+            match (graph.node(*prefix), graph.hub(*prefix)) {
+                (_, Some(hub)) => {
+                    continuations.extend(labels.iter().flat_map(|label| hub.after(*label)))
+                }
+                (Node::Modal(_, label, next), None) if labels.binary_search(label).is_ok() => {
+                    continuations.push(*next)
+                }
+                _ => {}
             }
         }
         State::closure(graph, continuations)
@@ -78,6 +82,10 @@ impl State {
             match graph.node(node) {
                 Node::Constant(truth) => is_no |= !truth,
                 Node::Modal(..) => prefixes.push(node),
+                _ if let Some(hub) = graph.hub(node) => {
+                    is_no |= hub.has_no;
+                    prefixes.push(node);
+                }
                 other => pending.extend(other.successors()),
             }
         }
@@ -103,7 +111,7 @@ impl State {
 /// Rows start at even offsets, and that of a state at `no` is shifted by one, so the lowest bit
 /// tells. The offsets before the first row are [`UNKNOWN`](Self::UNKNOWN), and the two states that
 /// have ended.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct StateId(u32);
 
 impl StateId {

@@ -4,7 +4,9 @@
 //! `[(!close(x))*.open(x)]ff` does: only `close(x)` and `open(x)` can change anything. Each of those
 //! atoms is a *trigger*, and the variables that it refers to are its *key*.
 
-use polyrun_core::engine::{Atom, AtomIndex, Expr, IndexSet, Occurrence, Slot, Var};
+use std::borrow::Cow;
+
+use polyrun_core::engine::{Atom, AtomIndex, Expr, IndexSet, Occurrence, Precision, Slot, Var};
 use polyrun_core::{Action, Declarations, index_type};
 use polyrun_logic::engine::{Graph, Node, NodeIx};
 
@@ -43,13 +45,33 @@ pub(super) struct Loop {
     /// The prefix that leads back to it.
     pub(super) back: NodeIx,
     /// The other prefixes that conjunctions and recursion alone lead to.
-    pub(super) prefixes: Vec<NodeIx>,
+    prefixes: Vec<NodeIx>,
+    /// If those are many, and none holds an action that it does not name: their positions, by their patterns.
+    by_pattern: Option<AtomIndex<usize>>,
     /// Its parts that take more than that to unfold.
     pub(super) others: Vec<NodeIx>,
     /// The keys of its triggers.
     pub(super) keys: Vec<Variables>,
     /// The positions of the variables that their thresholds order.
     pub(super) ordered: Vec<usize>,
+}
+
+impl Loop {
+    /// Those of its other prefixes that `action` may match, in order.
+    #[inline]
+    pub(super) fn prefixes_for(&self, action: &Action) -> Cow<'_, [NodeIx]> {
+        let Some(index) = &self.by_pattern else {
+            return Cow::Borrowed(&self.prefixes);
+        };
+
+        let mut positions: Vec<usize> = index.candidates(action).copied().collect();
+        positions.sort_unstable();
+        positions.dedup();
+        positions
+            .into_iter()
+            .map(|position| self.prefixes[position])
+            .collect()
+    }
 }
 
 #[derive(Debug)]
@@ -69,8 +91,7 @@ pub(crate) struct Loops {
     loops: Vec<Loop>,
     of_node: Vec<Option<LoopIx>>,
     triggers: AtomIndex<Trigger>,
-    /// Whether an action may have a fresh name in place of a value that a pattern asks for.
-    has_fresh_names: bool,
+    precision: Precision,
     /// For each node, whether there are several ways to come to it without an action.
     is_join: Vec<bool>,
     /// For each label, whether it has a binder.
@@ -103,7 +124,7 @@ impl Loops {
             loops: Vec::new(),
             of_node: vec![None; count],
             triggers: AtomIndex::default(),
-            has_fresh_names: declarations.has_fresh(),
+            precision: Precision::under(declarations),
             is_join: ways_in.into_iter().map(|ways| ways > 1).collect(),
             has_binders: graph
                 .labels()
@@ -169,20 +190,36 @@ impl Loops {
                 slots: slots.into(),
                 threshold,
             };
-            if self.has_fresh_names {
-                self.triggers.insert_by_name(atom, trigger);
-            } else {
-                self.triggers.insert(atom, trigger);
-            }
+            self.triggers.insert_under(self.precision, atom, trigger);
         }
         self.of_node[node.index()] = Some(number);
         self.loops.push(Loop {
             back,
+            by_pattern: self.index(graph, &unfolding.prefixes),
             prefixes: unfolding.prefixes,
             others: unfolding.others,
             keys: keys.into_iter().collect(),
             ordered: ordered.into_iter().collect(),
         });
+    }
+
+    fn index(&self, graph: &Graph, prefixes: &[NodeIx]) -> Option<AtomIndex<usize>> {
+        const FEW: usize = 8;
+        if prefixes.len() <= FEW {
+            return None;
+        }
+
+        let mut index = AtomIndex::default();
+        for (position, prefix) in prefixes.iter().enumerate() {
+            let Node::Modal(_, label, _) = graph.node(*prefix) else {
+                unreachable!("a prefix is a modality")
+            };
+            let set = Some(graph.label(*label)).filter(|set| set.holds_others() == Some(false))?;
+            for atom in set.atoms() {
+                index.insert_under(self.precision, atom, position);
+            }
+        }
+        Some(index)
     }
 
     #[inline]

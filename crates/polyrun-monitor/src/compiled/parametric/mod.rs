@@ -349,7 +349,7 @@ impl Offering<'_> {
     #[inline]
     fn offer_to_loop(&self, task: &mut Task, arrivals: &mut Vec<Task>) -> Result<bool, LogicError> {
         let unfolding = loop_of(self.loops, task);
-        for prefix in &unfolding.prefixes {
+        for prefix in unfolding.prefixes_for(self.event.action).iter() {
             self.offer(*prefix, task, Cow::Borrowed(&task.valuations), arrivals)?;
         }
 

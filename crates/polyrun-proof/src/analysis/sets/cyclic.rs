@@ -59,7 +59,7 @@ impl Sets {
         self.set_of(node).max(EMPTY)
     }
 
-    pub(in crate::analysis) fn rejects_at_root(&self) -> bool {
+    pub(in crate::analysis) fn rejects_at_root(&mut self) -> bool {
         self.root_rejects(&[])
     }
 

@@ -30,6 +30,9 @@ struct User {
     premise: usize,
 }
 
+/// The children that each label holds, and under `None` those that formulas do not see.
+type ByLabel = HashMap<Option<LabelIx>, Vec<NodeId>>;
+
 struct Deriver<'a, Children> {
     sets: &'a Sets,
     classes: &'a Classes,
@@ -37,6 +40,8 @@ struct Deriver<'a, Children> {
     history: &'a Trie,
     children: Children,
     buffer: Vec<NodeId>,
+    /// The latest node with many children.
+    wide: Option<(NodeId, ByLabel)>,
     /// By a set and a flag.
     solutions: HashMap<(SetIx, bool), Solution>,
     goals: BTreeMap<Goal, SmallVec<[User; 1]>>,
@@ -61,6 +66,7 @@ impl Sets {
             history,
             children: history.children(),
             buffer: Vec::new(),
+            wide: None,
             solutions: HashMap::default(),
             goals: BTreeMap::new(),
             explanation: Explanation {
@@ -144,15 +150,54 @@ impl<Children: Fn(NodeId, &mut Vec<NodeId>)> Deriver<'_, Children> {
         }
     }
 
+    /// Fills the buffer with the children of `at` that may serve a prefix with `label`, in order.
+    fn list_children(&mut self, at: NodeId, label: LabelIx) {
+        const FEW: usize = 32;
+
+        if self.wide.as_ref().is_none_or(|(node, _)| *node != at) {
+            (self.children)(at, &mut self.buffer);
+            if self.buffer.len() <= FEW {
+                return;
+            }
+            self.wide = Some((at, self.by_label()));
+        }
+
+        let (_, by_label) = self.wide.as_ref().expect("the node is wide");
+        self.buffer.clear();
+        self.buffer.extend(
+            [Some(label), None]
+                .iter()
+                .filter_map(|key| by_label.get(key))
+                .flatten(),
+        );
+        self.buffer.sort_unstable();
+    }
+
+    fn by_label(&self) -> ByLabel {
+        let mut children = ByLabel::default();
+        for child in &self.buffer {
+            let Some(class) = self.classes.of(self.history.label(*child)) else {
+                continue;
+            };
+            if class == Class::UNSEEN {
+                children.entry(None).or_default().push(*child);
+            }
+            for label in self.classes.labels(class) {
+                children.entry(Some(*label)).or_default().push(*child);
+            }
+        }
+        children
+    }
+
     /// Finds a child because of which the goal's prefix, which is `label` and then `continuation`, rejects.
     fn prove_prefix(&mut self, goal: &Goal, label: LabelIx, continuation: NodeIx) {
-        (self.children)(goal.at, &mut self.buffer);
+        self.list_children(goal.at, label);
         for position in 0..self.buffer.len() {
             let to = self.buffer[position];
             let action = self.history.label(to);
-            let (rule, next) = match self.classes.by_id().get(action.index()) {
-                Some(&Class::UNSEEN) => (Rule::ActI, goal.monitor),
-                Some(class) if self.classes.labels(*class).contains(&label) => {
+            let (rule, next) = match self.classes.of(action) {
+                Some(Class::UNSEEN) => (Rule::ActI, goal.monitor),
+                Some(class) if self.classes.labels(class).contains(&label) => {
                     (Rule::Act, continuation)
                 }
                 _ => continue,

@@ -98,13 +98,24 @@ impl Equations {
     /// What rejects at a node where `seeds` do, beyond `base`.
     pub(super) fn solve(&self, base: &Base, seeds: impl IntoIterator<Item = NodeIx>) -> Solution {
         let mut solution = Solution::default();
-        let mut next = 0;
+        self.extend(base, &mut solution, seeds);
+        solution
+    }
+
+    /// Adds to `solution` what follows from more `seeds`.
+    pub(super) fn extend(
+        &self,
+        base: &Base,
+        solution: &mut Solution,
+        seeds: impl IntoIterator<Item = NodeIx>,
+    ) {
+        let mut next = solution.len();
         for seed in seeds {
             solution.insert(seed, seed);
             while let Some((&operand, _)) = solution.get_index(next) {
                 next += 1;
                 for user in &self.users[operand.index()] {
-                    let rejects = |node: NodeIx| base.find(&solution, node).is_some();
+                    let rejects = |node: NodeIx| base.find(solution, node).is_some();
                     let follows = match *self.graph.node(*user) {
                         Node::Modal(..) => false,
                         Node::Or(left, right) => base.flag && rejects(left) && rejects(right),
@@ -116,6 +127,5 @@ impl Equations {
                 }
             }
         }
-        solution
     }
 }

@@ -15,6 +15,7 @@ mod column;
 mod cyclic;
 mod derive;
 mod equations;
+mod growing;
 
 use std::hash::Hash;
 use std::sync::Arc;
@@ -26,7 +27,8 @@ use polyrun_monitor::engine::{Class, Classes};
 
 use super::knowledge::{Journal, Stored};
 use column::Column;
-use equations::{Base, Equations};
+use equations::{Base, Equations, Solution};
+use growing::{Growing, MANY};
 
 index_type!(
     /// A set of prefixes.
@@ -37,11 +39,24 @@ index_type!(
 const UNSEEN: SetIx = SetIx::new(0);
 const EMPTY: SetIx = SetIx::new(1);
 
+/// What a [`SetIx`] stands for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Members {
+    Unseen,
+    /// These, sorted.
+    Sorted(Arc<[NodeIx]>),
+    /// The first so many of the growing set at this position.
+    Start {
+        growing: usize,
+        length: usize,
+    },
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Sets {
     equations: Arc<Equations>,
-    /// Sorted sets of prefixes. The first entry stands for `UNSEEN`.
-    sets: IndexSet<Option<Arc<[NodeIx]>>>,
+    sets: IndexSet<Members>,
+    growing: Vec<Growing>,
     of_node: Column,
 
     /// What a child's set gives its parent, by set and [`column()`]: dense for the first sets.
@@ -63,7 +78,8 @@ impl Sets {
     pub(super) fn new(graph: &Arc<Graph>, limits: &Limits) -> Sets {
         Sets {
             equations: Arc::new(Equations::new(graph)),
-            sets: IndexSet::from_iter([None, Some([].into())]),
+            sets: IndexSet::from_iter([Members::Unseen, Members::Sorted([].into())]),
+            growing: Vec::new(),
             of_node: Column::Narrow(Vec::new()),
             dense: Vec::new(),
             width: 0,
@@ -86,9 +102,25 @@ impl Sets {
         let length = stored.trace.len();
         let mut spent = stored.spent;
         let mut gained = EMPTY;
-        for (depth, node) in (0..length + 1).rev().zip(stored.path.back_from(length)) {
+        let mut depth = length;
+        loop {
+            let passed = self.pass_unseen(
+                classes,
+                stored,
+                depth,
+                spent.last().copied().unwrap_or(0),
+                &mut gained,
+            );
+            let node = stored.path.node(depth - passed);
+            if let Some(journal) = journal.as_mut().filter(|_| passed > 0) {
+                let end = stored.path.node(depth).index() + 1;
+                journal.unseen.push(end - passed..end);
+            }
+            depth -= passed;
+
             let old = self.set_of(node);
             let set = self.union(old, gained);
+
             // The last node may have been passed with its `no` spent, which this trace's is not.
             if set == old && depth < length {
                 return false;
@@ -97,21 +129,67 @@ impl Sets {
             if let Some(journal) = &mut journal {
                 journal.sets.push((node, old));
             }
-
             let Some(before) = depth.checked_sub(1) else {
-                break;
+                return self.root_rejects(spent);
             };
-            let class = classes.by_id()[stored.trace[before].index()];
+
+            let class = classes
+                .of(stored.trace[before])
+                .expect("the trace is covered");
             let flag = depth <= stored.deterministic;
             gained = match spent.split_last() {
                 Some((last, earlier)) if *last == depth => {
                     spent = earlier;
-                    self.pull_back(classes, set, class, &Base::spent(flag))
+                    self.pull_back(classes, set, class, flag, true)
                 }
                 _ => self.cached_pull_back(classes, set, class, flag),
             };
+            depth = before;
         }
-        self.root_rejects(spent)
+    }
+
+    /// Most of a new trace is consecutive nodes that no other has passed, and whose steps are in the cache. This updates
+    /// those from `depth` on, but not that at `lowest`, and says how many they were. `gained` moves along.
+    #[inline]
+    fn pass_unseen(
+        &mut self,
+        classes: &Classes,
+        stored: &Stored<'_>,
+        depth: usize,
+        lowest: usize,
+        gained: &mut SetIx,
+    ) -> usize {
+        let Column::Narrow(sets) = &mut self.of_node else {
+            return 0;
+        };
+        let lowest = lowest.max(stored.path.stretch_start(depth)).min(depth);
+        let end = stored.path.node(depth).index() + 1;
+        let nodes = sets[end - (depth - lowest)..end]
+            .iter_mut()
+            .zip(&stored.trace[lowest..depth]);
+
+        let mut passed = 0;
+        for (slot, action) in nodes.rev() {
+            let (0, Ok(set), Some(class)) = (
+                *slot,
+                u8::try_from(gained.index()),
+                classes.by_id().get(action.index()),
+            ) else {
+                break;
+            };
+            let column = column(*class, depth - passed <= stored.deterministic);
+            let Some(next) = self
+                .dense
+                .get(gained.index() * self.width + column)
+                .filter(|next| **next != UNSEEN)
+            else {
+                break;
+            };
+            *slot = set;
+            *gained = *next;
+            passed += 1;
+        }
+        passed
     }
 
     #[inline]
@@ -123,20 +201,53 @@ impl Sets {
         }
     }
 
-    fn root_rejects(&self, spent: &[usize]) -> bool {
-        let empty = Base::spent(true);
-        let base = if spent.first() == Some(&0) {
+    fn root_rejects(&mut self, spent: &[usize]) -> bool {
+        let root = self.equations.graph.root();
+        self.with_solution(
+            self.set_of(NodeId::ROOT),
+            true,
+            spent.first() == Some(&0),
+            |_, base, solution| base.find(solution, root).is_some(),
+        )
+    }
+
+    /// Looks at what rejects at a node that has `set` and `flag`, and whose `no` may be spent.
+    fn with_solution<T>(
+        &mut self,
+        set: SetIx,
+        flag: bool,
+        is_spent: bool,
+        look: impl FnOnce(&Equations, &Base, &Solution) -> T,
+    ) -> T {
+        let equations = &*self.equations;
+        let empty = Base::spent(flag);
+        let base = if is_spent {
             &empty
         } else {
-            self.equations.base(true)
+            equations.base(flag)
         };
 
-        let seeds = self.members(self.set_of(NodeId::ROOT)).iter().copied();
-        let solution = self.equations.solve(base, seeds);
-        base.find(&solution, self.equations.graph.root()).is_some()
+        if let Members::Start { growing, length } = self.sets[set.index()]
+            && !is_spent
+            && length == self.growing[growing].members().len()
+        {
+            return look(
+                equations,
+                base,
+                self.growing[growing].solution(equations, flag),
+            );
+        }
+        look(
+            equations,
+            base,
+            &equations.solve(base, self.members(set).iter().copied()),
+        )
     }
 
     pub(super) fn undo(&mut self, journal: &Journal) {
+        for node in journal.unseen.iter().cloned().flatten() {
+            self.of_node.set(node, UNSEEN.index());
+        }
         for (node, set) in journal.sets.iter().rev() {
             self.of_node.set(node.index(), set.index());
         }
@@ -148,33 +259,43 @@ impl Sets {
     }
 
     fn members(&self, set: SetIx) -> &[NodeIx] {
-        self.sets[set.index()].as_deref().unwrap_or(&[])
+        match &self.sets[set.index()] {
+            Members::Unseen => &[],
+            Members::Sorted(members) => members,
+            Members::Start { growing, length } => &self.growing[*growing].members()[..*length],
+        }
     }
 
     fn number(&mut self, mut members: Vec<NodeIx>) -> SetIx {
         members.sort_unstable();
         members.dedup();
-        SetIx::new(self.sets.insert_full(Some(members.into())).0)
+        SetIx::new(self.sets.insert_full(Members::Sorted(members.into())).0)
     }
 
-    /// The prefixes that reject at a node because of one child, which has `set` and `base`.
+    /// The prefixes that reject at a node because of one child, which has `set` and `flag`.
     #[cold]
-    fn pull_back(&mut self, classes: &Classes, set: SetIx, class: Class, base: &Base) -> SetIx {
+    fn pull_back(
+        &mut self,
+        classes: &Classes,
+        set: SetIx,
+        class: Class,
+        flag: bool,
+        is_spent: bool,
+    ) -> SetIx {
         if class == Class::UNSEEN {
             return set;
         }
 
-        let solution = self
-            .equations
-            .solve(base, self.members(set).iter().copied());
-        let mut rejecting = Vec::new();
-        for label in classes.labels(class) {
-            for prefix in self.equations.prefixes(*label) {
-                if base.find(&solution, prefix.continuation).is_some() {
-                    rejecting.push(prefix.node);
-                }
-            }
-        }
+        let rejecting = self.with_solution(set, flag, is_spent, |equations, base, solution| {
+            let prefixes = classes
+                .labels(class)
+                .iter()
+                .flat_map(|label| equations.prefixes(*label));
+            prefixes
+                .filter(|prefix| base.find(solution, prefix.continuation).is_some())
+                .map(|prefix| prefix.node)
+                .collect()
+        });
         self.number(rejecting)
     }
 
@@ -202,8 +323,7 @@ impl Sets {
             return *known;
         }
 
-        let equations = self.equations.clone();
-        let gained = self.pull_back(classes, set, class, equations.base(flag));
+        let gained = self.pull_back(classes, set, class, flag, false);
 
         let end = (set.index() + 1) * self.width;
         if end <= self.capacity {
@@ -227,9 +347,45 @@ impl Sets {
             return *known;
         }
 
-        let set = self.number([self.members(old), self.members(new)].concat());
+        let set = if self.members(old).len() < MANY {
+            self.number([self.members(old), self.members(new)].concat())
+        } else {
+            self.grow(old, new)
+        };
         remember(&mut self.unions, (old, new), set, self.capacity);
         set
+    }
+
+    /// The union of a large set and another. It grows in place, unless something else has grown from it.
+    fn grow(&mut self, old: SetIx, new: SetIx) -> SetIx {
+        let length = self.members(old).len();
+        let growing = match self.sets[old.index()] {
+            Members::Start { growing, .. } if self.growing[growing].members().len() == length => {
+                growing
+            }
+            _ if self.is_within(new, old) => return old,
+            _ => {
+                self.growing.push(Growing::new(self.members(old)));
+                self.growing.len() - 1
+            }
+        };
+
+        let added = self.members(new).to_vec();
+        self.growing[growing].extend(&added);
+        let length = self.growing[growing].members().len();
+        SetIx::new(self.sets.insert_full(Members::Start { growing, length }).0)
+    }
+
+    fn is_within(&self, inner: SetIx, outer: SetIx) -> bool {
+        self.members(inner)
+            .iter()
+            .all(|prefix| match &self.sets[outer.index()] {
+                Members::Unseen => false,
+                Members::Sorted(members) => members.binary_search(prefix).is_ok(),
+                Members::Start { growing, length } => self.growing[*growing]
+                    .position(*prefix)
+                    .is_some_and(|position| position < *length),
+            })
     }
 }
 

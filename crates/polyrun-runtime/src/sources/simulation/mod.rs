@@ -171,7 +171,7 @@ impl<'a, S: Ilts> Simulation<'a, S> {
 
         let mut plans = Vec::new();
         let mut cut_by = None;
-        for watcher in &verifier.watchers {
+        for watcher in verifier.watchers.iter() {
             let graph = watcher.analysis.automaton().graph();
             let monitored = watcher
                 .claim

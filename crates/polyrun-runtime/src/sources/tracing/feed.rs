@@ -141,7 +141,7 @@ impl Feed {
         }
 
         let error = run
-            .advance(&action, |origin, _| self.refresh(origin), found)
+            .advance(action.into(), |origin, _| self.refresh(origin), found)
             .err()?;
         let goes_on = error.spares_other_properties();
         self.verifier.note(error);

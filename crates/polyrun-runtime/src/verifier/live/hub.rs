@@ -174,9 +174,7 @@ impl Hub {
     ) -> Result<Option<Evidence>, Error> {
         let failed = Error::in_property(&target.name);
         let verifier = &mut self.verifier;
-        let mut watchers = verifier.watchers.iter_mut();
-        let watcher = watchers
-            .find(|watcher| watcher.property == target.property && watcher.claim == target.claim);
+        let watcher = verifier.watchers.get_mut(target.goal);
 
         // If whole runs gave the verdict, their analysis is rejected for good, and a new one starts.
         let analysis = match (watcher, self.going_on.entry(target.property)) {
@@ -200,17 +198,23 @@ impl Hub {
 
     /// Takes in that `target` is proved. Gives the report on this very proof, if it is a violation.
     pub(super) fn decide(&mut self, target: &Target, verdict: Verdict) -> Option<PropertyReport> {
-        let property = &mut self.verifier.properties[target.property];
-        if property.verdict().is_inconclusive() {
-            property.decide(verdict.clone());
-            let watchers = &mut self.verifier.watchers;
-            for watcher in watchers.extract_if(.., |watcher| watcher.property == target.property) {
+        let Verifier {
+            properties,
+            decided,
+            watchers,
+            goals,
+            ..
+        } = &mut self.verifier;
+        if properties[target.property].verdict().is_inconclusive() {
+            decided.decide(properties, target.property, verdict.clone());
+            for watcher in watchers.take_property(&goals[target.goal]) {
                 if watcher.claim == Claim::Violated {
                     self.going_on.insert(target.property, watcher.analysis);
                 }
             }
         }
 
+        let property = &properties[target.property];
         if !verdict.is_violated() || !property.verdict().is_violated() {
             return None;
         }
@@ -224,16 +228,19 @@ impl Hub {
         found: &mut Vec<Violation>,
         change: impl FnOnce(&mut Hub) -> T,
     ) -> (T, bool) {
-        self.verifier.newly_decided.clear();
+        debug_assert!(
+            self.verifier.decided.newly.is_empty(),
+            "they have been published"
+        );
         let outcome = change(self);
 
-        self.verifier.newly_decided.sort_unstable();
-        for property in &self.verifier.newly_decided {
+        self.verifier.decided.newly.sort_unstable();
+        for property in &self.verifier.decided.newly {
             let property = &self.verifier.properties[*property];
             if property.verdict().is_violated() {
                 found.push(Violation::new(property.clone(), None));
             }
         }
-        (outcome, !self.verifier.newly_decided.is_empty())
+        (outcome, !self.verifier.decided.newly.is_empty())
     }
 }

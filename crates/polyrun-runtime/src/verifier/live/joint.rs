@@ -10,17 +10,21 @@
 //! - An entry is written once, under the lock of the `book`, after what it refers to.
 //! - An entry of 0 is unknown. So is every transition on a silent action, since that is no step.
 
-use std::sync::atomic::{AtomicU8, AtomicU16, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicI32, AtomicU8,
+    Ordering::{Acquire, Relaxed, Release},
+};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use polyrun_core::engine::IndexSet;
+use polyrun_core::engine::view::Variant;
 use polyrun_core::{Action, Kind};
 use polyrun_monitor::engine::State;
 
 use super::lock;
 use super::target::Target;
-use crate::Verifier;
 use crate::verifier::Form;
+use crate::{Symbol, Verifier};
 
 const CODES: usize = 1 << u8::BITS;
 /// Actions with arguments may be ever new, so they leave room for those without.
@@ -42,12 +46,15 @@ impl Code {
     }
 }
 
+/// The code of a variant or a symbol; 0 while it has none.
+pub(super) type Shortcut = AtomicU8;
+
 /// A table with an entry for each code.
 pub(super) type ByCode<T> = [T; CODES];
 
 /// The number of a state, from 1. The sign says that some monitor is at `no`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct JointState(i16);
+pub(super) struct JointState(i32);
 
 impl JointState {
     /// That of a run which has never been on the DFA.
@@ -59,7 +66,7 @@ impl JointState {
 
     #[inline]
     fn row(self) -> usize {
-        self.0 as usize % STATES
+        self.0.unsigned_abs() as usize
     }
 }
 
@@ -67,14 +74,14 @@ impl JointState {
 pub(super) struct Column {
     pub(super) action: Action,
     pub(super) kind: Kind,
-    next: Box<[AtomicU16; STATES]>,
+    next: Box<[AtomicI32; STATES]>,
 }
 
 /// What the numbers stand for.
 #[derive(Default)]
 struct Book {
     actions: IndexSet<Action>,
-    /// Each has a state for each target.
+
     states: IndexSet<Arc<[State]>>,
 }
 
@@ -84,49 +91,56 @@ pub(super) struct JointDfa {
     by_symbol: [AtomicU8; SHORTCUTS],
     /// That of the verifier's symbols.
     tag: u32,
+    /// For each state, that of each target.
+    parts: Box<[OnceLock<Arc<[State]>>]>,
     start: Option<JointState>,
     book: Mutex<Book>,
 }
 
-impl Book {
-    fn number(&mut self, states: Arc<[State]>) -> Option<JointState> {
-        let sign = if states.iter().any(State::is_no) {
-            i16::MIN
-        } else {
-            0
-        };
-        let position = match self.states.get_index_of(&states) {
-            Some(position) => position,
-            None if self.states.len() + 1 == STATES => return None,
-            None if states.iter().map(|state| state.size() + 1).sum::<usize>() > MOST_PREFIXES => {
-                return None;
-            }
-            None => self.states.insert_full(states).0,
-        };
-        Some(JointState(sign | (position + 1) as i16))
-    }
-}
-
 impl JointDfa {
     pub(super) fn new(verifier: &Verifier, targets: &[Target]) -> Box<JointDfa> {
+        let mut joint = Box::new(JointDfa {
+            columns: [const { OnceLock::new() }; CODES],
+            by_variant: [const { AtomicU8::new(0) }; SHORTCUTS],
+            by_symbol: [const { AtomicU8::new(0) }; SHORTCUTS],
+            tag: verifier.recorder.tag,
+            parts: (0..STATES).map(|_| OnceLock::new()).collect(),
+            start: None,
+            book: Mutex::default(),
+        });
+
         let is_plain = verifier.merged.is_none() && !verifier.declarations().has_fresh();
         let starts: Option<Arc<[State]>> = targets
             .iter()
             .map(|target| target.automaton.start().cloned())
             .collect();
-
-        let mut book = Book::default();
         let start = starts
             .filter(|_| is_plain)
-            .and_then(|starts| book.number(starts));
-        Box::new(JointDfa {
-            columns: [const { OnceLock::new() }; CODES],
-            by_variant: [const { AtomicU8::new(0) }; SHORTCUTS],
-            by_symbol: [const { AtomicU8::new(0) }; SHORTCUTS],
-            tag: verifier.recorder.tag,
-            start: start.filter(|start| !start.has_no()),
-            book: Mutex::new(book),
-        })
+            .and_then(|starts| joint.number(&mut lock(&joint.book), starts));
+        joint.start = start.filter(|start| !start.has_no());
+        joint
+    }
+
+    /// The state with these `parts`, if there is room for it.
+    fn number(&self, book: &mut Book, parts: Arc<[State]>) -> Option<JointState> {
+        let sign = if parts.iter().any(State::is_no) {
+            -1
+        } else {
+            1
+        };
+        let row = 1 + book
+            .states
+            .get_index_of(&parts)
+            .unwrap_or(book.states.len());
+        if row == STATES
+            || parts.iter().map(|state| state.size() + 1).sum::<usize>() > MOST_PREFIXES
+        {
+            return None;
+        }
+
+        self.parts[row].get_or_init(|| parts.clone());
+        book.states.insert(parts);
+        Some(JointState(sign * row as i32))
     }
 
     /// The state of a new run; `None` if runs cannot start here.
@@ -135,10 +149,20 @@ impl JointDfa {
     }
 
     #[inline]
-    fn shortcut(&self, form: &Form<'_>) -> Option<&AtomicU8> {
+    pub(super) fn of_variant(&self, variant: &Variant) -> Option<&Shortcut> {
+        self.by_variant.get(variant.number())
+    }
+
+    #[inline]
+    pub(super) fn of_symbol(&self, symbol: Symbol) -> Option<&Shortcut> {
+        self.by_symbol.get(symbol.id_under(self.tag)?.index())
+    }
+
+    #[inline]
+    fn shortcut(&self, form: &Form<'_>) -> Option<&Shortcut> {
         match form {
-            Form::Derived(variant, _) => self.by_variant.get(variant.number()),
-            Form::Symbol(symbol) => self.by_symbol.get(symbol.id_under(self.tag)?.index()),
+            Form::Derived(variant, _) => self.of_variant(variant),
+            Form::Symbol(symbol) => self.of_symbol(*symbol),
             Form::Label(_) | Form::Action(_) => None,
         }
     }
@@ -148,12 +172,14 @@ impl JointDfa {
     pub(super) fn quiet_step(
         &self,
         from: JointState,
-        form: &Form<'_>,
+        shortcut: &Shortcut,
     ) -> Option<(Code, JointState)> {
-        let code = Code(self.shortcut(form)?.load(Relaxed));
-        let to = self.columns[code.index()].get()?.next[from.row()]
-            .load(Relaxed)
-            .cast_signed();
+        let code = Code(shortcut.load(Relaxed));
+        let to = self.columns[code.index()]
+            .get()?
+            .next
+            .get(from.0 as usize)?
+            .load(Acquire);
         (to > 0).then_some((code, JointState(to)))
     }
 
@@ -194,7 +220,7 @@ impl JointDfa {
         self.columns[code].get_or_init(|| Column {
             action: action.clone(),
             kind,
-            next: Box::new([const { AtomicU16::new(0) }; STATES]),
+            next: Box::new([const { AtomicI32::new(0) }; STATES]),
         });
         book.actions.insert(action.clone());
         Some(Code(code as u8))
@@ -216,9 +242,9 @@ impl JointDfa {
         code: Code,
     ) -> Option<JointState> {
         let column = self.column(code);
-        match column.next[from.row()].load(Relaxed) {
+        match column.next[from.row()].load(Acquire) {
             0 => self.fill(targets, from, column),
-            to => Some(JointState(to.cast_signed())),
+            to => Some(JointState(to)),
         }
     }
 
@@ -227,19 +253,21 @@ impl JointDfa {
         debug_assert_ne!(column.kind, Kind::Silent);
 
         let mut book = lock(&self.book);
-        let before = book.states[from.row() - 1].iter().zip(targets);
+        let before = self.parts(from).iter().zip(targets);
         let after = before
             .map(|(state, target)| {
                 state.after_action(target.automaton.graph(), column.kind, &column.action)
             })
             .collect();
-        let to = book.number(after)?;
-        column.next[from.row()].store(to.0.cast_unsigned(), Relaxed);
+        let to = self.number(&mut book, after)?;
+        column.next[from.row()].store(to.0, Release);
         Some(to)
     }
 
-    /// The state of each target in `state`.
-    pub(super) fn parts(&self, state: JointState) -> Arc<[State]> {
-        lock(&self.book).states[state.row() - 1].clone()
+    /// The state of each target in `state`. #[inline]
+    pub(super) fn parts(&self, state: JointState) -> &[State] {
+        self.parts[state.row()]
+            .get()
+            .expect("a state is given out after its parts")
     }
 }

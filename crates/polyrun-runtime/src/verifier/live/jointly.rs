@@ -4,11 +4,11 @@ use polyrun_core::{Kind, Limit};
 use polyrun_monitor::engine::State;
 
 use super::Shared;
-use super::joint::{Code, JointDfa};
+use super::joint::{Code, JointDfa, Shortcut};
 use super::local::Local;
 use super::progress::Progress;
 use super::track::Track;
-use crate::verifier::Form;
+
 use crate::{Origin, Violation};
 
 /// The events that a run may have beyond twice its window, so that it is seldom cut.
@@ -17,9 +17,14 @@ const SLACK: usize = 1 << 10;
 impl Progress {
     /// Takes an event about which there is nothing else to do, and says whether it was one.
     #[inline]
-    pub(super) fn advance_quietly(&mut self, joint: &JointDfa, form: &Form<'_>) -> bool {
+    pub(super) fn advance_quietly(
+        &mut self,
+        joint: &JointDfa,
+        shortcut: Option<&Shortcut>,
+    ) -> bool {
         if self.events.coded.len() < self.room
-            && let Some((code, to)) = joint.quiet_step(self.joint_state, form)
+            && let Some(shortcut) = shortcut
+            && let Some((code, to)) = joint.quiet_step(self.joint_state, shortcut)
         {
             self.joint_state = to;
             self.events.coded.push(code);
@@ -58,7 +63,6 @@ impl Progress {
         };
         self.joint_state = to;
         self.events.coded.push(code);
-
         if to.has_no() {
             refresh(&mut self.origin, self.events.traced());
             self.catch_up(shared);

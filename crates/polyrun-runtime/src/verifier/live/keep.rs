@@ -118,8 +118,12 @@ impl Progress {
 
         let verifier = &mut hub.verifier;
         let events = verifier.events;
-        let outcome =
-            verifier.finish_run(self.number, Some(&self.traced_origin()), extent, delivery);
+        let outcome = verifier.finish_run(
+            self.number,
+            Some(&Progress::origin_of_trace(&self.origin, &self.events)),
+            extent,
+            delivery,
+        );
         verifier.events = events;
         outcome.and(accepted)
     }

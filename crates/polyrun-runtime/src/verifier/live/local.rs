@@ -52,13 +52,16 @@ impl Local {
 
     /// The action of an event, if it is within the limits.
     #[inline]
-    pub(super) fn action(&mut self, shared: &Shared, form: &Form<'_>) -> Result<Action, Error> {
+    pub(super) fn action(&mut self, shared: &Shared, form: Form<'_>) -> Result<Action, Error> {
         let checked = |action: &Action| {
             action.check_length(&shared.options.limits)?;
             Ok(action.clone())
         };
-        match *form {
-            Form::Action(ref action) => checked(action),
+        match form {
+            Form::Action(action) => {
+                action.check_length(&shared.options.limits)?;
+                Ok(action.into_owned())
+            }
             Form::Derived(variant, arguments) => match variant.only_action() {
                 Some(action) => checked(action),
                 None => checked(self.recent.action(
@@ -97,7 +100,7 @@ impl Local {
         // One action has endlessly many labels, as blanks do not count.
         const MOST_LABELS: usize = 1 << 10;
 
-        let action = self.action(shared, form).ok()?;
+        let action = self.action(shared, form.borrowed()).ok()?;
         let code = match self.codes.get(&action) {
             Some(code) => *code,
             None => {

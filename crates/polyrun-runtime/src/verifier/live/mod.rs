@@ -123,24 +123,27 @@ impl Verifier {
             decided: AtomicU64::new(0),
             is_history_full: AtomicBool::new(false),
         };
-        shared.publish(&lock(&shared.hub));
+        shared.publish(&mut lock(&shared.hub));
         LiveVerifier(Arc::new(shared))
     }
 }
 
 impl Shared {
     /// Tells the runs, which do not look into the hub, about its verdicts.
-    fn publish(&self, hub: &Hub) {
-        let properties = hub.verifier.properties();
-        for target in &self.targets {
-            target.settle_by(properties[target.property].verdict());
+    fn publish(&self, hub: &mut Hub) {
+        for property in hub.verifier.decided.newly.drain(..) {
+            let first = self
+                .targets
+                .partition_point(|target| target.property < property);
+            for target in self.targets[first..]
+                .iter()
+                .take_while(|target| target.property == property)
+            {
+                target.settle_by(hub.verifier.properties[property].verdict());
+            }
         }
-
-        let decided = properties
-            .iter()
-            .filter(|property| !property.verdict().is_inconclusive());
         self.decided
-            .store(decided.count() as u64, Ordering::Release);
+            .store(hub.verifier.decided.count as u64, Ordering::Release);
     }
 
     /// Runs `change`, and adds the violations that it brings to light to `found`.
@@ -159,7 +162,7 @@ impl Shared {
         hub.verifier.runs = self.runs.load(Ordering::Relaxed);
         let (outcome, has_news) = hub.change(found, change);
         if has_news {
-            self.publish(&hub);
+            self.publish(&mut hub);
         }
         outcome
     }

@@ -5,6 +5,7 @@
 //!   After a refused event, the run takes no more.
 //! - While a track needs the history, every event is kept.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -23,6 +24,9 @@ use super::track::Track;
 use crate::verifier::Form;
 use crate::verifier::provenance::without_silent;
 use crate::{Error, Origin, Violation};
+
+/// The events that a run on the joint DFA has room for at first.
+const USUAL_LENGTH: usize = 256;
 
 pub(super) struct Progress {
     pub(super) number: u64,
@@ -79,6 +83,7 @@ impl Progress {
         {
             progress.joint_state = start;
             progress.room = progress.next_look(shared);
+            progress.events.coded.reserve(USUAL_LENGTH);
             return progress;
         }
 
@@ -137,7 +142,7 @@ impl Progress {
         self.leave_joint(shared);
 
         let action = local
-            .action(shared, &form)
+            .action(shared, form)
             .inspect_err(|_| self.is_broken = true)?;
         shared.sight(&action);
         let kind = shared.declarations.kind(&action);
@@ -273,10 +278,10 @@ impl Progress {
 
     /// The origin, with the places of its gaps counted in the trace.
     pub(super) fn traced_origin(&self) -> Origin {
-        Progress::origin_of_trace(&self.origin, &self.events)
+        Progress::origin_of_trace(&self.origin, &self.events).into_owned()
     }
 
-    pub(super) fn origin_of_trace(origin: &Origin, events: &Events) -> Origin {
-        without_silent(origin, events.silent as usize).unwrap_or_else(|| origin.clone())
+    pub(super) fn origin_of_trace<'a>(origin: &'a Origin, events: &Events) -> Cow<'a, Origin> {
+        without_silent(origin, events.silent as usize).map_or(Cow::Borrowed(origin), Cow::Owned)
     }
 }

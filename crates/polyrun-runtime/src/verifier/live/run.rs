@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering;
 
 use super::LiveVerifier;
 use super::progress::Progress;
-use crate::{Error, Event, Origin, Verdict, Violation};
+use crate::verifier::Form;
+use crate::{Error, Event, Observation, Origin, Verdict, Violation};
 use polyrun_core::Action;
 
 /// A run of a [`LiveVerifier`]. It borrows nothing, so it can be held across an `await`, or move to
@@ -43,11 +44,19 @@ impl LiveRun {
     /// passes a limit, or is another verifier's symbol; the run then takes no more.
     #[inline]
     pub fn observe(&mut self, event: impl Event) -> Result<Verdict, Error> {
-        if !self
-            .progress
-            .advance_quietly(&self.live.0.joint, &event.observation().0)
-        {
-            self.take(event)?;
+        // Each form is put together again only if it is needed, so that the usual event never has one in memory.
+        let joint = &self.live.0.joint;
+        match event.observation().0 {
+            Form::Derived(variant, _)
+                if self
+                    .progress
+                    .advance_quietly(joint, joint.of_variant(variant)) => {}
+            Form::Symbol(symbol)
+                if self
+                    .progress
+                    .advance_quietly(joint, joint.of_symbol(symbol)) => {}
+            Form::Derived(variant, arguments) => self.take(Form::Derived(variant, arguments))?,
+            other => self.take(other)?,
         }
 
         match self.live.0.decided.load(Ordering::Acquire) {
@@ -58,9 +67,9 @@ impl LiveRun {
 
     /// Out of line, so that the usual event is a few instructions in the caller's loop.
     #[inline(never)]
-    fn take(&mut self, event: impl Event) -> Result<(), Error> {
+    fn take(&mut self, form: Form<'_>) -> Result<(), Error> {
         let mut found = Vec::new();
-        let outcome = self.advance(&event, |_, _| {}, &mut found);
+        let outcome = self.advance(Observation(form), |_, _| {}, &mut found);
         self.live.deliver(&found);
         outcome
     }
@@ -88,12 +97,11 @@ impl LiveRun {
     #[inline]
     pub(crate) fn advance(
         &mut self,
-        event: &impl Event,
+        event: Observation<'_>,
         refresh: impl Fn(&mut Origin, u64),
         found: &mut Vec<Violation>,
     ) -> Result<(), Error> {
-        self.progress
-            .advance(&self.live.0, event.observation().0, refresh, found)
+        self.progress.advance(&self.live.0, event.0, refresh, found)
     }
 
     /// Replaces the origin, before the run ends.

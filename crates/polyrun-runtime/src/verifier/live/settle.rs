@@ -39,8 +39,7 @@ impl Progress {
         found: &mut Vec<Violation>,
     ) -> Result<(), Error> {
         let target = &shared.targets[position];
-        let origin = self.traced_origin();
-
+        let origin = Progress::origin_of_trace(&self.origin, &self.events);
         if let (Track::Compared(run), Some(comparison)) =
             (&mut self.tracks[position], &mut self.comparison)
         {

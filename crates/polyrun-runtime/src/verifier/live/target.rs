@@ -11,6 +11,8 @@ use crate::verifier::Goal;
 use crate::{Verdict, Verifier};
 
 pub(super) struct Target {
+    /// The number of its goal.
+    pub(super) goal: usize,
     pub(super) property: usize,
     pub(super) name: String,
     formula: Formula,
@@ -30,6 +32,7 @@ impl Target {
         let automaton = goal.automaton.clone();
         Target {
             property: goal.property,
+            goal: goal.number,
             name: property.name().to_owned(),
             formula: property.formula().clone(),
             claim: goal.claim,

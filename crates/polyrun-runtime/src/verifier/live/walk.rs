@@ -45,7 +45,7 @@ impl Progress {
             shared.note_full_history();
         }
 
-        let origin = || Progress::origin_of_trace(&self.origin, &self.events);
+        let origin = || Progress::origin_of_trace(&self.origin, &self.events).into_owned();
         graph.record(walker, |origins| origins.push(self.number, Some(&origin())));
 
         let mut outcomes = Vec::new();
