@@ -36,7 +36,7 @@ pub enum Shape {
 }
 
 /// The obligations of one graph that have been met so far. An unseen value in one is a
-/// [probe](super::probe).
+/// probe.
 #[derive(Clone, Debug)]
 pub struct Obligations {
     graph: Arc<Graph>,
