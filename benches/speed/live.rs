@@ -4,13 +4,14 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use fastrand::Rng;
-use polyrun::{Event, LiveVerifier};
-use polyrun_benches::{FORK, NO_TWO_IN_A_ROW, random_run, spell, verifier};
+use polyrun::{Event, Limit, Limits, LiveVerifier, Options, Verifier};
+use polyrun_benches::{FORK, NO_TWO_IN_A_ROW, random_run, spell};
 
 use crate::Target::{AtLeast, AtMost};
 use crate::{Suite, time};
 
-const RUNS: usize = 1_000;
+/// Enough for a scheduler to give two threads a core each.
+const RUNS: usize = 8_000;
 const LENGTH: usize = 900;
 const BARE: &str = "live/bare table and push";
 
@@ -38,8 +39,16 @@ fn observe(live: &LiveVerifier, runs: &[Vec<Step>]) {
     }
 }
 
+fn shared_with(spec: &str, options: &Options) -> LiveVerifier {
+    Verifier::with_options(&spec.parse().expect("a valid specification"), options)
+        .expect("a monitorable one")
+        .share()
+}
+
+/// A verifier that keeps every run.
 fn shared(spec: &str) -> LiveVerifier {
-    verifier(spec).0.share()
+    let limits = Limits::default().with(Limit::History, (2 * RUNS * LENGTH) as u64);
+    shared_with(spec, &Options::new().limits(&limits))
 }
 
 fn on_new_runs(spec: &str, runs: &[Vec<Step>]) -> Duration {
@@ -48,20 +57,28 @@ fn on_new_runs(spec: &str, runs: &[Vec<Step>]) -> Duration {
 }
 
 /// A step of the monitor of `[any*.r.r]ff` with its verdict, and a push that keeps the event.
-fn bare(runs: &[Vec<Step>]) -> Duration {
+fn bare(runs: &[Vec<Step>]) {
     let table: Vec<[u32; 6]> = black_box(vec![[1, 0, 0, 0, 0, 0], [2, 0, 0, 0, 0, 0], [2; 6]]);
     let mut recorded = Vec::new();
-    time(|| {
-        for run in runs {
-            let mut state = 0;
-            recorded.clear();
-            for event in run {
-                state = table[state as usize][*event as usize];
-                recorded.push(*event);
-                assert_ne!(state, 2);
-            }
-            black_box(&recorded);
+    for run in runs {
+        let mut state = 0;
+        recorded.clear();
+        for event in run {
+            state = table[state as usize][*event as usize];
+            recorded.push(*event);
+            assert_ne!(state, 2);
         }
+        black_box(&recorded);
+    }
+}
+
+fn on_two_threads(runs: &[Vec<Step>], work: impl Fn(&[Vec<Step>]) + Sync) -> Duration {
+    let (ours, theirs) = runs.split_at(runs.len() / 2);
+    time(|| {
+        std::thread::scope(|scope| {
+            scope.spawn(|| work(theirs));
+            work(ours);
+        })
     })
 }
 
@@ -81,7 +98,7 @@ pub(crate) fn events(suite: &mut Suite) {
         runs.push(run);
     }
 
-    suite.measure(BARE, RUNS * LENGTH, || bare(&runs));
+    suite.measure(BARE, RUNS * LENGTH, || time(|| bare(&runs)));
     for (name, spec, most) in [
         ("no fork", NO_TWO_IN_A_ROW, 2.0),
         ("a fork a run", DECISION, 4.0),
@@ -98,20 +115,31 @@ pub(crate) fn events(suite: &mut Suite) {
         suite.compare(&known, BARE, AtMost(most));
     }
 
+    // Like the baseline, this keeps no run that has ended.
+    let windowed = "live/no fork, with a window";
+    let live = shared_with(NO_TWO_IN_A_ROW, &Options::new().window(1_000));
+    suite.measure(windowed, RUNS * LENGTH, || time(|| observe(&live, &runs)));
+    suite.compare(windowed, BARE, AtMost(2.0));
+
+    // What the machine gives two threads that share nothing.
+    let apart = "live/bare table and push, on two threads";
+    suite.measure(apart, RUNS * LENGTH, || on_two_threads(&runs, bare));
+    suite.compare(BARE, apart, AtLeast(1.6));
+
     for (name, spec) in [("no fork", NO_TWO_IN_A_ROW), ("a fork a run", DECISION)] {
         let two = format!("live/{name}, new runs on two threads");
         suite.measure(&two, RUNS * LENGTH, || {
             let live = shared(spec);
-            let (ours, theirs) = runs.split_at(RUNS / 2);
-            time(|| {
-                std::thread::scope(|scope| {
-                    scope.spawn(|| observe(&live, theirs));
-                    observe(&live, ours);
-                })
-            })
+            on_two_threads(&runs, |runs| observe(&live, runs))
         });
         suite.compare(&format!("live/{name}, new runs"), &two, AtLeast(1.6));
     }
+
+    let two = "live/no fork, with a window, on two threads";
+    suite.measure(two, RUNS * LENGTH, || {
+        on_two_threads(&runs, |runs| observe(&live, runs))
+    });
+    suite.compare(windowed, two, AtLeast(1.6));
 
     #[cfg(feature = "peers")]
     rtlola(suite, &runs[0]);

@@ -30,9 +30,13 @@ pub(crate) struct Branch {
 pub(crate) struct Prefixes([u32; NEAR]);
 
 impl Prefixes {
+    /// For following `trace` from `depth` on.
     #[inline]
-    pub(crate) fn of(trace: &[ActionId]) -> Prefixes {
+    pub(crate) fn of(trace: &[ActionId], depth: usize) -> Prefixes {
         let mut hashes = [0; NEAR];
+        if depth >= NEAR {
+            return Prefixes(hashes);
+        }
         let mut rolling = 1_u64;
         for (hash, action) in hashes.iter_mut().zip(trace) {
             rolling = (rolling.rotate_left(23) ^ action.index() as u64).wrapping_mul(ODD);

@@ -179,7 +179,12 @@ impl Trie {
 
     /// The same, given the length and the node of a prefix of `trace`.
     pub fn find_from(&self, (depth, node): (usize, NodeId), trace: &[ActionId]) -> Option<NodeId> {
-        let stored = self.follow(Prefix { depth, node }, trace, &Prefixes::of(trace), |_| {});
+        let stored = self.follow(
+            Prefix { depth, node },
+            trace,
+            &Prefixes::of(trace, depth),
+            |_| {},
+        );
         (stored.depth == trace.len()).then_some(stored.node)
     }
 
@@ -201,7 +206,7 @@ impl Trie {
     /// `known` actions lie along `path`, which gets the rest.
     #[inline]
     pub fn extend(&mut self, trace: &[ActionId], known: usize, path: &mut Path) -> NodeId {
-        let prefixes = Prefixes::of(trace);
+        let prefixes = Prefixes::of(trace, known);
         if known == 0 {
             self.branches.warm(&prefixes);
             path.stretches.clear();
@@ -222,6 +227,24 @@ impl Trie {
         start.node_at(trace.len())
     }
 
+    /// Appends `suffix` to the chain that ends in `last`, if that is the latest chain and nothing has come of its
+    /// end; says whether it did. This spares a run that is stored piece by piece a chain for each piece.
+    #[inline]
+    pub fn prolong(&mut self, last: NodeId, suffix: &[ActionId]) -> bool {
+        // The branch of a chain has a copy of its second label, so that must be there already.
+        let is_open = last.index() + 2 == self.labels.len()
+            && self.chains.last().is_some_and(|chain| chain.first < last);
+        if !is_open || self.is_end(last) {
+            return false;
+        }
+
+        reserve_gently(&mut self.labels, suffix.len());
+        self.labels.pop();
+        self.labels.extend_from_slice(suffix);
+        self.labels.push(GAP);
+        true
+    }
+
     /// How many of the first actions of `trace` are stored, given that `known` of them lie along `path`.
     pub fn stored_length(&self, trace: &[ActionId], known: usize, path: &Path) -> usize {
         let node = if known == 0 {
@@ -230,7 +253,8 @@ impl Trie {
             path.node(known)
         };
         let from = Prefix { depth: known, node };
-        self.follow(from, trace, &Prefixes::of(trace), |_| {}).depth
+        self.follow(from, trace, &Prefixes::of(trace, known), |_| {})
+            .depth
     }
 
     /// Hangs `suffix`, which is not empty, under `parent`; gives its first node.

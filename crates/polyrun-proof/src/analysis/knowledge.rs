@@ -45,7 +45,7 @@ impl<'a> Stored<'a> {
 }
 
 /// What one update changed, so that it can be taken back.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Journal {
     /// Nodes, with the sets that they had.
     pub(super) sets: Vec<(NodeId, SetIx)>,
@@ -55,6 +55,16 @@ pub(super) struct Journal {
     pub(super) answers: usize,
     /// The causes of the run that were noted as failed.
     pub(super) failed: Vec<CauseIx>,
+}
+
+impl Journal {
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.sets.clear();
+        self.unseen.clear();
+        self.answers = 0;
+        self.failed.clear();
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use polyrun_logic::LogicError;
 use polyrun_monitor::engine::Memory;
 use polyrun_monitor::{Automaton, Cache, RunState, Status};
 
-use super::knowledge::{Journal, Stored};
+use super::knowledge::Stored;
 use super::{Analysis, Explanation};
 
 /// The way of an open run through a history.
@@ -20,6 +20,8 @@ pub struct Course {
     path: Path,
     /// How many of the first of those are deterministic.
     deterministic: usize,
+    /// Whether it was the first to get to its last node. A chain belongs to one run, so only then may it be prolonged.
+    is_first: bool,
 }
 
 impl Course {
@@ -60,9 +62,16 @@ impl Course {
         }
         self.trace.extend_from_slice(events);
 
+        if self.is_first && history.prolong(self.path.node(stored), events) {
+            return Ok(());
+        }
+
         let end = history.extend(&self.trace, stored, &mut self.path);
-        if history.node_bound() == bound && !events.is_empty() {
-            history.revisit(end);
+        if !events.is_empty() {
+            self.is_first = history.node_bound() > bound;
+            if !self.is_first {
+                history.revisit(end);
+            }
         }
         Ok(())
     }
@@ -134,17 +143,17 @@ impl Analysis {
             spent: &run.spent,
         };
 
-        let mut journal = Journal::default();
+        self.journal.clear();
         let classes = &mut self.classes;
         if !self
             .knowledge
-            .update(classes, &mut run.state, &stored, Some(&mut journal))?
+            .update(classes, &mut run.state, &stored, Some(&mut self.journal))?
         {
             return Ok(None);
         }
 
         let explanation = self.explain(alphabet, history);
-        self.knowledge.undo(&mut run.state, &journal);
+        self.knowledge.undo(&mut run.state, &self.journal);
         self.has_spent = true;
         run.spend();
         explanation.map(Some)

@@ -18,6 +18,7 @@ mod observed;
 mod sets;
 mod witness;
 
+use knowledge::Journal;
 use polyrun_core::engine::{ActionId, Alphabet, NodeId, Path, Trie};
 use polyrun_logic::LogicError;
 use polyrun_monitor::Automaton;
@@ -48,6 +49,8 @@ pub struct Analysis {
     is_rejected: bool,
     /// Whether some `no` has been spent.
     has_spent: bool,
+    /// That of the latest `no` of a live run, kept for its memory.
+    journal: Journal,
 }
 
 impl Analysis {
@@ -59,6 +62,7 @@ impl Analysis {
             knowledge: Knowledge::new(automaton),
             is_rejected: false,
             has_spent: false,
+            journal: Journal::default(),
         })
     }
 

@@ -62,7 +62,7 @@ pub(super) struct Provenances {
 impl Provenances {
     /// Whether `history` has a root or a chain that no run has been given yet. There is at most one chain.
     #[inline]
-    fn has_news(&self, history: &Trie) -> bool {
+    pub(super) fn has_news(&self, history: &Trie) -> bool {
         self.root.is_none() || self.chains.len() < history.chain_count()
     }
 
@@ -94,7 +94,7 @@ impl Provenances {
         self.add(history, Provenance(origin));
     }
 
-    /// Call this after more of a live `run` has joined `history`.
+    /// Call this after a live `run` has added nodes to `history`, or is the first to be at its root.
     pub(super) fn add_live(
         &mut self,
         history: &Trie,
@@ -102,15 +102,13 @@ impl Provenances {
         origin: &Origin,
         renaming: &Renaming,
     ) {
-        if !self.has_news(history) {
-            return;
-        }
-
         let (provenance, details) = self
             .live
             .entry(run)
             .or_insert_with(|| (Provenance(self.origins.push(run, None)), Details::default()));
-        details.origin.clone_from(origin);
+        if details.origin != *origin {
+            details.origin.clone_from(origin);
+        }
         renaming.add_new_originals(&mut details.names);
         let provenance = *provenance;
         self.add(history, provenance);

@@ -83,14 +83,11 @@ impl Hub {
         let (coded, spelled) = events.split_from(course.stored());
 
         // Each was admitted when it came, so this only gives it its names again.
-        let patterns = || shared.declarations.fresh_patterns();
-        let renamed: Vec<Action> = spelled
-            .map(|action| {
-                renaming
-                    .rename(patterns(), action)
-                    .unwrap_or_else(|| action.clone())
-            })
-            .collect();
+        let mut renamed: Vec<Action> = Vec::new();
+        for action in spelled {
+            let fresh = renaming.rename(shared.declarations.fresh_patterns(), action);
+            renamed.push(fresh.unwrap_or_else(|| action.clone()));
+        }
 
         let count = coded.len() + renamed.len();
         let room = shared
@@ -119,10 +116,14 @@ impl Hub {
         for action in &renamed {
             pending.push(alphabet.intern(action).map_err(Error::of_alphabet)?);
         }
+        let bound = verifier.history.node_bound();
         course.store(pending, alphabet, &mut verifier.history)?;
-        verifier
-            .provenances
-            .add_live(&verifier.history, run, origin, renaming);
+        if verifier.history.node_bound() > bound || verifier.provenances.has_news(&verifier.history)
+        {
+            verifier
+                .provenances
+                .add_live(&verifier.history, run, origin, renaming);
+        }
         Ok(true)
     }
 

@@ -81,7 +81,6 @@ pub(super) struct Column {
 #[derive(Default)]
 struct Book {
     actions: IndexSet<Action>,
-
     states: IndexSet<Arc<[State]>>,
 }
 
@@ -264,7 +263,8 @@ impl JointDfa {
         Some(to)
     }
 
-    /// The state of each target in `state`. #[inline]
+    /// The state of each target in `state`.
+    #[inline]
     pub(super) fn parts(&self, state: JointState) -> &[State] {
         self.parts[state.row()]
             .get()

@@ -6,8 +6,8 @@ use polyrun_core::engine::view::Term;
 use polyrun_core::{Action, Limit};
 use polyrun_monitor::Cache;
 
+use super::Shared;
 use super::joint::Code;
-use super::{Shared, lock};
 use crate::verifier::Form;
 use crate::verifier::recent::Recent;
 use crate::{Error, Symbol};
@@ -139,11 +139,7 @@ impl Local {
     /// The thread gets a copy of its own, so that threads do not contend for one count of references.
     #[cold]
     fn new_symbol(&mut self, shared: &Shared, symbol: Symbol) -> Result<Action, Error> {
-        let action = lock(&shared.hub)
-            .verifier
-            .recorder
-            .action_of(symbol)?
-            .unshared();
+        let action = shared.hub().verifier.recorder.action_of(symbol)?.unshared();
         action.check_length(&shared.options.limits)?;
         self.symbols.insert(symbol, action.clone());
         Ok(action)

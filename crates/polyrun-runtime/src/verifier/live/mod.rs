@@ -123,12 +123,30 @@ impl Verifier {
             decided: AtomicU64::new(0),
             is_history_full: AtomicBool::new(false),
         };
-        shared.publish(&mut lock(&shared.hub));
+        shared.publish(&mut shared.hub());
         LiveVerifier(Arc::new(shared))
     }
 }
 
 impl Shared {
+    /// Takes the lock. It is mostly held for less time than a thread needs to fall asleep and wake, so this waits a
+    /// little first.
+    #[inline]
+    fn hub(&self) -> MutexGuard<'_, Hub> {
+        const ATTEMPTS: usize = 100;
+        const PAUSES: usize = 8;
+
+        for _ in 0..ATTEMPTS {
+            if let Ok(hub) = self.hub.try_lock() {
+                return hub;
+            }
+            for _ in 0..PAUSES {
+                std::hint::spin_loop();
+            }
+        }
+        lock(&self.hub)
+    }
+
     /// Tells the runs, which do not look into the hub, about its verdicts.
     fn publish(&self, hub: &mut Hub) {
         for property in hub.verifier.decided.newly.drain(..) {
@@ -158,7 +176,7 @@ impl Shared {
 
     /// The same for all that is under the lock.
     fn change_hub<T>(&self, found: &mut Vec<Violation>, change: impl FnOnce(&mut Hub) -> T) -> T {
-        let mut hub = lock(&self.hub);
+        let mut hub = self.hub();
         hub.verifier.runs = self.runs.load(Ordering::Relaxed);
         let (outcome, has_news) = hub.change(found, change);
         if has_news {
@@ -171,7 +189,7 @@ impl Shared {
     #[inline]
     fn sight(&self, action: &Action) {
         if self.sightings.is_first(action) {
-            lock(&self.hub).verifier.samples.insert(action.clone());
+            self.hub().verifier.samples.insert(action.clone());
         }
     }
 
@@ -204,24 +222,24 @@ impl LiveVerifier {
 
     /// The [verdict](Verifier::verdict) on the whole specification, from all the events so far.
     pub fn verdict(&self) -> Verdict {
-        lock(&self.0.hub).verifier.verdict()
+        self.0.hub().verifier.verdict()
     }
 
     /// Whether every property has its verdict.
     pub fn is_decided(&self) -> bool {
-        lock(&self.0.hub).verifier.is_decided()
+        self.0.hub().verifier.is_decided()
     }
 
     /// The first verdict on each property, with counts and warnings. Open runs are counted, but
     /// their events only when they end.
     pub fn report(&self) -> Report {
-        let report = lock(&self.0.hub).report(self.0.runs.load(Ordering::Relaxed));
+        let report = self.0.hub().report(self.0.runs.load(Ordering::Relaxed));
         report.with_warnings(self.history_warning())
     }
 
     /// A copy of the traces of the runs that have ended, as far as they were kept.
     pub fn history(&self) -> History {
-        lock(&self.0.hub).verifier.history()
+        self.0.hub().verifier.history()
     }
 
     /// Writes what is waiting to the store, and loads what other processes have added to it.

@@ -3,12 +3,12 @@
 use polyrun_core::Action;
 use polyrun_proof::{Certificate, ProverError};
 
+use super::Shared;
 use super::events::DEFAULT_WINDOW;
 use super::hub::Hub;
 use super::progress::Progress;
 use super::target::Target;
 use super::track::{Private, Track};
-use super::{Shared, lock};
 use crate::{Error, Evidence, Verdict, Violation, Window};
 
 /// A certificate takes time in the length of its run. So in a run that is longer than this, only a
@@ -44,7 +44,7 @@ impl Progress {
             (&mut self.tracks[position], &mut self.comparison)
         {
             // The lock is held until the verdict is in, since the analysis has spent this `no`.
-            let mut hub = lock(&shared.hub);
+            let mut hub = shared.hub();
             if hub.store(shared, comparison, &self.events, self.number, &origin)? {
                 self.stored = comparison.course.stored();
                 if let Some(evidence) = hub.add_no(target, run, &comparison.course)? {
@@ -61,7 +61,7 @@ impl Progress {
         }
 
         if let Some(verdict) = self.own_verdict(shared, position)? {
-            let mut hub = lock(&shared.hub);
+            let mut hub = shared.hub();
             self.announce(shared, &mut hub, target, verdict, found);
             if target.fallback.is_none() && !self.has_decided.contains(&target.property) {
                 self.has_decided.push(target.property);

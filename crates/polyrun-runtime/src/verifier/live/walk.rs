@@ -2,8 +2,8 @@
 
 use polyrun_core::{Action, Limit};
 
+use super::Shared;
 use super::progress::Progress;
-use super::{Shared, lock};
 use crate::verifier::merged::{Merged, error_of, verdict_of};
 use crate::{Error, Violation};
 
@@ -20,7 +20,7 @@ impl Progress {
         found: &mut Vec<Violation>,
         own: usize,
     ) {
-        let mut hub = lock(&shared.hub);
+        let mut hub = shared.hub();
         let verifier = &mut hub.verifier;
         let Some(Merged { graph, judges }) = verifier.merged.as_deref_mut() else {
             return;
