@@ -4,6 +4,7 @@
 mod macros;
 
 mod collections;
+mod digests;
 mod limits;
 mod text;
 
@@ -45,6 +46,7 @@ pub mod tree {
 pub mod engine {
     pub use crate::action::{Decimal, view};
     pub use crate::collections::{HashMap, HashSet, IndexMap, IndexSet, intern, reserve_gently};
+    pub use crate::digests::{Digests, Numbered};
     pub use crate::history::{
         ActionId, Alphabet, AlphabetError, EventLines, NodeId, OriginIx, Origins, Path, Trie,
         leb128,

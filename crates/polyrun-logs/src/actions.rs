@@ -5,7 +5,7 @@ use polyrun_core::tree::Head;
 use smallvec::SmallVec;
 use std::borrow::Cow;
 
-use polyrun_core::engine::{HashMap, IndexSet, intern};
+use polyrun_core::engine::{HashMap, Numbered};
 use polyrun_core::{Action, Limit, Limits, Value, index_type};
 
 use crate::columns::{Role, Wanted};
@@ -15,8 +15,9 @@ use crate::warning::LogWarning;
 
 index_type!(pub ActionIx);
 
-/// The labels that are remembered as they are spelled. Where there are more, most come only once.
-const MOST_LABELS: usize = 1 << 18;
+/// The labels that are remembered as they are spelled. Where there are more, most come only once, and a table that
+/// stays in the processor's cache is the cheapest to miss.
+const MOST_LABELS: usize = 1 << 15;
 
 /// One column of one event.
 #[derive(Clone, Debug, Default)]
@@ -65,7 +66,6 @@ pub(crate) fn joined<'a>(parts: impl Iterator<Item = &'a Cell<'a>>) -> String {
 #[derive(Clone, Debug, PartialEq)]
 struct Fields {
     positions: Positions,
-
     head: Head,
 }
 
@@ -87,7 +87,7 @@ pub(crate) struct Actions {
     /// By the text of a name and of its fields, each after a byte that no text has.
     by_cells: HashMap<Box<[u8]>, ActionIx>,
     key: Vec<u8>,
-    actions: IndexSet<Action>,
+    actions: Numbered<Action>,
     end: Action,
     /// Which fields gave the arguments of an action with this name and number of them.
     fields_of: HashMap<(ActionIx, usize), Fields>,
@@ -102,7 +102,7 @@ impl Actions {
             by_label: HashMap::default(),
             by_cells: HashMap::default(),
             key: Vec::new(),
-            actions: IndexSet::default(),
+            actions: Numbered::default(),
             end: Action::end(0),
             fields_of: HashMap::default(),
             transitions: Vec::new(),
@@ -114,20 +114,20 @@ impl Actions {
         &self.actions[action.index()]
     }
 
-    pub(crate) fn all(&self) -> &IndexSet<Action> {
+    pub(crate) fn all(&self) -> &[Action] {
         &self.actions
     }
 
     pub(crate) fn add(&mut self, action: Action) -> Result<ActionIx, LogErrorKind> {
         action.check_length(&self.limits)?;
-        let (position, _) = self.actions.insert_full(action);
+        let position = self.actions.add(action);
         self.limits.check(Limit::Actions, self.actions.len())?;
         Ok(ActionIx::new(position))
     }
 
     /// The end of a whole run. It does not count against the limits.
     pub(crate) fn end(&mut self) -> ActionIx {
-        ActionIx::new(intern(&mut self.actions, &self.end))
+        ActionIx::new(self.actions.add(self.end.clone()))
     }
 
     #[inline]
@@ -235,7 +235,7 @@ impl Actions {
     /// Takes in the actions of a file that was read apart, and gives their numbers here. If reading it after the others
     /// might have given anything else, this changes nothing, and gives `None`.
     pub(crate) fn absorb(&mut self, other: &Actions) -> Option<Vec<ActionIx>> {
-        let known = |action: usize| self.actions.get_index_of(&other.actions[action]);
+        let known = |action: usize| self.actions.number_of(&other.actions[action]);
         let has_other_fields = other.fields_of.iter().any(|((name, count), fields)| {
             let own = known(name.index())
                 .and_then(|name| self.fields_of.get(&(ActionIx::new(name), *count)));
@@ -262,7 +262,7 @@ impl Actions {
         let numbers: Vec<ActionIx> = other
             .actions
             .iter()
-            .map(|action| ActionIx::new(intern(&mut self.actions, action)))
+            .map(|action| ActionIx::new(self.actions.add(action.clone())))
             .collect();
 
         self.fields_of.extend(
@@ -312,7 +312,7 @@ impl Actions {
 
         let old = std::mem::replace(self, Actions::new(&self.limits));
         for ((name, count), fields) in old.fields_of {
-            let (position, _) = self.actions.insert_full(old.actions[name.index()].clone());
+            let position = self.actions.add(old.actions[name.index()].clone());
             self.fields_of
                 .insert((ActionIx::new(position), count), fields);
         }
@@ -321,9 +321,10 @@ impl Actions {
     /// Pairs of plain actions that look like two spellings of one.
     pub(crate) fn similar(&self) -> Vec<LogWarning> {
         const MOST: usize = 5;
+        const MOST_COMPARED: usize = 1 << 18;
         let mut warnings = Vec::new();
         let mut seen: HashMap<String, &str> = HashMap::default();
-        for action in self.actions.iter().take(MOST_LABELS) {
+        for action in self.actions.iter().take(MOST_COMPARED) {
             let (Some(name), []) = (action.name(), action.args()) else {
                 continue;
             };
@@ -345,16 +346,16 @@ impl Actions {
 /// An action that is known is found without being built.
 #[inline]
 fn add_term(
-    actions: &mut IndexSet<Action>,
+    actions: &mut Numbered<Action>,
     limits: &Limits,
     term: Term<'_>,
 ) -> Result<ActionIx, LogErrorKind> {
-    if let Some(position) = actions.get_index_of(&term) {
+    if let Some(position) = actions.number_of(&term) {
         return Ok(ActionIx::new(position));
     }
 
     let action = term.build();
     action.check_length(limits)?;
     limits.check(Limit::Actions, actions.len() + 1)?;
-    Ok(ActionIx::new(actions.insert_full(action).0))
+    Ok(ActionIx::new(actions.add(action)))
 }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 // A module uses only those above it.
+mod names;
 mod open;
 mod options;
 mod text;

@@ -5,7 +5,6 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use polyrun_core::engine::IndexSet;
 use polyrun_core::{Action, ActionSet, Gap};
 
 use crate::actions::Actions;
@@ -155,7 +154,7 @@ impl Log<'_> {
     }
 
     /// The distinct actions so far, by their numbers.
-    pub fn actions(&self) -> &IndexSet<Action> {
+    pub fn actions(&self) -> &[Action] {
         self.0.context.actions.all()
     }
 

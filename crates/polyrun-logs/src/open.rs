@@ -1,18 +1,16 @@
 //! The cases whose events may interleave, while their files are read. There may be millions, so each takes about
 //! 130 bytes with its name, and each of its events two or three.
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
-use polyrun_core::engine::{leb128, reserve_gently};
+use polyrun_core::engine::leb128;
 use polyrun_core::{Limit, LimitError, Limits};
 use smallvec::SmallVec;
 
 use crate::actions::ActionIx;
 use crate::cases::{Case, Event, shown};
 use crate::error::LogErrorKind;
+use crate::names::Names;
 use crate::order::{Clock, Place, Timeline};
 
 /// Cases are kept in blocks of this many, so that none is moved and no room is wasted.
@@ -59,38 +57,11 @@ impl OpenCase {
     }
 }
 
-/// Their names, one after another.
-#[derive(Debug, Default)]
-struct Names {
-    text: String,
-    ends: Vec<usize>,
-}
-
-impl Names {
-    #[inline]
-    fn get(&self, position: usize) -> &str {
-        let start = position
-            .checked_sub(1)
-            .map_or(0, |before| self.ends[before]);
-        &self.text[start..self.ends[position]]
-    }
-}
-
-/// A digest of a name, and its position.
-type Entry = (u32, u32);
-
-/// A table reads both ends of a hash.
-#[inline]
-fn widen(digest: u32) -> u64 {
-    u64::from(digest) << 32 | u64::from(digest)
-}
-
 /// In order of their first events.
 #[derive(Debug, Default)]
 pub(crate) struct Cases {
     names: Names,
-    by_name: HashTable<Entry>,
-    hasher: RandomState,
+
     blocks: Vec<Vec<OpenCase>>,
     files: Vec<Arc<str>>,
     /// What the numbers of its actions have become, if it was read apart from the other files.
@@ -99,7 +70,7 @@ pub(crate) struct Cases {
 
 impl Cases {
     pub(crate) fn len(&self) -> usize {
-        self.names.ends.len()
+        self.names.len()
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
@@ -116,13 +87,9 @@ impl Cases {
         clock: &mut Clock,
         limits: &Limits,
     ) -> Result<(), LogErrorKind> {
-        let digest = self.hasher.hash_one(name) as u32;
-        let known = self.by_name.find(widen(digest), |(own, position)| {
-            *own == digest && self.names.get(*position as usize) == name
-        });
-        let position = match known {
-            Some((_, position)) => *position as usize,
-            None => self.open(name, digest, file, limits)?,
+        let position = match self.names.find(name) {
+            Some(position) => position,
+            None => self.open(name, file, limits)?,
         };
 
         let case = &mut self.blocks[position / BLOCK][position % BLOCK];
@@ -143,7 +110,6 @@ impl Cases {
     fn open(
         &mut self,
         name: &str,
-        digest: u32,
         file: &Arc<str>,
         limits: &Limits,
     ) -> Result<usize, LogErrorKind> {
@@ -153,13 +119,7 @@ impl Cases {
         }
         limits.check(Limit::RunLength, 1)?;
 
-        self.names.text.push_str(name);
-        reserve_gently(&mut self.names.ends, 1);
-        self.names.ends.push(self.names.text.len());
-        self.by_name
-            .insert_unique(widen(digest), (digest, position as u32), |(digest, _)| {
-                widen(*digest)
-            });
+        self.names.push(name);
 
         if !self
             .files
@@ -190,7 +150,8 @@ impl Cases {
     }
 
     /// Gives them out one by one.
-    pub(crate) fn close(self) -> Closed {
+    pub(crate) fn close(mut self) -> Closed {
+        self.names.drop_table();
         Closed {
             names: self.names,
             cases: self.blocks.into_iter().flatten(),
@@ -213,7 +174,7 @@ pub(crate) struct Closed {
 
 impl Closed {
     pub(crate) fn is_empty(&self) -> bool {
-        self.given == self.names.ends.len()
+        self.given == self.names.len()
     }
 
     /// The next, with its name.

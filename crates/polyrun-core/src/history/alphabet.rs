@@ -2,7 +2,7 @@
 
 use super::ids::ActionId;
 use crate::action::Action;
-use crate::collections::IndexSet;
+use crate::digests::Numbered;
 use crate::limits::{Limit, LimitError, Limits};
 use crate::pattern::{DataError, Declarations, Kind, Renaming};
 
@@ -29,7 +29,7 @@ pub enum AlphabetError {
 pub struct Alphabet {
     declarations: Declarations,
     limits: Limits,
-    actions: IndexSet<Action>,
+    actions: Numbered<Action>,
     traits: Vec<Traits>,
 }
 
@@ -56,7 +56,7 @@ impl Alphabet {
         Alphabet {
             declarations,
             limits: *limits,
-            actions: IndexSet::default(),
+            actions: Numbered::default(),
             traits: Vec::new(),
         }
     }
@@ -73,7 +73,7 @@ impl Alphabet {
     /// The number of `action`, if it has one.
     #[inline]
     pub fn find(&self, action: &Action) -> Option<ActionId> {
-        self.actions.get_index_of(action).map(ActionId::new)
+        self.actions.number_of(action).map(ActionId::new)
     }
 
     fn add(&mut self, action: &Action) -> Result<ActionId, AlphabetError> {
@@ -87,8 +87,7 @@ impl Alphabet {
             kind: self.declarations.kind(action),
             is_deterministic: self.declarations.is_deterministic(action),
         });
-        let (position, _) = self.actions.insert_full(action.clone());
-        Ok(ActionId::new(position))
+        Ok(ActionId::new(self.actions.add(action.clone())))
     }
 
     /// Makes room for so many `more` actions.
@@ -102,7 +101,7 @@ impl Alphabet {
     }
 
     /// The actions, in the order of their numbers.
-    pub fn actions(&self) -> &IndexSet<Action> {
+    pub fn actions(&self) -> &Numbered<Action> {
         &self.actions
     }
 

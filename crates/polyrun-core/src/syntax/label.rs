@@ -12,7 +12,30 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::cursor::Cursor;
 use super::error::SyntaxErrorKind;
 use super::reader::{Dialect, Reader};
+use crate::action::view::View;
 use crate::action::{Action, Head, label_limits};
+
+fn is_word(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_alphabetic())
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+/// The action of `label`, if it is a word with words and integers for arguments, and no blanks. Most labels with a new
+/// id are, and the parser takes several times as long.
+fn read_flat_term(label: &str) -> Option<Action> {
+    let (name, arguments) = label.strip_suffix(')')?.split_once('(')?;
+    let is_flat =
+        |argument: &str| is_word(argument) || matches!(View::of_cell(argument), View::Int(_));
+    if !is_word(name) || !arguments.split(',').all(is_flat) {
+        return None;
+    }
+    Some(Action::of_views(
+        name,
+        arguments.split(',').map(View::of_cell),
+    ))
+}
 
 /// The action of `label`, if the whole of it is a term such as `f(1)` or `i?x`.
 fn read_term(label: &str) -> Option<Action> {
@@ -31,8 +54,8 @@ fn read_term(label: &str) -> Option<Action> {
 
 impl From<&str> for Action {
     fn from(label: &str) -> Self {
-        read_term(label)
-            .filter(|action| !action.is_end())
+        read_flat_term(label)
+            .or_else(|| read_term(label).filter(|action| !action.is_end()))
             .unwrap_or_else(|| Action::from_parts(Head::Name(label.into()), []))
     }
 }
@@ -89,5 +112,30 @@ impl<'de> Deserialize<'de> for Action {
 
         let escaped = label.strip_prefix('\\').filter(|rest| is_like_an_end(rest));
         Ok(Action::from(escaped.unwrap_or(&label)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flat_term_is_read_as_the_parser_reads_it() {
+        let pieces = "a Ab x_1 _ _a any when true false True tt ff tau max forall val single end in not and or 0 7 -7 -0 007 +7 \
+            1_000 1e3 1.5 0x1f 7a 9223372036854775807 9223372036854775808 -9223372036854775808 é a-b a.b () f(1)";
+        let pieces: Vec<&str> = pieces.split(' ').chain(["", " a"]).collect();
+
+        let mut flat = 0;
+        for first in &pieces {
+            for second in &pieces {
+                for label in [format!("{first}({second})"), format!("f({first},{second})")] {
+                    if let Some(action) = read_flat_term(&label) {
+                        assert_eq!(Some(action), read_term(&label), "{label}");
+                        flat += 1;
+                    }
+                }
+            }
+        }
+        assert!(flat > 1_000, "{flat}");
     }
 }

@@ -14,6 +14,7 @@ mod automaton;
 mod buffered;
 mod cache;
 mod lazy;
+mod lists;
 mod parametric;
 mod progress;
 mod run;

@@ -91,7 +91,7 @@ impl Inspection {
         Ok(Inspection {
             layouts: log.layouts().to_vec(),
             warnings: log.warnings(),
-            actions: log.actions().iter().cloned().collect(),
+            actions: log.actions().to_vec(),
             variants,
         })
     }

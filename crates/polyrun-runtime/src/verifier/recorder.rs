@@ -122,12 +122,7 @@ impl Recorder {
 
         // An action that is renamed or dropped is not in the alphabet as it comes.
         let term = Term::new(variant, arguments);
-        if let Some(id) = self
-            .alphabet
-            .actions()
-            .get_index_of(&term)
-            .map(ActionId::new)
-        {
+        if let Some(id) = self.alphabet.actions().number_of(&term).map(ActionId::new) {
             return self.symbol(Symbol { id, tag: self.tag });
         }
         let action = self.recent.action(variant, arguments, term).clone();

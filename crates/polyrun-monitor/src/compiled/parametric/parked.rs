@@ -12,7 +12,6 @@
 //! # Cost
 //! An event takes one look-up for each trigger with its name, however many obligations are parked.
 
-use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::fast::FixedState;
@@ -23,15 +22,53 @@ use smallvec::SmallVec;
 use super::Task;
 use super::loops::{LoopIx, Loops, Trigger, Variables};
 use super::thresholds::{Ordered, Rank};
+use crate::compiled::lists::{Lists, Member, put};
 
 index_type!(pub(super) RowIx);
 
 #[derive(Debug)]
 struct Row {
     task: Task,
-    /// The digest of each of its buckets, and its position there.
-    filings: SmallVec<[(u64, u32); 2]>,
+    /// The digest of each of its buckets, and its number as a member of that.
+    filings: SmallVec<[(u32, Member); 2]>,
     ranks: Box<[Rank]>,
+}
+
+/// Rows by digests. A row may be under several.
+#[derive(Debug, Default)]
+struct Buckets {
+    lists: Lists,
+    row_of: Vec<RowIx>,
+    free: Vec<Member>,
+}
+
+impl Buckets {
+    #[inline]
+    fn rows(&self, digest: u32) -> impl Iterator<Item = RowIx> + '_ {
+        self.lists
+            .members(digest)
+            .map(|member| self.row_of[member.index()])
+    }
+
+    #[inline]
+    fn insert(&mut self, digest: u32, row: RowIx) -> Member {
+        let member = self.free.pop().unwrap_or(Member::new(self.row_of.len()));
+        put(&mut self.row_of, member.index(), row);
+        self.lists.insert(digest, member);
+        member
+    }
+
+    #[inline]
+    fn remove(&mut self, digest: u32, member: Member) {
+        self.lists.remove(digest, member);
+        self.free.push(member);
+    }
+
+    fn clear(&mut self) {
+        self.lists.clear();
+        self.row_of.clear();
+        self.free.clear();
+    }
 }
 
 /// The rows of one loop that have the same variables unknown.
@@ -69,16 +106,16 @@ impl Group {
         hasher
     }
 
-    fn digest(self, key: Variables, task: &Task) -> u64 {
+    fn digest(self, key: Variables, task: &Task) -> u32 {
         self.hasher(key, task.valuations.env().values().enumerate())
-            .finish()
+            .finish() as u32
     }
 
     /// The digest that rows have in common if they are alike. Mostly it is also that of a key.
-    fn likeness(self, task: &Task) -> u64 {
+    fn likeness(self, task: &Task) -> u32 {
         let mut hasher = self.hasher(Variables::ALL, task.valuations.env().values().enumerate());
         task.valuations.hash_constraints(&mut hasher);
-        hasher.finish()
+        hasher.finish() as u32
     }
 }
 
@@ -86,7 +123,7 @@ impl Group {
 pub(super) struct Parked {
     rows: Vec<Option<Row>>,
     free: Vec<RowIx>,
-    buckets: HashMap<u64, SmallVec<[RowIx; 2]>>,
+    buckets: Buckets,
     ordered: Ordered,
     /// Those that have had a row, sorted.
     groups: Vec<Group>,
@@ -104,10 +141,6 @@ impl Parked {
     }
 
     pub(super) fn clear(&mut self) {
-        // Clearing a table takes time in its size, so a short run would pay for a long one.
-        if self.buckets.capacity() > 8 * self.rows.len() + 64 {
-            self.buckets = HashMap::default();
-        }
         self.buckets.clear();
         self.ordered.0.clear();
         self.rows.clear();
@@ -139,12 +172,12 @@ impl Parked {
     pub(super) fn park(&mut self, loops: &Loops, of: LoopIx, task: Task) -> Option<(RowIx, Task)> {
         let group = Group::of(of, &task);
         let likeness = group.likeness(&task);
-        for row in self.buckets.get(&likeness).into_iter().flatten() {
+        for row in self.buckets.rows(likeness) {
             if self.rows[row.index()]
                 .as_ref()
                 .is_some_and(|row| row.task.is_alike(&task))
             {
-                return Some((*row, task));
+                return Some((row, task));
             }
         }
 
@@ -159,7 +192,7 @@ impl Parked {
             self.rows.push(None);
             RowIx::new(self.rows.len() - 1)
         });
-        let mut filings: SmallVec<[(u64, u32); 2]> = SmallVec::new();
+        let mut filings: SmallVec<[(u32, Member); 2]> = SmallVec::new();
         let digests = loops
             .get(of)
             .keys
@@ -167,9 +200,7 @@ impl Parked {
             .map(|key| group.digest(*key, &task));
         for digest in digests.chain([likeness]) {
             if filings.iter().all(|(filed, _)| *filed != digest) {
-                let bucket = self.buckets.entry(digest).or_default();
-                filings.push((digest, bucket.len() as u32));
-                bucket.push(number);
+                filings.push((digest, self.buckets.insert(digest, number)));
             }
         }
         let ordered = loops.get(of).ordered.iter();
@@ -203,20 +234,8 @@ impl Parked {
         for rank in ranks {
             self.ordered.0.remove(&(rank, row));
         }
-
-        for (digest, position) in filings {
-            let Entry::Occupied(mut bucket) = self.buckets.entry(digest) else {
-                unreachable!("a row is in each of its buckets")
-            };
-            bucket.get_mut().swap_remove(position as usize);
-            if let Some(&moved) = bucket.get().get(position as usize) {
-                let filings = self.row(moved).filings.iter_mut();
-                filings
-                    .filter(|(own, _)| *own == digest)
-                    .for_each(|(_, own)| *own = position);
-            } else if bucket.get().is_empty() {
-                bucket.remove();
-            }
+        for (digest, member) in filings {
+            self.buckets.remove(digest, member);
         }
     }
 
@@ -274,7 +293,7 @@ impl Parked {
 
         for group in groups {
             let digest = group.hasher(trigger.key, offered.iter().copied()).finish();
-            woken.extend(self.buckets.get(&digest).into_iter().flatten());
+            woken.extend(self.buckets.rows(digest as u32));
         }
         true
     }

@@ -7,16 +7,15 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::fast::FixedState;
-use hashbrown::HashTable;
-use polyrun_core::engine::reserve_gently;
-use polyrun_core::{Action, Value, index_type};
+use polyrun_core::engine::Digests;
+use polyrun_core::{Action, Value};
 
 use super::plan::Variables;
 use super::table::StateIx;
 
-index_type!(pub(super) InstanceIx);
+use crate::compiled::lists::{Lists, Member, put};
 
-const NOBODY: InstanceIx = InstanceIx::new(usize::MAX);
+pub(super) type InstanceIx = Member;
 const SHORT: usize = 14;
 
 /// A value, as an event or an instance has it.
@@ -78,13 +77,6 @@ impl Packed {
     }
 }
 
-/// Its digest is kept, so that a table grows without looking at the values.
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    digest: u32,
-    instance: InstanceIx,
-}
-
 /// The digest of those of `values` that are `wanted`.
 #[inline]
 fn digest<'a>(wanted: Variables, values: impl Iterator<Item = Option<Key<'a>>>) -> u32 {
@@ -99,87 +91,11 @@ fn digest<'a>(wanted: Variables, values: impl Iterator<Item = Option<Key<'a>>>) 
     hasher.finish() as u32
 }
 
-/// A table reads both ends of a hash.
-#[inline]
-fn widen(digest: u32) -> u64 {
-    u64::from(digest) << 32 | u64::from(digest)
-}
-
-#[inline]
-fn add(table: &mut HashTable<Entry>, entry: Entry) {
-    table.insert_unique(widen(entry.digest), entry, |entry| widen(entry.digest));
-}
-
-/// The neighbours of an instance in a list.
-#[derive(Clone, Copy, Debug)]
-struct Links {
-    before: InstanceIx,
-    after: InstanceIx,
-}
-
-/// Lists of the instances that agree on some variables.
+/// The instances that agree on some variables.
 #[derive(Debug)]
 struct Index {
     variables: Variables,
-    firsts: HashTable<Entry>,
-    links: Vec<Links>,
-}
-
-impl Index {
-    fn insert(&mut self, digest: u32, instance: InstanceIx) {
-        let mut after = NOBODY;
-        match self
-            .firsts
-            .find_mut(widen(digest), |first| first.digest == digest)
-        {
-            Some(first) => {
-                after = std::mem::replace(&mut first.instance, instance);
-                self.links[after.index()].before = instance;
-            }
-            None => add(&mut self.firsts, Entry { digest, instance }),
-        }
-        put(
-            &mut self.links,
-            instance.index(),
-            Links {
-                before: NOBODY,
-                after,
-            },
-        );
-    }
-
-    fn remove(&mut self, digest: u32, instance: InstanceIx) {
-        let Links { before, after } = self.links[instance.index()];
-        if after != NOBODY {
-            self.links[after.index()].before = before;
-        }
-        if before != NOBODY {
-            self.links[before.index()].after = after;
-            return;
-        }
-
-        let first = self
-            .firsts
-            .find_entry(widen(digest), |first| first.digest == digest);
-        let mut first = first.expect("an instance is in its list");
-        if after == NOBODY {
-            first.remove();
-        } else {
-            first.get_mut().instance = after;
-        }
-    }
-}
-
-/// Sets the entry of `column` at `position`, which is at most its length.
-#[inline]
-fn put<T>(column: &mut Vec<T>, position: usize, entry: T) {
-    if position < column.len() {
-        column[position] = entry;
-    } else {
-        debug_assert_eq!(position, column.len());
-        reserve_gently(column, 1);
-        column.push(entry);
-    }
+    lists: Lists,
 }
 
 #[derive(Debug)]
@@ -190,7 +106,7 @@ pub(super) struct Instances {
     /// `None` for a free one.
     states: Vec<Option<StateIx>>,
     free: Vec<InstanceIx>,
-    by_values: HashTable<Entry>,
+    by_values: Digests<InstanceIx>,
     indexes: Vec<Index>,
     /// The event that each began with, and its action. Either is empty if the slice does not need it.
     first_events: Vec<u64>,
@@ -202,15 +118,14 @@ impl Instances {
     pub(super) fn new(width: usize, indexed: &[Variables]) -> Instances {
         let indexes = indexed.iter().map(|variables| Index {
             variables: *variables,
-            firsts: HashTable::new(),
-            links: Vec::new(),
+            lists: Lists::default(),
         });
         Instances {
             width,
             values: Vec::new(),
             states: Vec::new(),
             free: Vec::new(),
-            by_values: HashTable::new(),
+            by_values: Digests::default(),
             indexes: indexes.collect(),
             first_events: Vec::new(),
             first_actions: Vec::new(),
@@ -230,7 +145,7 @@ impl Instances {
 
     #[inline]
     pub(super) fn len(&self) -> usize {
-        self.by_values.len()
+        self.by_values.count()
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = InstanceIx> + '_ {
@@ -264,10 +179,7 @@ impl Instances {
                 .enumerate()
                 .all(|(variable, value)| *value == Some(self.value(instance, variable)))
         };
-        let entry = self.by_values.find(widen(digest), |entry| {
-            entry.digest == digest && has_values(entry.instance)
-        })?;
-        Some(entry.instance)
+        self.by_values.find(digest, has_values)
     }
 
     /// Those that have `values` for the variables of the index at this `position`, and perhaps others.
@@ -278,14 +190,9 @@ impl Instances {
         values: &[Option<Key<'_>>],
     ) -> impl Iterator<Item = InstanceIx> + use<'_> {
         let index = &self.indexes[position];
-        let digest = digest(index.variables, values.iter().copied());
-        let first = index
-            .firsts
-            .find(widen(digest), |first| first.digest == digest);
-        let next = |instance: &InstanceIx| {
-            Some(index.links[instance.index()].after).filter(|after| *after != NOBODY)
-        };
-        std::iter::successors(first.map(|first| first.instance), next)
+        index
+            .lists
+            .members(digest(index.variables, values.iter().copied()))
     }
 
     /// Adds one for `values`, which has none yet.
@@ -304,15 +211,12 @@ impl Instances {
             );
         }
 
-        add(
-            &mut self.by_values,
-            Entry {
-                digest: digest(Variables::ALL, values.iter().copied()),
-                instance,
-            },
-        );
+        self.by_values
+            .insert(digest(Variables::ALL, values.iter().copied()), instance);
         for index in &mut self.indexes {
-            index.insert(digest(index.variables, values.iter().copied()), instance);
+            index
+                .lists
+                .insert(digest(index.variables, values.iter().copied()), instance);
         }
         instance
     }
@@ -323,14 +227,12 @@ impl Instances {
         let digest_of =
             |wanted: Variables| digest(wanted, values.iter().map(|value| Some(value.key())));
 
-        let entry = self
+        let removed = self
             .by_values
-            .find_entry(widen(digest_of(Variables::ALL)), |entry| {
-                entry.instance == instance
-            });
-        entry.expect("the instance is in use").remove();
+            .remove(digest_of(Variables::ALL), |other| other == instance);
+        debug_assert!(removed.is_some(), "the instance is in use");
         for index in &mut self.indexes {
-            index.remove(digest_of(index.variables), instance);
+            index.lists.remove(digest_of(index.variables), instance);
         }
         self.states[instance.index()] = None;
         self.free.push(instance);
