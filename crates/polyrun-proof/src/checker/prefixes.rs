@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use polyrun_core::engine::IndexSet;
+use polyrun_core::engine::{HashSet, IndexSet};
 use polyrun_core::{Action, Declarations, Kind};
 
 use super::{Failure, Findings, Runs, is_named_by};
@@ -34,6 +34,8 @@ pub(super) struct Prefixes<'a> {
     declarations: &'a Declarations,
     /// Sorted, so that the traces with a common prefix are neighbours.
     traces: Vec<Trace<'a>>,
+    /// The prefixes at which the proof has forked.
+    forks: HashSet<Shared>,
 }
 
 impl<'a> Prefixes<'a> {
@@ -54,35 +56,34 @@ impl<'a> Prefixes<'a> {
         Prefixes {
             declarations,
             traces,
+            forks: HashSet::default(),
         }
     }
 
     /// The action that a step names, if a trace goes on with it.
     fn next_action(&self, prefix: &Shared, named: &Action) -> Option<&Action> {
-        let traces = &self.traces[prefix.traces.clone()];
-        let next = || {
-            traces
-                .iter()
-                .filter_map(|trace| trace.renamed.get(prefix.depth))
-        };
-        next()
-            .find(|action| *action == named)
-            .or_else(|| next().find(|action| is_named_by(action, named)))
+        let mut traces = self.going_on_with(prefix, named);
+        if traces.is_empty() {
+            traces = prefix.traces.clone();
+        }
+        let mut next = self.traces[traces]
+            .iter()
+            .filter_map(|trace| trace.renamed.get(prefix.depth));
+        next.find(|action| is_named_by(action, named))
     }
 
-    /// The paper's `sub(H, a)`.
+    /// The paper's `sub(H, a)`. The traces of `prefix` are sorted by their next actions.
     fn going_on_with(&self, prefix: &Shared, action: &Action) -> Range<usize> {
         let traces = &self.traces[prefix.traces.clone()];
-        let goes_on = |trace: &Trace<'_>| trace.renamed.get(prefix.depth) == Some(action);
-        let before = traces.iter().take_while(|trace| !goes_on(trace)).count();
-        let count = traces[before..]
-            .iter()
-            .take_while(|trace| goes_on(trace))
-            .count();
-        debug_assert!(!traces[before + count..].iter().any(goes_on));
+        let before = traces.partition_point(|trace| trace.renamed.get(prefix.depth) < Some(action));
+        let up_to = traces.partition_point(|trace| trace.renamed.get(prefix.depth) <= Some(action));
+        debug_assert!(
+            traces[before..up_to]
+                .iter()
+                .all(|trace| trace.renamed.get(prefix.depth) == Some(action))
+        );
 
-        let first = prefix.traces.start + before;
-        first..first + count
+        prefix.traces.start + before..prefix.traces.start + up_to
     }
 }
 
@@ -102,6 +103,10 @@ impl Runs for Prefixes<'_> {
         if !prefix.flag {
             return Err(Fault::NotDeterministic);
         }
+        if !self.forks.insert(prefix.clone()) {
+            return Ok(());
+        }
+
         let traces = &mut self.traces[prefix.traces.clone()];
         if let Some(earliest) = traces.iter_mut().min_by_key(|trace| trace.number) {
             earliest.relied_on = earliest.relied_on.max(prefix.depth);

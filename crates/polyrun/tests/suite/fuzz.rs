@@ -58,6 +58,7 @@ fn mutated_specifications() {
         "[v(?x) + a.v(?x).v(?x)][v(x, 2.0) || j!1.5 when x == 1.50 || f(x) != 3]ff",
         "deterministic any; define d(A) = [any*.A](single(!A) && response(A, b)); forall x, y. val(x != y) => d(v(x)) || [a.v(y).$end(_)]ff",
         "forall n: Nat, k: {1, 2}. val(n < 3) => exists m. max X(p = m). <v(p) when p in Pos>X(n > 0 ? n : p) && [a|v(k)]val(k contains \"1\")",
+        "deterministic any; independent v(?), a; checkpoint b; forall y. [any*.b]([v(y).a]ff || [a.v(y)]ff)",
         "monitor m = rec X. a.(v(?y) when y > 0).(b.no || c.no) && !a.X && i?{req, ?c}.c!ans.end;",
         "[any*.v(?x).(!b(x) && any)*]([v(x)]ff || [(c(?y) || b(?y)) when {y, [x]} == f(-x)]ff)",
     ];
@@ -127,5 +128,52 @@ fn mutated_models() {
     fuzz(
         &actors,
         text(|text| ActorSystem::parse(text, &small()).map(run_model).is_ok()),
+    );
+}
+
+#[test]
+#[cfg(feature = "logs")]
+fn mutated_logs_are_inspected_and_watched() {
+    use polyrun::logs::{Format, Log, LogOptions, LogStream};
+    use polyrun::{Inspection, Watch};
+
+    let options = || {
+        LogOptions::new()
+            .format(Format::Csv)
+            .fields(["v"])
+            .limits(&small())
+    };
+    let read = |bytes: &[u8]| {
+        let live = Verifier::new(&spec(
+            "deterministic any; forall x. [a(x)]([b(x)]ff || [c]ff)",
+        ))
+        .unwrap()
+        .share();
+        if let Ok(stream) =
+            LogStream::from_reader(std::io::Cursor::new(bytes.to_vec()), "l", options())
+        {
+            let _ = Watch::new(stream).keep_going().run(&live, |_| {});
+        }
+
+        let Ok(inspection) = Log::from_reader(bytes, "l", options())
+            .map_err(Error::from)
+            .and_then(Inspection::new)
+        else {
+            return false;
+        };
+        assert!(!inspection.to_string().is_empty() && !inspection.to_html().is_empty());
+
+        // What is suggested can be read, and holds of the log.
+        let suggested = inspection.suggest();
+        if suggested.lines().any(|line| line.starts_with("property")) {
+            let mut verifier = Verifier::new(&spec(&suggested)).unwrap();
+            let log = Log::from_reader(bytes, "l", options().complete()).unwrap();
+            assert!(!verifier.add_log(log).unwrap().is_violated(), "{suggested}");
+        }
+        true
+    };
+    fuzz(
+        &["case,action,v\n1,a,1\n2,a,1\n1,b,1\n2,c,\n3,a,2\n3,b,2\n3,c,\n"],
+        read,
     );
 }

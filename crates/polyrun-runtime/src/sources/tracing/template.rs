@@ -84,4 +84,18 @@ mod tests {
         assert_eq!(read("done", "done twice"), None);
         assert_eq!(read("a {} b", "a b"), None);
     }
+
+    #[test]
+    fn mutated_formats_and_messages() {
+        use polyrun_testkit::fuzz::{fuzz, text};
+
+        let read = |both: &str| {
+            both.split_once('\n')
+                .is_some_and(|(format, message)| Template::new(format).read(message).is_some())
+        };
+        fuzz(
+            &["{{{who:?}}} paid {} €\n{\"a\\u{e9}\\n\\\"\"} paid 7 €"],
+            text(read),
+        );
+    }
 }
