@@ -257,13 +257,14 @@ impl<'a> Input<'a> {
                 return Ok(None);
             }
 
-            self.limits
-                .check(Limit::LineLength, line.trim_end_matches('\n').len())?;
-            if !trim(line).is_empty() {
+            let is_ended = line.ends_with('\n');
+            let length = line.len() - usize::from(is_ended);
+            self.limits.check(Limit::LineLength, length)?;
+            if !trim(&line[..length]).is_empty() {
                 return Ok(Some(Line {
                     number,
-                    text: trim(line),
-                    is_ended: line.ends_with('\n'),
+                    text: trim(&line[..length]),
+                    is_ended,
                 }));
             }
         }

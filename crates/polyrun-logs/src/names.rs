@@ -8,6 +8,8 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use polyrun_core::engine::{Digests, reserve_gently};
 
+use crate::text::is_same_case;
+
 #[derive(Debug, Default)]
 pub(crate) struct Names {
     /// One after another.
@@ -51,7 +53,7 @@ impl Names {
     /// The position of `name`, if it is there.
     #[inline]
     pub(crate) fn find(&mut self, name: &str) -> Option<usize> {
-        if self.latest < self.len() && self.get(self.latest) == name {
+        if self.latest < self.len() && is_same_case(self.get(self.latest), name) {
             return Some(self.latest);
         }
         if self.is_beyond_all(name) {

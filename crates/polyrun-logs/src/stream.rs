@@ -19,6 +19,9 @@ use crate::files::Files;
 use crate::follow::{Follower, Following};
 use crate::options::LogOptions;
 
+/// So many batches may wait, so that neither thread stops when the other is held up for a moment.
+const BATCHES_AHEAD: usize = 8;
+
 /// A log that is still being written. It is read on a thread of its own, with the formats and the
 /// guards of a [`Log`](crate::Log), and no event waits for a later one. The runtime's `Watch` judges it.
 ///
@@ -87,7 +90,7 @@ impl LogStream {
 
         options.limits = options.limits.with(Limit::InputSize, u64::MAX);
 
-        let (sender, batches) = mpsc::sync_channel(2);
+        let (sender, batches) = mpsc::sync_channel(BATCHES_AHEAD);
         let feed = Feed::new(name, &options, sender, following.clone());
         let stream = LogStream {
             name: name.to_owned(),

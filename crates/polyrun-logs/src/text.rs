@@ -22,10 +22,17 @@ pub(crate) fn decode_leniently(bytes: &[u8]) -> Cow<'_, str> {
     Cow::Owned(text)
 }
 
+/// Whether two names of cases are equal. That of a file's only run is empty, and on some processors `==` takes a
+/// hundred times as long for empty texts, whose pointers dangle.
+#[inline]
+pub(crate) fn is_same_case(one: &str, other: &str) -> bool {
+    one.len() == other.len() && (one.is_empty() || one == other)
+}
+
 /// Without blanks, padding, DOS's end mark, or the byte-order mark of a file that was appended.
 #[inline]
 pub(crate) fn trim(text: &str) -> &str {
-    if let [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] = text.as_bytes() {
+    if let [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] | [] = text.as_bytes() {
         return text;
     }
     text.trim_matches(|c: char| {

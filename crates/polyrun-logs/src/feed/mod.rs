@@ -19,6 +19,7 @@ use crate::error::{LogError, LogErrorKind};
 use crate::follow::Following;
 use crate::options::LogOptions;
 use crate::order::{Clock, Doubt, Place, Time, Timeline};
+use crate::text::is_same_case;
 use crate::warning::LogWarning;
 use given_up::GivenUp;
 
@@ -127,7 +128,10 @@ impl Feed {
         clock: &mut Clock,
         line: u64,
     ) -> Result<(), LogErrorKind> {
-        let is_first = self.open.first().is_some_and(|(first, _)| **first == *name);
+        let is_first = self
+            .open
+            .first()
+            .is_some_and(|(first, _)| is_same_case(first, name));
         let known = if is_first {
             Some(0)
         } else {

@@ -74,16 +74,17 @@ impl LineFormat for Tuples {
                 .take_while(|position| cell(*position).is_empty())
                 .count()
         });
-        if cell(first).is_empty() || (0..first).any(|position| !cell(position).is_empty()) {
+        let name = cell(first);
+        if name.is_empty() || (0..first).any(|position| !cell(position).is_empty()) {
             return Err(LogErrorKind::NoAction);
         }
 
         if first == last {
-            let action = context.actions.of_label(&cell(first))?;
+            let action = context.actions.of_label(&name)?;
             context.file_action("", action, Time::NONE, number)?;
         } else {
             let arguments = (first + 1..=last).map(|position| view_of(trim(record.cell(position))));
-            context.file_new_action(Action::of_views(&cell(first), arguments), number)?;
+            context.file_new_action(Action::of_views(&name, arguments), number)?;
         }
         Ok(None)
     }

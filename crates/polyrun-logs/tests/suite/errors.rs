@@ -39,6 +39,12 @@ fn errors_name_the_line_and_the_cause() {
         ),
         (
             "a.csv",
+            format!("case,action\n1,a{}x\n", ",".repeat(1_000_000)).into_bytes(),
+            options(),
+            "line 2: this row has 1000002 cells",
+        ),
+        (
+            "a.csv",
             b"case,action,note\n1,a,\"open\n1,b,x\n".to_vec(),
             options(),
             "line 2: a quote",

@@ -193,6 +193,15 @@ impl Session<'_> {
 
     /// Says whether it stopped at a violation.
     fn take_all(&mut self, news: Vec<News>) -> Result<bool, Error> {
+        // Another core has written the actions. Touching them all in one go lets this one fetch many at once.
+        for news in &news {
+            if let News::Event(_, action, _) = news {
+                std::hint::black_box((
+                    action.is_end(),
+                    action.args().last().map(std::mem::discriminant),
+                ));
+            }
+        }
         for news in news {
             match news {
                 News::Opened(id, case, line) => self.open(id, case, line),
