@@ -115,6 +115,14 @@ pub(crate) fn events(suite: &mut Suite) {
         suite.compare(&known, BARE, AtMost(most));
     }
 
+    // Six runs in seven come when the default budget is spent. Each is then replayed, to compare it with itself.
+    let full = "live/a fork a run, past the budget of the history";
+    suite.measure(full, RUNS * LENGTH, || {
+        let live = shared_with(DECISION, &Options::new());
+        time(|| observe(&live, &runs))
+    });
+    suite.compare(full, BARE, AtMost(4.0));
+
     // Like the baseline, this keeps no run that has ended.
     let windowed = "live/no fork, with a window";
     let live = shared_with(NO_TWO_IN_A_ROW, &Options::new().window(1_000));

@@ -5,7 +5,6 @@ use polyrun_core::engine::IndexSet;
 
 use crate::determinism::{Determinism, Share};
 use crate::graph::{Graph, LabelIx, Node, NodeIx};
-
 use crate::{Formula, LogicError, LogicErrorKind};
 
 /// A modality that may be nondeterministic, and from which a disjunction can be reached.

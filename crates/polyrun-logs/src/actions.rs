@@ -1,12 +1,12 @@
 //! Makes actions from cells, each distinct one once.
 
-use polyrun_core::engine::view::{Term, View, Views};
-use polyrun_core::tree::Head;
-use smallvec::SmallVec;
 use std::borrow::Cow;
 
+use polyrun_core::engine::view::{Term, View, Views};
 use polyrun_core::engine::{HashMap, Numbered};
+use polyrun_core::tree::Head;
 use polyrun_core::{Action, Limit, Limits, Value, index_type};
+use smallvec::SmallVec;
 
 use crate::columns::{Role, Wanted};
 use crate::error::LogErrorKind;

@@ -21,6 +21,7 @@ pub(crate) struct Case {
     pub(crate) lines: EventLines,
     pub(crate) timeline: Timeline,
 }
+
 /// One event, before it has joined its case.
 #[derive(Clone, Copy)]
 pub(crate) struct Event<'a> {

@@ -208,6 +208,7 @@ impl<'a> Files<'a> {
         run.gaps = after.clone();
         Ok(Some(run))
     }
+
     fn next_part(&mut self) -> Result<Option<NumberedRun>, LogError> {
         if let Some(part) = self.parts.pop_front() {
             return Ok(Some(part));

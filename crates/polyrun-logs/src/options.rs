@@ -266,6 +266,7 @@ impl LogOptions {
             ..self
         }
     }
+
     /// Takes a run to be [whole](Self::complete) at each of these actions. What follows in the same case is
     /// a new run, and a verdict that rests on one lists that as an assumption.
     pub fn end_at(self, actions: &ActionSet) -> Self {

@@ -1,7 +1,6 @@
 //! Text as people save it.
 
 use std::borrow::Cow;
-
 use std::sync::LazyLock;
 
 use regex::Regex;

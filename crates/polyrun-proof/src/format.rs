@@ -32,6 +32,7 @@ struct StepRecord {
     at: Option<Position>,
     premises: SmallVec<[usize; 2]>,
 }
+
 /// The value of a quantified variable. No other value is ever read as unseen.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged, expecting = "a value")]

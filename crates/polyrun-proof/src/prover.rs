@@ -1,9 +1,9 @@
 //! Proves verdicts from runs as they happen, without the runtime.
 
-use polyrun_core::engine::ActionId;
 use std::fmt;
 use std::sync::Arc;
 
+use polyrun_core::engine::ActionId;
 use polyrun_core::engine::{Alphabet, AlphabetError, NodeId, Renaming, Trie};
 use polyrun_core::{
     Action, DataError, Declarations, Kind, Limit, LimitError, Limits, Origin, Value,

@@ -19,6 +19,7 @@ pub struct PropertyReport {
     pub(crate) fork_states: Option<(u64, u64)>,
     pub(crate) violations: Option<Vec<ListedViolation>>,
 }
+
 /// Of so many `runs`, how many prove a verdict alone.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Tally {

@@ -223,6 +223,7 @@ impl Warning {
             action,
         }
     }
+
     pub fn never_occurred(property: &str, pattern: String, suggestion: Option<Action>) -> Self {
         Warning::NeverOccurred {
             property: property.to_owned(),

@@ -99,6 +99,7 @@ impl Batch {
     fn size(&self) -> usize {
         self.runs.len() + self.listed
     }
+
     fn push(&mut self, trace: impl ExactSizeIterator<Item = impl Borrow<Action>>, origin: &Origin) {
         let source = origin.source().map(|source| self.source_number(source));
         put_optional(&mut self.runs, origin.run());

@@ -16,7 +16,6 @@ use std::sync::Arc;
 
 use crate::limits::{Limit, LimitError, Limits};
 use crate::text::Style;
-
 use arguments::Arguments;
 pub use convert::ToValue;
 pub use head::{Head, Name};

@@ -27,6 +27,7 @@ pub struct Origin {
     #[serde(skip)]
     pub(super) lines: EventLines,
 }
+
 impl PartialEq for Origin {
     fn eq(&self, other: &Self) -> bool {
         (self.run, &self.source, &self.case, self.line, &self.gaps)
@@ -39,6 +40,7 @@ impl PartialEq for Origin {
             )
     }
 }
+
 impl Eq for Origin {}
 
 impl Origin {
@@ -113,16 +115,19 @@ impl Origin {
     pub fn line(&self) -> Option<u64> {
         self.line
     }
+
     /// For a trace of a witness: the number of its last event, from 1. Silent events and the end of the
     /// run are not counted.
     pub fn event(&self) -> Option<u64> {
         self.event
     }
+
     /// The line of that [event](Self::event). A stored history does not keep it.
     pub fn event_line(&self) -> Option<u64> {
         self.event_line
     }
 }
+
 #[doc(hidden)]
 impl Origin {
     /// Names the file, without a copy of its name.
@@ -137,10 +142,12 @@ impl Origin {
     pub fn with_event_lines(self, lines: EventLines) -> Self {
         Origin { lines, ..self }
     }
+
     /// The lines of the run's events.
     pub fn event_lines(&self) -> &EventLines {
         &self.lines
     }
+
     /// The origin of a trace that has the first `events` of the run.
     pub fn up_to(self, events: u64) -> Self {
         let line = self

@@ -2,13 +2,14 @@
 
 use std::fmt;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::env::{Env, Var};
 use super::error::DataError;
 use super::op::{Op, boolean};
 use super::sort::Sort;
 use crate::action::{Constructor, MAX_VALUE_DEPTH, Value};
 use crate::text::{Style, write_grouped, write_joined};
-use smallvec::{SmallVec, smallvec};
 
 /// Parts that a computed value may have. A parameter could otherwise double at each event.
 const MAX_VALUE_SIZE: usize = 10_000;

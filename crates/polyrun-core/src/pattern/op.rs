@@ -89,6 +89,7 @@ impl Op {
             .find(|(one, other)| self == *one || self == *other)?;
         Some(if self == one { other } else { one })
     }
+
     pub(super) fn symbol(self) -> &'static str {
         let first = Self::SPELLINGS.iter().find(|(_, op)| *op == self);
         first.map_or("", |(spelling, _)| spelling)
@@ -176,6 +177,7 @@ fn spelling(value: &Value) -> Option<Cow<'_, str>> {
         _ => None,
     }
 }
+
 pub(super) fn boolean(value: &Value) -> Result<bool, DataError> {
     match value {
         Value::Bool(truth) => Ok(*truth),

@@ -1,7 +1,8 @@
 //! What a property names, and where: noted while it is parsed, for warnings that point at the text.
 
-use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use super::diagnostic::Span;
 use crate::action::{Action, Constructor, Decimal, Value};
@@ -72,6 +73,7 @@ pub struct SortedPlace {
     /// The variable.
     pub slot: Slot,
 }
+
 /// What one property names.
 #[derive(Clone, Debug, Default)]
 pub struct Notes {
@@ -135,6 +137,7 @@ fn can_be_equal(left: &Expr, right: &Expr) -> bool {
 fn is_decimal(expr: &Expr) -> bool {
     matches!(expr, Expr::Constant(Value::Text(text)) if Decimal::parse(text).is_some())
 }
+
 fn shown(expr: &Expr) -> String {
     format!(
         "{:.100}",

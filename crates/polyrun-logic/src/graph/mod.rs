@@ -34,7 +34,6 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::syntax::{Application, Fixpoint, Modality, Quantifier};
 use crate::{LogicError, LogicErrorKind};
-
 use labels::LabelIndex;
 pub use obligations::{Obligation, Obligations, Shape};
 pub use probe::Naming;

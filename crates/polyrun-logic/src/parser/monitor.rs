@@ -1,8 +1,9 @@
 //! Monitors, read as the formulas that reverse synthesis gives them.
 
+use polyrun_core::{Span, SyntaxErrorKind};
+
 use super::{Parsed, Parser};
 use crate::syntax::{Fixpoint, Form, Quantifier, Tree};
-use polyrun_core::{Span, SyntaxErrorKind};
 
 impl Parser<'_> {
     pub(crate) fn monitor(&mut self) -> Parsed<Tree> {

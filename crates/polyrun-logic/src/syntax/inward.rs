@@ -4,10 +4,10 @@
 //! `[any*]((forall u. [login(u)]p) && (forall f. [open(f)]q))`. The model checker then meets each
 //! value of a variable only in the states that name it, and the two variables never together.
 
+use polyrun_core::Span;
 use polyrun_core::tree::Var;
 
 use super::{Form, Formula, Junction, Quantification, Regex, Tree};
-use polyrun_core::Span;
 
 impl Formula {
     /// An equivalent formula, in which each quantifier covers as little as it can.

@@ -73,6 +73,7 @@ impl Tree {
         fmt::from_fn(|f| print(f, self, Language::Formula)).to_string()
     }
 }
+
 /// Prints the user's definitions that the tree needs, and then the tree.
 impl fmt::Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -133,6 +134,7 @@ impl Printer<'_> {
             Form::Named(application, _) => self.application(f, application),
         }
     }
+
     fn quantified<'t>(
         &self,
         f: &mut fmt::Formatter<'_>,
@@ -158,6 +160,7 @@ impl Printer<'_> {
         f.write_str(". ")?;
         self.tree(f, body, Precedence::Top)
     }
+
     fn application(&self, f: &mut fmt::Formatter<'_>, application: &Application) -> fmt::Result {
         if application.is_negated {
             f.write_str("!")?;
@@ -169,6 +172,7 @@ impl Printer<'_> {
             })
         })
     }
+
     fn constant(&self, f: &mut fmt::Formatter<'_>, truth: bool) -> fmt::Result {
         f.write_str(if truth {
             self.word("tt", "end")

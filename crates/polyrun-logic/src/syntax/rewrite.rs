@@ -38,6 +38,7 @@ impl Tree {
             _ => {}
         }
     }
+
     /// Visits the data variables of this operator, but not of its operands.
     pub(crate) fn visit_own_data(&mut self, visit: &mut dyn FnMut(&mut Var)) {
         match &mut self.form {

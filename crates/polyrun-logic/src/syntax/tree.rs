@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Application, Quantification, Quantifier};
 use polyrun_core::tree::{Atom, Expr, Set, Var};
 use polyrun_core::{Action, ActionSet, Span};
+
+use super::{Application, Quantification, Quantifier};
 
 /// Which quantifier a modality has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

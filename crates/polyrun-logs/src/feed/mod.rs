@@ -77,6 +77,7 @@ impl OpenCase {
         news.push(News::Closed(self.run));
     }
 }
+
 #[derive(Debug)]
 pub(crate) struct Feed {
     name: Arc<str>,

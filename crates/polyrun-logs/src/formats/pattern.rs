@@ -94,6 +94,7 @@ impl LineFormat for Groups {
             self.regex.capture_names().flatten(),
         );
     }
+
     fn read(
         &mut self,
         line: &str,

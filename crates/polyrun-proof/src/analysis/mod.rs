@@ -18,7 +18,6 @@ mod observed;
 mod sets;
 mod witness;
 
-use knowledge::Journal;
 use polyrun_core::engine::{ActionId, Alphabet, NodeId, Path, Trie};
 use polyrun_logic::LogicError;
 use polyrun_monitor::Automaton;
@@ -26,6 +25,7 @@ use polyrun_monitor::engine::{BufferedMonitor, Classes};
 
 use crate::Derivation;
 pub use comparisons::Comparisons;
+use knowledge::Journal;
 use knowledge::{Knowledge, Stored};
 pub use live::{AnalysedRun, Course};
 pub use observed::{GraphAnalysis, GraphError, ObservedGraph, Proved, Walker};
@@ -38,6 +38,7 @@ pub struct Explanation {
     /// The proof.
     pub derivation: Derivation,
 }
+
 /// What one monitor makes of a history, which the caller keeps.
 ///
 /// All calls must name the same alphabet and the same history.

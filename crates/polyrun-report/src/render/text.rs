@@ -98,6 +98,7 @@ impl fmt::Display for Evidence {
         self.write(f, &[])
     }
 }
+
 impl Evidence {
     pub(super) fn write(&self, f: &mut fmt::Formatter<'_>, also_assumed: &[String]) -> fmt::Result {
         if self.merges().is_empty() {

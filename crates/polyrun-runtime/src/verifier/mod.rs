@@ -21,13 +21,13 @@ mod vocabulary;
 mod watch;
 mod watchers;
 
-use polyrun_monitor::{Automaton, Policy};
 use std::collections::BTreeSet;
 use std::fmt;
 
 use polyrun_core::engine::{Alphabet, HashMap, IndexSet, Path, Trie};
 use polyrun_core::{Action, ActionSet, Declarations, History};
 use polyrun_logic::{Property, Reading, Spec};
+use polyrun_monitor::{Automaton, Policy};
 use polyrun_report::engine::Totals;
 
 use crate::{Error, PropertyReport, Report, Stop, Verdict, Warning};
@@ -101,6 +101,41 @@ pub struct Verifier {
     store: Option<stored::Attached>,
 }
 
+/// A report without a verdict for each property, and the claims that runs could prove of them.
+fn goals_of(
+    properties: &[Property],
+    declarations: &Declarations,
+    options: &Options,
+) -> Result<(Vec<PropertyReport>, Vec<Goal>), Error> {
+    let mut reports = Vec::new();
+    let mut goals = Vec::new();
+    for (number, property) in properties.iter().enumerate() {
+        let failed = Error::in_property(property.name());
+        let plan = Plan::new(property, declarations, options).map_err(&failed)?;
+        for claim in plan.claims {
+            let automaton = Automaton::of_weakened(
+                &claim.monitored(property.formula()),
+                declarations,
+                &options.limits,
+            )
+            .map_err(&failed)?;
+            goals.push(Goal {
+                number: goals.len(),
+                property: number,
+                claim,
+                automaton,
+            });
+        }
+
+        let mut report = PropertyReport::inconclusive(property);
+        if plan.is_approximate {
+            report.set_approximate();
+        }
+        reports.push(report);
+    }
+    Ok((reports, goals))
+}
+
 impl Verifier {
     /// A verifier with the default options.
     ///
@@ -135,32 +170,7 @@ impl Verifier {
     ) -> Result<Verifier, Error> {
         let limits = &options.limits;
         vocabulary::check(properties, declarations, options)?;
-        let mut reports = Vec::new();
-        let mut goals = Vec::new();
-        for (number, property) in properties.iter().enumerate() {
-            let failed = Error::in_property(property.name());
-            let plan = Plan::new(property, declarations, options).map_err(&failed)?;
-            for claim in plan.claims {
-                let automaton = Automaton::of_weakened(
-                    &claim.monitored(property.formula()),
-                    declarations,
-                    limits,
-                )
-                .map_err(&failed)?;
-                goals.push(Goal {
-                    number: goals.len(),
-                    property: number,
-                    claim,
-                    automaton,
-                });
-            }
-
-            let mut report = PropertyReport::inconclusive(property);
-            if plan.is_approximate {
-                report.set_approximate();
-            }
-            reports.push(report);
-        }
+        let (reports, goals) = goals_of(properties, declarations, options)?;
 
         let mut watchers = Vec::new();
         let mut merged: Option<Box<Merged>> = None;

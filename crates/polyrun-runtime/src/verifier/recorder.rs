@@ -1,8 +1,8 @@
 //! Turns the events of the current run into numbers.
 
-use polyrun_core::engine::view::{Parts, Term, Variant};
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use polyrun_core::engine::view::{Parts, Term, Variant};
 use polyrun_core::engine::{ActionId, Alphabet, HashMap, IndexSet, Renaming, intern};
 use polyrun_core::{Action, Kind, Limit, Limits};
 

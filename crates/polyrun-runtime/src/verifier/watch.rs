@@ -2,7 +2,6 @@
 
 use polyrun_core::Declarations;
 use polyrun_core::engine::{ActionId, IndexMap};
-
 use polyrun_logic::{Formula, LogicError, LogicErrorKind, Property};
 use polyrun_monitor::Automaton;
 use polyrun_monitor::engine::BufferedMonitor;

@@ -230,6 +230,7 @@ impl LineFormat for Json {
         self.keys
             .describe(&mut context.file.layout, &context.columns.wanted);
     }
+
     fn read(
         &mut self,
         line: &str,

@@ -9,7 +9,6 @@ use crate::actions::{ActionIx, Cell};
 use crate::columns::{Role, Wanted};
 use crate::context::{Context, Filed};
 use crate::error::LogErrorKind;
-
 use crate::order::Time;
 use crate::text::{normalise, trim};
 

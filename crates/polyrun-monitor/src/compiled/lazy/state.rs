@@ -1,9 +1,9 @@
 //! The states of the lazy DFA: what they mean, and how a table numbers them.
 
-use polyrun_core::{Action, Kind};
 use std::sync::Arc;
 
 use polyrun_core::engine::HashSet;
+use polyrun_core::{Action, Kind};
 use polyrun_logic::engine::{Graph, LabelIx, Node, NodeIx};
 
 use crate::compiled::progress::Finding;

@@ -26,6 +26,7 @@ impl Binder {
             values: SmallVec::new(),
         }
     }
+
     /// The number of the event in its run, from 1.
     pub fn event(&self) -> u64 {
         self.event
@@ -50,6 +51,7 @@ impl Match<'_> {
     fn was_known(&self, value: &Value) -> bool {
         self.before.values().any(|known| known == value)
     }
+
     /// The values that have come into the environment.
     pub(super) fn new_values(&self) -> impl Iterator<Item = &Value> {
         self.after
@@ -57,6 +59,7 @@ impl Match<'_> {
             .filter(|value| value.as_unseen().is_none() && !self.was_known(value))
     }
 }
+
 /// The binders on the way to an obligation, earliest first. A clone shares them.
 ///
 /// A prefix that matches again replaces its earlier binders, except those whose values are still in

@@ -30,7 +30,6 @@ mod trail;
 mod unfold;
 
 use std::borrow::Cow;
-
 use std::sync::Arc;
 
 use polyrun_core::{Action, Diagnostic, Limit, LimitError, Limits};

@@ -10,9 +10,8 @@ use foldhash::fast::FixedState;
 use polyrun_core::engine::Digests;
 use polyrun_core::{Action, Value};
 
-use super::plan::Variables;
+use super::slice::Variables;
 use super::table::StateIx;
-
 use crate::compiled::lists::{Lists, Member, put};
 
 pub(super) type InstanceIx = Member;

@@ -26,6 +26,7 @@
 
 mod instances;
 mod plan;
+mod slice;
 mod table;
 
 use std::sync::Arc;
@@ -38,7 +39,7 @@ use super::parametric::Binder;
 use super::progress::Finding;
 use instances::{InstanceIx, Instances, Key};
 pub(super) use plan::Plan;
-use plan::{Group, Reach, Slice};
+use slice::{Group, Reach, Slice};
 use table::{Letter, StateIx};
 
 /// The state of one run.

@@ -9,7 +9,6 @@ use polyrun_logs::{LogErrorKind, LogRun};
 
 use super::execution::Execution;
 use super::pipe::Ending;
-
 use crate::error::Deferred;
 use crate::{Error, Origin, Verifier, Warning};
 

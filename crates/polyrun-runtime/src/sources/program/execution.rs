@@ -40,6 +40,7 @@ impl Execution {
         Some(Action::end(i64::from(status.code()?)))
     }
 }
+
 impl Program {
     pub(super) fn failed(&self, error: io::Error) -> Error {
         Error::Program(self.program.to_string_lossy().into_owned(), error)

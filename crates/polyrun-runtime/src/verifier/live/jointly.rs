@@ -8,7 +8,6 @@ use super::joint::{Code, JointDfa, Shortcut};
 use super::local::Local;
 use super::progress::Progress;
 use super::track::Track;
-
 use crate::{Origin, Violation};
 
 /// The events that a run may have beyond twice its window, so that it is seldom cut.

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::sync::atomic::Ordering;
 
+use polyrun_core::Action;
+
 use super::LiveVerifier;
 use super::progress::Progress;
 use crate::verifier::Form;
 use crate::{Error, Event, Observation, Origin, Verdict, Violation};
-use polyrun_core::Action;
 
 /// A run of a [`LiveVerifier`]. It borrows nothing, so it can be held across an `await`, or move to
 /// another thread.

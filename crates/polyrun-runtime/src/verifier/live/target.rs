@@ -1,10 +1,10 @@
 //! What live runs know of a claim without taking a lock.
 
-use polyrun_proof::engine::Thesis;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use polyrun_logic::{Formula, LogicError};
 use polyrun_monitor::Automaton;
+use polyrun_proof::engine::Thesis;
 use polyrun_proof::{Claim, Prover};
 
 use crate::verifier::Goal;
