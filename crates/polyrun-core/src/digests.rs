@@ -143,6 +143,11 @@ impl<T: Eq + Hash> Numbered<T> {
         self.items.reserve(more);
         self.positions.reserve(more);
     }
+
+    /// The things, in the order of their numbers.
+    pub fn into_vec(self) -> Vec<T> {
+        self.items
+    }
 }
 
 impl<T> Deref for Numbered<T> {

@@ -1,6 +1,6 @@
 //! Turns a system into a finite one, within a budget.
 
-use polyrun_core::engine::{HashMap, IndexSet};
+use polyrun_core::engine::{HashMap, Numbered};
 use polyrun_core::{Limit, Limits};
 
 use crate::stepper::Stepper;
@@ -25,12 +25,13 @@ impl<State> Exploration<State> {
         let declarations = system.declarations();
         let mut builder = LtsBuilder::new();
         let mut labels: HashMap<S::Step, LabelId> = HashMap::default();
-        let mut states: IndexSet<State> = IndexSet::from_iter([system.initial()]);
+        let mut states: Numbered<State> = Numbered::default();
+        states.add(system.initial());
         let mut stepper = Stepper::new(system, limits);
         let mut out = Vec::new();
 
         let mut next = 0;
-        while let Some(state) = states.get_index(next) {
+        while let Some(state) = states.get(next) {
             let from = StateId::new(next);
             let expanded = limits
                 .check(Limit::States, states.len())
@@ -53,14 +54,13 @@ impl<State> Exploration<State> {
                     let action = system.action(step);
                     builder.label(&action, kind_in(&declarations, &action))
                 });
-                let (to, _) = states.insert_full(target);
-                builder.push(from, label, StateId::new(to));
+                builder.push(from, label, StateId::new(states.add(target)));
             }
         }
 
         Exploration {
             lts: builder.build(StateId::new(0)),
-            states: states.into_iter().collect(),
+            states: states.into_vec(),
         }
     }
 

@@ -98,7 +98,8 @@ impl Recorder {
         Ok(Symbol { id, tag: self.tag })
     }
 
-    #[inline]
+    /// The caller's type of event fixes the form, so one arm of this is all that is left in its loop.
+    #[inline(always)]
     pub(super) fn observe(&mut self, form: Form<'_>) -> Result<(), Error> {
         match form {
             Form::Label(label) => self.label(label),

@@ -21,8 +21,8 @@ use polyrun_core::engine::view::Variant;
 use polyrun_core::{Action, Kind};
 use polyrun_monitor::engine::State;
 
-use super::lock;
 use super::target::Target;
+use super::{Apart, lock};
 use crate::verifier::Form;
 use crate::{Symbol, Verifier};
 
@@ -74,7 +74,7 @@ impl JointState {
 pub(super) struct Column {
     pub(super) action: Action,
     pub(super) kind: Kind,
-    next: Box<[AtomicI32; STATES]>,
+    next: Box<Apart<[AtomicI32; STATES]>>,
 }
 
 /// What the numbers stand for.
@@ -84,6 +84,8 @@ struct Book {
     states: IndexSet<Arc<[State]>>,
 }
 
+/// It is aligned as an [`Apart`] is.
+#[repr(align(128))]
 pub(super) struct JointDfa {
     columns: ByCode<OnceLock<Column>>,
     by_variant: [AtomicU8; SHORTCUTS],
@@ -219,7 +221,7 @@ impl JointDfa {
         self.columns[code].get_or_init(|| Column {
             action: action.clone(),
             kind,
-            next: Box::new([const { AtomicI32::new(0) }; STATES]),
+            next: Box::new(Apart([const { AtomicI32::new(0) }; STATES])),
         });
         book.actions.insert(action.clone());
         Some(Code(code as u8))

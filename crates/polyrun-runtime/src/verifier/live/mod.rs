@@ -48,7 +48,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Something that threads write, on cache lines of its own, so that they can read what is around it.
+/// Something on cache lines of its own, so that no thread writes a line that others read at every event.
 #[repr(align(128))]
 struct Apart<T>(T);
 
