@@ -69,8 +69,8 @@ impl LogRun {
 /// The runs of some files, as an iterator. It ends after the first error, which comes after all that
 /// is certain of the runs before it.
 ///
-/// Runs that are whole lines or XES traces are streamed. Cases that may interleave are held, at
-/// four bytes an event, until the last file ends.
+/// Runs that are whole lines or XES traces are streamed. Cases that may interleave are held until
+/// the last file ends, at about 130 bytes each and three an event.
 pub struct Log<'a>(Files<'a>, Vec<PathBuf>);
 
 impl<'a> Log<'a> {

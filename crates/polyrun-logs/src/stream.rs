@@ -19,7 +19,7 @@ use crate::follow::{Follower, Following};
 use crate::options::LogOptions;
 
 /// So many batches may wait, so that neither thread stops when the other is held up for a moment.
-const BATCHES_AHEAD: usize = 8;
+const BATCHES_AHEAD: usize = 4;
 
 /// A log that is still being written. It is read on a thread of its own, with the formats and the
 /// guards of a [`Log`](crate::Log), and no event waits for a later one. The runtime's `Watch` judges it.

@@ -3,6 +3,9 @@
 //! Following a trace takes one look-up after another, each a cache miss in a large history. Near
 //! the root, where most forks are, an entry is therefore placed by a hash of its *prefix* and not of
 //! its parent. All those places are known from the trace alone, and can be fetched at once.
+//!
+//! # Invariant
+//! Under one parent, different actions have different hashes. So an entry need not keep its action to be found exactly.
 
 use std::hash::BuildHasher;
 
@@ -20,13 +23,12 @@ const LARGE: usize = 1 << 15;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Branch {
     pub(crate) parent: NodeId,
-    pub(crate) action: ActionId,
     pub(crate) first: NodeId,
     /// The label after the first, which spares most visits to the chain itself.
     pub(crate) following: ActionId,
 }
 
-/// A hash of each short prefix of one trace.
+/// For each of the first actions of one trace: the hash of a branch by it.
 pub(crate) struct Prefixes([u32; NEAR]);
 
 impl Prefixes {
@@ -39,8 +41,8 @@ impl Prefixes {
         }
         let mut rolling = 1_u64;
         for (hash, action) in hashes.iter_mut().zip(trace) {
+            *hash = hash_under((rolling >> 32) as u32, *action);
             rolling = (rolling.rotate_left(23) ^ action.index() as u64).wrapping_mul(ODD);
-            *hash = (rolling >> 32) as u32;
         }
         Prefixes(hashes)
     }
@@ -49,12 +51,20 @@ impl Prefixes {
     fn hash(&self, depth: usize, parent: NodeId, action: ActionId) -> u32 {
         match self.0.get(depth) {
             Some(hash) => *hash,
-            None => FixedState::default().hash_one((parent, action)) as u32,
+            None => hash_under(FixedState::default().hash_one(parent) as u32, action),
         }
     }
 }
 
 const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The hash of the branch by `action` from a node whose hash is `parent`. Each step of it can be undone.
+#[inline]
+fn hash_under(parent: u32, action: ActionId) -> u32 {
+    (parent ^ action.index() as u32)
+        .wrapping_mul(ODD as u32)
+        .rotate_left(16)
+}
 
 /// The table reads both ends of a hash.
 #[inline]
@@ -104,13 +114,18 @@ impl Branches {
         action: ActionId,
     ) -> Option<&Branch> {
         let hash = prefixes.hash(depth, parent, action);
-        let is_wanted =
-            |entry: &Entry| entry.branch.parent == parent && entry.branch.action == action;
+        let is_wanted = |entry: &Entry| entry.hash == hash && entry.branch.parent == parent;
         Some(&self.table.find(widen(hash), is_wanted)?.branch)
     }
 
-    pub(crate) fn add(&mut self, prefixes: &Prefixes, depth: usize, branch: Branch) {
-        let hash = prefixes.hash(depth, branch.parent, branch.action);
+    pub(crate) fn add(
+        &mut self,
+        prefixes: &Prefixes,
+        depth: usize,
+        action: ActionId,
+        branch: Branch,
+    ) {
+        let hash = prefixes.hash(depth, branch.parent, action);
         self.table
             .insert_unique(widen(hash), Entry { hash, branch }, |entry| {
                 widen(entry.hash)

@@ -8,9 +8,22 @@ use super::lines::EventLines;
 use super::origin::Origin;
 use crate::collections::{IndexSet, reserve_gently};
 
-/// Where an origin stands in its [`Origins`].
+/// Where an origin stands in its [`Origins`]. Each stored run has one, and no memory has more than 48 bits of addresses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct OriginIx(usize);
+pub struct OriginIx([u8; 6]);
+
+impl OriginIx {
+    fn new(position: usize) -> OriginIx {
+        let [low @ .., _, _] = (position as u64).to_le_bytes();
+        OriginIx(low)
+    }
+
+    fn position(self) -> usize {
+        let mut bytes = [0; 8];
+        bytes[..self.0.len()].copy_from_slice(&self.0);
+        u64::from_le_bytes(bytes) as usize
+    }
+}
 
 /// A list of origins that only grows.
 #[derive(Clone, Debug, Default)]
@@ -37,7 +50,7 @@ impl Origins {
         self.bytes.push(RUN);
         leb128::write(&mut self.bytes, number);
         let Some(origin) = known else {
-            return OriginIx(start);
+            return OriginIx::new(start);
         };
 
         let source = origin
@@ -66,7 +79,7 @@ impl Origins {
                 .event_lines()
                 .pack(origin.line().unwrap_or(0), &mut self.bytes);
         }
-        OriginIx(start)
+        OriginIx::new(start)
     }
 
     fn source_number(&mut self, source: &Arc<str>) -> u64 {
@@ -91,8 +104,8 @@ impl Origins {
 
     /// One origin.
     pub fn get(&self, origin: OriginIx) -> Origin {
-        let parts = self.bytes[origin.0];
-        let mut rest = &self.bytes[origin.0 + 1..];
+        let parts = self.bytes[origin.position()];
+        let mut rest = &self.bytes[origin.position() + 1..];
         let [run, line, source, gaps, case] = [RUN, LINE, SOURCE, GAPS, CASE]
             .map(|part| (parts & part != 0).then(|| leb128::read(&mut rest)));
 

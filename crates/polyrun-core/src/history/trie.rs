@@ -163,6 +163,7 @@ impl Trie {
             let Some(branch) = self.branches.find(prefixes, at.depth, at.node, *action) else {
                 return at;
             };
+            debug_assert_eq!(self.label(branch.first), *action);
             at = Prefix {
                 depth: at.depth + 1,
                 node: branch.first,
@@ -193,7 +194,9 @@ impl Trie {
         let end = self.extend(trace, 0, path);
 
         if self.ends.len() <= end.index() {
+            // Both grow with a new trace, so that a known one allocates nothing.
             self.ends.grow(self.labels.capacity());
+            self.revisited.grow(self.labels.capacity());
         }
         let is_new = !self.ends.put(end.index());
         if is_new {
@@ -266,11 +269,11 @@ impl Trie {
 
         let branch = Branch {
             parent: parent.node,
-            action: suffix[0],
+
             first,
             following: suffix.get(1).copied().unwrap_or(GAP),
         };
-        self.branches.add(prefixes, parent.depth, branch);
+        self.branches.add(prefixes, parent.depth, suffix[0], branch);
         self.by_parent.take();
         self.chains.push(Chain {
             parent: parent.node,
