@@ -99,8 +99,12 @@ impl Cases {
             is_repeat: case.length > 0 && case.last_action == event.action,
         };
 
-        leb128::write(&mut case.events, event.action.index() as u64);
-        leb128::write(&mut case.events, event.line.wrapping_sub(case.last_line));
+        for number in [
+            event.action.index() as u64,
+            event.line.wrapping_sub(case.last_line),
+        ] {
+            leb128::spell(number, |byte| case.events.push(byte));
+        }
         case.last_line = event.line;
         case.last_action = event.action;
         case.length = case.length.saturating_add(1);

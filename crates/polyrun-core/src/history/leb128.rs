@@ -2,12 +2,18 @@
 
 /// Appends `number`.
 #[inline]
-pub fn write(bytes: &mut impl Extend<u8>, mut number: u64) {
+pub fn write(bytes: &mut Vec<u8>, number: u64) {
+    spell(number, |byte| bytes.push(byte));
+}
+
+/// Gives the bytes of `number` to `push`.
+#[inline]
+pub fn spell(mut number: u64, mut push: impl FnMut(u8)) {
     while number >= 0x80 {
-        bytes.extend([number as u8 | 0x80]);
+        push(number as u8 | 0x80);
         number >>= 7;
     }
-    bytes.extend([number as u8]);
+    push(number as u8);
 }
 
 /// Takes a number that [`write()`] wrote off the start of `bytes`.

@@ -1,5 +1,7 @@
 //! Finds, among many patterns, those that an action may match.
 
+use smallvec::SmallVec;
+
 use super::atom::Atom;
 use super::declarations::Declarations;
 use crate::action::{Action, Head};
@@ -28,8 +30,8 @@ impl Precision {
 /// Items, each filed under a pattern.
 #[derive(Clone, Debug)]
 pub struct AtomIndex<T> {
-    by_action: HashMap<Action, Vec<T>>,
-    by_head: HashMap<Head, Vec<T>>,
+    by_action: HashMap<Action, SmallVec<[T; 1]>>,
+    by_head: HashMap<Head, SmallVec<[T; 1]>>,
 }
 
 impl<T> Default for AtomIndex<T> {
@@ -65,7 +67,7 @@ impl<T> AtomIndex<T> {
     pub fn mean_candidates(&self) -> usize {
         let lists = || self.by_action.values().chain(self.by_head.values());
         lists()
-            .map(Vec::len)
+            .map(SmallVec::len)
             .sum::<usize>()
             .div_ceil(lists().count().max(1))
     }
@@ -73,11 +75,14 @@ impl<T> AtomIndex<T> {
     /// The items whose patterns match `action`, and perhaps others with its name.
     #[inline]
     pub fn candidates(&self, action: &Action) -> impl Iterator<Item = &T> + use<'_, T> {
-        let exact = self.by_action.get(action).map_or(&[][..], Vec::as_slice);
+        let exact = self
+            .by_action
+            .get(action)
+            .map_or(&[][..], SmallVec::as_slice);
         let named = self
             .by_head
             .get(action.head())
-            .map_or(&[][..], Vec::as_slice);
+            .map_or(&[][..], SmallVec::as_slice);
         exact.iter().chain(named)
     }
 }

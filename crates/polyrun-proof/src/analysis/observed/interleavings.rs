@@ -15,7 +15,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::hint::{black_box, select_unpredictable};
 
 use foldhash::fast::FixedState;
-use polyrun_core::engine::{ActionId, HashMap, IndexSet, NodeId};
+use polyrun_core::engine::{ActionId, HashMap, NodeId, Numbered};
 use polyrun_core::index_type;
 use smallvec::SmallVec;
 
@@ -58,14 +58,16 @@ impl Interleaving {
 #[derive(Debug)]
 pub(super) struct Words {
     longer: HashMap<(u32, ActionId), u32>,
-    blocks: IndexSet<Block>,
+    blocks: Numbered<Block>,
 }
 
 impl Words {
     pub(super) fn new() -> Words {
+        let mut blocks = Numbered::default();
+        blocks.add([0; FANOUT]);
         Words {
             longer: HashMap::default(),
-            blocks: IndexSet::from_iter([[0; FANOUT]]),
+            blocks,
         }
     }
 
@@ -101,7 +103,7 @@ impl Words {
 
     #[inline]
     fn number(&mut self, block: Block) -> u32 {
-        self.blocks.insert_full(block).0 as u32
+        self.blocks.add(block) as u32
     }
 }
 
