@@ -61,7 +61,6 @@ impl OpenCase {
 #[derive(Debug, Default)]
 pub(crate) struct Cases {
     names: Names,
-
     blocks: Vec<Vec<OpenCase>>,
     files: Vec<Arc<str>>,
     /// What the numbers of its actions have become, if it was read apart from the other files.

@@ -21,8 +21,8 @@ pub(crate) fn decode_leniently(bytes: &[u8]) -> Cow<'_, str> {
     Cow::Owned(text)
 }
 
-/// Whether two names of cases are equal. That of a file's only run is empty, and on some processors `==` takes a
-/// hundred times as long for empty texts, whose pointers dangle.
+/// Whether two names of cases are equal. That of a file's only run is empty, and on some processors `==` is slow
+/// for empty texts, whose pointers dangle.
 #[inline]
 pub(crate) fn is_same_case(one: &str, other: &str) -> bool {
     one.len() == other.len() && (one.is_empty() || one == other)

@@ -269,7 +269,6 @@ impl Trie {
 
         let branch = Branch {
             parent: parent.node,
-
             first,
             following: suffix.get(1).copied().unwrap_or(GAP),
         };

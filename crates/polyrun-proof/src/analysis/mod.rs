@@ -25,8 +25,7 @@ use polyrun_monitor::engine::{BufferedMonitor, Classes};
 
 use crate::Derivation;
 pub use comparisons::Comparisons;
-use knowledge::Journal;
-use knowledge::{Knowledge, Stored};
+use knowledge::{Journal, Knowledge, Stored};
 pub use live::{AnalysedRun, Course};
 pub use observed::{GraphAnalysis, GraphError, ObservedGraph, Proved, Walker};
 

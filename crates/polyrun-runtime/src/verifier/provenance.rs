@@ -106,9 +106,7 @@ impl Provenances {
             .live
             .entry(run)
             .or_insert_with(|| (Provenance(self.origins.push(run, None)), Details::default()));
-        if details.origin != *origin {
-            details.origin.clone_from(origin);
-        }
+        details.origin.clone_from(origin);
         renaming.add_new_originals(&mut details.names);
         let provenance = *provenance;
         self.add(history, provenance);

@@ -237,3 +237,18 @@ fn a_run_that_was_open_when_its_stream_failed_keeps_its_gaps() {
     );
     assert!(assumptions.contains("what was not read"), "{assumptions}");
 }
+
+#[test]
+fn a_run_that_is_stored_in_pieces_has_the_line_of_its_latest_event() {
+    let spec = "deterministic any; [any*]([a]ff || [z]ff)";
+    let log = "case,action\n1,a\n1,b\n1,a\n2,a\n2,b\n2,z\n";
+    let report = watch(spec, log, format(Format::Csv)).unwrap();
+
+    let origins = report.properties()[0]
+        .verdict()
+        .evidence()
+        .unwrap()
+        .origins();
+    let lines: Vec<_> = origins.iter().map(|origin| origin.event_line()).collect();
+    assert_eq!(lines, [Some(4), Some(7)]);
+}
