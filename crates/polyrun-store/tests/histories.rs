@@ -123,3 +123,13 @@ fn a_history_of_version_2_still_opens() {
     assert_eq!(store.history().unwrap(), history(&["g a", "r s(1)"]));
     assert_eq!(store.declarations().unwrap().to_string(), "internal g;\n");
 }
+
+#[test]
+fn the_history_that_the_release_of_version_2_wrote_keeps_its_ends() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("h.db");
+    std::fs::write(&path, include_bytes!("samples/released-v2.db")).unwrap();
+
+    let whole = ["req(1) req(2) ok(2) $end(0)", "req(3) ok(3) $end(0)"];
+    assert_eq!(read(&path), history(&whole));
+}

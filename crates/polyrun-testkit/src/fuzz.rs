@@ -1,4 +1,4 @@
-//! A seeded mutation loop for readers. `POLYRUN_FUZZ=rounds,seed` makes it longer.
+//! A seeded mutation loop for readers. `POLYRUN_SEED` gives it another seed.
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -25,16 +25,15 @@ pub fn small() -> Limits {
 /// Feeds `read` mutations of `seeds`. It says whether it accepted one, and must never panic.
 #[track_caller]
 pub fn fuzz(seeds: &[&str], read: impl Fn(&[u8]) -> bool) {
-    let setting = std::env::var("POLYRUN_FUZZ").unwrap_or("4000,1".into());
-    let (rounds, seed) = setting.split_once(',').unwrap();
-    let mut random = Rng::with_seed(seed.parse().unwrap());
+    let seed = std::env::var("POLYRUN_SEED").map_or(1, |seed| seed.parse().unwrap());
+    let mut random = Rng::with_seed(seed);
 
     let pieces: Vec<&str> = PIECES.split(' ').chain([" "]).collect();
     let mut corpus: Vec<Vec<u8>> = seeds.iter().map(|seed| seed.as_bytes().to_vec()).collect();
     assert!(corpus.iter().all(|seed| read(seed)), "the seeds are valid");
 
-    let tally = Tally::default();
-    for _ in 0..rounds.parse().unwrap() {
+    let tally = Tally::of(4_000);
+    for _ in tally.rounds() {
         let mut input = random.choice(&corpus).unwrap().clone();
         for _ in 0..random.u8(1..3) {
             mutate(&mut input, &corpus, &pieces, &mut random);

@@ -15,8 +15,8 @@ fn steps(system: &ActorSystem, state: &Configuration) -> Vec<(Action, Configurat
 
 #[test]
 fn structural_equivalence_confluence_and_determinacy() {
-    let (mut random, tally) = (Rng::with_seed(4), Tally::default());
-    for case in 0..400 {
+    let (mut random, tally) = (Rng::with_seed(4), Tally::of(400));
+    for case in tally.rounds() {
         let silent_steps = if case % 2 == 0 {
             SilentSteps::Interleaved
         } else {

@@ -9,6 +9,7 @@ mod language;
 #[cfg(unix)]
 mod programs;
 mod public_data;
+mod routes;
 mod support;
 
 mod watch;

@@ -59,8 +59,8 @@ fn any_label_is_written_without_a_quote_and_read_back() {
         "any", "?", "#",
     ];
     let mut random = fastrand::Rng::with_seed(1);
-    let tally = Tally::default();
-    for _ in 0..5000 {
+    let tally = Tally::of(5000);
+    for _ in tally.rounds() {
         let length = random.usize(..4);
         let text: String = (0..length)
             .map(|_| random.choice(pieces).unwrap())

@@ -142,14 +142,14 @@ fn the_fast_checker_equals_the_denotation_on_larger_systems() {
 
 #[test]
 fn the_model_checker_agrees_with_the_denotation_of_the_expansion() {
-    let (mut random, tally) = (Rng::with_seed(8), Tally::default());
+    let (mut random, tally) = (Rng::with_seed(8), Tally::of(1000));
     let labels: Vec<String> = ACTIONS
         .iter()
         .copied()
         .map(label)
         .chain(["i".into(), "tau".into()])
         .collect();
-    for _ in 0..1000 {
+    for _ in tally.rounds() {
         let pair = Pair::any(&mut random);
         let system: Lts = lts(
             4,

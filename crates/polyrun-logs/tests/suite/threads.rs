@@ -64,8 +64,8 @@ fn small_file(random: &mut Rng) -> (&'static str, String) {
 fn several_files_at_once() {
     let folder = tempfile::tempdir().unwrap();
     let mut random = Rng::with_seed(1);
-    let tally = Tally::default();
-    for round in 0..400 {
+    let tally = Tally::of(400);
+    for round in tally.rounds() {
         let mut paths = Vec::new();
         for number in 0..random.u8(2..6) {
             let (extension, text) = small_file(&mut random);

@@ -71,9 +71,9 @@ fn slices_reach_no_where_obligations_do() {
         "{1,k}",
     ];
     let mut random = Rng::with_seed(1);
-    let tally = Tally::default();
+    let tally = Tally::of(4_000);
 
-    for _ in 0..4_000 {
+    for _ in tally.rounds() {
         let text = random_property(&mut random);
         let automaton = automaton(&text);
         tally.count(if automaton.is_sliced() {

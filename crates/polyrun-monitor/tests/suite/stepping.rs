@@ -45,8 +45,8 @@ fn reference_reaches_no(text: &str, prefix: &[Action]) -> Option<bool> {
 #[test]
 fn each_step_agrees_with_the_rules_whichever_cache_it_uses() {
     let mut random = Rng::with_seed(11);
-    let tally = Tally::default();
-    for round in 0..400 {
+    let tally = Tally::of(400);
+    for round in tally.rounds() {
         let pair = Pair::safety(&mut random);
         let expanded = format!("deterministic any; internal i; {}", pair.expanded);
         let with_data = format!("deterministic any; internal i; {}", pair.with_data);

@@ -230,3 +230,27 @@ fn a_certificate_with_merges_still_opens() {
             && certificate.skipped(1) > 0
     );
 }
+
+#[test]
+fn the_certificates_that_the_release_of_version_2_wrote_still_open() {
+    for (text, merges, gaps) in [
+        (include_str!("../samples/released-v2-checkpoint.json"), 1, 0),
+        (include_str!("../samples/released-v2-reordered.json"), 1, 0),
+        (
+            include_str!("../samples/released-v2-end-and-gaps.json"),
+            0,
+            2,
+        ),
+    ] {
+        let certificate = Certificate::from_json(text, &limits()).unwrap();
+        let is_gap = |assumption: &&Assumption| matches!(assumption, Assumption::Gap(_));
+        assert_eq!(certificate.merges().len(), merges);
+        assert_eq!(
+            certificate.assumptions().iter().filter(is_gap).count(),
+            gaps
+        );
+
+        let written: Value = serde_json::from_str(text).unwrap();
+        assert_eq!(certificate_json(&certificate), written);
+    }
+}

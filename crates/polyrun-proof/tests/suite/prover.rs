@@ -35,8 +35,8 @@ fn witnesses(text: &str, runs: &[&str]) -> Vec<Vec<Vec<Action>>> {
 #[test]
 fn after_each_event_it_rejects_exactly_when_the_rules_do() {
     let mut random = Rng::with_seed(5);
-    let tally = Tally::default();
-    for round in 0..700 {
+    let tally = Tally::of(700);
+    for round in tally.rounds() {
         let pair = Pair::safety(&mut random);
         let expanded = format!("deterministic any; internal i; {}", pair.expanded);
         let with_data = format!("deterministic any; internal i; {}", pair.with_data);

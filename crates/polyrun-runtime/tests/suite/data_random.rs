@@ -10,8 +10,8 @@ use polyrun_testkit::*;
 
 #[test]
 fn verdicts_equal_those_of_the_expansion() {
-    let (mut random, tally) = (Rng::with_seed(7), Tally::default());
-    for _ in 0..4000 {
+    let (mut random, tally) = (Rng::with_seed(7), Tally::of(4000));
+    for _ in tally.rounds() {
         let pair = Pair::safety(&mut random);
         let runs = runs(&mut random);
         let declarations = [

@@ -28,9 +28,9 @@ fn many_properties_get_the_verdicts_that_each_gets_alone() {
     const DECLARATIONS: &str = "deterministic any; internal a0(0), step; silent b0(0);";
     const NAMES: usize = 60;
     let mut random = Rng::with_seed(1);
-    let tally = Tally::default();
+    let tally = Tally::of(12);
 
-    for _ in 0..12 {
+    for _ in tally.rounds() {
         let formulas: Vec<String> = (0..400)
             .map(|n| {
                 let (a, b) = (format!("a{}", n % NAMES), format!("b{}", n % NAMES));
@@ -117,7 +117,7 @@ fn many_properties_get_the_verdicts_that_each_gets_alone() {
 #[test]
 fn a_wide_conjunction_is_violated_if_one_of_its_parts_is() {
     let mut random = Rng::with_seed(1);
-    let tally = Tally::default();
+    let tally = Tally::of(40);
     let texts = ["[aN(1).bN(1)]ff", "[aN(?x).bN(x)]ff"].map(|part| {
         format!(
             "[any*]({})",
@@ -125,7 +125,7 @@ fn a_wide_conjunction_is_violated_if_one_of_its_parts_is() {
         )
     });
 
-    for text in texts.iter().cycle().take(40) {
+    for text in texts.iter().cycle().take(tally.rounds().len()) {
         let events: Vec<(bool, usize)> = (0..600)
             .map(|_| (random.bool(), random.usize(..200)))
             .collect();
@@ -189,8 +189,8 @@ fn a_wide_disjunction_needs_all_its_parts_at_one_state() {
 #[test]
 fn a_live_run_keeps_its_events_and_its_state_when_it_leaves_the_joint_dfa() {
     let mut random = Rng::with_seed(1);
-    let tally = Tally::default();
-    for round in 0..120 {
+    let tally = Tally::of(120);
+    for round in tally.rounds() {
         let distance = [1, 11][round % 2];
         let mut options =
             Options::new().limits(&limits().with(Limit::RunLength, [5_000, 700][round / 2 % 2]));

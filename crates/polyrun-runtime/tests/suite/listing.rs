@@ -62,8 +62,8 @@ fn forks_come_largest_first_with_all_their_sides() {
 #[test]
 fn the_forks_are_those_that_counting_finds() {
     let mut random = Rng::with_seed(16);
-    let tally = Tally::default();
-    for _ in 0..200 {
+    let tally = Tally::of(200);
+    for _ in tally.rounds() {
         let mut run = || {
             (0..random.usize(1..5))
                 .map(|_| Action::from(["a", "b", "x", "y"][random.usize(..4)]))

@@ -89,8 +89,8 @@ fn after_each_event_the_verdict_is_that_of_the_prefixes() {
 #[test]
 fn with_data_too() {
     let mut random = Rng::with_seed(13);
-    let tally = Tally::default();
-    for _ in 0..1200 {
+    let tally = Tally::of(1200);
+    for _ in tally.rounds() {
         let declared = ["any", "any", "!i", "a(_), b(1), c"][random.usize(..4)];
         let text = format!(
             "deterministic {declared}; internal i; {}",

@@ -98,10 +98,9 @@ fn check_evidence(text: &str, evidence: &Evidence, runs: &[Vec<Action>]) {
 fn true_declarations_give_no_false_alarm_and_find_what_the_trie_misses() {
     let mut random = Rng::with_seed(15);
     let options = Options::new().approximate();
-    let rounds = std::env::var("POLYRUN_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
-    let tally = Tally::default();
+    let tally = Tally::of(1500);
 
-    for _ in 0..rounds {
+    for _ in tally.rounds() {
         let system = observed::system(&mut random);
         let formula = observed::formula(&mut random);
         let text = format!(

@@ -21,10 +21,6 @@ fn is_accepted(text: &str, tally: &Tally) -> bool {
     false
 }
 
-fn rounds(usual: usize) -> usize {
-    std::env::var("POLYRUN_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
-}
-
 #[test]
 fn conformance() {
     for case in conformance::quantifiers() {
@@ -57,8 +53,8 @@ fn with_changed_values(certificate: &Value) -> Vec<Value> {
 #[test]
 fn verdicts_on_runs_equal_those_of_the_expansion() {
     let mut random = Rng::with_seed(14);
-    let tally = Tally::default();
-    for _ in 0..rounds(2500) {
+    let tally = Tally::of(2500);
+    for _ in tally.rounds() {
         let pair = quantified::safety(&mut random);
         let runs = quantified::runs(&mut random);
         let deterministic = ["any", "any", "!i", "a(_), b(1), c"][random.usize(..4)];
@@ -116,8 +112,8 @@ fn verdicts_on_runs_equal_those_of_the_expansion() {
 #[test]
 fn a_monitor_says_no_at_the_events_at_which_that_of_the_expansion_does() {
     let mut random = Rng::with_seed(15);
-    let tally = Tally::default();
-    for _ in 0..rounds(2500) {
+    let tally = Tally::of(2500);
+    for _ in tally.rounds() {
         let pair = quantified::safety(&mut random);
         if !is_accepted(&pair.with_data, &tally) || !formula(&pair.with_data).is_single_run() {
             continue;
@@ -149,8 +145,8 @@ fn a_monitor_says_no_at_the_events_at_which_that_of_the_expansion_does() {
 #[test]
 fn verdicts_on_models_equal_those_of_the_expansion() {
     let mut random = Rng::with_seed(16);
-    let tally = Tally::default();
-    for round in 0..rounds(1500) {
+    let tally = Tally::of(1500);
+    for round in tally.rounds() {
         let pair = if round % 3 == 0 {
             quantified::safety(&mut random)
         } else {

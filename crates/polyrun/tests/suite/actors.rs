@@ -161,10 +161,10 @@ fn eager_steps_keep_verdicts_and_monitors_are_sound() {
     ];
     let (mut rng, tally, small) = (
         Rng::with_seed(6),
-        Tally::default(),
+        Tally::of(250),
         limits().with(Limit::States, 1_500),
     );
-    for _ in 0..250 {
+    for _ in tally.rounds() {
         let [text, _] = system(&mut rng);
         let (eager, unreduced) = (
             actors(&text),

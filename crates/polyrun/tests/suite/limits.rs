@@ -7,18 +7,24 @@ use polyrun::monitor::{MinTraces, Monitor};
 use polyrun::{Limit, Options, Spec, Verifier, check};
 use polyrun_testkit::*;
 
+/// The search for the fewest traces would use up any budget on some of these formulas.
+fn with_little_work() -> Options {
+    Options::new().limits(&limits().with(Limit::Work, 1_000_000))
+}
+
 #[test]
 fn ten_million_events_on_a_small_stack() {
     on_stack(256 << 10, || {
         let mut verifier = verifier("[any*.bad]ff", &Options::new());
         let [tick, bad] = ["tick", "bad"].map(|label| verifier.intern(label).unwrap());
+        let length = size(10_000_000);
         let verdict = verifier
-            .add_run(std::iter::repeat_n(tick, 9_999_999).chain([bad]))
+            .add_run(std::iter::repeat_n(tick, length - 1).chain([bad]))
             .unwrap();
-        assert_eq!(verdict.evidence().unwrap().witness()[0].len(), 10_000_000);
+        assert_eq!(verdict.evidence().unwrap().witness()[0].len(), length);
         let report = verifier.report().to_string();
         assert!(
-            report.len() < 500 && report.contains("… 9999988 more …"),
+            report.len() < 500 && report.contains(" more … → tick"),
             "{report}"
         );
     });
@@ -27,7 +33,7 @@ fn ten_million_events_on_a_small_stack() {
 #[test]
 fn long_forks_and_long_chains_on_a_small_stack() {
     on_stack(256 << 10, || {
-        let ticks = "tick(1) ".repeat(100_000);
+        let ticks = "tick(1) ".repeat(size(100_000));
         for formula in [
             "[any*]([a]ff || [b]ff)",
             "[tick(?x).tick(x)*]([a]ff || [b]ff)",
@@ -65,7 +71,7 @@ fn nesting_up_to_the_limit_fits_the_stack_of_a_thread_and_more_is_refused() {
                 && !spec.to_string().is_empty()
         );
         assert!(
-            !check(&spec, &Options::new().approximate()).unwrap()[0]
+            !check(&spec, &with_little_work().approximate()).unwrap()[0]
                 .to_string()
                 .is_empty()
         );
@@ -132,16 +138,17 @@ fn nesting_up_to_the_limit_fits_the_stack_of_a_thread_and_more_is_refused() {
 #[test]
 fn long_flat_input_is_ordinary() {
     on_stack(256 << 10, || {
+        let count = size(10_000);
         let terms = |term: fn(usize) -> String, operator: &str| {
-            (0..10_000).map(term).collect::<Vec<_>>().join(operator)
+            (0..count).map(term).collect::<Vec<_>>().join(operator)
         };
         let conjunction = format!(
             "deterministic any; [any*]({})",
             terms(|n| format!("[a{n}]([b]ff || [c{n}]ff)"), " && ")
         );
-        assert!(judge(&conjunction, &["x a9999 b", "x a9999 c9999"]).is_violated());
+        assert!(judge(&conjunction, &["x a999 b", "x a999 c999"]).is_violated());
         assert!(
-            check(&spec(&conjunction), &Options::new()).unwrap()[0]
+            check(&spec(&conjunction), &with_little_work()).unwrap()[0]
                 .to_string()
                 .contains("at least 2 runs")
         );
@@ -152,14 +159,14 @@ fn long_flat_input_is_ordinary() {
         assert!(
             judge(
                 &format!("[{}]ff", terms(|_| "a".into(), ".")),
-                &[&"a ".repeat(10_000)]
+                &[&"a ".repeat(count)]
             )
             .is_violated()
         );
         assert!(
             judge(
                 &format!("[v(?x) when x == {}]ff", terms(|_| "1".into(), " + ")),
-                &["v(10000)"]
+                &[&format!("v({count})")]
             )
             .is_violated()
         );
@@ -181,7 +188,7 @@ fn long_flat_input_is_ordinary() {
                 .explore(&limits())
                 .lts()
                 .state_count(),
-            10_001
+            count + 1
         );
     });
 }

@@ -215,14 +215,14 @@ fn the_model_checker_takes_data() {
         ],
         [Truth::Satisfied, Truth::Violated]
     );
-    assert!(matches!(counter("rec X. inc.X"), Truth::Unknown(_)));
-    assert!(matches!(
-        truth(
-            &"rec X. inc.X".parse::<polyrun::ccs::Ccs>().unwrap(),
-            "max X(n = 0). <inc>X(n + 1)"
-        ),
-        Truth::Unknown(_)
-    ));
+
+    // Each of these goes on until it reaches a limit.
+    let endless: Ccs = "rec X. inc.X".parse().unwrap();
+    let small = limits().with(Limit::States, size(200_000) as u64);
+    for text in [COUNTER, "max X(n = 0). <inc>X(n + 1)"] {
+        let verdicts = verify(&endless, &spec(text), &small).unwrap();
+        assert!(matches!(verdicts[0].truth(), Truth::Unknown(_)), "{text}");
+    }
 }
 
 #[test]

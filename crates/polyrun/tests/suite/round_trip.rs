@@ -196,8 +196,8 @@ fn printed(
 #[test]
 fn every_format_and_a_program_give_the_same_history() {
     let mut random = Rng::with_seed(1);
-    let tally = Tally::default();
-    for round in 0..200 {
+    let tally = Tally::of(200);
+    for round in tally.rounds() {
         let mut runs: Vec<Vec<Event>> = vec![Vec::new(); random.usize(1..5)];
         for run in &mut runs {
             for _ in 0..random.usize(1..6) {
