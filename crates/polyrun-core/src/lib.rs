@@ -41,16 +41,19 @@ pub mod tree {
     pub use crate::pattern::{Args, Atom, Expr, Op, Pattern, Set, Sort, Var};
 }
 
+/// Numbers for actions, for a tool that feeds monitors itself. Monitors and histories read numbers many times as
+/// fast as actions.
+pub mod alphabet {
+    pub use crate::history::{ActionId, Alphabet, AlphabetError};
+}
+
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
     pub use crate::action::{Decimal, view};
     pub use crate::collections::{HashMap, HashSet, IndexMap, IndexSet, intern, reserve_gently};
     pub use crate::digests::{Digests, Numbered};
-    pub use crate::history::{
-        ActionId, Alphabet, AlphabetError, EventLines, NodeId, OriginIx, Origins, Path, Trie,
-        leb128,
-    };
+    pub use crate::history::{Children, EventLines, NodeId, OriginIx, Origins, Path, Trie, leb128};
     pub use crate::pattern::{
         Atom, AtomIndex, Bounds, Condition, Env, Expr, Lane, Matches, Occurrence, Pairs, Precision,
         Renaming, Slot, Var, are_equal, samples,

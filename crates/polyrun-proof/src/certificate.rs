@@ -4,11 +4,12 @@ use std::fmt;
 
 use polyrun_core::engine::IndexSet;
 use polyrun_core::{Action, Declarations, Gap, Limits};
-use polyrun_logic::Formula;
 use polyrun_logic::engine::Graph;
+use polyrun_logic::{Formula, LogicErrorKind};
+use polyrun_monitor::Automaton;
 
 use crate::checker::{Checker, Findings};
-use crate::{CertificateError, Derivation, Merge};
+use crate::{CertificateError, Derivation, Merge, ProverError};
 
 /// What a certificate proves about its property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -39,13 +40,42 @@ impl fmt::Display for Claim {
 
 /// What is to be proved.
 #[derive(Clone, Debug)]
-pub struct Thesis {
+pub(crate) struct Thesis {
     /// The name of the property.
-    pub name: String,
-    /// The property.
-    pub formula: Formula,
-    /// What is claimed of it.
-    pub claim: Claim,
+    pub(crate) name: String,
+    pub(crate) formula: Formula,
+    pub(crate) claim: Claim,
+}
+
+impl Thesis {
+    /// Checks a proof that a solver has found. `automaton` is the [monitor](Claim::monitored) of the claim, and
+    /// each trace of `witness` comes after so many `skipped` events of its run.
+    pub(crate) fn certify(
+        &self,
+        automaton: &Automaton,
+        witness: Vec<Vec<Action>>,
+        skipped: Vec<u64>,
+        derivation: Derivation,
+    ) -> Result<Box<Certificate>, ProverError> {
+        let unchecked = Certificate::unchecked(
+            self.clone(),
+            automaton.declarations(),
+            witness,
+            skipped,
+            derivation,
+        );
+
+        // To lower the formula again would give the same graph, and takes more stack than a small thread has.
+        match unchecked.checked(automaton.graph(), automaton.limits()) {
+            Ok(certificate) => Ok(certificate),
+            Err(CertificateError::Logic(cause))
+                if matches!(cause.kind(), LogicErrorKind::Limit(_)) =>
+            {
+                Err(cause.into())
+            }
+            Err(cause) => Err(ProverError::Unproved(cause)),
+        }
+    }
 }
 
 /// Something about the system or its runs that a proof takes on trust. It prints as the action, as a
@@ -133,35 +163,58 @@ impl Certificate {
         thesis: Thesis,
         declarations: &Declarations,
         witness: Vec<Vec<Action>>,
-        mut skipped: Vec<u64>,
+        skipped: Vec<u64>,
         derivation: Derivation,
         limits: &Limits,
     ) -> Result<Certificate, CertificateError> {
+        let graph = Graph::new(&thesis.claim.monitored(&thesis.formula), limits)?;
+        Ok(
+            *Certificate::unchecked(thesis, declarations, witness, skipped, derivation)
+                .checked(&graph, limits)?,
+        )
+    }
+
+    /// This must be [checked](Self::checked) before anyone else gets it.
+    fn unchecked(
+        thesis: Thesis,
+        declarations: &Declarations,
+        witness: Vec<Vec<Action>>,
+        mut skipped: Vec<u64>,
+        derivation: Derivation,
+    ) -> Box<Certificate> {
         if skipped.iter().all(|count| *count == 0) {
             skipped.clear();
         }
-
-        let graph = Graph::new(&thesis.claim.monitored(&thesis.formula), limits)?;
-        let checker = Checker {
-            graph: &graph,
-            declarations,
-            witness: &witness,
-            skipped: &skipped,
-            limits,
-        };
-        let Findings {
-            assumptions,
-            merges,
-        } = checker.check(&derivation)?;
-        Ok(Certificate {
+        Box::new(Certificate {
             thesis,
             declarations: declarations.clone(),
             witness,
             skipped,
             derivation,
+            assumptions: Vec::new(),
+            merges: Vec::new(),
+        })
+    }
+
+    /// Runs the checker, and adds what it finds. `graph` is the formula that the claim monitors.
+    fn checked(
+        mut self: Box<Self>,
+        graph: &Graph,
+        limits: &Limits,
+    ) -> Result<Box<Certificate>, CertificateError> {
+        let checker = Checker {
+            graph,
+            declarations: &self.declarations,
+            witness: &self.witness,
+            skipped: &self.skipped,
+            limits,
+        };
+        let Findings {
             assumptions,
             merges,
-        })
+        } = checker.check(&self.derivation)?;
+        (self.assumptions, self.merges) = (assumptions, merges);
+        Ok(self)
     }
 
     /// The certificate with more assumptions: what reading the witness left out or guessed.

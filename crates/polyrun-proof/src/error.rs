@@ -1,6 +1,7 @@
-//! Why a certificate is refused.
+//! Why a certificate, a formula or an event is refused.
 
-use polyrun_core::Printable;
+use polyrun_core::alphabet::AlphabetError;
+use polyrun_core::{Action, DataError, LimitError, Origin, Printable};
 use polyrun_logic::LogicError;
 
 use crate::Rule;
@@ -77,4 +78,65 @@ pub enum Fault {
     /// `val` is used where the guard is true.
     #[error("the guard holds for these values")]
     GuardHolds,
+}
+
+/// Why a [`Prover`](crate::Prover) refused a formula or an event.
+#[derive(Clone, thiserror::Error)]
+#[non_exhaustive]
+pub enum ProverError {
+    /// The formula cannot be monitored, or cannot be evaluated on the event.
+    #[error(transparent)]
+    Logic(#[from] LogicError),
+    /// A declaration looks at an argument that is `fresh`.
+    #[error("in a declaration: {0}")]
+    Declaration(DataError),
+    /// A limit was passed.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+    /// The run was opened by another prover.
+    #[error("this run belongs to another prover")]
+    ForeignRun,
+    /// An earlier event of this run was refused. Going on would leave a gap, which could be a false alarm.
+    #[error("an earlier event of this run was refused, so the run takes no more")]
+    RunBroken,
+    /// The run has had its [end](Action::end).
+    #[error("this run has ended, so it takes no more events")]
+    RunEnded,
+    /// The independent checker refused the prover's own proof. Please report it.
+    #[error("internal error: the proof of a verdict did not pass the checker: {0}")]
+    Unproved(CertificateError),
+}
+
+polyrun_core::debug_as_display!(ProverError);
+
+impl From<AlphabetError> for ProverError {
+    fn from(error: AlphabetError) -> ProverError {
+        match error {
+            AlphabetError::Limit(error) => ProverError::Limit(error),
+            AlphabetError::Data(error) => ProverError::Declaration(error),
+        }
+    }
+}
+
+/// Something that could not be done for a run, which goes on without it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Failure {
+    /// Why.
+    pub cause: ProverError,
+    /// If an event could not be judged: its run, its number from 1, and its action.
+    pub event: Option<(Origin, u64, Action)>,
+}
+
+impl Failure {
+    pub(crate) fn new(cause: ProverError) -> Failure {
+        Failure { cause, event: None }
+    }
+
+    pub(crate) fn at(self, origin: Origin, number: u64, action: Action) -> Failure {
+        Failure {
+            event: Some((origin, number, action)),
+            ..self
+        }
+    }
 }

@@ -3,58 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
-use polyrun_core::engine::ActionId;
-use polyrun_core::engine::{Alphabet, AlphabetError, NodeId, Renaming, Trie};
-use polyrun_core::{
-    Action, DataError, Declarations, Kind, Limit, LimitError, Limits, Origin, Value,
-};
-use polyrun_logic::{Formula, LogicError};
-use polyrun_monitor::{Automaton, Cache, Status};
+use polyrun_core::{Action, Declarations, Limits, Origin};
+use polyrun_logic::Formula;
+use polyrun_monitor::Automaton;
 
-use crate::analysis::{
-    AnalysedRun, Analysis, Course, Explanation, GraphAnalysis, GraphError, ObservedGraph, Proved,
-    Walker,
-};
 use crate::certificate::Thesis;
-use crate::{Certificate, CertificateError, Claim};
-
-/// Why a [`Prover`] refused a formula or an event.
-#[derive(thiserror::Error)]
-#[non_exhaustive]
-pub enum ProverError {
-    /// The formula cannot be monitored, or cannot be evaluated on the event.
-    #[error(transparent)]
-    Logic(#[from] LogicError),
-    /// A declaration looks at an argument that is `fresh`.
-    #[error("in a declaration: {0}")]
-    Declaration(DataError),
-    /// A limit was passed.
-    #[error(transparent)]
-    Limit(#[from] LimitError),
-    /// The run was opened by another prover.
-    #[error("this run belongs to another prover")]
-    ForeignRun,
-    /// An earlier event of this run was refused. Going on would leave a gap, which could be a false alarm.
-    #[error("an earlier event of this run was refused, so the run takes no more")]
-    RunBroken,
-    /// The run has had its [end](Action::end).
-    #[error("this run has ended, so it takes no more events")]
-    RunEnded,
-    /// The independent checker refused the prover's own proof. Please report it.
-    #[error("internal error: the proof of a verdict did not pass the checker: {0}")]
-    Unproved(CertificateError),
-}
-
-polyrun_core::debug_as_display!(ProverError);
-
-impl From<AlphabetError> for ProverError {
-    fn from(error: AlphabetError) -> ProverError {
-        match error {
-            AlphabetError::Limit(error) => ProverError::Limit(error),
-            AlphabetError::Data(error) => ProverError::Declaration(error),
-        }
-    }
-}
+use crate::driver::{
+    ActiveRun, Driver, DriverCache, Finding, Knowledge, Plan, Proof, Reporting, Retention,
+};
+use crate::{Certificate, Claim, ProverError};
 
 /// The incremental prover of one formula. It keeps the traces on which the monitor reaches `no`, and
 /// gives a [`Certificate`] at each event that completes a violation.
@@ -80,17 +37,10 @@ impl From<AlphabetError> for ProverError {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Prover {
-    thesis: Arc<Thesis>,
-    cache: Cache,
-    analysis: Analysis,
-    alphabet: Alphabet,
-    history: Trie,
-    /// For each run that has added a chain, the original values of its fresh names.
-    names: Vec<Vec<Value>>,
-    /// For each chain of the history, its run's position in `names`.
-    run_of_chain: Vec<usize>,
-    /// In place of the history and its analysis, where runs may be merged.
-    merged: Option<Box<(ObservedGraph, GraphAnalysis)>>,
+    plan: Arc<Plan>,
+    knowledge: Knowledge,
+    cache: DriverCache,
+    findings: Vec<Finding>,
     first: Option<Certificate>,
 }
 
@@ -98,17 +48,8 @@ pub struct Prover {
 #[derive(Debug)]
 pub struct OpenRun {
     /// That of its prover.
-    thesis: Arc<Thesis>,
-    walker: Option<Box<Walker>>,
-    run: AnalysedRun,
-    course: Course,
-    /// The events that the course lacks, with their fresh names renamed.
-    waiting: Vec<Action>,
-    renaming: Renaming,
-    /// Its position in the prover's `names`, once it has added a chain.
-    position: Option<usize>,
-    is_broken: bool,
-    has_ended: bool,
+    plan: Arc<Plan>,
+    run: ActiveRun,
 }
 
 impl Prover {
@@ -122,36 +63,29 @@ impl Prover {
         declarations: &Declarations,
         limits: &Limits,
     ) -> Result<Prover, ProverError> {
-        let automaton = Automaton::new(formula, declarations, limits)?;
         let thesis = Thesis {
             name: name.to_owned(),
             formula: formula.clone(),
             claim: Claim::Violated,
         };
-        let mut prover = Prover::on_trie(thesis.clone(), &automaton)?;
-        if declarations.has_merges() && automaton.needs_history() {
-            prover.merged = Some(Box::new((
-                ObservedGraph::default(),
-                GraphAnalysis::new(thesis, &automaton)?,
-            )));
-        }
-        Ok(prover)
-    }
-
-    /// A prover of `thesis`, whose [monitor](Claim::monitored) is `automaton`. It merges no runs.
-    #[doc(hidden)]
-    pub fn on_trie(thesis: Thesis, automaton: &Automaton) -> Result<Prover, LogicError> {
+        let claim = Plan::claim_of(thesis, 0, Automaton::new(formula, declarations, limits)?)?;
+        let plan = Plan::of_claims(vec![claim], declarations, limits);
         Ok(Prover {
-            thesis: Arc::new(thesis),
-            cache: Cache::new(automaton),
-            analysis: Analysis::new(automaton)?,
-            alphabet: Alphabet::new(automaton.declarations().clone(), automaton.limits()),
-            history: Trie::default(),
-            names: Vec::new(),
-            run_of_chain: Vec::new(),
-            merged: None,
+            knowledge: Knowledge::new(&plan),
+            plan: Arc::new(plan),
+            cache: DriverCache::default(),
+            findings: Vec::new(),
             first: None,
         })
+    }
+
+    fn driver(&mut self) -> Driver<'_> {
+        Driver::new(
+            &self.plan,
+            &mut self.cache,
+            &mut self.knowledge,
+            &mut self.findings,
+        )
     }
 
     /// Starts a run, from the same state of the system as every other. A formula such as `ff` has
@@ -160,25 +94,18 @@ impl Prover {
     /// # Errors
     /// If the first values of a recursion's parameters cannot be computed.
     pub fn open_run(&mut self) -> Result<OpenRun, ProverError> {
-        let mut run = OpenRun {
-            thesis: self.thesis.clone(),
-            walker: self
-                .merged
-                .as_ref()
-                .map(|merged| Box::new(merged.0.walker(usize::MAX))),
-            run: AnalysedRun::new(self.analysis.automaton())?,
-            course: Course::default(),
-            waiting: Vec::new(),
-            renaming: Renaming::default(),
-            position: None,
-            is_broken: false,
-            has_ended: false,
-        };
-        match &mut run.walker {
-            Some(walker) => self.walk(walker, None)?,
-            None => self.analyse(&mut run)?,
-        };
-        Ok(run)
+        let mut run = ActiveRun::default();
+        self.driver().open(
+            &mut run,
+            Origin::new(),
+            Retention::default(),
+            Reporting::Each,
+        );
+        self.flush(&mut run)?;
+        Ok(OpenRun {
+            plan: self.plan.clone(),
+            run,
+        })
     }
 
     /// Takes the next event of `run`, and gives a certificate if it completes a violation. The
@@ -192,165 +119,56 @@ impl Prover {
         run: &mut OpenRun,
         action: &Action,
     ) -> Result<Option<Certificate>, ProverError> {
-        if !Arc::ptr_eq(&run.thesis, &self.thesis) {
+        if !Arc::ptr_eq(&run.plan, &self.plan) {
             return Err(ProverError::ForeignRun);
         }
-        if run.is_broken {
-            return Err(ProverError::RunBroken);
-        }
 
-        if std::mem::replace(&mut run.has_ended, action.is_end()) {
-            run.has_ended = true;
-            return Err(ProverError::RunEnded);
+        // Once the monitor has ended, only the end of the run is noted, so that an endless run takes no memory.
+        let run = &mut run.run;
+        if run.is_over(&self.plan) && !action.is_end() {
+            return run.check().map(|()| None);
         }
-        let outcome = match &mut run.walker {
-            Some(walker) => self.walk(walker, Some(action)),
-            None => match self.step(run, action) {
-                Ok(Status::No) => self.analyse(run),
-                other => other.map(|_| None),
-            },
-        };
-        run.is_broken = outcome.is_err();
-        outcome
+        self.driver().push(run, action)?;
+        self.flush(run)
     }
 
-    /// Takes an event whose `no`, if it has one, has been reported already.
-    #[doc(hidden)]
-    pub fn pass(&mut self, run: &mut OpenRun, action: &Action) -> Result<(), ProverError> {
-        if self.step(run, action)? == Status::No {
-            run.run.spend();
+    fn flush(&mut self, run: &mut ActiveRun) -> Result<Option<Certificate>, ProverError> {
+        self.driver().flush(run);
+
+        let mut outcome = Ok(None);
+        for finding in self.findings.drain(..) {
+            match finding {
+                Finding::Proved {
+                    proof: Proof::Certified(certificate, _),
+                    ..
+                } => {
+                    self.first
+                        .get_or_insert_with(|| Certificate::clone(&certificate));
+                    outcome = Ok(Some(*certificate));
+                }
+                Finding::Failed { failure, .. } if matches!(outcome, Ok(None)) => {
+                    outcome = Err(failure.cause)
+                }
+                _ => {}
+            }
         }
-        Ok(())
+        if outcome.is_err() {
+            _ = run.refuse();
+        }
+        outcome
     }
 
     /// The first violation. None of the traces of its witness can be dropped.
     pub fn certificate(&self) -> Option<&Certificate> {
         self.first.as_ref()
     }
-
-    fn step(&mut self, run: &mut OpenRun, action: &Action) -> Result<Status, ProverError> {
-        let automaton = self.analysis.automaton();
-        let declarations = automaton.declarations();
-        if run.run.status() == Status::Ended {
-            return Ok(Status::Ended);
-        }
-        if declarations.kind(action) == Kind::Silent {
-            return Ok(Status::Watching);
-        }
-
-        let limits = automaton.limits();
-        limits.check(
-            Limit::RunLength,
-            run.course.stored() + run.waiting.len() + 1,
-        )?;
-        let action = run.renaming.admit(declarations, limits, action)?;
-
-        let status = run.run.step(&mut self.cache, &action)?;
-        run.waiting.push(action);
-        Ok(status)
-    }
-
-    /// Takes the start of a run, or its next event, where runs may be merged.
-    fn walk(
-        &mut self,
-        walker: &mut Walker,
-        action: Option<&Action>,
-    ) -> Result<Option<Certificate>, ProverError> {
-        let Some((graph, analysis)) = self.merged.as_deref_mut() else {
-            return Ok(None);
-        };
-        if let Some(action) = action {
-            if self.alphabet.declarations().kind(action) == Kind::Silent {
-                return Ok(None);
-            }
-            analysis
-                .automaton()
-                .limits()
-                .check(Limit::RunLength, walker.events() + 1)?;
-            graph.step(walker, &mut self.alphabet, action, usize::MAX)?;
-            graph.record(walker, |origins| origins.push(0, None));
-        }
-
-        let taken = analysis.take(graph, walker, &self.alphabet, Origin::new);
-        match (taken, analysis.check(graph, &self.alphabet)) {
-            (Ok(Some(Proved { certificate, .. })), _) => {
-                self.first.get_or_insert_with(|| certificate.clone());
-                Ok(Some(certificate))
-            }
-            (Ok(None), Ok(())) => Ok(None),
-            (Err(GraphError::Logic(cause, _)), _) | (_, Err(GraphError::Logic(cause, _))) => {
-                Err(cause.into())
-            }
-            (Err(GraphError::Unproved(cause)), _) | (_, Err(GraphError::Unproved(cause))) => {
-                Err(ProverError::Unproved(cause))
-            }
-        }
-    }
-
-    fn analyse(&mut self, run: &mut OpenRun) -> Result<Option<Certificate>, ProverError> {
-        if run.run.status() != Status::No {
-            return Ok(None);
-        }
-
-        let events = run
-            .waiting
-            .drain(..)
-            .map(|action| self.alphabet.intern(&action));
-        let events: Vec<ActionId> = events.collect::<Result<_, _>>()?;
-        run.course
-            .store(&events, &self.alphabet, &mut self.history)?;
-        if self.run_of_chain.len() < self.history.chain_count() {
-            let position = *run.position.get_or_insert_with(|| {
-                self.names.push(Vec::new());
-                self.names.len() - 1
-            });
-            run.renaming.add_new_originals(&mut self.names[position]);
-            self.run_of_chain.push(position);
-        }
-
-        let found =
-            self.analysis
-                .add_no(&mut run.run, &run.course, &self.alphabet, &self.history)?;
-        let Some(explanation) = found else {
-            return Ok(None);
-        };
-        let certificate = self.certify(explanation).map_err(ProverError::Unproved)?;
-        self.first.get_or_insert_with(|| certificate.clone());
-        Ok(Some(certificate))
-    }
-
-    fn certify(&self, explanation: Explanation) -> Result<Certificate, CertificateError> {
-        let automaton = self.analysis.automaton();
-        let witness = explanation.ends.iter().map(|end| self.trace_to(*end));
-        Certificate::new(
-            &self.thesis.name,
-            &self.thesis.formula,
-            self.thesis.claim,
-            automaton.declarations(),
-            witness.collect(),
-            explanation.derivation,
-            automaton.limits(),
-        )
-    }
-
-    /// The trace that leads to `node`, as the first run that got there showed it.
-    fn trace_to(&self, node: NodeId) -> Vec<Action> {
-        let Some(chain) = self.history.chain_of(node) else {
-            return Vec::new();
-        };
-        let names = &self.names[self.run_of_chain[chain]];
-        let trace = self.history.trace(node).into_iter();
-        trace
-            .map(|id| Renaming::restore(self.alphabet.action(id), names))
-            .collect()
-    }
 }
 
 impl fmt::Debug for Prover {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Prover")
-            .field("name", &self.thesis.name)
-            .field("stored_events", &self.history.events())
+            .field("name", &self.plan.claims()[0].thesis.name)
+            .field("stored_events", &self.knowledge.stored_events())
             .finish_non_exhaustive()
     }
 }

@@ -60,10 +60,11 @@ impl PropertyReport {
         self.is_approximate = true;
     }
 
-    /// Notes that of so many `runs`, `deciding` prove the verdict alone.
+    /// Notes that of so many `runs`, `deciding` prove the verdict alone, if there is a verdict and that is known.
     #[doc(hidden)]
-    pub fn set_tally(&mut self, deciding: u64, runs: u64) {
-        self.tally = Some(Tally { deciding, runs });
+    pub fn set_tally(&mut self, deciding: Option<u64>, runs: u64) {
+        let deciding = deciding.filter(|_| !self.verdict.is_inconclusive());
+        self.tally = deciding.map(|deciding| Tally { deciding, runs });
     }
 
     /// Gives it the list of all its violations.

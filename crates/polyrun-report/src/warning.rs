@@ -167,9 +167,24 @@ pub enum Warning {
     OutsideRuns(u64),
     /// Live runs have passed the budget for their history, which is this many events.
     #[error(
-        "the history has reached its budget of {0} events (the limit `history`), so runs are no longer compared beyond what is stored; violations by a single run are still found"
+        "the history has reached its budget of {0} events (the limit `history`), so from there on runs are compared and stored only in part, and a violation of a property with `||` may be missed"
     )]
     HistoryFull(u64),
+    /// Live runs that have ended no longer fit the budget for their history, which is this many events.
+    #[error(
+        "the history has reached its budget of {0} events (the limit `history`), so some runs are not kept or counted as traces; no verdict depends on that"
+    )]
+    TracesNotKept(u64),
+    /// A live run has got too long to be kept whole.
+    #[error(
+        "a run has {0}, so from there on it is not compared with others or stored, and a verdict on it has no certificate"
+    )]
+    RunTooLong(LimitError),
+    /// A property that has its verdict could not be evaluated on a later run. This is the first such error.
+    #[error(
+        "{0}\nThat property has its verdict, but its count and its list of runs may lack some."
+    )]
+    FailedAfterVerdict(String),
     /// Something about a log.
     #[cfg(feature = "logs")]
     #[error(transparent)]

@@ -2,10 +2,10 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use polyrun_core::engine::AlphabetError;
 use polyrun_core::{Action, DataError, Excerpt, LimitError, Printable};
 use polyrun_ilts::AxiomError;
-use polyrun_logic::LogicError;
+use polyrun_logic::{LogicError, Property};
+use polyrun_proof::driver::{Failure, PlanError};
 use polyrun_proof::{CertificateError, ProverError};
 
 use crate::Origin;
@@ -155,22 +155,33 @@ impl Error {
         matches!(self, Error::Property { .. } | Error::Event { .. })
     }
 
-    /// The failure of a prover of the property `name`, for a run of its own.
-    pub(crate) fn of_prover(name: &str, error: ProverError) -> Error {
+    pub(crate) fn of_plan(properties: &[Property], error: PlanError) -> Error {
+        Error::in_property(properties[error.property].name())(error.cause)
+    }
+
+    /// A `failure` of the property `name`.
+    pub(crate) fn of_failure(name: &str, failure: Failure) -> Error {
+        match (failure.cause, failure.event) {
+            (ProverError::Logic(cause), Some((origin, number, action))) => Error::Event {
+                property: name.to_owned(),
+                origin: Box::new(origin),
+                number: number as usize,
+                action,
+                cause,
+            },
+            (ProverError::Logic(cause), None) => Error::in_property(name)(cause),
+            (other, _) => Error::of_refusal(other),
+        }
+    }
+
+    /// An error of the driver that is about no one property.
+    pub(crate) fn of_refusal(error: ProverError) -> Error {
         match error {
-            ProverError::Logic(cause) => Error::in_property(name)(cause),
             ProverError::Declaration(cause) => Error::Declaration(cause),
             ProverError::Limit(cause) => Error::Limit(cause),
             ProverError::Unproved(cause) => Error::Unproved(cause),
             ProverError::RunEnded => Error::RunEnded,
             _ => Error::RunBroken,
-        }
-    }
-
-    pub(crate) fn of_alphabet(error: AlphabetError) -> Error {
-        match error {
-            AlphabetError::Limit(error) => Error::Limit(error),
-            AlphabetError::Data(error) => Error::Declaration(error),
         }
     }
 }

@@ -1,19 +1,17 @@
 #![doc = include_str!("../README.md")]
 
-mod advice;
-mod check;
 #[doc(hidden)]
 pub mod derive;
 mod error;
-#[cfg(feature = "logs")]
-mod inspect;
+mod explain;
 mod sources;
 mod verifier;
 
-pub use check::{PropertyCheck, check};
 pub use error::Error;
 #[cfg(feature = "logs")]
-pub use inspect::Inspection;
+pub use explain::Inspection;
+pub use explain::check;
+pub use polyrun_advice::PropertyCheck;
 pub use polyrun_report::{
     Evidence, ListedViolation, ModelVerdict, Origin, PropertyReport, Report, Stop, Verdict,
     Violation, Warning, Window, history_to_dot,

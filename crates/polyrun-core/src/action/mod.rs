@@ -207,9 +207,7 @@ impl Action {
     }
 
     /// An equal action whose clones are counted apart from those of this one.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn unshared(&self) -> Action {
+    pub(crate) fn unshared(&self) -> Action {
         Action::from_parts(self.head().clone(), self.args().iter().cloned())
     }
 

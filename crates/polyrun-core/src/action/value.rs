@@ -32,6 +32,10 @@ pub enum Value {
     /// equals nothing else.
     #[non_exhaustive]
     Unseen(u32),
+    /// A `fresh` argument of a run that is too long to number its names. As of a [`Name`](Self::Name), a monitor
+    /// can tell only what it equals. No report has one.
+    #[non_exhaustive]
+    Opaque(Arc<Value>),
 }
 
 /// What holds the parts of a compound value together.
@@ -90,6 +94,12 @@ impl Value {
         }
     }
 
+    /// Whether it stands for a `fresh` argument.
+    #[inline]
+    pub(crate) fn is_fresh(&self) -> bool {
+        matches!(self, Value::Name(_) | Value::Opaque(_))
+    }
+
     /// A digest of the places at which it has fresh names; 0 if it has none. Two values with the
     /// same digest can always be compared.
     #[doc(hidden)]
@@ -98,7 +108,7 @@ impl Value {
         let mut place = 0;
         self.walk(&mut |part| {
             place += 1;
-            if matches!(part, Value::Name(_)) {
+            if part.is_fresh() {
                 places = places
                     .wrapping_mul(0x9e37_79b9_7f4a_7c15)
                     .wrapping_add(place);
@@ -136,6 +146,7 @@ impl Value {
             }),
             Value::Name(number) => write!(f, "#{}", u64::from(*number) + 1),
             Value::Unseen(number) => write!(f, "?{}", u64::from(*number) + 1),
+            Value::Opaque(original) => original.write(f, style),
         }
     }
 }
@@ -221,6 +232,7 @@ impl From<Value> for Record {
             }
             Value::Name(number) => Record::Fresh(number),
             Value::Unseen(number) => Record::Unseen(number),
+            Value::Opaque(original) => Value::clone(&original).into(),
         }
     }
 }

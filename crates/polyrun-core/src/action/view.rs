@@ -173,6 +173,7 @@ fn feed(value: &Value, hasher: &mut impl Hasher) {
             }
         }
         Value::Name(number) | Value::Unseen(number) => hasher.write_u32(*number),
+        Value::Opaque(original) => feed(original, hasher),
     }
 }
 

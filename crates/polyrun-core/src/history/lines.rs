@@ -15,16 +15,6 @@ pub struct EventLines {
 }
 
 impl EventLines {
-    /// The line of the event with this `number`, counted from 1, and of no other.
-    pub fn of_one(number: u64, line: u64) -> EventLines {
-        let mut lines = EventLines {
-            skipped: number.saturating_sub(1),
-            ..EventLines::default()
-        };
-        lines.push(line);
-        lines
-    }
-
     /// Whether no line is known.
     pub fn is_empty(&self) -> bool {
         self.count == 0
@@ -116,18 +106,34 @@ impl EventLines {
         (self.skipped + 1..=self.skipped + self.count).zip(lines)
     }
 
-    /// The lines that are left if the events at these sorted `positions`, counted from 0, are dropped.
-    #[must_use]
-    pub fn without(&self, positions: &[u32]) -> EventLines {
-        debug_assert!(self.skipped == 0 || positions.is_empty());
-        let is_kept = |number: u64| positions.binary_search(&((number - 1) as u32)).is_err();
-        let mut kept: EventLines = self
-            .iter()
-            .filter(|(number, _)| is_kept(*number))
-            .map(|(_, line)| line)
-            .collect();
-        kept.skipped = self.skipped;
-        kept
+    /// The number of the last event whose line is known.
+    pub fn last_event(&self) -> u64 {
+        self.skipped + self.count
+    }
+
+    /// Forgets the lines of the first so many `events`.
+    pub fn forget(&mut self, events: u64) {
+        let events = events.min(self.last_event());
+        if events > self.skipped {
+            let later = self.iter().skip((events - self.skipped) as usize);
+            *self = EventLines {
+                skipped: events,
+                ..later.map(|(_, line)| line).collect()
+            };
+        }
+    }
+
+    /// Makes these lines equal to `later`, which they were at some time. It copies only what is new.
+    pub fn catch_up(&mut self, later: &EventLines) {
+        let mut distances = std::mem::take(&mut self.distances);
+        if self.skipped != later.skipped || distances.len() > later.distances.len() {
+            distances.clear();
+        }
+        distances.extend_from_slice(&later.distances[distances.len()..]);
+        *self = EventLines {
+            distances,
+            ..*later
+        };
     }
 }
 
@@ -160,12 +166,17 @@ mod tests {
                 kept.iter().eq((1..).zip(lines.iter().copied())),
                 "{lines:?}"
             );
-            assert!(
-                kept.without(&[0])
-                    .iter()
-                    .eq((1..).zip(lines.iter().copied().skip(1))),
-                "{lines:?}"
-            );
+
+            let mut later = kept.clone();
+            later.forget(1);
+            let mut copy = kept.clone();
+            for line in [7, 3] {
+                later.push(line);
+                copy.catch_up(&later);
+            }
+            let all = lines.iter().copied().chain([7, 3]);
+            let forgotten = lines.len().min(1);
+            assert!(copy.iter().eq((1..).zip(all).skip(forgotten)), "{lines:?}");
         }
     }
 }

@@ -23,7 +23,7 @@ pub use ids::{ActionId, NodeId};
 pub use lines::EventLines;
 pub use origin::Origin;
 pub use origins::{OriginIx, Origins};
-pub use trie::{Path, Trie};
+pub use trie::{Children, Path, Trie};
 
 /// A finite set of traces, stored so that common prefixes are shared.
 ///

@@ -1,5 +1,6 @@
 //! Where a run came from.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
@@ -146,6 +147,34 @@ impl Origin {
     /// The lines of the run's events.
     pub fn event_lines(&self) -> &EventLines {
         &self.lines
+    }
+
+    /// The same, to add to them.
+    #[inline]
+    pub fn event_lines_mut(&mut self) -> &mut EventLines {
+        &mut self.lines
+    }
+
+    /// Makes this equal to `later`, which is what has become of it as its run went on.
+    pub fn catch_up(&mut self, later: &Origin) {
+        self.run = later.run;
+        self.case.clone_from(&later.case);
+        self.gaps.clone_from(&later.gaps);
+        self.lines.catch_up(&later.lines);
+    }
+
+    /// The origin with the places of its gaps counted without so many `silent` events, if that changes it.
+    pub fn without_silent(&self, silent: u64) -> Cow<'_, Origin> {
+        if silent == 0 || self.gaps().iter().all(|gap| gap.affects(1, true)) {
+            return Cow::Borrowed(self);
+        }
+        let silent = usize::try_from(silent).unwrap_or(usize::MAX);
+        let gaps: Vec<Gap> = self
+            .gaps()
+            .iter()
+            .map(|gap| gap.after_dropping(silent))
+            .collect();
+        Cow::Owned(self.clone().with_gaps(gaps))
     }
 
     /// The origin of a trace that has the first `events` of the run.

@@ -139,14 +139,14 @@ mod tests {
                 .with_line(7)
                 .with_event_lines(lines.iter().copied().collect())
         };
+        let mut latest: EventLines = [80, 85, 90].into_iter().collect();
+        latest.forget(2);
         let all = [
             Origin::new(),
             Origin::new().with_case(""),
             of_log(&[7, 8, 9]).with_case("é 1"),
             of_log(&[300, 2, u64::MAX]).with_gaps([Gap::new("l.csv", GapKind::Whole)]),
-            Origin::new()
-                .with_source("other")
-                .with_event_lines(EventLines::of_one(5, 90)),
+            Origin::new().with_source("other").with_event_lines(latest),
         ];
 
         let mut origins = Origins::default();

@@ -19,7 +19,7 @@
 //! # Cost
 //! Adding or finding a trace takes time in its length, with one look-up for each chain it enters.
 
-use std::sync::OnceLock;
+use std::collections::BTreeSet;
 
 use fixedbitset::FixedBitSet;
 
@@ -53,25 +53,36 @@ impl Prefix {
 /// The nodes along one trace.
 #[derive(Clone, Debug, Default)]
 pub struct Path {
-    /// Where each stretch of consecutive nodes starts.
+    /// Where each stretch of consecutive nodes starts, but for the root, which is a stretch by itself.
     stretches: Vec<Prefix>,
 }
 
 impl Path {
+    /// Makes it the path of the empty trace.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.stretches.clear();
+    }
+
     /// The node of the prefix with `depth` actions.
+    #[inline]
     pub fn node(&self, depth: usize) -> NodeId {
-        self.stretches[self.stretch_at(depth)].node_at(depth)
+        self.stretch_at(depth).node_at(depth)
     }
 
     /// The depth from which the nodes up to that at `depth` are consecutive.
     #[inline]
     pub fn stretch_start(&self, depth: usize) -> usize {
-        self.stretches[self.stretch_at(depth)].depth
+        self.stretch_at(depth).depth
     }
 
     #[inline]
-    fn stretch_at(&self, depth: usize) -> usize {
-        self.stretches.partition_point(|start| start.depth <= depth) - 1
+    fn stretch_at(&self, depth: usize) -> Prefix {
+        let before = self.stretches.partition_point(|start| start.depth <= depth);
+        self.stretches[..before]
+            .last()
+            .copied()
+            .unwrap_or(Prefix::EMPTY)
     }
 }
 
@@ -87,8 +98,6 @@ pub struct Trie {
     /// The action that leads to each node.
     labels: Vec<ActionId>,
     chains: Vec<Chain>,
-    /// The chains in the order of their parents, once that has been asked for.
-    by_parent: OnceLock<Vec<Chain>>,
     branches: Branches,
     ends: FixedBitSet,
     /// Nodes at which a run has ended, or left off, that came there after another.
@@ -101,7 +110,6 @@ impl Default for Trie {
         Trie {
             labels: vec![GAP, GAP],
             chains: Vec::new(),
-            by_parent: OnceLock::new(),
             branches: Branches::default(),
             ends: FixedBitSet::new(),
             revisited: FixedBitSet::new(),
@@ -192,7 +200,12 @@ impl Trie {
     /// Adds `trace`, fills `path` with its nodes, and says whether it is new.
     pub fn insert(&mut self, trace: &[ActionId], path: &mut Path) -> bool {
         let end = self.extend(trace, 0, path);
+        self.end_at(end)
+    }
 
+    /// Makes the prefix of the node `end` a trace, and says whether that is new.
+    #[inline]
+    pub fn end_at(&mut self, end: NodeId) -> bool {
         if self.ends.len() <= end.index() {
             // Both grow with a new trace, so that a known one allocates nothing.
             self.ends.grow(self.labels.capacity());
@@ -212,8 +225,7 @@ impl Trie {
         let prefixes = Prefixes::of(trace, known);
         if known == 0 {
             self.branches.warm(&prefixes);
-            path.stretches.clear();
-            path.stretches.push(Prefix::EMPTY);
+            path.clear();
         }
 
         let from = Prefix {
@@ -250,11 +262,7 @@ impl Trie {
 
     /// How many of the first actions of `trace` are stored, given that `known` of them lie along `path`.
     pub fn stored_length(&self, trace: &[ActionId], known: usize, path: &Path) -> usize {
-        let node = if known == 0 {
-            NodeId::ROOT
-        } else {
-            path.node(known)
-        };
+        let node = path.node(known);
         let from = Prefix { depth: known, node };
         self.follow(from, trace, &Prefixes::of(trace, known), |_| {})
             .depth
@@ -273,7 +281,6 @@ impl Trie {
             following: suffix.get(1).copied().unwrap_or(GAP),
         };
         self.branches.add(prefixes, parent.depth, suffix[0], branch);
-        self.by_parent.take();
         self.chains.push(Chain {
             parent: parent.node,
             first,
@@ -395,30 +402,41 @@ impl Trie {
         actions.reverse();
         actions
     }
+}
 
-    /// A function that lists a node's children. The first after a new trace takes time in the number of traces.
-    pub fn children(&self) -> impl Fn(NodeId, &mut Vec<NodeId>) + '_ {
-        let by_parent = self.by_parent.get_or_init(|| {
-            let mut chains = self.chains.clone();
-            chains.sort_unstable();
-            chains
-        });
+/// The children of the nodes of one trie. Only a proof needs them, so the trie does not keep them itself.
+#[derive(Clone, Debug, Default)]
+pub struct Children(BTreeSet<Chain>);
 
-        move |node, children| {
-            children.clear();
-            let next = NodeId::new(node.index() + 1);
-            if self.label(next) != GAP {
-                children.push(next);
-            }
-
-            let from = by_parent.partition_point(|chain| chain.parent < node);
-            for chain in by_parent[from..]
-                .iter()
-                .take_while(|chain| chain.parent == node)
-            {
-                children.push(chain.first);
-            }
+impl Children {
+    /// Takes in the chains that `trie` has got since the last call.
+    pub fn catch_up(&mut self, trie: &Trie) {
+        if self.0.is_empty() {
+            // To build a tree at once is many times quicker than to insert each chain.
+            self.0 = trie.chains.iter().copied().collect();
         }
+        self.0.extend(&trie.chains[self.0.len()..]);
+    }
+
+    /// Fills `children` with those of `node`, in order.
+    pub fn list(&self, trie: &Trie, node: NodeId, children: &mut Vec<NodeId>) {
+        children.clear();
+        let next = NodeId::new(node.index() + 1);
+        if trie.label(next) != GAP {
+            children.push(next);
+        }
+
+        let chains = self.0.range(
+            Chain {
+                parent: node,
+                first: NodeId::ROOT,
+            }..,
+        );
+        children.extend(
+            chains
+                .take_while(|chain| chain.parent == node)
+                .map(|chain| chain.first),
+        );
     }
 }
 

@@ -67,7 +67,7 @@ impl Pattern {
             (Pattern::Bind(var), _) => on_variable(Occurrence::Binder, var, value),
             (Pattern::Ref(var), _) => on_variable(Occurrence::Use, var, value),
             (Pattern::Constant(constant), _) => Fit::of(constant, value),
-            (_, Value::Name(_)) => Fit::Unknowable,
+            _ if value.is_fresh() => Fit::Unknowable,
             (Pattern::Compound(c, args), Value::Compound(d, parts)) if c == d => {
                 args.fit(parts, on_variable)
             }

@@ -16,10 +16,8 @@ impl Fit {
     pub(crate) fn of(left: &Value, right: &Value) -> Fit {
         match (left, right) {
             _ if left == right => Fit::Yes,
-            (Value::Name(_), Value::Name(_)) | (Value::Unseen(_), _) | (_, Value::Unseen(_)) => {
-                Fit::No
-            }
-            (Value::Name(_), _) | (_, Value::Name(_)) => Fit::Unknowable,
+            (Value::Unseen(_), _) | (_, Value::Unseen(_)) => Fit::No,
+            _ if left.is_fresh() != right.is_fresh() => Fit::Unknowable,
             (Value::Compound(c, xs), Value::Compound(d, ys)) if c == d && xs.len() == ys.len() => {
                 let fits = xs.iter().zip(ys.iter()).map(|(x, y)| Fit::of(x, y));
                 fits.min().unwrap_or(Fit::Yes)

@@ -3,6 +3,8 @@
 //! Under `fresh req(?), ok(?)`, the runs `req(17) ok(17)` and `req(42) ok(42)` both become
 //! `req(#1) ok(#1)`, so that they can be compared.
 
+use std::sync::Arc;
+
 use super::args::Pattern;
 use super::atom::Atom;
 use super::declarations::Declarations;
@@ -11,27 +13,51 @@ use crate::collections::{IndexSet, intern};
 
 /// The fresh names that one run has shown so far.
 #[derive(Clone, Debug, Default)]
-pub struct Renaming(IndexSet<Value>);
+pub struct Renaming {
+    /// The original value of each name.
+    originals: IndexSet<Value>,
+    /// Whether a new value becomes [opaque](Value::Opaque) in place of getting a number.
+    is_closed: bool,
+}
 
 impl Renaming {
     /// Forgets the names, for a new run.
+    #[inline]
     pub fn clear(&mut self) {
-        self.0.clear();
+        if !self.originals.is_empty() {
+            self.originals.clear();
+        }
+        self.is_closed = false;
     }
 
-    /// Whether the run has shown no fresh name.
+    /// Gives out no more numbers, so that an endless run takes no more memory. The names that it has given stay
+    /// valid, but the run can no longer be compared with another.
+    pub fn close(&mut self) {
+        self.is_closed = true;
+    }
+
+    /// Whether it has given out no number.
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.originals.is_empty()
     }
 
     /// The original values, in order of first occurrence.
     pub fn originals(&self) -> Box<[Value]> {
-        self.0.iter().cloned().collect()
+        self.originals.iter().cloned().collect()
     }
 
-    /// Adds to `originals`, which has the first of them, the rest.
+    /// Adds to `originals`, which has the first of the original values, the rest.
     pub fn add_new_originals(&self, originals: &mut Vec<Value>) {
-        originals.extend(self.0[originals.len()..].iter().cloned());
+        originals.extend(self.originals[originals.len()..].iter().cloned());
+    }
+
+    /// An action that it has renamed, as the run showed it.
+    pub fn original(&self, action: &Action) -> Action {
+        if self.is_empty() && !self.is_closed {
+            return action.clone();
+        }
+        map_names(action, &|number| self.originals.get_index(number))
     }
 
     /// `action` with the arguments that `patterns` mark renamed; `None` if none of them matches.
@@ -80,7 +106,7 @@ impl Renaming {
         let mut inner: Vec<&[Pattern]> = Vec::new();
         for mark in marks {
             match mark {
-                Pattern::Bind(_) => return Value::Name(intern(&mut self.0, value) as u32),
+                Pattern::Bind(_) => return self.name_of(value),
                 Pattern::Compound(_, args) => inner.push(args.items()),
                 _ => {}
             }
@@ -94,18 +120,19 @@ impl Renaming {
         }
     }
 
+    fn name_of(&mut self, value: &Value) -> Value {
+        if !self.is_closed {
+            return Value::Name(intern(&mut self.originals, value) as u32);
+        }
+        match self.originals.get_index_of(value) {
+            Some(number) => Value::Name(number as u32),
+            None => Value::Opaque(Arc::new(value.clone())),
+        }
+    }
+
     /// A renamed value with the `originals` of its run put back.
     pub fn restore_value(value: &Value, originals: &[Value]) -> Value {
-        match value {
-            Value::Name(number) => originals.get(*number as usize).unwrap_or(value).clone(),
-            Value::Compound(constructor, parts) => {
-                let parts = parts
-                    .iter()
-                    .map(|part| Renaming::restore_value(part, originals));
-                Value::compound(constructor.clone(), parts)
-            }
-            value => value.clone(),
-        }
+        map_names_in(value, &|number| originals.get(number))
     }
 
     /// A renamed action with the `originals` of its run put back.
@@ -113,10 +140,34 @@ impl Renaming {
         if originals.is_empty() {
             return action.clone();
         }
-        let args = action
-            .args()
-            .iter()
-            .map(|arg| Renaming::restore_value(arg, originals));
-        Action::from_parts(action.head().clone(), args)
+        map_names(action, &|number| originals.get(number))
+    }
+
+    /// What a renamed action has in common with all that differ from it only in their fresh names.
+    pub(crate) fn shape(action: &Action) -> Action {
+        map_names(action, &|_| Some(&Value::Name(0)))
+    }
+}
+
+/// `action` with each name replaced by the value that `replacement` has for its number.
+fn map_names<'a>(action: &Action, replacement: &impl Fn(usize) -> Option<&'a Value>) -> Action {
+    let args = action
+        .args()
+        .iter()
+        .map(|arg| map_names_in(arg, replacement));
+    Action::from_parts(action.head().clone(), args)
+}
+
+fn map_names_in<'a>(value: &Value, replacement: &impl Fn(usize) -> Option<&'a Value>) -> Value {
+    match value {
+        Value::Name(number) => {
+            replacement(*number as usize).map_or_else(|| value.clone(), Value::clone)
+        }
+        Value::Opaque(original) => Value::clone(original),
+        Value::Compound(constructor, parts) => {
+            let parts = parts.iter().map(|part| map_names_in(part, replacement));
+            Value::compound(constructor.clone(), parts)
+        }
+        value => value.clone(),
     }
 }

@@ -125,7 +125,7 @@ impl Op {
         }
 
         let not_a_number = |operand: &Value| match operand {
-            Value::Name(_) => DataError::FreshArithmetic(self.symbol()),
+            fresh if fresh.is_fresh() => DataError::FreshArithmetic(self.symbol()),
             other => DataError::NotAnInteger(self.symbol(), other.clone()),
         };
         let left_digits = spelling(left).unwrap_or_default();
@@ -137,7 +137,7 @@ impl Op {
 
     fn text(self, operand: &Value) -> Result<Cow<'_, str>, DataError> {
         spelling(operand).ok_or_else(|| match operand {
-            Value::Name(_) => DataError::FreshArithmetic(self.symbol()),
+            fresh if fresh.is_fresh() => DataError::FreshArithmetic(self.symbol()),
             other => DataError::NotText(other.clone()),
         })
     }
@@ -163,7 +163,7 @@ impl Op {
     fn integer(self, operand: &Value) -> Result<i64, DataError> {
         match operand {
             Value::Int(number) => Ok(*number),
-            Value::Name(_) => Err(DataError::FreshArithmetic(self.symbol())),
+            fresh if fresh.is_fresh() => Err(DataError::FreshArithmetic(self.symbol())),
             other => Err(DataError::NotAnInteger(self.symbol(), other.clone())),
         }
     }

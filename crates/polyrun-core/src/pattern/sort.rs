@@ -85,7 +85,7 @@ impl Sort {
         Ok(match (self, value) {
             (_, Value::Unseen(_)) => self.is_integer(),
             (Sort::Named(_), _) => true,
-            (_, Value::Name(_)) => return Err(DataError::FreshComparison),
+            _ if value.is_fresh() => return Err(DataError::FreshComparison),
             (Sort::Values(values), _) => values.contains(value),
             (Sort::Bool, _) => matches!(value, Value::Bool(_)),
             (_, Value::Int(number)) => self.least().is_none_or(|least| *number >= least),

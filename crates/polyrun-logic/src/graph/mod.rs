@@ -201,6 +201,14 @@ impl Graph {
         !self.live.is_empty()
     }
 
+    /// Whether some way from the root leads to `ff`.
+    pub fn may_fail(&self) -> bool {
+        let reached = self.depth_first().postorder;
+        reached
+            .iter()
+            .any(|node| matches!(self.node(*node), Node::Constant(false)))
+    }
+
     /// Whether the formula has a quantifier.
     pub fn has_quantifiers(&self) -> bool {
         self.nodes

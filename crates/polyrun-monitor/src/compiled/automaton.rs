@@ -71,8 +71,11 @@ impl Automaton {
         Automaton::of_weakened(&formula.weakened(), declarations, limits)
     }
 
-    /// Compiles a formula that has no existential modality and no least fixed point.
-    #[doc(hidden)]
+    /// Compiles a [weakened](Formula::weakened) formula, whether or not the declarations make it monitorable. Its
+    /// `no`s are sound all the same, but they may not show every violation.
+    ///
+    /// # Errors
+    /// If the formula is not closed, has a sort that nothing defines, or passes one of `limits`.
     pub fn of_weakened(
         formula: &Formula,
         declarations: &Declarations,
@@ -83,15 +86,13 @@ impl Automaton {
         Ok(Automaton::of_graph(graph, declarations, limits))
     }
 
-    /// The monitor of the part of the formula that lies under no disjunction.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn without_disjunctions(&self) -> Automaton {
-        Automaton::of_graph(
-            self.graph().without_disjunctions(),
-            self.declarations(),
-            self.limits(),
-        )
+    /// The monitor of the part of the formula that lies under no disjunction, unless that part can never fail.
+    /// Each of its `no`s is a violation by one run.
+    pub fn without_disjunctions(&self) -> Option<Automaton> {
+        let graph = self.graph().without_disjunctions();
+        graph
+            .may_fail()
+            .then(|| Automaton::of_graph(graph, self.declarations(), self.limits()))
     }
 
     fn of_graph(graph: Graph, declarations: &Declarations, limits: &Limits) -> Automaton {
@@ -138,8 +139,7 @@ impl Automaton {
     }
 
     /// The first state of its DFA, if it has no data.
-    #[doc(hidden)]
-    pub fn start(&self) -> Option<&State> {
+    pub(crate) fn start(&self) -> Option<&State> {
         match self.engine() {
             Engine::Lazy { start } => Some(start),
             Engine::Parametric(_) => None,
@@ -153,13 +153,12 @@ impl Automaton {
     }
 
     /// The declarations in force.
-    #[doc(hidden)]
+    #[inline]
     pub fn declarations(&self) -> &Declarations {
         &self.0.declarations
     }
 
     /// The limits in force.
-    #[doc(hidden)]
     pub fn limits(&self) -> &Limits {
         &self.0.limits
     }

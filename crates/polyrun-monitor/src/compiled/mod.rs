@@ -11,7 +11,6 @@
 //! kept by a [parametric monitor](parametric); or, where each value can be judged by itself, by [slices](sliced).
 
 mod automaton;
-mod buffered;
 mod cache;
 mod lazy;
 mod lists;
@@ -21,10 +20,12 @@ mod run;
 mod sliced;
 
 pub use automaton::Automaton;
-pub use buffered::{BufferedMonitor, Policy};
 pub use cache::Cache;
-pub use lazy::{Class, Classes, State};
+pub(crate) use lazy::State;
+pub use lazy::{Class, Classes};
 pub use parametric::{
     Binder, Cause, CauseIx, Failure, Fork, Memory, ParametricRun, Trail, Waypoint,
 };
-pub use run::{Mark, RunState, Status};
+pub(crate) use progress::Until;
+pub(crate) use run::Mark;
+pub use run::{RunState, Status};

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use polyrun_core::engine::{ActionId, Alphabet};
+use polyrun_core::alphabet::{ActionId, Alphabet};
 use polyrun_core::{Action, Kind};
 use polyrun_logic::LogicError;
 
@@ -26,7 +26,7 @@ pub(super) struct Finding {
 
 /// When reading stops, short of the end of a buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Until {
+pub(crate) enum Until {
     Ended,
     NoOrEnded,
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use polyrun_core::engine::{ActionId, Alphabet};
+use polyrun_core::alphabet::{ActionId, Alphabet};
 use polyrun_core::{Action, Kind};
 use polyrun_logic::LogicError;
 
@@ -27,11 +27,11 @@ pub enum Status {
 
 /// A place in a run.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Mark {
+pub(crate) struct Mark {
     /// The number of events before it.
-    pub events: u64,
+    pub(crate) events: u64,
     /// The number of the last of those that is external; 0 if none is.
-    pub last_external: u64,
+    pub(crate) last_external: u64,
 }
 
 /// What one run must still meet. It borrows nothing, and can move between threads.
@@ -100,7 +100,7 @@ impl RunState {
             progress: Progress::default(),
             failure: None,
         };
-        run.restart(&mut Scratch::default());
+        run.restart_with(&mut Scratch::default());
         if memory == Memory::Binders {
             run.check()?;
         }
@@ -108,7 +108,12 @@ impl RunState {
     }
 
     /// Goes back to before the first event. If that fails, the next step says so.
-    pub(super) fn restart(&mut self, scratch: &mut Scratch) {
+    #[inline]
+    pub(crate) fn restart(&mut self, cache: &mut Cache) {
+        self.restart_with(&mut cache.scratch);
+    }
+
+    fn restart_with(&mut self, scratch: &mut Scratch) {
         let started = match &mut self.open {
             Open::Lazy(run) => Ok(run.restart()),
             Open::Parametric(run) => run.restart(scratch),
@@ -161,17 +166,16 @@ impl RunState {
         Ok(self.status())
     }
 
-    /// Takes the events of `trace` that are new. The cache has seen no other alphabet.
-    pub(super) fn read(
+    /// Takes the next `events`, up to where `until` stops. The cache has seen no other alphabet.
+    pub(crate) fn read(
         &mut self,
         cache: &mut Cache,
         alphabet: &Alphabet,
-        trace: &[ActionId],
+        events: &[ActionId],
         until: Until,
     ) -> Result<(), LogicError> {
         self.check()?;
         let progress = &mut self.progress;
-        let events = trace.get(progress.position as usize..).unwrap_or(&[]);
         if progress.has_ended || events.is_empty() {
             return Ok(());
         }
@@ -199,7 +203,7 @@ impl RunState {
     /// What the latest step gave. Before the first, a formula such as `ff` is already at `no`.
     #[inline]
     pub fn status(&self) -> Status {
-        if self.progress.is_no() {
+        if self.progress.is_no() && self.failure.is_none() {
             Status::No
         } else if self.progress.has_ended {
             Status::Ended
@@ -217,10 +221,8 @@ impl RunState {
     /// Of a recursion, those of the latest round and those whose values it still has.
     pub fn binders(&self) -> &[Binder] {
         match &self.open {
-            Open::Parametric(run) if self.progress.is_no() && self.failure.is_none() => {
-                run.binders()
-            }
-            Open::Sliced(run) if self.progress.is_no() => run.binders(),
+            Open::Parametric(run) if self.status() == Status::No => run.binders(),
+            Open::Sliced(run) if self.status() == Status::No => run.binders(),
             _ => &[],
         }
     }
@@ -235,8 +237,7 @@ impl RunState {
     }
 
     /// Puts a run without data in `state`, where someone else has found it to be after so many `events`.
-    #[doc(hidden)]
-    pub fn jump(&mut self, state: &State, events: u64) {
+    pub(crate) fn jump(&mut self, state: &State, events: u64) {
         let Open::Lazy(run) = &mut self.open else {
             unreachable!("only a DFA has states")
         };
@@ -249,8 +250,7 @@ impl RunState {
     }
 
     /// Whether it is still watching, and only an end or an action that its formula names can change it.
-    #[doc(hidden)]
-    pub fn is_idle(&mut self, cache: &mut Cache) -> bool {
+    pub(crate) fn is_idle(&mut self, cache: &mut Cache) -> bool {
         if self.status() != Status::Watching || self.failure.is_some() {
             return false;
         }
@@ -264,9 +264,8 @@ impl RunState {
     }
 
     /// Takes an [idle](Self::is_idle) run over events that do not concern it, as far as `mark`.
-    #[doc(hidden)]
     #[inline]
-    pub fn pass_to(&mut self, mark: Mark) {
+    pub(crate) fn pass_to(&mut self, mark: Mark) {
         if self.progress.position < mark.events {
             self.progress.position = mark.events;
             if let Open::Parametric(run) = &mut self.open {
@@ -275,13 +274,21 @@ impl RunState {
         }
     }
 
-    pub(super) fn progress(&self) -> Progress {
-        self.progress
+    /// The number of the latest event at which it reached `no`. A later failure does not take that back.
+    #[inline]
+    pub(crate) fn last_no(&self) -> Option<u64> {
+        self.progress.last_no
+    }
+
+    /// Whether no later event can lead to `no`.
+    #[inline]
+    pub(crate) fn has_ended(&self) -> bool {
+        self.progress.has_ended
     }
 
     /// Gives the error of an earlier step again.
     #[inline]
-    pub(super) fn check(&self) -> Result<(), LogicError> {
+    pub(crate) fn check(&self) -> Result<(), LogicError> {
         match &self.failure {
             Some(error) => Err(LogicError::clone(error)),
             None => Ok(()),
@@ -291,7 +298,9 @@ impl RunState {
     #[cold]
     fn fail(&mut self, error: LogicError) -> LogicError {
         self.failure = Some(Box::new(error.clone()));
-        self.progress.last_no = None;
+        if let Open::Parametric(run) = &mut self.open {
+            run.abandon_step();
+        }
         error
     }
 }

@@ -1,10 +1,11 @@
 //! Runs from logs.
 
+use polyrun_advice::unused_columns;
 use polyrun_logs::Log;
 
-use crate::advice::unused_columns;
 use crate::error::Deferred;
-use crate::{Error, Evidence, Origin, Symbol, Verdict, Verifier, Warning};
+use crate::verifier::Feeder;
+use crate::{Error, Event, Evidence, Origin, Verdict, Verifier, Warning};
 
 /// A log with more events is not searched for unused columns.
 const LONGEST_SURVEYED: u64 = 1_000_000;
@@ -23,15 +24,16 @@ impl Verifier {
             .iter()
             .map(|property| property.verdict().is_inconclusive())
             .collect();
-        let earlier_events = self.events;
+        let earlier_events = self.results.events;
         let outcome = self.batch(|verifier| {
             let mut failure = Deferred::default();
             let outcome = verifier.add_runs_of(&mut log, &mut failure);
             failure.or(outcome)
         });
-        self.warnings
+        self.results
+            .warnings
             .extend(log.warnings().into_iter().map(Warning::Log));
-        if self.events - earlier_events <= LONGEST_SURVEYED {
+        if self.results.events - earlier_events <= LONGEST_SURVEYED {
             let decided = self
                 .properties()
                 .iter()
@@ -40,34 +42,35 @@ impl Verifier {
             let evidence: Vec<Evidence> = decided
                 .filter_map(|(property, _)| property.verdict().evidence().cloned())
                 .collect();
-            self.warnings
-                .extend(unused_columns(&log, &evidence, self.declarations()));
+            self.results
+                .warnings
+                .extend(unused_columns(&log, &evidence, self.plan.declarations()));
         }
         outcome.map(|()| self.verdict())
     }
 
     fn add_runs_of(&mut self, log: &mut Log<'_>, failure: &mut Deferred) -> Result<(), Error> {
-        // For each of the log's numbers of actions.
-        let mut symbols: Vec<Symbol> = Vec::new();
         let mut extraction = Some(log.options().extraction());
         while let Some(run) = log.next_numbered()? {
-            self.extractions.extend(extraction.take());
-            self.reserve_actions(log.actions().len() - symbols.len());
-            for action in &log.actions()[symbols.len()..] {
-                symbols.push(self.intern(action.clone())?);
-            }
-
+            self.results.setting.extractions.extend(extraction.take());
             let mut origin = Origin::new()
                 .with_shared_source(run.file)
                 .with_line(run.line)
-                .with_event_lines(run.lines)
                 .with_gaps(run.gaps);
             if let Some(case) = run.case {
                 origin = origin.with_case(case);
             }
-
-            let events = run.events.iter().map(|action| symbols[action.index()]);
-            failure.take(self.add_what_is_accepted(events, origin))?;
+            let mut feeder = Feeder::new(self);
+            let mut open = feeder.open(origin);
+            let mut lines = run.lines.iter();
+            let observed = run.events.iter().try_for_each(|action| {
+                feeder.push(&mut open, log.actions()[action.index()].observation().0)?;
+                if let Some((_, line)) = lines.next() {
+                    open.place(line);
+                }
+                Ok(())
+            });
+            failure.take(feeder.close(open).and(observed))?;
         }
         Ok(())
     }

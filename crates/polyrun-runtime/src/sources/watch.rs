@@ -1,15 +1,17 @@
 //! Runs from a log that is still being written.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use polyrun_core::engine::{EventLines, IndexMap, IndexSet};
+use polyrun_core::engine::{IndexMap, IndexSet};
 use polyrun_core::{Action, Gap};
 use polyrun_logs::LogStream;
 use polyrun_logs::engine::{News, RunId};
 
 use crate::error::Deferred;
+use crate::verifier::{self, Form};
 use crate::{Error, LiveRun, LiveVerifier, Origin, Report, Stop, Warning};
 
 /// How often a silent stream is left, to look at the interrupt and the store.
@@ -87,19 +89,24 @@ impl Watch {
         live: &LiveVerifier,
         mut on_notice: impl FnMut(Notice<'_>),
     ) -> Result<Report, Error> {
-        live.with_verifier(|verifier| {
-            verifier
+        // The runs that end wait for the store, which is written from time to time.
+        let earlier = live.with_results(|results, _| {
+            results
+                .setting
                 .extractions
                 .insert(self.stream.extraction().to_owned());
-            verifier.set_pace(Some(self.interrupt.clone()));
+            results.set_batching(true);
+            results.interrupt_store_by(self.interrupt.clone());
+            results.warnings.clone()
         });
         let mut session = Session {
             watch: &self,
             live,
             on_notice: &mut on_notice,
             open: IndexMap::default(),
-            gaps: Vec::new(),
-            noticed: Vec::new(),
+            gaps: Arc::default(),
+            revision: 0,
+            noticed: earlier,
             log_warnings: Vec::new(),
             failed: IndexSet::default(),
             failure: Deferred::default(),
@@ -107,19 +114,17 @@ impl Watch {
 
         let stop = session.follow();
         let closed = session.close_all();
+        session.notice_budgets();
         let Session {
             failure,
-            mut noticed,
             log_warnings,
             ..
         } = session;
-        noticed.retain(|warning| matches!(warning, Warning::Log(_)));
-        let stored = live.with_verifier(|verifier| {
-            verifier
-                .warnings
-                .extend(noticed.into_iter().chain(log_warnings));
-            let stored = verifier.write_waiting();
-            verifier.set_pace(None);
+        let stored = live.with_results(|results, plan| {
+            results.warnings.extend(log_warnings);
+            let stored = results.sync(plan);
+            results.set_batching(false);
+            results.interrupt_store_by(Arc::default());
             stored
         });
 
@@ -131,6 +136,23 @@ impl Watch {
 struct OpenRun {
     run: LiveRun,
     own_gaps: Vec<Gap>,
+    /// That of the stream's gaps which the run has; `None` if it lacks one of its own.
+    revision: Option<u64>,
+}
+
+impl OpenRun {
+    /// Gives the run its own gaps, and this `revision` of those that are `shared` by all the runs of its stream.
+    #[inline]
+    fn update_gaps(&mut self, shared: &Arc<[Gap]>, revision: u64) {
+        if self.revision.replace(revision) == Some(revision) {
+            return;
+        }
+        if self.own_gaps.is_empty() {
+            return self.run.set_gaps(shared.clone());
+        }
+        let gaps: IndexSet<&Gap> = shared.iter().chain(&self.own_gaps).collect();
+        self.run.set_gaps(gaps.into_iter().cloned().collect());
+    }
 }
 
 struct Session<'a> {
@@ -139,19 +161,15 @@ struct Session<'a> {
     on_notice: &'a mut dyn FnMut(Notice<'_>),
     open: IndexMap<RunId, OpenRun>,
     /// Those that all the runs have.
-    gaps: Vec<Gap>,
+    gaps: Arc<[Gap]>,
+    /// It grows whenever those change.
+    revision: u64,
+    /// The warnings that have been passed on, or were there before the watch.
     noticed: Vec<Warning>,
     log_warnings: Vec<Warning>,
     /// The properties whose failure has been noticed.
     failed: IndexSet<String>,
     failure: Deferred,
-}
-
-/// Gives `origin` the gaps of its stream and its own.
-fn set_gaps(origin: &mut Origin, shared: &[Gap], own: &[Gap]) {
-    let gaps: IndexSet<&Gap> = shared.iter().chain(own).collect();
-    let gaps: Vec<Gap> = gaps.into_iter().cloned().collect();
-    *origin = std::mem::take(origin).with_gaps(gaps);
 }
 
 impl Session<'_> {
@@ -163,7 +181,7 @@ impl Session<'_> {
                 return Ok(Some(Stop::Interrupted));
             }
             if synced.elapsed() >= SYNC {
-                let stored = self.live.with_verifier(|verifier| verifier.write_waiting());
+                let stored = self.live.with_results(|results, plan| results.sync(plan));
                 self.tolerate(stored)?;
                 synced = Instant::now();
             }
@@ -171,12 +189,12 @@ impl Session<'_> {
             let Some(batch) = self.watch.stream.next_batch(PATIENCE)? else {
                 continue;
             };
-            self.gaps = batch.gaps;
+            if *self.gaps != batch.gaps {
+                (self.gaps, self.revision) = (batch.gaps.into(), self.revision + 1);
+            }
             self.log_warnings = batch.warnings.into_iter().map(Warning::Log).collect();
             let is_stopped = self.take_all(batch.news)?;
-            if let Some(warning) = self.live.history_warning() {
-                self.notice(warning);
-            }
+            self.notice_budgets();
 
             if let (Some(end), false) = (batch.end, is_stopped) {
                 end?;
@@ -208,6 +226,7 @@ impl Session<'_> {
                 News::Gap(id, gap) => {
                     if let Some(open) = self.open.get_mut(&id) {
                         open.own_gaps.push(*gap);
+                        open.revision = None;
                     }
                 }
                 News::Event(id, action, line) => {
@@ -220,7 +239,9 @@ impl Session<'_> {
                         self.close(open)?;
                     }
                 }
-                News::Warning(warning) => self.notice(Warning::Log(*warning)),
+                News::Warning(warning) => self
+                    .live
+                    .with_results(|results, _| results.warn(Warning::Log(*warning))),
             }
         }
         Ok(false)
@@ -236,36 +257,33 @@ impl Session<'_> {
         let open = OpenRun {
             run: self.live.open_run_from(origin),
             own_gaps: Vec::new(),
+            revision: Some(0),
         };
         self.open.insert(id, open);
     }
 
     /// Says whether the event completed a violation.
     fn observe(&mut self, id: RunId, action: Action, line: u64) -> Result<bool, Error> {
-        let Some(OpenRun { run, own_gaps }) = self.open.get_mut(&id) else {
+        let Some(open) = self.open.get_mut(&id) else {
             return Ok(false);
         };
-        let mut found = Vec::new();
-        let is_end = action.is_end();
-        let outcome = run.advance(
-            action.into(),
-            |origin, number| {
-                set_gaps(origin, &self.gaps, own_gaps);
-                let number = number - u64::from(is_end);
-                *origin = std::mem::take(origin).with_event_lines(EventLines::of_one(number, line));
-            },
-            &mut found,
-        );
-        self.live.deliver(&found);
+        open.update_gaps(&self.gaps, self.revision);
+
+        let mut news = Vec::new();
+        let outcome = open
+            .run
+            .advance(Form::Action(Cow::Owned(action)), Some(line), &mut news);
+        self.live.deliver(&news);
         if outcome.is_err() {
             self.tolerate(outcome)?;
         }
-        Ok(!found.is_empty())
+        Ok(news
+            .iter()
+            .any(|news| matches!(news, verifier::News::Violation(_))))
     }
 
     fn close(&mut self, mut open: OpenRun) -> Result<(), Error> {
-        open.run
-            .refresh(|origin| set_gaps(origin, &self.gaps, &open.own_gaps));
+        open.update_gaps(&self.gaps, self.revision);
         self.tolerate(open.run.finish().map(drop))
     }
 
@@ -288,10 +306,20 @@ impl Session<'_> {
         self.failure.take(outcome).map(drop)
     }
 
-    fn notice(&mut self, warning: Warning) {
-        if !self.noticed.contains(&warning) {
-            (self.on_notice)(Notice::Warning(&warning));
-            self.noticed.push(warning);
+    /// Passes on the warnings that say that something is no longer checked.
+    fn notice_budgets(&mut self) {
+        for warning in self
+            .live
+            .with_results(|results, _| results.warnings.clone())
+        {
+            let is_urgent = matches!(
+                warning,
+                Warning::HistoryFull(_) | Warning::RunTooLong(_) | Warning::Log(_)
+            );
+            if is_urgent && !self.noticed.contains(&warning) {
+                (self.on_notice)(Notice::Warning(&warning));
+                self.noticed.push(warning);
+            }
         }
     }
 }

@@ -6,7 +6,7 @@ use std::fmt;
 use polyrun_core::engine::view::{Parts, Variant};
 use polyrun_core::{Action, ActionSet};
 
-use super::Symbol;
+use super::symbols::Symbol;
 
 /// What a run can observe: a label (`&str` or `String`), an [`Action`], a [`Symbol`], a type of your own,
 /// or a reference to one of those.
@@ -48,17 +48,6 @@ pub(crate) enum Form<'a> {
     Symbol(Symbol),
     /// A variant, and its arguments.
     Derived(&'static Variant, &'a dyn Parts),
-}
-
-impl Form<'_> {
-    pub(super) fn borrowed(&self) -> Form<'_> {
-        match *self {
-            Form::Label(label) => Form::Label(label),
-            Form::Action(ref action) => Form::Action(Cow::Borrowed(action)),
-            Form::Symbol(symbol) => Form::Symbol(symbol),
-            Form::Derived(variant, arguments) => Form::Derived(variant, arguments),
-        }
-    }
 }
 
 impl<'a> Observation<'a> {

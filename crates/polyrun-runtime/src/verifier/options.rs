@@ -2,18 +2,20 @@
 
 use polyrun_core::{ActionSet, Limits};
 use polyrun_monitor::Policy;
+use polyrun_proof::driver::Precision;
 
-use crate::Event;
+use super::event::Event;
 
 /// How a [`Verifier`](crate::Verifier) works.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
     pub(crate) policy: Policy,
-    pub(crate) approximate: bool,
+    pub(crate) precision: Precision,
     pub(crate) limits: Limits,
     pub(crate) window: Option<usize>,
     pub(crate) lists_all: bool,
+    pub(crate) forgets_runs: bool,
     pub(crate) events: Vec<ActionSet>,
 }
 
@@ -32,7 +34,7 @@ impl Options {
     /// refusing it. A violation is still certain, but some can never be found.
     pub fn approximate(self) -> Self {
         Options {
-            approximate: true,
+            precision: Precision::Approximate,
             ..self
         }
     }
@@ -52,6 +54,17 @@ impl Options {
     pub fn list_all(self) -> Self {
         Options {
             lists_all: true,
+            ..self
+        }
+    }
+
+    /// Lets the verifier forget each whole run once it is judged, if no property has `||`, no violations are listed,
+    /// the policy is `All`, and no store is attached. Its [history](crate::Verifier::history) then stays empty, but
+    /// its verdicts, certificates and counts are the same. A log is then read in little memory, however many
+    /// distinct actions it has.
+    pub fn forget_runs(self) -> Self {
+        Options {
+            forgets_runs: true,
             ..self
         }
     }

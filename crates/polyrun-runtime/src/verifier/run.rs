@@ -1,11 +1,10 @@
 //! One run, while it is being observed.
 
 use polyrun_core::Action;
-use polyrun_monitor::Policy;
+use polyrun_proof::driver::ActiveRun;
 
-use super::provenance::numbered;
-use super::recorder::Recorder;
-use super::{Delivery, Event, Extent, Verifier};
+use super::event::Event;
+use super::feeder::Feeder;
 use crate::{Error, Origin, Verdict};
 
 /// A run in progress. One that is dropped without [`finish`](Self::finish) is forgotten.
@@ -15,26 +14,23 @@ use crate::{Error, Origin, Verdict};
 #[derive(Debug)]
 #[must_use = "a run joins the history only when it is finished"]
 pub struct Run<'a> {
-    verifier: &'a mut Verifier,
-    origin: Option<Origin>,
-    extent: Extent,
+    feeder: Feeder<'a>,
+    run: Box<ActiveRun>,
 }
 
 impl<'a> Run<'a> {
-    pub(super) fn new(verifier: &'a mut Verifier) -> Self {
+    #[inline]
+    pub(super) fn new(mut feeder: Feeder<'a>) -> Self {
         Run {
-            verifier,
-            origin: None,
-            extent: Extent::Whole,
+            run: feeder.open(Origin::new()),
+            feeder,
         }
     }
 
     /// Says where the run comes from, for reports.
-    pub fn with_origin(self, origin: Origin) -> Self {
-        Run {
-            origin: Some(origin),
-            ..self
-        }
+    pub fn with_origin(mut self, origin: Origin) -> Self {
+        self.feeder.set_origin(&mut self.run, origin);
+        self
     }
 
     /// Observes the next event.
@@ -44,7 +40,7 @@ impl<'a> Run<'a> {
     /// still be finished.
     #[inline]
     pub fn observe(&mut self, event: impl Event) -> Result<(), Error> {
-        self.verifier.recorder.observe(event.observation().0)
+        self.feeder.push(&mut self.run, event.observation().0)
     }
 
     /// Observes several events.
@@ -71,7 +67,7 @@ impl<'a> Run<'a> {
         self.observe(Action::end(0))
     }
 
-    /// Whether more events can still matter to some property. Under [`Policy::First`] this turns
+    /// Whether more events can still matter to some property. Under [`Policy::First`](polyrun_monitor::Policy::First) this turns
     /// false as soon as the run has shown something new, so an endless run knows when to finish.
     ///
     /// Each event is read once, however often this is called.
@@ -79,37 +75,7 @@ impl<'a> Run<'a> {
     /// # Errors
     /// If a guard cannot be evaluated, or a monitor passes a limit.
     pub fn is_watching(&mut self) -> Result<bool, Error> {
-        let verifier = &mut *self.verifier;
-        let policy = verifier.options.policy;
-        let run = verifier.runs + 1;
-        let length = verifier.recorder.trace.len();
-        verifier.read(policy, length, || numbered(run, self.origin.as_ref()))?;
-
-        if !verifier.is_graph_decided()
-            || verifier.listing.is_some()
-            || verifier.watchers.has_sleepers()
-        {
-            return Ok(true);
-        }
-
-        let Recorder {
-            alphabet, trace, ..
-        } = &verifier.recorder;
-        let mut is_watching = false;
-        verifier.watchers.each(|_, watcher| {
-            let monitor = &mut watcher.monitor;
-            let has_recorded = policy == Policy::First
-                && matches!(
-                    monitor.read_first(alphabet, &verifier.history, trace),
-                    Ok(Some(_))
-                );
-            is_watching |= monitor.ended_at().is_none() && !has_recorded;
-        });
-
-        if !is_watching {
-            self.extent = Extent::CutShort;
-        }
-        Ok(is_watching)
+        self.feeder.is_watching(&mut self.run)
     }
 
     /// Adds the run to the history, and gives the [verdict](Verifier::verdict) on all the runs so far.
@@ -120,9 +86,7 @@ impl<'a> Run<'a> {
     /// # Errors
     /// If a guard cannot be evaluated, a limit is passed, or the store fails. What the run has proved
     /// until then stands: see [`Verifier::verdict`].
-    pub fn finish(self) -> Result<Verdict, Error> {
-        let number = self.verifier.runs + 1;
-        self.verifier
-            .finish_run(number, self.origin.as_ref(), self.extent, Delivery::Whole)
+    pub fn finish(mut self) -> Result<Verdict, Error> {
+        self.feeder.close(self.run)
     }
 }

@@ -1,21 +1,20 @@
 //! Keeps a verifier's history in a store.
 
 use polyrun_core::History;
-use polyrun_core::engine::Renaming;
 use polyrun_logic::Reading;
 use polyrun_monitor::Policy;
+use polyrun_proof::driver::{
+    ActiveRun, Driver, DriverCache, Finding, Kept, Knowledge, Plan, Reporting, Retention,
+};
 use polyrun_store::engine::{self, Conventions, Pending, StoredRun};
 
-use super::merged::Visit;
-use super::provenance::numbered;
-use super::tally::Counting;
-use super::{Extent, Recorder, Verifier};
-use crate::error::Deferred;
-use crate::{Error, Origin, Store, Verdict, Warning};
+use super::setting::Setting;
+use crate::{Error, PropertyReport, Store, Warning};
 
+/// A store, and the traces on their way to it.
 #[derive(Debug)]
 pub(super) struct Attached {
-    store: Store,
+    pub(super) store: Store,
     /// The runs that are not on disk yet.
     pending: Pending,
     /// How ours were recorded.
@@ -25,26 +24,28 @@ pub(super) struct Attached {
     /// The properties and declarations for which a trace that is cut short was cut.
     purpose: String,
     cut_for_others: u64,
-    is_batching: bool,
+    pub(super) is_batching: bool,
+    /// What it takes to drive the runs that are loaded.
+    cache: DriverCache,
+    run: ActiveRun,
 }
 
-impl Verifier {
-    /// Loads the traces of `store`, and from now on writes each new one to it. Verdicts are always
-    /// recomputed from the traces, so the properties and declarations may differ from last time.
-    /// Traces that the verifier already has are written too.
-    ///
-    /// # Errors
-    /// If the silent actions differ; if the stored runs are a model's, and the reading differs or
-    /// [its declarations](Store::declarations) are lacking; or as [`sync`](Self::sync). The store is
-    /// then not attached.
-    pub fn attach(&mut self, mut store: Store) -> Result<Verdict, Error> {
-        let reading = match self.reading {
+impl Attached {
+    /// The traces that `knowledge` has, and that `store` lacks, wait for it.
+    pub(super) fn new(
+        mut store: Store,
+        plan: &Plan,
+        properties: &[PropertyReport],
+        setting: &Setting,
+        knowledge: &Knowledge,
+    ) -> Result<Attached, Error> {
+        let reading = match setting.reading {
             Reading::Strong => engine::Reading::Strong,
             _ => engine::Reading::Weak,
         };
-        store.expect_view(reading, self.declarations());
+        store.expect_view(reading, plan.declarations());
         let mut conventions = Conventions::default();
-        if let Some(internal) = &self.model_internal {
+        if let Some(internal) = &setting.model_internal {
             conventions.reading = Some(reading);
             conventions.internal = internal
                 .alternatives()
@@ -53,228 +54,111 @@ impl Verifier {
                 .collect();
         }
 
-        let formulas: Vec<String> = self
-            .properties
+        let formulas: Vec<String> = properties
             .iter()
             .map(|property| property.formula().to_string())
             .collect();
-        let mut attached = Attached {
-            purpose: format!("{}{}", self.declarations(), formulas.join("\n")),
+        let purpose = format!("{}{}", plan.declarations(), formulas.join("\n"));
+
+        let (mut pending, mut originals) = (Pending::default(), History::new());
+        if knowledge.trace_count() > 0 {
+            let stored = store.history()?;
+            let cut_for = (setting.policy == Policy::First).then_some(purpose.as_str());
+            for (trace, origin) in knowledge.traces() {
+                if !stored.contains(&trace) {
+                    pending.push(&trace, &origin, cut_for);
+                }
+                if plan.declarations().has_fresh() {
+                    originals.insert(&trace);
+                }
+            }
+        }
+
+        Ok(Attached {
             store,
-            pending: Pending::default(),
+            pending,
             conventions,
-            originals: History::new(),
+            originals,
+            purpose,
             cut_for_others: 0,
             is_batching: false,
-        };
-        self.add_own_traces(&mut attached)?;
-
-        let lacks_id = attached.store.system().is_none();
-        self.store = Some(attached);
-        let outcome = self.sync();
-        if outcome.is_err() {
-            self.store = None;
-        } else if lacks_id {
-            self.warnings.push(Warning::NoSystemId);
-        }
-        outcome
+            cache: DriverCache::default(),
+            run: ActiveRun::default(),
+        })
     }
 
-    /// Makes the traces that the store lacks wait for it.
-    fn add_own_traces(&self, attached: &mut Attached) -> Result<(), Error> {
-        if self.history.is_empty() {
-            return Ok(());
+    /// Makes a trace wait for the next exchange.
+    pub(super) fn add(&mut self, kept: &Kept) {
+        // The store keeps original values, so that `fresh` can change. Those may be new even if the renamed trace is not.
+        if !kept.has_names || self.originals.insert(&kept.trace) {
+            self.pending.push(
+                &kept.trace,
+                &kept.origin,
+                kept.is_cut_short.then_some(&self.purpose),
+            );
         }
-
-        let stored = attached.store.history()?;
-        let cut_for = (self.options.policy == Policy::First).then_some(attached.purpose.as_str());
-        for end in self.history.ends() {
-            let (trace, origin) = self.trace_to(end);
-            if !stored.contains(&trace) {
-                attached.pending.push(&trace, &origin, cut_for);
-            }
-            if self.declarations().has_fresh() {
-                attached.originals.insert(&trace);
-            }
-        }
-        Ok(())
     }
 
-    /// Writes what is waiting to the store, and loads what other processes have added to it.
-    /// Finishing a run does this too.
-    ///
-    /// # Errors
-    /// If the store fails, or a stored run cannot be analysed.
-    pub fn sync(&mut self) -> Result<Verdict, Error> {
-        let Some(mut attached) = self.store.take() else {
-            return Ok(self.verdict());
-        };
-        attached
-            .conventions
+    /// Writes what is waiting, and drives each run that other processes have added. What those show joins `findings`.
+    pub(super) fn exchange(
+        &mut self,
+        plan: &Plan,
+        knowledge: &mut Knowledge,
+        setting: &Setting,
+        (reporting, findings): (Reporting, &mut Vec<Finding>),
+    ) -> Result<(), Error> {
+        self.conventions
             .extractions
-            .clone_from(&self.extractions);
+            .clone_from(&setting.extractions);
+        let mut load = |stored: StoredRun<'_>| {
+            let traces = knowledge.trace_count();
+            let mut driver = Driver::new(plan, &mut self.cache, knowledge, findings);
+            driver.open(
+                &mut self.run,
+                stored.origin.clone(),
+                Retention::whole(Policy::All),
+                reporting,
+            );
+            for action in stored.actions() {
+                driver
+                    .push(&mut self.run, action)
+                    .map_err(Error::of_refusal)?;
+            }
+            driver.close(&mut self.run);
 
-        let mut failure = Deferred::default();
-        let outcome = attached.store.exchange::<Error>(
-            &mut attached.pending,
-            &attached.conventions,
-            &mut |run| {
-                let is_new = failure.take(self.load(&run))?;
-                if is_new == Some(true)
-                    && run.cut_for.is_some_and(|other| other != attached.purpose)
-                {
-                    attached.cut_for_others += 1;
-                }
-                if !self.recorder.renaming.is_empty() {
-                    attached.originals.insert(run.actions());
-                }
-                Ok(())
-            },
-        );
-        self.update_store_warnings(&attached);
-        self.store = Some(attached);
-
-        failure.or(outcome)?;
-        Ok(self.verdict())
+            let is_for_others = stored.cut_for.is_some_and(|other| other != self.purpose);
+            self.cut_for_others += u64::from(is_for_others && knowledge.trace_count() > traces);
+            if stored
+                .actions()
+                .any(|action| plan.declarations().has_fresh_arguments(action))
+            {
+                self.originals.insert(stored.actions());
+            }
+            Ok(())
+        };
+        self.store
+            .exchange::<Error>(&mut self.pending, &self.conventions, &mut load)
     }
 
-    fn update_store_warnings(&mut self, attached: &Attached) {
-        self.warnings.retain(|warning| {
-            !matches!(
-                warning,
-                Warning::CutShort(_) | Warning::MixedExtraction(_) | Warning::UnknownReading
-            )
-        });
-        if attached.cut_for_others > 0 {
-            self.warnings
-                .push(Warning::CutShort(attached.cut_for_others));
+    /// What deserves a look in the runs of the store, as it is now.
+    pub(super) fn warnings(&self, setting: &Setting) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        if self.cut_for_others > 0 {
+            warnings.push(Warning::CutShort(self.cut_for_others));
         }
 
-        let stored = attached.store.conventions();
-        let extractions: Vec<&String> = stored.extractions.union(&self.extractions).collect();
+        let stored = self.store.conventions();
+        let extractions: Vec<&String> = stored.extractions.union(&setting.extractions).collect();
         if extractions.len() > 1 {
-            self.warnings.push(Warning::MixedExtraction(
+            warnings.push(Warning::MixedExtraction(
                 extractions.into_iter().cloned().collect(),
             ));
         }
-        if stored.has_unknown && (self.reading == Reading::Strong || self.model_internal.is_some())
+        if stored.has_unknown
+            && (setting.reading == Reading::Strong || setting.model_internal.is_some())
         {
-            self.warnings.push(Warning::UnknownReading);
+            warnings.push(Warning::UnknownReading);
         }
-    }
-
-    /// Makes the store give up waiting for a lock once `flag` is set.
-    #[cfg(feature = "logs")]
-    pub(crate) fn interrupt_store_by(
-        &mut self,
-        flag: std::sync::Arc<std::sync::atomic::AtomicBool>,
-    ) {
-        if let Some(attached) = &mut self.store {
-            attached.store.interrupted_by(flag);
-        }
-    }
-
-    /// Analyses a stored run, and says whether its trace is new.
-    fn load(&mut self, run: &StoredRun<'_>) -> Result<bool, Error> {
-        self.restart();
-        for action in run.actions() {
-            self.recorder.action(action)?;
-        }
-
-        let length = self.recorder.trace.len();
-        let number = run.origin.run().unwrap_or(0);
-        let merged = self.merge_run(number, Some(&run.origin), Visit::Counted);
-        if let Err(error) = self.read(Policy::All, length, || run.origin.clone()) {
-            self.salvage(number, Some(&run.origin))?;
-            return Err(error);
-        }
-        let is_new = self.insert(length, number, Some(&run.origin))?;
-        if is_new && self.listing.is_some() {
-            self.count_deciding(number, Some(&run.origin), Counting::Loaded);
-        }
-        merged.map(|()| is_new)
-    }
-
-    pub(super) fn has_store(&self) -> bool {
-        self.store.is_some()
-    }
-
-    pub(super) fn record(
-        &mut self,
-        length: usize,
-        run: u64,
-        origin: Option<&Origin>,
-        extent: Extent,
-    ) -> Result<(), Error> {
-        let is_new = self.insert(length, run, origin)?;
-        let Some(Attached {
-            pending,
-            purpose,
-            originals,
-            ..
-        }) = &mut self.store
-        else {
-            return Ok(());
-        };
-        let Recorder {
-            alphabet,
-            trace,
-            renaming,
-            ..
-        } = &self.recorder;
-        let trace = trace[..length]
-            .iter()
-            .map(|action| alphabet.action(*action));
-        let cut_for = (extent == Extent::CutShort).then_some(purpose.as_str());
-
-        if renaming.is_empty() {
-            if is_new {
-                pending.push(trace, &numbered(run, origin), cut_for);
-            }
-            return Ok(());
-        }
-
-        // The store keeps original values, so that `fresh` can change. Those may be new even if the
-        // renamed trace is not.
-        let names = renaming.originals();
-        let trace: Vec<_> = trace
-            .map(|action| Renaming::restore(action, &names))
-            .collect();
-        if originals.insert(&trace) {
-            pending.push(&trace, &numbered(run, origin), cut_for);
-        }
-        Ok(())
-    }
-
-    pub(super) fn sync_unless_batching(&mut self) -> Result<(), Error> {
-        if self
-            .store
-            .as_ref()
-            .is_some_and(|attached| !attached.is_batching)
-        {
-            self.sync()?;
-        }
-        Ok(())
-    }
-
-    /// Sets whether writes wait, and gives the setting before.
-    pub(super) fn set_batching(&mut self, is_batching: bool) -> bool {
-        match &mut self.store {
-            Some(attached) => std::mem::replace(&mut attached.is_batching, is_batching),
-            None => false,
-        }
-    }
-
-    pub(super) fn batched<T, E: From<Error>>(
-        &mut self,
-        add: impl FnOnce(&mut Verifier) -> Result<T, E>,
-    ) -> Result<T, E> {
-        let was_batching = self.set_batching(true);
-        let outcome = add(self);
-        self.set_batching(was_batching);
-
-        let value = outcome?;
-        self.sync_unless_batching()?;
-        Ok(value)
+        warnings
     }
 }

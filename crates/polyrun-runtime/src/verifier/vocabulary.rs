@@ -5,8 +5,8 @@ use polyrun_core::tree::Head;
 use polyrun_core::{ActionSet, Declarations, Excerpt};
 use polyrun_logic::Property;
 
-use crate::advice::{CLOSE, likeness};
-use crate::{Error, Options};
+use super::options::Options;
+use crate::Error;
 
 /// Fails if a property or a declaration names an action that the events of `options` cannot be.
 pub(super) fn check(
@@ -60,22 +60,14 @@ fn unknown(
     property: Option<&Property>,
     place: Option<Excerpt>,
 ) -> Error {
-    let mut suggestion = None;
-    let mut best = CLOSE;
-    for own in known {
-        if let (Some(wanted), Some(name)) = (atom.name(), own.name())
-            && let score = likeness(wanted, name)
-            && score > best
-        {
-            suggestion = Some(own.to_string());
-            best = score;
-        }
-    }
-
+    let names = known.iter().filter_map(|own| Some((own.name()?, own)));
+    let suggestion = atom
+        .name()
+        .and_then(|wanted| polyrun_advice::nearest(wanted, names));
     Error::UnknownAction {
         property: property.map(|property| property.name().to_owned()),
         pattern: atom.plain(),
-        suggestion,
+        suggestion: suggestion.map(ToString::to_string),
         place: place.map(Box::new),
     }
 }

@@ -218,7 +218,9 @@ fn the_model_checker_takes_data() {
 
     // Each of these goes on until it reaches a limit.
     let endless: Ccs = "rec X. inc.X".parse().unwrap();
-    let small = limits().with(Limit::States, size(200_000) as u64);
+    let small = limits()
+        .with(Limit::States, size(200_000) as u64)
+        .with(Limit::Work, size(10_000_000) as u64);
     for text in [COUNTER, "max X(n = 0). <inc>X(n + 1)"] {
         let verdicts = verify(&endless, &spec(text), &small).unwrap();
         assert!(matches!(verdicts[0].truth(), Truth::Unknown(_)), "{text}");

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use polyrun_core::engine::{ActionId, Alphabet, HashMap, IndexSet};
+use polyrun_core::alphabet::{ActionId, Alphabet};
+use polyrun_core::engine::{HashMap, IndexSet};
 use polyrun_core::{Action, Kind, index_type};
 use polyrun_logic::engine::{Graph, LabelIx};
 

@@ -38,7 +38,7 @@ use polyrun_logic::engine::Graph;
 use super::progress::Finding;
 pub use classes::{Class, Classes};
 use packed::Packed;
-pub use state::State;
+pub(crate) use state::State;
 use state::StateId;
 
 /// What a state, or a remembered action, costs besides its own contents, roughly.

@@ -12,7 +12,7 @@
 
 use std::ops::Range;
 
-use polyrun_core::engine::ActionId;
+use polyrun_core::alphabet::ActionId;
 
 use super::{Class, StateId};
 use crate::compiled::progress::Until;

@@ -1,6 +1,6 @@
 //! Takes many events at once, from a buffer.
 
-use polyrun_core::engine::{ActionId, Alphabet};
+use polyrun_core::alphabet::{ActionId, Alphabet};
 
 use super::packed::{BLOCK, Cursor};
 use super::{LazyDfa, LazyRun, SPARSE, StateId};

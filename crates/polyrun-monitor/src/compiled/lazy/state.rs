@@ -10,7 +10,7 @@ use crate::compiled::progress::Finding;
 
 /// A state, in a form that no cache is needed to understand.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct State {
+pub(crate) struct State {
     /// The prefixes that wait for an action, sorted. A [hub](Graph::hub) stands for all of its own.
     pub(super) prefixes: Arc<[NodeIx]>,
     /// Whether `no` was reached on the way in.
@@ -40,7 +40,7 @@ impl State {
     }
 
     /// The state after an `action` of this `kind`.
-    pub fn after_action(&self, graph: &Graph, kind: Kind, action: &Action) -> State {
+    pub(crate) fn after_action(&self, graph: &Graph, kind: Kind, action: &Action) -> State {
         if kind != Kind::External {
             return self.after_unseen();
         }
@@ -48,17 +48,17 @@ impl State {
     }
 
     /// Whether `no` was reached on the way in.
-    pub fn is_no(&self) -> bool {
+    pub(crate) fn is_no(&self) -> bool {
         self.is_no
     }
 
     /// Whether no later event can lead to `no`.
-    pub fn has_ended(&self) -> bool {
+    pub(crate) fn has_ended(&self) -> bool {
         self.prefixes.is_empty()
     }
 
     /// The number of its prefixes.
-    pub fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.prefixes.len()
     }
 

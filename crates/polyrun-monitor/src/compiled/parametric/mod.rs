@@ -180,6 +180,11 @@ impl ParametricRun {
         self.binders_of_no = None;
     }
 
+    /// Forgets the failures of a step that could not be finished. Those of earlier steps stand.
+    pub(super) fn abandon_step(&mut self) {
+        self.failures.truncate(self.earlier_failures);
+    }
+
     /// Takes an external action, which is the run's event with this `number`.
     pub(super) fn step(
         &mut self,

@@ -4,13 +4,16 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use polyrun_core::Action;
+use polyrun_core::engine::HashMap;
 use polyrun_logs::engine::OutputReader;
 use polyrun_logs::{LogErrorKind, LogRun};
+use polyrun_proof::driver::ActiveRun;
 
 use super::execution::Execution;
 use super::pipe::Ending;
 use crate::error::Deferred;
-use crate::{Error, Origin, Verifier, Warning};
+use crate::verifier::Feeder;
+use crate::{Error, Event, Origin, Verifier, Warning};
 
 /// An execution that ends within this time is judged whole, with all that its output shows.
 const QUICK: Duration = Duration::from_millis(200);
@@ -39,6 +42,8 @@ pub(super) struct Collector<'a> {
     held: Vec<Execution>,
     /// What the executions that are still going on have shown, by their numbers.
     running: BTreeMap<u64, Vec<LogRun>>,
+    /// Those runs as far as they have been judged, by their executions and their first lines.
+    open: HashMap<(u64, u64), Box<ActiveRun>>,
     /// The executions that were recorded as far as they had come when the last verdict fell.
     recorded_early: Vec<u64>,
     failure: Deferred,
@@ -61,6 +66,7 @@ impl<'a> Collector<'a> {
             on_run,
             held: Vec::new(),
             running: BTreeMap::new(),
+            open: HashMap::default(),
             recorded_early: Vec::new(),
             failure: Deferred::default(),
             crashed: 0,
@@ -113,8 +119,10 @@ impl<'a> Collector<'a> {
 
         for (number, runs) in self.reader.previews(QUICK) {
             for run in &runs {
-                // The same failure comes up when the run is recorded.
-                let _ = self.verifier.preview(run.actions(), &origin(number, run));
+                let (mut open, observed) = self.catch_up(number, run, None);
+                let judged = Feeder::new(self.verifier).flush(&mut open);
+                self.open.insert((number, run.line()), open);
+                self.failure.take(judged.and(observed))?;
             }
             self.running.insert(number, runs);
         }
@@ -136,14 +144,33 @@ impl<'a> Collector<'a> {
         }
     }
 
+    /// The open run for `run` of the execution `number`. It has been given all of that and then `end`, up to the
+    /// first event that is refused.
+    fn catch_up(
+        &mut self,
+        number: u64,
+        run: &LogRun,
+        end: Option<&Action>,
+    ) -> (Box<ActiveRun>, Result<(), Error>) {
+        let mut feeder = Feeder::new(self.verifier);
+        let mut open = self
+            .open
+            .remove(&(number, run.line()))
+            .unwrap_or_else(|| feeder.open(Origin::new()));
+        feeder.set_origin(&mut open, origin(number, run));
+
+        let mut new = run.actions().iter().chain(end).skip(open.pushed() as usize);
+        let observed = new.try_for_each(|action| feeder.push(&mut open, action.observation().0));
+        (open, observed)
+    }
+
     /// Each of `runs` gets `end`, unless it has one already.
     fn record(&mut self, number: u64, runs: &[LogRun], end: Option<&Action>) -> Result<(), Error> {
         for run in runs {
             let end = end.filter(|_| !run.actions().last().is_some_and(Action::is_end));
-            let added = self
-                .verifier
-                .add_what_is_accepted(run.actions().iter().chain(end), origin(number, run));
-            self.failure.take(added)?;
+            let (open, observed) = self.catch_up(number, run, end);
+            self.failure
+                .take(Feeder::new(self.verifier).close(open).and(observed))?;
         }
         (self.on_run)(self.verifier);
         Ok(())
@@ -173,7 +200,7 @@ impl<'a> Collector<'a> {
             }
         });
 
-        let warnings = &mut self.verifier.warnings;
+        let warnings = &mut self.verifier.results.warnings;
         if self.crashed > 0 {
             warnings.push(Warning::Crashed(self.crashed));
         }

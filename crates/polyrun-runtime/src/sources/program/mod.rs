@@ -102,22 +102,24 @@ impl Program {
         mut on_run: impl FnMut(&Verifier),
     ) -> Result<Report, Error> {
         // A mistake in the options is reported before anything is started.
-        let options = self.output.clone().within(&verifier.options.limits);
+        let options = self.output.clone().within(verifier.plan.limits());
         let reader =
             OutputReader::new(&options).map_err(|cause| Error::OutputFormat(Box::new(cause)))?;
         if verifier.is_decided() {
             return Ok(verifier.end_loop(Stop::Verdict));
         }
 
-        verifier.extractions.insert(options.extraction());
-        #[cfg(feature = "sqlite")]
-        verifier.interrupt_store_by(self.interrupt.clone());
+        verifier
+            .results
+            .setting
+            .extractions
+            .insert(options.extraction());
+        verifier.results.interrupt_store_by(self.interrupt.clone());
 
         let mut collector = Collector::new(verifier, &reader, &mut on_run);
         let outcome = for_each_execution(self, &reader, &mut collector);
         let outcome = collector.finish(outcome);
-        #[cfg(feature = "sqlite")]
-        verifier.interrupt_store_by(Arc::default());
+        verifier.results.interrupt_store_by(Arc::default());
         outcome?;
 
         let unfinished = if self.interrupt.load(Relaxed) {

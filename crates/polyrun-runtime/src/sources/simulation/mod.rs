@@ -89,9 +89,9 @@ impl<'a, S: Ilts> Simulation<'a, S> {
             };
 
         let mut verifier = Verifier::of(spec.properties(), &declarations, options)?;
-        verifier.warnings = warnings;
-        verifier.reading = spec.reading();
-        verifier.model_internal = Some(explored.own_internal);
+        verifier.results.warnings = warnings;
+        verifier.results.setting.reading = spec.reading();
+        verifier.results.setting.model_internal = Some(explored.own_internal);
         Ok(Simulation { subject, verifier })
     }
 
@@ -115,9 +115,9 @@ impl<'a, S: Ilts> Simulation<'a, S> {
         let declarations = system.declarations().without_merges();
         let mut verifier = Verifier::of(spec.properties(), &declarations, options)?;
         if declared.has_fresh() {
-            verifier.warnings.push(Warning::FreshIgnored);
+            verifier.results.warnings.push(Warning::FreshIgnored);
         }
-        verifier.model_internal = Some(declarations.internal_actions());
+        verifier.results.setting.model_internal = Some(declarations.internal_actions());
         Ok(Simulation {
             subject: Subject::OnTheFly(system, Box::new(declarations)),
             verifier,
@@ -153,7 +153,7 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     ) -> Result<Replay, Error> {
         let mut plans = Vec::new();
         for trace in traces {
-            let plan = run_showing(&self.subject, trace, &self.verifier.options.limits)?;
+            let plan = run_showing(&self.subject, trace, self.verifier.plan.limits())?;
             plans.push(plan.ok_or(Error::ImpossibleRun(plans.len() + 1))?);
         }
         Ok(Replay::new(plans, Repeat::Once, None))
@@ -166,16 +166,15 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     /// If a guard cannot be evaluated.
     pub fn guide(&self) -> Result<Replay, Error> {
         let verifier = &self.verifier;
-        let limits = &verifier.options.limits;
-        let is_deterministic = |action: &Action| verifier.declarations().is_deterministic(action);
+        let limits = verifier.plan.limits();
+        let is_deterministic =
+            |action: &Action| verifier.plan.declarations().is_deterministic(action);
 
         let mut plans = Vec::new();
         let mut cut_by = None;
-        for watcher in verifier.watchers.iter() {
-            let graph = watcher.analysis.automaton().graph();
-            let monitored = watcher
-                .claim
-                .monitored(verifier.properties()[watcher.property].formula());
+        for (property, claim, automaton) in verifier.plan.open_claims() {
+            let graph = automaton.graph();
+            let monitored = claim.monitored(verifier.properties()[property].formula());
             match rejected_runs(
                 &self.subject,
                 graph,
@@ -186,13 +185,13 @@ impl<'a, S: Ilts> Simulation<'a, S> {
                 Ok(found) => plans.extend(found),
                 Err(Failure::Limit(cause)) => cut_by = Some(cause),
                 Err(Failure::Logic(cause)) => {
-                    let name = verifier.properties()[watcher.property].name().to_owned();
+                    let name = verifier.properties()[property].name().to_owned();
                     return Err(Error::Property { name, cause });
                 }
             }
         }
 
-        let repeat = match verifier.options.policy {
+        let repeat = match verifier.results.setting.policy {
             Policy::First => Repeat::WhileHistoryGrows,
             _ => Repeat::Once,
         };
@@ -209,7 +208,7 @@ impl<'a, S: Ilts> Simulation<'a, S> {
             return IndexSet::default();
         }
         let mut values = formula
-            .refuting_values(lts, &self.verifier.options.limits)
+            .refuting_values(lts, self.verifier.plan.limits())
             .unwrap_or_default();
         values.retain(|value| value.as_unseen().is_none());
         values

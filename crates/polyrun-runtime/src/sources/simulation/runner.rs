@@ -30,7 +30,7 @@ pub(super) fn do_runs<S: Ilts<Step = Label>>(
 ) -> Result<Stop, Error> {
     let mut runner = Runner {
         system,
-        stepper: Stepper::new(system, &verifier.options.limits),
+        stepper: Stepper::new(system, verifier.plan.limits()),
         scheduler,
         steps_per_run: budget.steps_per_run,
         steps_left: budget.steps,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use polyrun_advice::{Advice, MOST_WARNINGS, Occurred};
 use polyrun_core::engine::HashSet;
 use polyrun_core::{Action, Declarations, Kind, Limits};
 use polyrun_ilts::{Ilts, Lts};
@@ -11,7 +12,6 @@ use polyrun_logic::{Property, Spec, Truth};
 use super::guide::{Plan, rejected_runs};
 use super::subject::{Explored, Subject};
 use super::{Budget, Simulation};
-use crate::advice::{Advice, MOST, Occurred};
 use crate::{Error, ModelVerdict, Options, Verifier, Warning};
 
 /// Model checks each property of `spec` on `system`, for all of recHML.
@@ -85,7 +85,7 @@ fn warnings(spec: &Spec, lts: &Lts, limits: &Limits) -> Vec<Vec<Warning>> {
         .filter(|label| label.kind() != Kind::External);
     let hidden: HashSet<&Action> = hidden.map(|label| label.action()).collect();
 
-    let mut room = MOST;
+    let mut room = MOST_WARNINGS;
     let mut all = Vec::new();
     for property in spec.properties() {
         let mut advice = Advice::new(property.name(), property.formula(), limits, room);

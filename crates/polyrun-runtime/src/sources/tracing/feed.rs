@@ -1,5 +1,6 @@
 //! Gives actions to the runs whose spans are open, within the caps of a layer.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
@@ -7,8 +8,8 @@ use polyrun_core::{Action, Gap, GapKind};
 
 use super::reader::Reading;
 use super::shared::SharedVerifier;
-use crate::verifier::lock;
-use crate::{LiveRun, Origin, Violation};
+use crate::verifier::{Form, News, lock};
+use crate::{LiveRun, Origin};
 
 /// Something of which the open runs may use only so much.
 #[derive(Debug)]
@@ -41,6 +42,7 @@ pub(super) struct OpenRun {
     /// `None` once it has ended, or has been cut short.
     run: Option<LiveRun>,
     bytes: usize,
+    has_gap: bool,
 }
 
 #[derive(Debug)]
@@ -85,6 +87,7 @@ impl Feed {
         Some(OpenRun {
             run: Some(self.verifier.live().open_run_from(origin)),
             bytes: 0,
+            has_gap: false,
         })
     }
 
@@ -98,42 +101,38 @@ impl Feed {
         }
     }
 
-    fn refresh(&self, origin: &mut Origin) {
-        if let Some(gap) = self.gap.get()
-            && origin.gaps().is_empty()
-        {
-            *origin = origin.clone().with_gaps([gap.clone()]);
+    /// Gives the run the gap for the actions outside any run, once there is one.
+    fn add_gap(&self, open: &mut OpenRun) {
+        if let (Some(gap), Some(run), false) = (self.gap.get(), &mut open.run, open.has_gap) {
+            run.set_gaps([gap.clone()].into());
+            open.has_gap = true;
         }
     }
 
     /// Takes what was read inside `run`.
     pub(super) fn take(&self, run: &Mutex<OpenRun>, reading: Reading) {
         // A callback may log, so none is called before the run's lock is released.
-        let mut found = Vec::new();
-        let cut_short = self.step(&mut lock(run), reading, &mut found);
-        self.verifier.live().deliver(&found);
+        let mut news = Vec::new();
+        let cut_short = self.step(&mut lock(run), reading, &mut news);
+        self.verifier.live().deliver(&news);
         self.finish(cut_short);
     }
 
     /// Gives an event to its run. If the run can take no more, it is handed back to be finished.
-    fn step(
-        &self,
-        open: &mut OpenRun,
-        reading: Reading,
-        found: &mut Vec<Violation>,
-    ) -> Option<LiveRun> {
+    fn step(&self, open: &mut OpenRun, reading: Reading, news: &mut Vec<News>) -> Option<LiveRun> {
+        self.add_gap(open);
         let run = open.run.as_mut()?;
         let action = match reading {
             Reading::NoAction => return None,
             Reading::Action(action) => action,
-            Reading::Unreadable => return self.cut_short(open),
+            Reading::Unreadable => return self.cut_short(open, news),
         };
 
         // A run that has only a window left does not grow.
         if run.is_kept_whole() {
             let bytes = rough_size(&action);
             if !self.bytes.take(bytes) {
-                return self.cut_short(open);
+                return self.cut_short(open, news);
             }
             open.bytes += bytes;
         } else {
@@ -141,15 +140,15 @@ impl Feed {
         }
 
         let error = run
-            .advance(action.into(), |origin, _| self.refresh(origin), found)
+            .advance(Form::Action(Cow::Owned(action)), None, news)
             .err()?;
         let goes_on = error.spares_other_properties();
         self.verifier.note(error);
         if goes_on { None } else { open.run.take() }
     }
 
-    fn cut_short(&self, open: &mut OpenRun) -> Option<LiveRun> {
-        self.verifier.count_truncated();
+    fn cut_short(&self, open: &mut OpenRun, news: &mut Vec<News>) -> Option<LiveRun> {
+        self.verifier.count_truncated(news);
         open.run.take()
     }
 
@@ -158,22 +157,20 @@ impl Feed {
         let mut open = lock(open);
         self.open_runs.give_back(1);
         self.bytes.give_back(open.bytes);
+        self.add_gap(&mut open);
         let mut run = open.run.take();
         drop(open);
 
-        if let Some(run) = run.as_mut().filter(|_| self.verifier.needs_ends()) {
-            run.refresh(|origin| self.refresh(origin));
-            if let Err(error) = run.complete() {
-                self.verifier.note(error);
-            }
+        if let Some(run) = run.as_mut().filter(|_| self.verifier.needs_ends())
+            && let Err(error) = run.complete()
+        {
+            self.verifier.note(error);
         }
         self.finish(run);
     }
 
     fn finish(&self, run: Option<LiveRun>) {
-        let Some(mut run) = run else { return };
-        run.refresh(|origin| self.refresh(origin));
-        if let Err(error) = run.finish() {
+        if let Some(Err(error)) = run.map(LiveRun::finish) {
             self.verifier.note(error);
         }
     }

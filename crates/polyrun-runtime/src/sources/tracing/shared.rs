@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use polyrun_core::Gap;
 
-use crate::verifier::lock;
+use crate::verifier::{News, lock};
 use crate::{Error, LiveVerifier, Report, Stop, Verifier, Warning};
 
 #[derive(Debug)]
@@ -114,13 +114,26 @@ impl SharedVerifier {
         if !strays.gaps.contains(gap) {
             strays.gaps.push(gap.clone());
         }
+
+        let is_first = strays.count == 1;
+        drop(strays);
+        if is_first {
+            self.live()
+                .deliver(&[News::Warning(Warning::OutsideRuns(1))]);
+        }
     }
 
     pub(super) fn count_skipped(&self) {
-        self.0.skipped.fetch_add(1, Relaxed);
+        if self.0.skipped.fetch_add(1, Relaxed) == 0 {
+            self.live()
+                .deliver(&[News::Warning(Warning::RunsSkipped(1))]);
+        }
     }
 
-    pub(super) fn count_truncated(&self) {
-        self.0.truncated.fetch_add(1, Relaxed);
+    /// The caller holds the lock of a run, so it is left to deliver the `news`.
+    pub(super) fn count_truncated(&self, news: &mut Vec<News>) {
+        if self.0.truncated.fetch_add(1, Relaxed) == 0 {
+            news.push(News::Warning(Warning::RunsTruncated(1)));
+        }
     }
 }

@@ -1,82 +1,28 @@
 //! A verifier whose runs are open at once, on any threads.
 //!
-//! A run steps the [joint DFA](joint) while it can, and then its own [monitors](track), with its thread's
-//! [caches](local). It takes the lock of the [hub] when it ends, when a monitor reaches `no`, and the first time
-//! that any run shows an action which a property names.
+//! A live run is flushed at each event. It takes the lock only on new ground: where a side of a fork, a step on the
+//! graph or a whole trace is not one that its thread has seen the history have.
 //!
 //! # Invariants
 //! - No lock is held, and no cache is borrowed, while a callback runs.
-//! - A violation is in the hub's verdicts before any callback hears of it.
+//! - A violation is in the verdicts before any callback hears of it.
 
-mod events;
-mod hub;
-mod joint;
-mod jointly;
-mod keep;
-mod local;
-mod progress;
+mod callbacks;
 mod run;
-mod settle;
-mod sightings;
-mod target;
-mod track;
-mod walk;
+mod shared;
 
-use std::cell::RefCell;
 use std::fmt;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
-use polyrun_core::{Action, Declarations, History, Limit};
-use thread_local::ThreadLocal;
+use polyrun_core::History;
 
-use super::concerns::Concerns;
-use super::{Options, Verifier};
+use super::results::News;
+use super::{Verifier, report};
 use crate::{Origin, Report, Verdict, Violation, Warning};
-use hub::Hub;
-use joint::JointDfa;
-use local::Local;
+#[cfg(feature = "tracing")]
+pub(crate) use callbacks::lock;
 pub use run::LiveRun;
-use sightings::Sightings;
-use target::Target;
-
-type Callback = Arc<dyn Fn(&Violation) + Send + Sync>;
-
-/// A panic elsewhere must not spread to the host through a poisoned lock.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Something on cache lines of its own, so that no thread writes a line that others read at every event.
-#[repr(align(128))]
-struct Apart<T>(T);
-
-impl<T> std::ops::Deref for Apart<T> {
-    type Target = T;
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
-struct Shared {
-    hub: Apart<Mutex<Hub>>,
-    /// The number of the latest run that was opened.
-    runs: Apart<AtomicU64>,
-    targets: Box<[Target]>,
-    concerns: Option<Concerns>,
-    joint: Box<JointDfa>,
-    declarations: Declarations,
-    options: Options,
-    has_store: bool,
-    has_graph: bool,
-    sightings: Sightings,
-    locals: ThreadLocal<RefCell<Local>>,
-    callbacks: Mutex<Vec<Callback>>,
-    /// How many properties have their verdict. While it stays the same, so does the whole verdict.
-    decided: AtomicU64,
-    is_history_full: AtomicBool,
-}
+use shared::Shared;
 
 /// A verifier for runs that are still going on: any number of them, on any threads.
 ///
@@ -102,99 +48,7 @@ pub struct LiveVerifier(Arc<Shared>);
 impl Verifier {
     /// Turns this into a verifier of live runs. It keeps its history, its verdicts, its symbols and its store.
     pub fn share(self) -> LiveVerifier {
-        let targets: Box<[Target]> = self
-            .goals
-            .iter()
-            .map(|goal| Target::new(goal, &self))
-            .collect();
-        let shared = Shared {
-            sightings: Sightings::new(&self),
-            declarations: self.declarations().clone(),
-            options: self.options.clone(),
-            has_store: self.has_store(),
-            has_graph: self.merged.is_some(),
-            concerns: Concerns::of(targets.iter().map(|target| &target.automaton)),
-            joint: JointDfa::new(&self, &targets),
-            targets,
-            runs: Apart(AtomicU64::new(self.runs)),
-            hub: Apart(Mutex::new(Hub::new(self))),
-            locals: ThreadLocal::new(),
-            callbacks: Mutex::default(),
-            decided: AtomicU64::new(0),
-            is_history_full: AtomicBool::new(false),
-        };
-        shared.publish(&mut shared.hub());
-        LiveVerifier(Arc::new(shared))
-    }
-}
-
-impl Shared {
-    /// Takes the lock. It is mostly held for less time than a thread needs to fall asleep and wake, so this waits a
-    /// little first.
-    #[inline]
-    fn hub(&self) -> MutexGuard<'_, Hub> {
-        const ATTEMPTS: usize = 100;
-        const PAUSES: usize = 8;
-
-        for _ in 0..ATTEMPTS {
-            if let Ok(hub) = self.hub.try_lock() {
-                return hub;
-            }
-            for _ in 0..PAUSES {
-                std::hint::spin_loop();
-            }
-        }
-        lock(&self.hub)
-    }
-
-    /// Tells the runs, which do not look into the hub, about its verdicts.
-    fn publish(&self, hub: &mut Hub) {
-        for property in hub.verifier.decided.newly.drain(..) {
-            let first = self
-                .targets
-                .partition_point(|target| target.property < property);
-            for target in self.targets[first..]
-                .iter()
-                .take_while(|target| target.property == property)
-            {
-                target.settle_by(hub.verifier.properties[property].verdict());
-            }
-        }
-        self.decided
-            .store(hub.verifier.decided.count as u64, Ordering::Release);
-    }
-
-    /// Runs `change`, and adds the violations that it brings to light to `found`.
-    #[cfg(any(feature = "sqlite", feature = "logs"))]
-    fn change_verifier<T>(
-        &self,
-        found: &mut Vec<Violation>,
-        change: impl FnOnce(&mut Verifier) -> T,
-    ) -> T {
-        self.change_hub(found, |hub| change(&mut hub.verifier))
-    }
-
-    /// The same for all that is under the lock.
-    fn change_hub<T>(&self, found: &mut Vec<Violation>, change: impl FnOnce(&mut Hub) -> T) -> T {
-        let mut hub = self.hub();
-        hub.verifier.runs = self.runs.load(Ordering::Relaxed);
-        let (outcome, has_news) = hub.change(found, change);
-        if has_news {
-            self.publish(&mut hub);
-        }
-        outcome
-    }
-
-    /// Keeps `action` for the warnings, if it is the first of its kind.
-    #[inline]
-    fn sight(&self, action: &Action) {
-        if self.sightings.is_first(action) {
-            self.hub().verifier.samples.insert(action.clone());
-        }
-    }
-
-    fn note_full_history(&self) {
-        self.is_history_full.store(true, Ordering::Relaxed);
+        LiveVerifier(Arc::new(Shared::new(self)))
     }
 }
 
@@ -206,9 +60,9 @@ impl LiveVerifier {
 
     /// Starts a run, and says where it comes from, for reports.
     pub fn open_run_from(&self, origin: Origin) -> LiveRun {
-        let mut found = Vec::new();
-        let run = LiveRun::open(self.clone(), origin, &mut found);
-        self.deliver(&found);
+        let mut news = Vec::new();
+        let run = LiveRun::open(self.clone(), origin, &mut news);
+        self.deliver(&news);
         run
     }
 
@@ -217,29 +71,66 @@ impl LiveVerifier {
     /// It runs on the thread of that event, before [`observe`](LiveRun::observe) returns, and may use
     /// this verifier. If it panics, the other callbacks still run, and then the panic goes on.
     pub fn on_violation(&self, callback: impl Fn(&Violation) + Send + Sync + 'static) {
-        lock(&self.0.callbacks).push(Arc::new(callback));
+        self.0.callbacks.add(move |news| {
+            if let News::Violation(violation) = news {
+                callback(violation);
+            }
+        });
+    }
+
+    /// Calls `callback` for each warning from now on that cannot wait for a report: above all, that a budget has
+    /// been reached, so that something is no longer checked. It hears of each once, as
+    /// [`on_violation`](Self::on_violation) hears of a violation.
+    ///
+    /// ```
+    /// # use polyrun_core::{Limit, Limits};
+    /// # use polyrun_runtime::{Options, Verifier, Warning};
+    /// let options = Options::new().limits(&Limits::default().with(Limit::History, 1));
+    /// let live = Verifier::with_options(&"deterministic r; [r]([s]ff || [a]ff)".parse()?, &options)?.share();
+    ///
+    /// let (sender, warnings) = std::sync::mpsc::channel();
+    /// live.on_warning(move |warning| _ = sender.send(warning.clone()));
+    /// let mut run = live.open_run();
+    /// run.observe("r")?;
+    /// run.observe("s")?;
+    /// assert_eq!(warnings.try_recv()?, Warning::HistoryFull(1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn on_warning(&self, callback: impl Fn(&Warning) + Send + Sync + 'static) {
+        self.0.callbacks.add(move |news| {
+            if let News::Warning(warning) = news {
+                callback(warning);
+            }
+        });
     }
 
     /// The [verdict](Verifier::verdict) on the whole specification, from all the events so far.
     pub fn verdict(&self) -> Verdict {
-        self.0.hub().verifier.verdict()
+        if self.0.decided() == 0 {
+            return Verdict::Inconclusive;
+        }
+        self.0.results().verdicts.whole()
     }
 
     /// Whether every property has its verdict.
     pub fn is_decided(&self) -> bool {
-        self.0.hub().verifier.is_decided()
+        self.0.results().verdicts.are_final()
     }
 
     /// The first verdict on each property, with counts and warnings. Open runs are counted, but
     /// their events only when they end.
     pub fn report(&self) -> Report {
-        let report = self.0.hub().report(self.0.runs.load(Ordering::Relaxed));
-        report.with_warnings(self.history_warning())
+        report::report(&self.0.gathered_results(), &self.0.plan)
     }
 
     /// A copy of the traces of the runs that have ended, as far as they were kept.
     pub fn history(&self) -> History {
-        self.0.hub().verifier.history()
+        self.0
+            .results()
+            .knowledge
+            .traces()
+            .map(|(trace, _)| trace)
+            .collect()
     }
 
     /// Writes what is waiting to the store, and loads what other processes have added to it.
@@ -248,48 +139,31 @@ impl LiveVerifier {
     /// As [`Verifier::sync`].
     #[cfg(feature = "sqlite")]
     pub fn sync(&self) -> Result<Verdict, crate::Error> {
-        self.with_verifier(Verifier::sync)
+        self.with_results(|results, plan| results.sync(plan))?;
+        Ok(self.verdict())
     }
 
-    /// Runs `change` under the lock. It must not call a user's code.
+    /// Runs `change` under the lock, and then delivers the news. It must not call a user's code.
     #[cfg(any(feature = "sqlite", feature = "logs"))]
-    pub(crate) fn with_verifier<T>(&self, change: impl FnOnce(&mut Verifier) -> T) -> T {
-        let mut found = Vec::new();
-        let outcome = self.0.change_verifier(&mut found, change);
-        self.deliver(&found);
-        outcome
-    }
+    pub(crate) fn with_results<T>(
+        &self,
+        change: impl FnOnce(&mut super::Results, &polyrun_proof::driver::Plan) -> T,
+    ) -> T {
+        let mut news = Vec::new();
+        let mut results = self.0.results();
+        let outcome = change(&mut results, &self.0.plan);
+        self.0.publish(&mut results, &mut news);
+        drop(results);
 
-    pub(crate) fn history_warning(&self) -> Option<Warning> {
-        let is_full = self.0.is_history_full.load(Ordering::Relaxed);
-        is_full.then(|| Warning::HistoryFull(self.0.options.limits.get(Limit::History) as u64))
+        self.deliver(&news);
+        outcome
     }
 
     /// Calls the callbacks. The caller holds no lock.
     #[inline]
-    pub(crate) fn deliver(&self, violations: &[Violation]) {
-        if !violations.is_empty() {
-            self.call_back(violations);
-        }
-    }
-
-    #[cold]
-    fn call_back(&self, violations: &[Violation]) {
-        let callbacks = lock(&self.0.callbacks).clone();
-        let mut first_panic = None;
-        for violation in violations {
-            for callback in &callbacks {
-                if let Err(panic) = catch_unwind(AssertUnwindSafe(|| callback(violation))) {
-                    first_panic.get_or_insert(panic);
-                }
-            }
-        }
-
-        // A second panic, while a run is dropped in the course of a first, would abort the process.
-        if let Some(panic) = first_panic
-            && !std::thread::panicking()
-        {
-            resume_unwind(panic);
+    pub(crate) fn deliver(&self, news: &[News]) {
+        if !news.is_empty() {
+            self.0.callbacks.call(news);
         }
     }
 }
@@ -297,7 +171,7 @@ impl LiveVerifier {
 impl fmt::Debug for LiveVerifier {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("LiveVerifier")
-            .field("decided", &self.0.decided)
+            .field("decided", &self.0.decided())
             .finish_non_exhaustive()
     }
 }

@@ -1,14 +1,14 @@
 //! A run that is going on.
 
 use std::fmt;
-use std::sync::atomic::Ordering;
 
 use polyrun_core::Action;
+use polyrun_proof::driver::ActiveRun;
 
 use super::LiveVerifier;
-use super::progress::Progress;
 use crate::verifier::Form;
-use crate::{Error, Event, Observation, Origin, Verdict, Violation};
+use crate::verifier::results::News;
+use crate::{Error, Event, Origin, Verdict};
 
 /// A run of a [`LiveVerifier`]. It borrows nothing, so it can be held across an `await`, or move to
 /// another thread.
@@ -17,20 +17,22 @@ use crate::{Error, Event, Observation, Origin, Verdict, Violation};
 /// prefix that it was; [`finish`](Self::finish) only adds that errors are returned.
 pub struct LiveRun {
     live: LiveVerifier,
-    progress: Progress,
-    is_finished: bool,
+    /// It is taken when the run ends.
+    run: Option<Box<ActiveRun>>,
+    /// That of a property which has failed at the start of the run, until it is returned.
+    failure: Option<Box<Error>>,
     /// The whole verdict, and how many properties were decided when it was taken.
     verdict: Verdict,
-    decided: u64,
+    decided: usize,
 }
 
 impl LiveRun {
-    pub(crate) fn open(live: LiveVerifier, origin: Origin, found: &mut Vec<Violation>) -> LiveRun {
-        let progress = Progress::start(&live.0, origin, found);
+    pub(super) fn open(live: LiveVerifier, origin: Origin, news: &mut Vec<News>) -> LiveRun {
+        let (run, outcome) = live.0.open(origin, news);
         LiveRun {
             live,
-            progress,
-            is_finished: false,
+            run: Some(run),
+            failure: outcome.err().map(Box::new),
             verdict: Verdict::Inconclusive,
             decided: 0,
         }
@@ -45,22 +47,21 @@ impl LiveRun {
     /// passes a limit, or is another verifier's symbol; the run then takes no more.
     #[inline]
     pub fn observe(&mut self, event: impl Event) -> Result<Verdict, Error> {
+        let shared = &*self.live.0;
+        let mut skip = |id: Option<_>| match (&mut self.run, id) {
+            (Some(run), Some(id)) => run.skip(&shared.plan, id),
+            _ => false,
+        };
+
         // Each form is put together again only if it is needed, so that the usual event never has one in memory.
-        let joint = &self.live.0.joint;
         match event.observation().0 {
-            Form::Derived(variant, _)
-                if self
-                    .progress
-                    .advance_quietly(joint, joint.of_variant(variant)) => {}
-            Form::Symbol(symbol)
-                if self
-                    .progress
-                    .advance_quietly(joint, joint.of_symbol(symbol)) => {}
+            Form::Derived(variant, _) if skip(shared.symbols.number_of_variant(variant)) => {}
+            Form::Symbol(symbol) if skip(shared.symbols.number_of(symbol)) => {}
             Form::Derived(variant, arguments) => self.take(Form::Derived(variant, arguments))?,
             other => self.take(other)?,
         }
 
-        match self.live.0.decided.load(Ordering::Acquire) {
+        match self.live.0.decided() {
             0 => Ok(Verdict::Inconclusive),
             decided => Ok(self.verdict_when(decided)),
         }
@@ -69,14 +70,14 @@ impl LiveRun {
     /// Out of line, so that the usual event is a few instructions in the caller's loop.
     #[inline(never)]
     fn take(&mut self, form: Form<'_>) -> Result<(), Error> {
-        let mut found = Vec::new();
-        let outcome = self.advance(Observation(form), |_, _| {}, &mut found);
-        self.live.deliver(&found);
+        let mut news = Vec::new();
+        let outcome = self.advance(form, None, &mut news);
+        self.live.deliver(&news);
         outcome
     }
 
     /// The verdict, now that so many properties are `decided`.
-    fn verdict_when(&mut self, decided: u64) -> Verdict {
+    fn verdict_when(&mut self, decided: usize) -> Verdict {
         if decided != self.decided {
             self.verdict = self.live.verdict();
             self.decided = decided;
@@ -93,28 +94,33 @@ impl LiveRun {
         self.observe(Action::end(0))
     }
 
-    /// Observes an event, and leaves it to the caller to deliver what is `found`. If the run's origin
-    /// is about to be used, `refresh` may first bring it up to date; it is told the number of the event.
+    /// Observes an event, which may stand on a `line` of its source, and leaves it to the caller to deliver the `news`.
     #[inline]
     pub(crate) fn advance(
         &mut self,
-        event: Observation<'_>,
-        refresh: impl Fn(&mut Origin, u64),
-        found: &mut Vec<Violation>,
+        form: Form<'_>,
+        line: Option<u64>,
+        news: &mut Vec<News>,
     ) -> Result<(), Error> {
-        self.progress.advance(&self.live.0, event.0, refresh, found)
+        let Some(run) = &mut self.run else {
+            return Err(Error::RunEnded);
+        };
+        let outcome = self.live.0.observe(run, form, line, news);
+        self.failure.take().map_or(outcome, |failure| Err(*failure))
     }
 
-    /// Replaces the origin, before the run ends.
+    /// Gives the run these `gaps`, in place of those that it has.
     #[cfg(any(feature = "logs", feature = "tracing"))]
-    pub(crate) fn refresh(&mut self, refresh: impl FnOnce(&mut Origin)) {
-        refresh(&mut self.progress.origin);
+    pub(crate) fn set_gaps(&mut self, gaps: std::sync::Arc<[polyrun_core::Gap]>) {
+        if let Some(run) = &mut self.run {
+            run.change_origin(|origin| origin.with_gaps(gaps));
+        }
     }
 
     /// Whether it still has all its events.
     #[cfg(feature = "tracing")]
     pub(crate) fn is_kept_whole(&self) -> bool {
-        self.progress.events.is_whole()
+        self.run.as_ref().is_some_and(|run| run.is_whole())
     }
 
     /// Ends the run, and gives the [verdict](LiveVerifier::verdict). With a history store, the run is
@@ -128,13 +134,13 @@ impl LiveRun {
     }
 
     fn end(&mut self) -> Result<(), Error> {
-        if std::mem::replace(&mut self.is_finished, true) {
+        let Some(run) = self.run.take() else {
             return Ok(());
-        }
-        let mut found = Vec::new();
-        let outcome = self.progress.end(&self.live.0, &mut found);
-        self.live.deliver(&found);
-        outcome
+        };
+        let mut news = Vec::new();
+        let outcome = self.live.0.close(run, &mut news);
+        self.live.deliver(&news);
+        self.failure.take().map_or(outcome, |failure| Err(*failure))
     }
 }
 
@@ -148,7 +154,7 @@ impl Drop for LiveRun {
 impl fmt::Debug for LiveRun {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("LiveRun")
-            .field("origin", &self.progress.origin)
+            .field("origin", &self.run.as_ref().map(|run| run.origin()))
             .finish_non_exhaustive()
     }
 }

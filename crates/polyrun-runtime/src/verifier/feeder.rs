@@ -1,0 +1,154 @@
+//! Drives the runs of a verifier that one caller has to itself.
+
+use polyrun_proof::driver::{ActiveRun, Driver, Reporting, Retention};
+
+use super::event::Form;
+use super::intake::Intake;
+use super::results::Source;
+use super::symbols::Symbols;
+use super::{Local, Verifier};
+use crate::{Error, Origin, Verdict};
+
+/// A verifier, as the sources of its runs use it. Any number of runs may be open.
+#[derive(Debug)]
+pub(crate) struct Feeder<'a>(pub(crate) &'a mut Verifier);
+
+impl<'a> Feeder<'a> {
+    /// What a dropped run has left behind is forgotten with it.
+    #[inline]
+    pub(crate) fn new(verifier: &'a mut Verifier) -> Self {
+        verifier.local.findings.clear();
+        Feeder(verifier)
+    }
+
+    #[inline]
+    fn parts(&mut self) -> (Driver<'_>, &mut Intake, &Symbols) {
+        let Verifier {
+            plan,
+            symbols,
+            results,
+            local,
+        } = &mut *self.0;
+        let Local {
+            intake,
+            cache,
+            findings,
+            ..
+        } = local;
+        (
+            Driver::new(plan, cache, &mut results.knowledge, findings),
+            intake,
+            symbols,
+        )
+    }
+
+    /// Starts a run that is kept whole while it goes on.
+    #[inline]
+    pub(crate) fn open(&mut self, origin: Origin) -> Box<ActiveRun> {
+        let results = &self.0.results;
+        self.open_with(origin, results.setting.whole(results.has_store()))
+    }
+
+    #[inline]
+    fn open_with(&mut self, origin: Origin, retention: Retention) -> Box<ActiveRun> {
+        let results = &self.0.results;
+        let reporting = if results.verdicts.is_listing() {
+            Reporting::List
+        } else {
+            Reporting::Count
+        };
+        let origin = origin.with_run(results.runs + 1);
+
+        let mut run = self.0.local.spare.take().unwrap_or_default();
+        self.parts().0.open(&mut run, origin, retention, reporting);
+        run
+    }
+
+    /// Gives `run` this `origin`, with the number that it gets if it is the next to be closed.
+    pub(crate) fn set_origin(&self, run: &mut ActiveRun, origin: Origin) {
+        run.change_origin(|_| origin.with_run(self.0.results.runs + 1));
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&mut self, run: &mut ActiveRun, form: Form<'_>) -> Result<(), Error> {
+        if let Some(id) = self.0.local.intake.quick_number(&self.0.symbols, &form)
+            && run.try_push(id)
+        {
+            return Ok(());
+        }
+
+        // Each form is put together again only here, so that the usual event never has one in memory.
+        match form {
+            Form::Symbol(symbol) => self.push_slowly(run, Form::Symbol(symbol)),
+            Form::Label(label) => self.push_slowly(run, Form::Label(label)),
+            Form::Derived(variant, arguments) => {
+                self.push_slowly(run, Form::Derived(variant, arguments))
+            }
+            other => self.push_slowly(run, other),
+        }
+    }
+
+    /// Out of line, so that the usual event is a few instructions in the caller's loop.
+    #[inline(never)]
+    fn push_slowly(&mut self, run: &mut ActiveRun, form: Form<'_>) -> Result<(), Error> {
+        let (mut driver, intake, symbols) = self.parts();
+        intake.push(&mut driver, symbols, run, form)
+    }
+
+    /// As [`Run::is_watching`](super::Run::is_watching).
+    pub(super) fn is_watching(&mut self, run: &mut ActiveRun) -> Result<bool, Error> {
+        let (mut driver, ..) = self.parts();
+        let is_watching = driver.is_watching(run);
+        match driver.failure(run) {
+            Some((property, failure)) => Err(Error::of_failure(
+                self.0.properties()[property].name(),
+                failure.clone(),
+            )),
+            None => Ok(is_watching),
+        }
+    }
+
+    /// Judges what `run` has shown so far. It may give verdicts, but is not yet counted as a run or as a trace.
+    #[cfg(feature = "process")]
+    pub(crate) fn flush(&mut self, run: &mut ActiveRun) -> Result<(), Error> {
+        self.parts().0.flush(run);
+        self.take_findings(run)
+    }
+
+    /// Ends `run`, and gives the verdict on all the runs so far.
+    #[inline]
+    pub(crate) fn close(&mut self, mut run: Box<ActiveRun>) -> Result<Verdict, Error> {
+        self.parts().0.close(&mut run);
+        self.count(run)
+    }
+
+    /// Counts `run`, which has been closed, and takes in what it has shown.
+    #[inline]
+    fn count(&mut self, run: Box<ActiveRun>) -> Result<Verdict, Error> {
+        self.0.results.runs += 1;
+        self.0.results.events += run.events();
+        let judged = self.take_findings(&run);
+        self.0.local.spare = Some(run);
+
+        let stored = self.0.results.sync_unless_batching(&self.0.plan);
+        judged.and(stored)?;
+        Ok(self.0.verdict())
+    }
+
+    #[inline]
+    fn take_findings(&mut self, run: &ActiveRun) -> Result<(), Error> {
+        let Verifier {
+            plan,
+            results,
+            local,
+            ..
+        } = &mut *self.0;
+        if !local.intake.samples.is_empty() {
+            results.samples.extend(local.intake.samples.drain(..));
+        }
+        if local.findings.is_empty() {
+            return Ok(());
+        }
+        results.take(plan, &mut local.findings, Source::Observed(run))
+    }
+}

@@ -1,0 +1,133 @@
+//! Makes a report of what a verifier has found out, with the advice that goes with it.
+
+use polyrun_advice::{Advice, MOST_WARNINGS, Occurred, doubts_about, hardly_compared};
+use polyrun_core::Kind;
+use polyrun_monitor::Policy;
+use polyrun_proof::driver::Plan;
+use polyrun_report::engine::Totals;
+
+use super::results::Results;
+use crate::{PropertyReport, Report, Warning};
+
+/// The events and actions that may be gone through to count comparisons, for all the properties but the first.
+const COMPARISONS_BUDGET: usize = 20_000_000;
+
+/// The verdicts, with counts and warnings. It takes time in the size of the history.
+pub(super) fn report(results: &Results, plan: &Plan) -> Report {
+    let totals = Totals {
+        runs: results.runs,
+        events: results.events,
+        traces: results.knowledge.trace_count(),
+        has_store: results.has_store(),
+    };
+    let mut properties = results.verdicts.reports(results.runs, &results.knowledge);
+    let uncompared = add_comparisons(results, plan, &mut properties);
+    Report::counted(totals, properties)
+        .with_stop(results.stop)
+        .with_warnings(results.warnings.iter().cloned())
+        .with_warnings(advice(results, plan))
+        .with_warnings(uncompared)
+}
+
+/// Gives the undecided `properties` with `||` their counts of states, and a warning for each that was hardly
+/// ever compared.
+fn add_comparisons(
+    results: &Results,
+    plan: &Plan,
+    properties: &mut [PropertyReport],
+) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+
+    // Under `First` the history does not show which runs were repeated.
+    if results.setting.policy == Policy::First {
+        return warnings;
+    }
+
+    let cost = 1 + results.knowledge.stored_events() + results.knowledge.alphabet().actions().len();
+    let counted = results
+        .knowledge
+        .comparisons(plan)
+        .take(1 + COMPARISONS_BUDGET / cost);
+    for (position, comparisons) in counted.flatten() {
+        let property = &mut properties[position];
+        property.set_fork_states(comparisons.states, comparisons.revisited);
+
+        // Nothing can be declared of a model.
+        if results.setting.model_internal.is_none() && warnings.len() < MOST_WARNINGS {
+            warnings.extend(hardly_compared(property.name(), &comparisons));
+        }
+    }
+    warnings
+}
+
+/// The warnings about how the properties fit the runs.
+fn advice(results: &Results, plan: &Plan) -> Vec<Warning> {
+    let properties = results.verdicts.properties();
+    let is_model = results.setting.model_internal.is_some();
+    let has_events =
+        results.events > 0 || results.knowledge.stored_events() > 0 || !results.samples.is_empty();
+    let occurred = has_events.then(|| occurred(results));
+
+    let mut warnings = Vec::new();
+    for property in properties {
+        let room = MOST_WARNINGS - warnings.len();
+        let mut advice = Advice::new(property.name(), property.formula(), plan.limits(), room);
+        if let Some(occurred) = &occurred {
+            advice.compare(occurred, |action| {
+                plan.declarations().kind(action) == Kind::External
+            });
+        }
+        warnings.extend(advice.into_warnings());
+    }
+
+    let undecided = || {
+        properties
+            .iter()
+            .enumerate()
+            .filter(|(_, property)| property.verdict().is_inconclusive())
+    };
+    if !occurred.as_ref().is_some_and(Occurred::has_end) {
+        let warning = if is_model {
+            Warning::NoEndInModel
+        } else {
+            Warning::NoEnd
+        };
+        let lacking = undecided().filter(|(_, property)| property.formula().needs_end());
+        warnings.extend(
+            lacking
+                .take(MOST_WARNINGS)
+                .map(|(_, property)| warning(property.name().to_owned())),
+        );
+    }
+    if !has_events && !results.verdicts.are_final() {
+        warnings.push(Warning::NoEvents);
+    }
+    for (position, property) in undecided() {
+        let departures = results.departures.get(&position);
+        warnings.extend(
+            departures
+                .and_then(|departures| departures.warning(property, results.runs, plan.limits())),
+        );
+    }
+
+    // What holds of a model was inferred, and not declared.
+    if !is_model {
+        warnings.extend(properties.iter().flat_map(doubts_about));
+    }
+    warnings
+}
+
+fn occurred(results: &Results) -> Occurred<'_> {
+    // An action may have been interned and never observed. Under `First` the history cannot tell.
+    if results.setting.policy == Policy::First {
+        return Occurred::new(
+            results
+                .knowledge
+                .alphabet()
+                .actions()
+                .iter()
+                .chain(&results.samples),
+        );
+    }
+    Occurred::new(results.knowledge.stored_actions().chain(&results.samples))
+}

@@ -1,0 +1,71 @@
+//! What is known of the runs of a verifier, and what is kept of each.
+
+use std::collections::BTreeSet;
+
+use polyrun_core::ActionSet;
+use polyrun_logic::Reading;
+use polyrun_monitor::Policy;
+use polyrun_proof::driver::{Plan, Retention};
+
+use super::options::Options;
+
+#[derive(Debug)]
+#[cfg_attr(not(all(feature = "sqlite", feature = "logs")), allow(dead_code))]
+pub(crate) struct Setting {
+    pub(crate) policy: Policy,
+    window: Option<usize>,
+    /// Whether nothing needs a whole run once it has been judged.
+    may_forget: bool,
+    pub(crate) reading: Reading,
+    /// If they are runs of a model: the actions that it makes internal itself.
+    pub(crate) model_internal: Option<ActionSet>,
+    /// The ways in which their events were turned into actions.
+    pub(crate) extractions: BTreeSet<String>,
+}
+
+impl Setting {
+    pub(super) fn new(options: &Options, plan: &Plan) -> Setting {
+        // A list and the graph take all of each run.
+        let policy = if options.lists_all || plan.has_graph() {
+            Policy::All
+        } else {
+            options.policy
+        };
+        Setting {
+            policy,
+            window: options.window,
+            may_forget: options.forgets_runs
+                && !options.lists_all
+                && !plan.needs_history()
+                && policy == Policy::All,
+            reading: Reading::Weak,
+            model_internal: None,
+            extractions: BTreeSet::new(),
+        }
+    }
+
+    /// Whether whole runs are forgotten.
+    pub(super) fn forgets(&self, has_store: bool) -> bool {
+        self.may_forget && !has_store
+    }
+
+    /// What is kept of a whole run.
+    #[inline]
+    pub(super) fn whole(&self, has_store: bool) -> Retention {
+        match (has_store, self.may_forget) {
+            (true, _) => Retention::whole(self.policy).with_store(self.policy),
+            (false, true) => Retention::counted(),
+            (false, false) => Retention::whole(self.policy),
+        }
+    }
+
+    /// What is kept of a live run.
+    pub(super) fn live(&self, has_store: bool) -> Retention {
+        let retention = Retention::live(self.policy, self.window);
+        if has_store {
+            retention.with_store(self.policy)
+        } else {
+            retention
+        }
+    }
+}
