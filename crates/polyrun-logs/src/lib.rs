@@ -1,36 +1,17 @@
 #![doc = include_str!("../README.md")]
 
-// A module uses only those above it.
-mod names;
-mod open;
+// A module uses only those above it. The stages, in the order in which a log passes them, are `bytes`, `formats`,
+// `events`, `cases` and `files`. A format hands what it finds to the later stages, and so stands below them.
 mod options;
 mod text;
-mod time;
 mod warning;
 
 mod error;
-mod omissions;
 
-mod columns;
-mod layout;
+mod bytes;
+mod events;
 
-mod compression;
-
-mod encoding;
-
-mod actions;
-mod input;
-
-mod document;
-mod follow;
-mod order;
-
-mod apart;
 mod cases;
-
-mod feed;
-
-mod context;
 
 mod formats;
 
@@ -39,13 +20,11 @@ mod files;
 mod log;
 
 mod output;
-mod pump;
-mod ready;
 mod stream;
 
-pub use document::read_text;
+pub use bytes::document::read_text;
 pub use error::{Foreign, LogError, LogErrorKind};
-pub use layout::Layout;
+pub use events::layout::Layout;
 pub use log::{Log, LogRun};
 pub use options::{Format, LogOptions, Order, Setting};
 pub use output::LineReader;
@@ -56,6 +35,8 @@ pub use warning::LogWarning;
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::feed::{Batch, News, RunId};
+    pub use crate::cases::feed::{Batch, News, RunId};
+    pub use crate::cases::case::PackedRun;
+    pub use crate::events::actions::{ActionIx, LogAction};
     pub use crate::output::{Output, OutputReader};
 }

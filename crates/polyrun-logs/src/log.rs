@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use polyrun_core::{Action, ActionSet, Gap};
 
-use crate::actions::Actions;
-use crate::cases::NumberedRun;
+use crate::events::actions::Actions;
+use crate::cases::case::PackedRun;
 use crate::error::LogError;
 use crate::files::Files;
-use crate::layout::Layout;
-use crate::options::LogOptions;
+use crate::events::layout::Layout;
+use crate::options::{Holding, LogOptions};
 use crate::warning::LogWarning;
 
 /// One run of a log, and where it stands.
@@ -26,18 +26,18 @@ pub struct LogRun {
 }
 
 impl LogRun {
-    pub(crate) fn new(run: NumberedRun, actions: &Actions) -> LogRun {
-        LogRun {
-            actions: run
-                .events
-                .iter()
-                .map(|action| actions.get(*action).clone())
-                .collect(),
+    pub(crate) fn new(run: PackedRun, actions: &Actions) -> Result<LogRun, LogError> {
+        let mut taken = Vec::with_capacity(run.events.len());
+        for event in run.events() {
+            taken.push(actions.take(event?.0));
+        }
+        Ok(LogRun {
+            actions: taken,
             file: run.file,
             case: run.case,
-            line: run.line,
+            line: run.events.line,
             gaps: run.gaps,
-        }
+        })
     }
 
     /// The actions, in order. Those of a [whole](LogOptions::complete) run end with `$end(0)`.
@@ -112,11 +112,7 @@ impl<'a> Log<'a> {
             return Some(LogWarning::SingleActions(runs));
         }
 
-        let words = self
-            .actions()
-            .iter()
-            .filter(|action| action.args().is_empty())
-            .count() as u64;
+        let words = self.0.context.actions.words();
         (events >= FEWEST_EVENTS && words * 20 >= events * 19)
             .then_some(LogWarning::DistinctActions(events))
     }
@@ -129,8 +125,14 @@ impl<'a> Log<'a> {
 
 #[doc(hidden)]
 impl Log<'_> {
-    /// The next run, with numbers for its actions.
-    pub fn next_numbered(&mut self) -> Result<Option<NumberedRun>, LogError> {
+    /// Lets the log have any number of distinct actions, and cases of any length, in little memory.
+    pub fn spool(&mut self) {
+        self.0.context.options.holding = Holding::Spooled;
+        self.0.context.actions.hold(Holding::Spooled);
+    }
+
+    /// The next run, as the log holds it.
+    pub fn next_packed(&mut self) -> Result<Option<PackedRun>, LogError> {
         self.0.next_run()
     }
 
@@ -153,7 +155,7 @@ impl Log<'_> {
         self.options().end_at.as_ref()
     }
 
-    /// The distinct actions so far, by their numbers.
+    /// The actions that have numbers so far.
     pub fn actions(&self) -> &[Action] {
         self.0.context.actions.all()
     }
@@ -167,8 +169,8 @@ impl Iterator for Log<'_> {
     type Item = Result<LogRun, LogError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let outcome = self.next_numbered().transpose()?;
-        Some(outcome.map(|run| LogRun::new(run, &self.0.context.actions)))
+        let outcome = self.next_packed().transpose()?;
+        Some(outcome.and_then(|run| LogRun::new(run, &self.0.context.actions)))
     }
 }
 

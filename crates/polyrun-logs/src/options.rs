@@ -7,7 +7,8 @@ use std::sync::{Arc, LazyLock};
 
 use polyrun_core::{ActionSet, Limit, Limits};
 
-use crate::compression::EXTENSIONS;
+/// The extensions of compressed files.
+const EXTENSIONS: [&str; 5] = [".gz", ".zst", ".zstd", ".xz", ".bz2"];
 
 /// The format of a log. It prints, and serialises, as its name in lower case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -146,10 +147,22 @@ pub struct LogOptions {
     pub(crate) is_one_run: bool,
     /// If there are any, each action is replaced by one whose arguments are these columns.
     pub(crate) extras: Vec<String>,
+    pub(crate) holding: Holding,
     pub(crate) bytes_read: Option<Arc<AtomicU64>>,
     pub(crate) encoding: Option<String>,
     pub(crate) limits: Limits,
     pub(crate) threads: Option<usize>,
+}
+
+/// How the actions of a log are held until their runs are given out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Holding {
+    /// Each distinct one is kept once, under a number. That is quickest where they come again and again.
+    #[default]
+    Numbered,
+    /// Only the first few thousand get numbers, and long cases wait in a temporary file. The log may then have
+    /// any number of distinct actions.
+    Spooled,
 }
 
 fn names(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {

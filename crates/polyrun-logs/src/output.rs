@@ -10,14 +10,14 @@ use std::time::{Duration, Instant};
 
 use polyrun_core::{Action, Gap};
 
-use crate::cases::{Case, NumberedRun};
-use crate::columns::Grouping;
-use crate::context::{Context, Reading};
+use crate::cases::case::{Case, PackedRun};
+use crate::events::columns::Grouping;
+use crate::cases::context::{Context, Reading};
 use crate::error::LogErrorKind;
 use crate::formats::{self, LineFormat};
-use crate::input::Input;
+use crate::bytes::input::Input;
 use crate::log::LogRun;
-use crate::options::{LogOptions, Order};
+use crate::options::{Holding, LogOptions, Order};
 use crate::text::{decode_leniently, trim};
 use crate::warning::LogWarning;
 
@@ -40,7 +40,9 @@ struct OpenOutput {
 
 impl Shared {
     fn new(options: &LogOptions) -> Result<Shared, LogErrorKind> {
-        let context = Context::new(options.clone(), Grouping::Process);
+        // Runs are given out as actions, so it is for a verifier to say how many distinct ones it takes.
+        let mut context = Context::new(options.clone(), Grouping::Process);
+        context.actions.hold(Holding::Spooled);
         Ok(Shared {
             format: formats::of_output(&context)?,
             open: BTreeMap::new(),
@@ -103,11 +105,8 @@ impl LineReader {
             line,
             1,
         )?;
-        let action = output
-            .cases
-            .so_far()
-            .find_map(|(_, case)| case.events.first().copied());
-        Ok(action.map(|action| shared.context.actions.get(action).clone()))
+        let first = output.cases.so_far().find_map(|(_, case)| case.events.iter().next());
+        Ok(first.transpose()?.map(|(action, _)| shared.context.actions.take(action)))
     }
 }
 
@@ -260,7 +259,7 @@ impl OutputReader {
             let mut runs = Vec::new();
             for (name, case) in reading.cases.so_far() {
                 let name = case_name(reading, name, reading.cases.len());
-                if let Ok(run) = case.finish(name, &reading.clock, &gaps) {
+                if let Ok(run) = case.clone().finish((&reading.name, name), &reading.clock, &gaps) {
                     add_runs(run, context, &mut runs);
                 }
             }
@@ -292,22 +291,22 @@ impl OutputReader {
 fn close_cases(
     output: &mut Reading,
     gaps: &Arc<[Gap]>,
-    context: &mut Context,
+    context: &Context,
     runs: &mut Vec<LogRun>,
 ) -> Result<(), LogErrorKind> {
     let count = output.cases.len();
     if count == 0 {
         add_runs(
-            Case::new(&output.name, 1).finish(case_name(output, "", 1), &output.clock, gaps)?,
+            Case::new(1).finish((&output.name, case_name(output, "", 1)), &output.clock, gaps)?,
             context,
             runs,
         );
     }
 
     let mut cases = std::mem::take(&mut output.cases).close();
-    while let Some((name, case)) = cases.take() {
+    while let Some(((file, name), case)) = cases.take() {
         let name = case_name(output, name, count);
-        add_runs(case.finish(name, &output.clock, gaps)?, context, runs);
+        add_runs(case.finish((file, name), &output.clock, gaps)?, context, runs);
     }
     Ok(())
 }
@@ -320,14 +319,13 @@ fn case_name<'a>(output: &'a Reading, name: &'a str, count: usize) -> &'a str {
     }
 }
 
-fn add_runs(case: NumberedRun, context: &mut Context, runs: &mut Vec<LogRun>) {
+fn add_runs(case: PackedRun, context: &Context, runs: &mut Vec<LogRun>) {
+    const IN_MEMORY: &str = "the cases of an output are not spooled";
     let parts = match &context.options.end_at {
-        Some(ends) => case.split(ends, &mut context.actions),
+        Some(ends) => case.split(ends, &context.actions).expect(IN_MEMORY),
         None => vec![case],
     };
-    runs.extend(
-        parts
-            .into_iter()
-            .map(|part| LogRun::new(part, &context.actions)),
-    );
+    for part in parts {
+        runs.push(LogRun::new(part, &context.actions).expect(IN_MEMORY));
+    }
 }

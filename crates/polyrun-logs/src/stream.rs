@@ -11,12 +11,12 @@ use std::time::Duration;
 
 use polyrun_core::Limit;
 
-use crate::encoding::Bytes;
+use crate::bytes::Bytes;
 use crate::error::{LogError, LogErrorKind};
-use crate::feed::{Batch, Feed};
+use crate::cases::feed::{Batch, Feed};
 use crate::files::Files;
-use crate::follow::{Follower, Following};
-use crate::options::LogOptions;
+use crate::bytes::follow::{Follower, Following};
+use crate::options::{Holding, LogOptions};
 
 /// So many batches may wait, so that neither thread stops when the other is held up for a moment.
 const BATCHES_AHEAD: usize = 4;
@@ -88,6 +88,7 @@ impl LogStream {
         }
 
         options.limits = options.limits.with(Limit::InputSize, u64::MAX);
+        options.holding = Holding::Spooled;
 
         let (sender, batches) = mpsc::sync_channel(BATCHES_AHEAD);
         let feed = Feed::new(name, &options, sender, following.clone());
@@ -143,13 +144,12 @@ fn pass_on_runs(files: &mut Files<'static>) -> Result<(), LogError> {
     while let Some(run) = files.next_run()? {
         let is_last_in_hand = !files.has_runs_in_hand();
         let context = &mut files.context;
-        let line = run.line;
+        let line = run.events.line;
         if let Some(feed) = &mut context.feed {
-            feed.add_run(run, &context.actions);
+            feed.add_run(&run, &context.actions)?;
         }
 
         if is_last_in_hand {
-            context.has_numbered_runs = false;
             let sent = context.pass_on(None, None);
             sent.map_err(|kind| LogError::new(&context.file.name, Some(line), kind))?;
         }

@@ -11,6 +11,7 @@ use std::cmp::Reverse;
 use polyrun_core::engine::{HashMap, IndexMap};
 use polyrun_core::tree::{Args, Atom};
 use polyrun_core::{Action, Origin};
+use polyrun_logs::engine::LogAction;
 use polyrun_logs::{Layout, Log, LogError, LogWarning};
 use serde::{Serialize, Serializer};
 
@@ -54,23 +55,19 @@ impl Inspection {
     /// If it cannot be read.
     pub fn new(mut log: Log<'_>) -> Result<Inspection, LogError> {
         let mut variants: IndexMap<Box<[u32]>, Variant> = IndexMap::default();
-        while let Some(run) = log.next_numbered()? {
-            let events = run
-                .events
-                .iter()
-                .map(|action| action.index())
-                .filter(|action| !log.actions()[*action].is_end());
-            let variant = variants
-                .entry(events.map(|action| action as u32).collect())
-                .or_default();
+        while let Some(run) = log.next_packed()? {
+            // Only an end has no number.
+            let mut events = Vec::new();
+            for event in run.events() {
+                if let (LogAction::Numbered(action), _) = event? {
+                    events.push(action.index() as u32);
+                }
+            }
+
+            let variant = variants.entry(events.into()).or_default();
             variant.runs += 1;
             if variant.first.len() < NAMED_RUNS {
-                let origin = Origin::new()
-                    .with_shared_source(run.file)
-                    .with_line(run.line);
-                variant
-                    .first
-                    .push(run.case.into_iter().fold(origin, Origin::with_case));
+                variant.first.push(run.origin());
             }
         }
 

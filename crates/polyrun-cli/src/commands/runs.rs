@@ -48,7 +48,7 @@ pub(super) fn analyse(
     let spec = monitoring.adapt(spec);
     let mut verifier = Verifier::with_options(
         &spec,
-        &listing(monitoring.options(Policy::All, limits), args.all),
+        &listing(monitoring.options(Policy::All, limits), args.all).forget_runs(),
     )?;
 
     let mut options = args.extraction.options(args.format, limits)?;

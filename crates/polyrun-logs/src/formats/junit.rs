@@ -11,10 +11,10 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::source::{Found, Source};
 use super::xes::{explained, xml_attribute};
-use crate::cases::Case;
-use crate::context::Context;
+use crate::cases::case::Case;
+use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::input::Input;
+use crate::bytes::input::Input;
 use crate::text::{normalise, trim};
 
 /// The test that is being read.
@@ -127,9 +127,10 @@ impl Report {
             .chain([test.outcome])
             .chain(test.later.iter().map(failed));
         for (number, (outcome, line)) in (1..).zip(attempts) {
-            let mut run = Case::new(&context.file.name, test.line);
-            run.events = vec![start, context.actions.of_label(outcome)?];
-            run.lines = [test.line, line].into_iter().collect();
+            let mut run = Case::new(test.line);
+            let outcome = context.actions.of_label(outcome)?;
+            context.add_action(&mut run, start.clone(), test.line)?;
+            context.add_action(&mut run, outcome, line)?;
 
             let has_others = test.earlier.len() + test.later.len() > 0;
             let name = if has_others {

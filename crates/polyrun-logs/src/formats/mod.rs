@@ -1,4 +1,4 @@
-//! The formats.
+//! The second stage: a format finds the cells of each event in the text.
 
 mod json;
 mod junit;
@@ -13,10 +13,10 @@ mod xes;
 
 use std::path::Path;
 
-use crate::columns::Columns;
-use crate::context::Context;
+use crate::events::columns::Columns;
+use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::input::Input;
+use crate::bytes::input::Input;
 use crate::options::Format;
 use json::{Document, Json, Logfmt};
 use pattern::Groups;

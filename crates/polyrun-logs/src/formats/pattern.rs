@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use regex::Regex;
 
 use super::source::{Found, LineFormat};
-use crate::actions::Cell;
-use crate::columns::Role;
-use crate::context::{Context, Filed};
+use crate::events::actions::Cell;
+use crate::events::columns::Role;
+use crate::cases::context::{Context, Filed};
 use crate::error::LogErrorKind;
 use crate::text::{trim, without_colours};
 

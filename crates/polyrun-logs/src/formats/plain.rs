@@ -1,9 +1,9 @@
 //! Text in which each line is an action as it stands.
 
 use super::source::{Found, LineFormat};
-use crate::context::Context;
+use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::order::Time;
+use crate::cases::order::Time;
 
 #[derive(Debug)]
 pub(super) struct Plain;

@@ -1,11 +1,12 @@
 //! `.runs`: a line of actions separated by blanks.
 
 use polyrun_core::engine::Cursor;
-use polyrun_core::{Action, Limit, Limits, SyntaxErrorKind};
+use polyrun_core::{Action, Limits, SyntaxErrorKind};
 
 use super::source::{Found, LineFormat, is_comment};
-use crate::cases::Case;
-use crate::context::Context;
+use crate::cases::case::Case;
+use crate::cases::context::Context;
+use crate::events::actions::LogAction;
 use crate::error::LogErrorKind;
 
 #[derive(Debug)]
@@ -70,8 +71,7 @@ impl LineFormat for Runs {
             return Ok(None);
         }
 
-        let limits = &context.options.limits;
-        let mut run = Case::new(&context.file.name, number);
+        let mut run = Case::new(number);
         while !line.is_empty() {
             let Scan::Length(length) = scan_action(line) else {
                 return Err(LogErrorKind::Unbalanced);
@@ -82,16 +82,14 @@ impl LineFormat for Runs {
                 continue;
             }
 
-            limits.check(Limit::RunLength, run.events.len() + 1)?;
-            run.lines.push(number);
-            if let Some(end) = Action::end_from_label(word) {
-                run.events.push(context.actions.add(end)?);
-                continue;
-            }
-
-            let text = unquoted(word, limits);
-            run.events
-                .push(context.actions.of_label(text.as_deref().unwrap_or(word))?);
+            let action = match Action::end_from_label(word) {
+                Some(end) => LogAction::Spelled(end),
+                None => {
+                    let text = unquoted(word, &context.options.limits);
+                    context.actions.of_label(text.as_deref().unwrap_or(word))?
+                }
+            };
+            context.add_action(&mut run, action, number)?;
         }
         Ok(Some(("".into(), run)))
     }

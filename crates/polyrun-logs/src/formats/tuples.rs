@@ -4,10 +4,10 @@ use polyrun_core::{Action, Limit};
 
 use super::source::{Found, LineFormat, is_comment};
 use super::table::Splitter;
-use crate::actions::view_of;
-use crate::context::Context;
+use crate::events::actions::view_of;
+use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::order::Time;
+use crate::cases::order::Time;
 use crate::text::{normalise, trim};
 
 #[derive(Debug, Default)]
@@ -79,13 +79,13 @@ impl LineFormat for Tuples {
             return Err(LogErrorKind::NoAction);
         }
 
-        if first == last {
-            let action = context.actions.of_label(&name)?;
-            context.file_action("", action, Time::NONE, number)?;
+        let action = if first == last {
+            context.actions.of_label(&name)?
         } else {
             let arguments = (first + 1..=last).map(|position| view_of(trim(record.cell(position))));
-            context.file_new_action(Action::of_views(&name, arguments), number)?;
-        }
+            context.actions.add(Action::of_views(&name, arguments))?
+        };
+        context.file_action("", action, Time::NONE, number)?;
         Ok(None)
     }
 

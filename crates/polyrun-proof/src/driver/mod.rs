@@ -425,10 +425,10 @@ impl<'a> Driver<'a> {
         run: &ActiveRun,
         property: usize,
         claim: Claim,
-    ) -> Result<Option<Proof>, ProverError> {
+    ) -> Result<Option<Proof>, Box<Failure>> {
         let mut claims = self.plan.claims().iter();
         match claims.find(|planned| (planned.property, planned.thesis.claim) == (property, claim)) {
-            Some(planned) => own::certify(planned, &run.trace, run.trace.len(), self.alphabet()),
+            Some(planned) => own::certify(planned, &run.trace, run.trace.len(), self.alphabet()).map_err(|cause| Box::new(Failure::new(cause))),
             None => Ok(None),
         }
     }

@@ -1,11 +1,15 @@
 //! Runs from logs.
 
 use polyrun_advice::unused_columns;
+use polyrun_core::Action;
+use polyrun_core::alphabet::ActionId;
 use polyrun_logs::Log;
+use polyrun_logs::engine::{LogAction, PackedRun};
+use polyrun_proof::driver::{ActiveRun, Retention};
 
 use crate::error::Deferred;
 use crate::verifier::Feeder;
-use crate::{Error, Event, Evidence, Origin, Verdict, Verifier, Warning};
+use crate::{Error, Evidence, Verdict, Verifier, Warning};
 
 /// A log with more events is not searched for unused columns.
 const LONGEST_SURVEYED: u64 = 1_000_000;
@@ -50,27 +54,59 @@ impl Verifier {
     }
 
     fn add_runs_of(&mut self, log: &mut Log<'_>, failure: &mut Deferred) -> Result<(), Error> {
+        // Fresh values are ever new, and the history keeps them only under their new names.
+        let retention = self.results.setting.recorded(self.results.has_store());
+        if retention == Retention::streamed() || self.plan.declarations().has_fresh() {
+            log.spool();
+        }
+
+        let mut replay = Replay::default();
         let mut extraction = Some(log.options().extraction());
-        while let Some(run) = log.next_numbered()? {
+        while let Some(run) = log.next_packed()? {
             self.results.setting.extractions.extend(extraction.take());
-            let mut origin = Origin::new()
-                .with_shared_source(run.file)
-                .with_line(run.line)
-                .with_gaps(run.gaps);
-            if let Some(case) = run.case {
-                origin = origin.with_case(case);
+            replay.numbers.resize(log.actions().len(), None);
+            let show = |feeder: &mut Feeder<'_>, active: &mut ActiveRun, length: u64| {
+                replay.show(&run, log.actions(), feeder, active, length)
+            };
+            failure.take(Feeder::new(self).add_recorded(&|| run.origin(), retention, show))?;
+        }
+        Ok(())
+    }
+}
+
+/// Shows the runs of one log to a verifier.
+#[derive(Default)]
+struct Replay {
+    /// For each of the log's numbers of actions, that of the verifier, once it is known.
+    numbers: Vec<Option<ActionId>>,
+}
+
+impl Replay {
+    /// Gives the events of `run` to `active`, until its trace has this `length`.
+    #[inline]
+    fn show(
+        &mut self,
+        run: &PackedRun,
+        actions: &[Action],
+        feeder: &mut Feeder<'_>,
+        active: &mut ActiveRun,
+        length: u64,
+    ) -> Result<(), Error> {
+        for event in run.events() {
+            if active.length() >= length {
+                break;
             }
-            let mut feeder = Feeder::new(self);
-            let mut open = feeder.open(origin);
-            let mut lines = run.lines.iter();
-            let observed = run.events.iter().try_for_each(|action| {
-                feeder.push(&mut open, log.actions()[action.index()].observation().0)?;
-                if let Some((_, line)) = lines.next() {
-                    open.place(line);
+            let (action, line) = event?;
+            match action {
+                LogAction::Numbered(number) => {
+                    let known = &mut self.numbers[number.index()];
+                    if !known.is_some_and(|id| active.try_push(id)) {
+                        *known = feeder.push_action(active, &actions[number.index()])?.or(*known);
+                    }
                 }
-                Ok(())
-            });
-            failure.take(feeder.close(open).and(observed))?;
+                LogAction::Spelled(action) => _ = feeder.push_action(active, &action)?,
+            }
+            active.place(line);
         }
         Ok(())
     }

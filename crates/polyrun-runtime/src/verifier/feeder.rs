@@ -152,3 +152,51 @@ impl<'a> Feeder<'a> {
         results.take(plan, &mut local.findings, Source::Observed(run))
     }
 }
+
+#[cfg(feature = "logs")]
+impl Feeder<'_> {
+    /// Adds an event to `run`, and gives the number that stands for its action from now on, if it has got one.
+    pub(crate) fn push_action(
+        &mut self,
+        run: &mut ActiveRun,
+        action: &polyrun_core::Action,
+    ) -> Result<Option<polyrun_core::alphabet::ActionId>, Error> {
+        let (mut driver, intake, _) = self.parts();
+        intake.push_action(&mut driver, run, action)
+    }
+
+    /// Judges a whole run, of which `show` gives the events up to some length, as often as it is asked to.
+    #[inline]
+    pub(crate) fn add_recorded(
+        &mut self,
+        origin: &impl Fn() -> Origin,
+        retention: Retention,
+        mut show: impl FnMut(&mut Self, &mut ActiveRun, u64) -> Result<(), Error>,
+    ) -> Result<Verdict, Error> {
+        use polyrun_proof::driver::{Finding, Proof};
+
+        let mut run = self.open_with(origin(), retention);
+        let mut outcome = show(self, &mut run, u64::MAX);
+        self.parts().0.close(&mut run);
+
+        // A violation in a part of the run that was not kept gets its certificate from a second reading.
+        for position in 0..self.0.local.findings.len() {
+            let Finding::Proved { property, claim, event, proof: Proof::Excerpt(_), .. } = self.0.local.findings[position] else {
+                continue;
+            };
+            let mut again = self.open_with(origin(), Retention::counted());
+            let certified = show(self, &mut again, event).and_then(|()| {
+                let certified = self.parts().0.certify(&again, property, claim);
+                certified.map_err(|failure| Error::of_failure(self.0.properties()[property].name(), *failure))
+            });
+            match (certified, &mut self.0.local.findings[position]) {
+                (Ok(Some(certified)), Finding::Proved { proof, .. }) => *proof = certified,
+                (Err(error), _) => outcome = outcome.and(Err(error)),
+                _ => {}
+            }
+        }
+
+        let verdict = self.count(run)?;
+        outcome.map(|()| verdict)
+    }
+}

@@ -198,7 +198,7 @@ impl Results {
 
 #[cfg(feature = "sqlite")]
 impl Results {
-    pub(super) fn has_store(&self) -> bool {
+    pub(crate) fn has_store(&self) -> bool {
         self.store.is_some()
     }
 
@@ -288,7 +288,7 @@ impl Results {
 #[cfg(not(feature = "sqlite"))]
 #[cfg_attr(not(feature = "logs"), allow(dead_code))]
 impl Results {
-    pub(super) fn has_store(&self) -> bool {
+    pub(crate) fn has_store(&self) -> bool {
         false
     }
 

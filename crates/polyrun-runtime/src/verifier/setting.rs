@@ -59,6 +59,16 @@ impl Setting {
         }
     }
 
+    /// What is kept of a whole run that its source can show again.
+    #[cfg(feature = "logs")]
+    pub(crate) fn recorded(&self, has_store: bool) -> Retention {
+        if self.forgets(has_store) {
+            Retention::streamed()
+        } else {
+            self.whole(has_store)
+        }
+    }
+
     /// What is kept of a live run.
     pub(super) fn live(&self, has_store: bool) -> Retention {
         let retention = Retention::live(self.policy, self.window);

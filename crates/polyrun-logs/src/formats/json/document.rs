@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use super::scanner::Scanner;
 use super::value::{Object, quote_non_numbers};
 use super::{Json, spans};
-use crate::cases::Case;
-use crate::context::Context;
+use crate::cases::case::Case;
+use crate::cases::context::Context;
 use crate::error::LogErrorKind;
 use crate::formats::source::{Found, LineFormat, Source};
-use crate::input::Input;
+use crate::bytes::input::Input;
 use crate::options::Format;
 
 pub(crate) struct Document<'a> {
@@ -41,7 +41,6 @@ impl Sink<'_> {
         self.line = Some(line);
         if let Some(run) = take(self.json, self.context)? {
             self.context.file.has_events = true;
-            self.context.has_numbered_runs = true;
             self.runs.push_back(run);
         }
         if self.context.feed.is_some() {

@@ -7,9 +7,9 @@ use polyrun_core::engine::IndexSet;
 use serde_json::value::RawValue;
 
 use super::value::{Object, at_path};
-use crate::columns::{Role, Wanted};
+use crate::events::columns::{Role, Wanted};
 use crate::error::LogErrorKind;
-use crate::layout::Layout;
+use crate::events::layout::Layout;
 use crate::options::Setting;
 
 /// A key that fits a column.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Json;
 use super::value::{Record, parse};
-use crate::context::Context;
+use crate::cases::context::Context;
 use crate::error::LogErrorKind;
 use crate::formats::source::{Found, LineFormat, is_comment};
 

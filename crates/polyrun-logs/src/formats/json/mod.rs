@@ -12,13 +12,13 @@ use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 
 use super::source::{Found, LineFormat, is_comment};
-use crate::actions::Cell;
-use crate::cases::{Case, Event};
-use crate::columns::{Grouping, Role, Wanted};
-use crate::context::{Context, Filed};
+use crate::events::actions::Cell;
+use crate::cases::case::Case;
+use crate::events::columns::{Grouping, Role, Wanted};
+use crate::cases::context::{Context, Filed};
 use crate::error::LogErrorKind;
 use crate::options::Format;
-use crate::order::Time;
+use crate::cases::order::Time;
 pub(super) use document::Document;
 use keys::{Hit, Keys};
 pub(super) use logfmt::{Logfmt, is_logfmt};
@@ -149,7 +149,7 @@ impl Json {
         // An array without sort keys is in order as it stands.
         let is_timed =
             !context.columns.is_sorted() || self.any_has(&items, context.columns.times.start)?;
-        let mut run = Case::new(&context.file.name, number);
+        let mut run = Case::new(number);
         for item in items {
             if self.add_item(item, is_timed, &mut run, context)? == Filed::NoAction {
                 return Err(LogErrorKind::NoAction);
@@ -188,7 +188,7 @@ impl Json {
             } else {
                 Time::NONE
             };
-            return context.add_event(run, "", &cells, time, run.line);
+            return context.add_event(run, "", &cells, time, run.events.line);
         }
 
         if is_timed && context.columns.is_sorted() {
@@ -199,16 +199,7 @@ impl Json {
             return Ok(Filed::NoAction);
         }
         let action = context.actions.of_label(&label)?;
-        run.push(
-            "",
-            Event {
-                action,
-                time: Time::NONE,
-                line: run.line,
-            },
-            &mut context.file.clock,
-            &context.options.limits,
-        )?;
+        context.add_action(run, action, run.events.line)?;
         Ok(Filed::Done)
     }
 }

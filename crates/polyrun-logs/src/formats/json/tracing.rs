@@ -3,7 +3,7 @@
 use serde_json::value::RawValue;
 
 use super::value::{Object, parse};
-use crate::columns::{Columns, is_usual_action};
+use crate::events::columns::{Columns, is_usual_action};
 use crate::error::LogErrorKind;
 
 fn object_at<'a>(object: &Object<'a>, key: &str) -> Option<Object<'a>> {

@@ -12,8 +12,8 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
-use crate::actions::Cell;
-use crate::columns::Role;
+use crate::events::actions::Cell;
+use crate::events::columns::Role;
 use crate::error::LogErrorKind;
 use crate::text::{normalise, trim};
 

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 use super::records::{Record, Shape, Splitter};
 use super::{Place, split_rows};
 use crate::error::LogErrorKind;
-use crate::input::{CHUNK, Input};
+use crate::bytes::input::{CHUNK, Input};
 
 const BLOCKS_AHEAD: usize = 8;
 

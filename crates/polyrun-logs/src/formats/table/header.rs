@@ -1,7 +1,7 @@
 //! Finds the header of a table, and with it the separator.
 
 use super::records::{Record, Splitter};
-use crate::columns::Wanted;
+use crate::events::columns::Wanted;
 use crate::error::LogErrorKind;
 use crate::text::trim;
 

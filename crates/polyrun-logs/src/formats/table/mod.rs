@@ -8,10 +8,10 @@ mod rows;
 use polyrun_core::Limit;
 
 use super::source::{Found, Source};
-use crate::columns::Columns;
-use crate::context::Context;
+use crate::events::columns::Columns;
+use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::input::{CHUNK, Input};
+use crate::bytes::input::{CHUNK, Input};
 use crate::options::Order;
 use crate::text::trim;
 use ahead::Ahead;

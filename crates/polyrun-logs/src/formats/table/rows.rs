@@ -5,11 +5,11 @@ use smallvec::SmallVec;
 
 use super::header::Header;
 use super::records::Record;
-use crate::actions::{ActionIx, Cell};
-use crate::columns::{Role, Wanted};
-use crate::context::{Context, Filed};
+use crate::events::actions::{Cell, LogAction};
+use crate::events::columns::{Role, Wanted};
+use crate::cases::context::{Context, Filed};
 use crate::error::LogErrorKind;
-use crate::order::Time;
+use crate::cases::order::Time;
 use crate::text::{normalise, trim};
 
 /// Where the cells are, if the case and the action are one column each, and there are no sort keys.
@@ -116,7 +116,7 @@ impl Rows {
                     None => new_action(&cells().collect::<SmallVec<[_; 8]>>(), context)?,
                 }
             };
-            context.watch_lifecycle(action, text(usual.transition));
+            context.watch_lifecycle(&action, text(usual.transition));
             let time = Time::Checked {
                 day: text(usual.day),
                 text: text(usual.time),
@@ -193,8 +193,8 @@ impl Rows {
     }
 }
 
-fn new_action(cells: &[Cell<'_>], context: &mut Context) -> Result<ActionIx, LogErrorKind> {
+fn new_action(cells: &[Cell<'_>], context: &mut Context) -> Result<LogAction, LogErrorKind> {
     let action = context.action_of(cells)?.ok_or(LogErrorKind::NoAction)?;
-    context.actions.remember_cells(action);
+    context.actions.remember_cells(&action);
     Ok(action)
 }

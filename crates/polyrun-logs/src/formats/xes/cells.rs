@@ -7,10 +7,10 @@ use polyrun_core::engine::IndexSet;
 use quick_xml::events::BytesStart;
 
 use super::attribute::{Fit, Key, invalid, is_plain, xml_attribute};
-use crate::actions::{Cell, joined};
-use crate::columns::{Role, Wanted};
+use crate::events::actions::{Cell, joined};
+use crate::events::columns::{Role, Wanted};
 use crate::error::LogErrorKind;
-use crate::layout::Layout;
+use crate::events::layout::Layout;
 use crate::text::{normalise, trim};
 
 /// What an attribute belongs to.

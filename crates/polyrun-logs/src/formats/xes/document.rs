@@ -5,12 +5,12 @@ use quick_xml::events::BytesStart;
 
 use super::attribute::{invalid, xml_attribute};
 use super::cells::{Cells, Owner};
-use crate::cases::Case;
-use crate::columns::Role;
-use crate::context::{Context, Filed};
+use crate::cases::case::Case;
+use crate::events::columns::Role;
+use crate::cases::context::{Context, Filed};
 use crate::error::LogErrorKind;
 use crate::formats::source::Found;
-use crate::input::Input;
+use crate::bytes::input::Input;
 use crate::text::trim;
 
 /// The elements of XES that hold no events.
@@ -124,7 +124,7 @@ impl Document {
             (Inside::Log, "trace") => {
                 self.cells.start_trace();
                 self.inside = Inside::Trace;
-                self.trace = Some(Case::new(&context.file.name, input.line()));
+                self.trace = Some(Case::new(input.line()));
             }
             (Inside::Trace, "event") => {
                 self.inside = Inside::Event;

@@ -7,11 +7,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::compression::{Compression, foreign};
+use crate::bytes::Bytes;
+use crate::bytes::compression::{Compression, foreign};
 use crate::error::LogErrorKind;
-use crate::pump::pumped;
-
-pub(crate) type Bytes<'a> = Box<dyn Read + Send + 'a>;
+use crate::bytes::pump::pumped;
 
 /// Appends what `source` has ready, up to `most` bytes, and says how many; 0 only at its end.
 pub(crate) fn read_some(

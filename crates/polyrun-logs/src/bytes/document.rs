@@ -6,7 +6,7 @@ use std::io::{BufRead, Read};
 use polyrun_core::{Limit, Limits};
 
 use crate::error::{LogError, LogErrorKind};
-use crate::input::Input;
+use crate::bytes::input::Input;
 use crate::text::normalise;
 use crate::warning::LogWarning;
 

@@ -13,12 +13,12 @@ use std::sync::mpsc::SyncSender;
 use polyrun_core::engine::IndexMap;
 use polyrun_core::{Action, ActionSet, Gap, GapKind, Limit};
 
-use crate::actions::Actions;
-use crate::cases::{NumberedRun, shown};
+use crate::events::actions::Actions;
+use crate::cases::case::{PackedRun, shown};
 use crate::error::{LogError, LogErrorKind};
-use crate::follow::Following;
+use crate::bytes::follow::Following;
 use crate::options::LogOptions;
-use crate::order::{Clock, Doubt, Place, Time, Timeline};
+use crate::cases::order::{Clock, Doubt, Place, Time, Timeline};
 use crate::text::is_same_case;
 use crate::warning::LogWarning;
 use given_up::GivenUp;
@@ -173,22 +173,17 @@ impl Feed {
     }
 
     /// Takes a run whose events stand together.
-    pub(crate) fn add_run(&mut self, run: NumberedRun, actions: &Actions) {
-        let id = self.open_run(run.case, run.line);
-        self.news.extend(
-            run.gaps
-                .iter()
-                .map(|gap| News::Gap(id, Box::new(gap.clone()))),
-        );
-
-        let mut lines = run.lines.iter();
-        let mut line = run.line;
-        for action in run.events {
-            line = lines.next().map_or(line, |(_, own)| own);
-            self.news
-                .push(News::Event(id, actions.get(action).clone(), line));
+    pub(crate) fn add_run(&mut self, run: &PackedRun, actions: &Actions) -> Result<(), LogError> {
+        let id = self.open_run(run.case.clone(), run.events.line);
+        for gap in run.gaps.iter() {
+            self.news.push(News::Gap(id, Box::new(gap.clone())));
+        }
+        for event in run.events() {
+            let (action, line) = event?;
+            self.news.push(News::Event(id, actions.take(action), line));
         }
         self.news.push(News::Closed(id));
+        Ok(())
     }
 
     /// Takes the cases that are open at the end of the stream to be whole.

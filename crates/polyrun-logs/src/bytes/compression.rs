@@ -2,11 +2,8 @@
 
 use flate2::read::MultiGzDecoder;
 
-use crate::encoding::Bytes;
+use crate::bytes::Bytes;
 use crate::error::{Foreign, LogErrorKind};
-
-/// The extensions of compressed files.
-pub(crate) const EXTENSIONS: [&str; 5] = [".gz", ".zst", ".zstd", ".xz", ".bz2"];
 
 #[derive(Clone, Copy)]
 pub(crate) enum Compression {
@@ -92,7 +89,7 @@ mod zstd {
     use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
     use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
-    use crate::encoding::Bytes;
+    use crate::bytes::Bytes;
 
     /// The library reads one frame, and a file may have many.
     pub(super) struct Frames<'a> {

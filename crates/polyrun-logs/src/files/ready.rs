@@ -5,21 +5,23 @@ use std::sync::Arc;
 
 use polyrun_core::Gap;
 
-use crate::cases::NumberedRun;
+use crate::cases::case::PackedRun;
+use crate::events::actions::LogAction;
 use crate::error::LogError;
-use crate::open::{Cases, Closed};
-use crate::order::Clock;
+use crate::cases::open::{Cases, Closed};
+use crate::cases::order::Clock;
 
 /// The cases of one file. Each only becomes a run when its turn comes, as a run takes much more room.
 struct Batch {
     cases: Closed,
     clock: Clock,
     gaps: Arc<[Gap]>,
+    renumbering: Option<Arc<[LogAction]>>,
     is_broken_off: bool,
 }
 
 enum Entry {
-    Run(NumberedRun),
+    Run(PackedRun),
     /// It is not empty.
     Batch(Box<Batch>),
 }
@@ -32,7 +34,7 @@ impl Ready {
         self.0.is_empty()
     }
 
-    pub(crate) fn push(&mut self, run: NumberedRun) {
+    pub(crate) fn push(&mut self, run: PackedRun) {
         self.0.push_back(Entry::Run(run));
     }
 
@@ -41,13 +43,14 @@ impl Ready {
         cases: Cases,
         clock: &Clock,
         gaps: Arc<[Gap]>,
-        is_broken_off: bool,
+        (renumbering, is_broken_off): (Option<Arc<[LogAction]>>, bool),
     ) {
         if cases.len() > 0 {
             let batch = Batch {
                 cases: cases.close(),
                 clock: clock.conclusions(),
                 gaps,
+                renumbering,
                 is_broken_off,
             };
             self.0.push_back(Entry::Batch(Box::new(batch)));
@@ -55,7 +58,7 @@ impl Ready {
     }
 
     /// The next. After one that cannot be sorted, there are no more.
-    pub(crate) fn pop(&mut self) -> Result<Option<NumberedRun>, LogError> {
+    pub(crate) fn pop(&mut self) -> Result<Option<PackedRun>, LogError> {
         let mut batch = match self.0.pop_front() {
             None => return Ok(None),
             Some(Entry::Run(run)) => return Ok(Some(run)),
@@ -66,6 +69,7 @@ impl Ready {
         let mut run = case
             .finish_or_locate(name, &batch.clock, &batch.gaps)
             .inspect_err(|_| self.0.clear())?;
+        run.renumbering = batch.renumbering.clone();
         run.is_broken_off = batch.is_broken_off;
         if !batch.cases.is_empty() {
             self.0.push_front(Entry::Batch(batch));

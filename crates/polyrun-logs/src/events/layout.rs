@@ -3,7 +3,7 @@
 use polyrun_core::engine::IndexSet;
 use serde::Serialize;
 
-use crate::columns::{Role, Wanted};
+use crate::events::columns::{Role, Wanted};
 use crate::options::Format;
 
 /// The most columns of a file that are listed.

@@ -1,4 +1,4 @@
-//! Reads one file after another, and decides when their runs are certain enough to be given out.
+//! The last stage: reads one file after another, and decides when their runs are certain enough to be given out.
 //!
 //! # Invariants
 //! - No run is given out while a wanted column of its file has not been seen: its actions would lack
@@ -6,6 +6,9 @@
 //! - No case that may interleave is given out before the last file is read, since any file may turn
 //!   out to hold its start.
 //! - After a failure, the runs that are certain are given out first, and then the error.
+
+mod apart;
+mod ready;
 
 use std::collections::VecDeque;
 use std::fs::File;
@@ -15,18 +18,20 @@ use std::sync::Arc;
 use polyrun_core::engine::HashSet;
 use polyrun_core::{Gap, GapKind};
 
-use crate::apart::{ReadApart, Readers};
-use crate::cases::{NumberedRun, shown};
-use crate::columns::Grouping;
-use crate::context::{Context, Reading};
-use crate::encoding::{Bytes, Counted, unpacked_ahead};
+use apart::{ReadApart, Readers};
+use crate::cases::case::{PackedRun, shown};
+use crate::events::columns::Grouping;
+use crate::cases::context::{Context, Reading};
+use crate::bytes::Bytes;
+use crate::bytes::encoding::{Counted, unpacked_ahead};
 use crate::error::{LogError, LogErrorKind};
+use crate::events::actions::LogAction;
 use crate::formats::{self, Source};
-use crate::input::Input;
-use crate::layout::Layout;
-use crate::omissions::Omissions;
+use crate::bytes::input::Input;
+use crate::events::layout::Layout;
+use crate::cases::omissions::Omissions;
 use crate::options::LogOptions;
-use crate::ready::Ready;
+use ready::Ready;
 use crate::warning::LogWarning;
 
 type Opened<'a> = Box<dyn Source + Send + 'a>;
@@ -48,13 +53,15 @@ pub(crate) struct Files<'a> {
     pub(crate) totals: (u64, u64, bool),
     source: Option<Opened<'a>>,
     /// The runs that wait for a column to be seen.
-    unsettled: Vec<NumberedRun>,
+    unsettled: Vec<PackedRun>,
     ready: Ready,
     readers: Readers,
     /// Whether to leave the cases of a file open at its end.
     is_apart: bool,
+    /// What the numbers of the open cases have become, if their file was read apart.
+    renumbering: Option<Arc<[LogAction]>>,
     /// The later parts of a run that was split at its ends.
-    parts: VecDeque<NumberedRun>,
+    parts: VecDeque<PackedRun>,
     /// Whether `ready` has cases that a later file could have too.
     is_holding: bool,
     names: Names,
@@ -82,6 +89,7 @@ impl<'a> Files<'a> {
             ready: Ready::default(),
             readers: Readers::default(),
             is_apart: false,
+            renumbering: None,
             parts: VecDeque::new(),
             is_holding: false,
             names: Names::default(),
@@ -133,7 +141,7 @@ impl<'a> Files<'a> {
     }
 
     /// `None` if there is any error.
-    pub(crate) fn read_apart(path: &Path, options: LogOptions) -> Option<ReadApart> {
+    fn read_apart(path: &Path, options: LogOptions) -> Option<ReadApart> {
         let mut files = Files {
             is_apart: true,
             ..Files::new(VecDeque::new(), options)
@@ -157,46 +165,32 @@ impl<'a> Files<'a> {
 
     /// Reads the file at `path`, or takes over what was read of it `apart`.
     fn take_up(&mut self, path: &Path, apart: Option<ReadApart>) -> Result<(), LogError> {
-        let absorbed = apart
-            .and_then(|apart| Some((self.context.actions.absorb(&apart.context.actions)?, apart)));
-        let Some((numbers, apart)) = absorbed else {
-            return self
-                .start_path(path)
-                .inspect_err(|error| self.keep_starts(error.kind(), 1));
-        };
-
-        for mut run in apart.runs {
-            for action in &mut run.events {
-                *action = numbers[action.index()];
+        if let Some(apart) = apart
+            && let Some(numbers) = self.context.actions.absorb(apart.context.actions)
+        {
+            for mut run in apart.runs {
+                run.renumbering = Some(numbers.clone());
+                self.ready.push(run);
             }
-            self.ready.push(run);
+            self.warnings.extend(apart.warnings);
+            self.layouts.extend(apart.layouts);
+            self.context.columns = apart.context.columns;
+            self.context.file = apart.context.file;
+            self.renumbering = Some(numbers);
+            return self.end_file();
         }
-        self.warnings.extend(apart.warnings);
-        self.layouts.extend(apart.layouts);
-        self.context.columns = apart.context.columns;
-        self.context.file = apart.context.file;
-        self.context.file.cases.renumbering = Some(numbers);
-        self.end_file()
+        self.start_path(path).inspect_err(|error| self.keep_starts(error.kind(), 1))
     }
 
-    pub(crate) fn next_run(&mut self) -> Result<Option<NumberedRun>, LogError> {
+    pub(crate) fn next_run(&mut self) -> Result<Option<PackedRun>, LogError> {
         let Some(mut run) = self.next_part()? else {
             return Ok(None);
         };
-        let Context {
-            options, actions, ..
-        } = &mut self.context;
-        if !options.is_complete
-            || run.is_broken_off
-            || run
-                .events
-                .last()
-                .is_some_and(|last| actions.get(*last).is_end())
-        {
+        if !self.context.options.is_complete || run.is_broken_off || run.has_end() {
             return Ok(Some(run));
         }
         // The runs of one file mostly share their gaps.
-        run.events.push(actions.end());
+        run.push_end();
         let (before, after) = &mut self.whole_gaps;
         if !Arc::ptr_eq(before, &run.gaps)
             || after.last().is_none_or(|gap| gap.source() != &*run.file)
@@ -209,7 +203,7 @@ impl<'a> Files<'a> {
         Ok(Some(run))
     }
 
-    fn next_part(&mut self) -> Result<Option<NumberedRun>, LogError> {
+    fn next_part(&mut self) -> Result<Option<PackedRun>, LogError> {
         if let Some(part) = self.parts.pop_front() {
             return Ok(Some(part));
         }
@@ -236,7 +230,7 @@ impl<'a> Files<'a> {
         let Some(ends) = &self.context.options.end_at else {
             return Ok(Some(run));
         };
-        self.parts = run.split(ends, &mut self.context.actions).into();
+        self.parts = run.split(ends, &self.context.actions)?.into();
         Ok(self.parts.pop_front())
     }
 
@@ -250,7 +244,7 @@ impl<'a> Files<'a> {
         let outcome = if let Some(source) = self.source.take() {
             self.read(source)
         } else {
-            let apart = self.readers.next(&self.paths, &self.context.options);
+            let apart = self.readers.next(&self.paths, &self.context.options, Files::read_apart);
             let Some(path) = self.paths.pop_front() else {
                 return false;
             };
@@ -279,7 +273,7 @@ impl<'a> Files<'a> {
 
         if let Ok(Some((name, case))) = outcome {
             let gaps = self.gaps_so_far();
-            let run = case.finish_or_locate(&name, &self.context.file.clock, &gaps)?;
+            let run = case.finish_or_locate((&self.context.file.name, &name), &self.context.file.clock, &gaps)?;
             match missing {
                 Some(kind) if self.context.has_waited_too_long(self.unsettled.len()) => {
                     return Err(LogError::new(&self.context.file.name, None, kind));
@@ -287,7 +281,6 @@ impl<'a> Files<'a> {
                 Some(_) => self.unsettled.push(run),
                 None => self.ready.push(run),
             }
-            self.context.has_numbered_runs = true;
             self.source = Some(source);
             return Ok(());
         }
@@ -323,10 +316,10 @@ impl<'a> Files<'a> {
             if let (Some((name, case)), Some(gaps)) = (
                 source.unfinished_run(),
                 self.context.gaps_after_failure(&kind, line),
-            ) && let Ok(run) = case.finish(&name, &self.context.file.clock, &gaps.into())
+            ) && let Ok(run) = case.finish((&self.context.file.name, &name), &self.context.file.clock, &gaps.into())
             {
                 self.note_name(&name);
-                self.ready.push(NumberedRun {
+                self.ready.push(PackedRun {
                     is_broken_off: true,
                     ..run
                 });
@@ -379,7 +372,7 @@ impl<'a> Files<'a> {
             self.note_name(name);
         }
         self.ready
-            .push_cases(cases, &self.context.file.clock, gaps, is_broken_off);
+            .push_cases(cases, &self.context.file.clock, gaps, (self.renumbering.take(), is_broken_off));
     }
 
     /// Notes the name of a case, if another file could have it too.

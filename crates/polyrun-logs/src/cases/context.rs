@@ -3,18 +3,18 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use polyrun_core::{Action, Gap, GapKind, Limit};
+use polyrun_core::{Gap, GapKind, Limit};
 
-use crate::actions::{ActionIx, Actions, Cell};
-use crate::cases::{Case, Event, PART_SEPARATOR};
-use crate::columns::{Columns, Grouping, Strictness};
+use crate::events::actions::{Actions, Cell, LogAction};
+use crate::cases::case::{Case, Event, PART_SEPARATOR};
+use crate::events::columns::{Columns, Grouping, Strictness};
 use crate::error::{LogError, LogErrorKind};
-use crate::feed::Feed;
-use crate::layout::Layout;
-use crate::omissions::Omissions;
-use crate::open::Cases;
+use crate::cases::feed::Feed;
+use crate::events::layout::Layout;
+use crate::cases::omissions::Omissions;
+use crate::cases::open::Cases;
 use crate::options::LogOptions;
-use crate::order::{Clock, Time};
+use crate::cases::order::{Clock, Time};
 use crate::text::normalise;
 use crate::warning::LogWarning;
 
@@ -139,8 +139,6 @@ pub(crate) struct Context {
     pub(crate) file: Reading,
     /// If the log is a stream: where its events go, in place of the cases of `file`.
     pub(crate) feed: Option<Box<Feed>>,
-    /// Whether runs that were read may still need the numbers of their actions.
-    pub(crate) has_numbered_runs: bool,
 }
 
 /// What became of an event.
@@ -154,10 +152,9 @@ impl Context {
     pub(crate) fn new(options: LogOptions, grouping: Grouping) -> Self {
         Context {
             columns: Columns::new(&options, grouping),
-            actions: Actions::new(&options.limits),
+            actions: Actions::new(&options),
             file: Reading::new("", &options),
             feed: None,
-            has_numbered_runs: false,
             grouping,
             options,
         }
@@ -183,16 +180,16 @@ impl Context {
     pub(crate) fn action_of(
         &mut self,
         cells: &[Cell<'_>],
-    ) -> Result<Option<ActionIx>, LogErrorKind> {
+    ) -> Result<Option<LogAction>, LogErrorKind> {
         let action = self.actions.of_event(&self.columns.wanted, cells)?;
-        if let (Some(action), Some(position)) = (action, self.columns.transition) {
+        if let (Some(action), Some(position)) = (&action, self.columns.transition) {
             self.watch_lifecycle(action, &cells[position].text);
         }
         Ok(action)
     }
 
     #[inline]
-    pub(crate) fn watch_lifecycle(&mut self, action: ActionIx, transition: &str) {
+    pub(crate) fn watch_lifecycle(&mut self, action: &LogAction, transition: &str) {
         let mixed = &mut self.file.omissions.mixed_lifecycle;
         if !transition.is_empty()
             && mixed.is_none()
@@ -254,7 +251,7 @@ impl Context {
     pub(crate) fn file_action(
         &mut self,
         name: &str,
-        action: ActionIx,
+        action: LogAction,
         time: Time<'_>,
         line: u64,
     ) -> Result<(), LogErrorKind> {
@@ -263,36 +260,25 @@ impl Context {
         if let Some(feed) = &mut self.feed {
             return feed.add_event(
                 name,
-                self.actions.get(action).clone(),
+                self.actions.take(action),
                 time,
                 &mut file.clock,
                 line,
             );
         }
         file.cases.push(
-            name,
-            &file.name,
+            (&file.name, name),
             Event { action, time, line },
             &mut file.clock,
-            &self.options.limits,
+            &self.options,
         )
     }
 
-    /// Adds an action without a time to the one run of a file. A stream has no use for its number.
+    /// Adds an action without a time to a run whose events stand together.
     #[inline]
-    pub(crate) fn file_new_action(
-        &mut self,
-        action: Action,
-        line: u64,
-    ) -> Result<(), LogErrorKind> {
-        let Some(feed) = &mut self.feed else {
-            let action = self.actions.add(action)?;
-            return self.file_action("", action, Time::NONE, line);
-        };
-
-        action.check_length(&self.options.limits)?;
-        self.file.has_events = true;
-        feed.add_event("", action, Time::NONE, &mut self.file.clock, line)
+    pub(crate) fn add_action(&mut self, run: &mut Case, action: LogAction, line: u64) -> Result<(), LogErrorKind> {
+        let event = Event { action, time: Time::NONE, line };
+        run.push("", event, &mut self.file.clock, &self.options.limits)
     }
 
     /// Adds an event to a run whose events stand together.
@@ -358,9 +344,6 @@ impl Context {
         let gaps = unread.map_or_else(|| self.file.gaps(), |line| self.file.gaps_before(line));
         if !feed.send(gaps, self.file.warnings(), None) {
             return Err(LogErrorKind::Io(std::io::ErrorKind::BrokenPipe.into()));
-        }
-        if !self.has_numbered_runs {
-            self.actions.forget_if_many();
         }
         Ok(())
     }

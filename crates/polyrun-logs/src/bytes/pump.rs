@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, Read};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 
-use crate::encoding::Bytes;
+use crate::bytes::Bytes;
 
 const BLOCK: u64 = 256 << 10;
 const BLOCKS_AHEAD: usize = 4;

@@ -10,7 +10,8 @@ use std::io::{self, BufRead, Read};
 use encoding_rs::Encoding;
 use polyrun_core::{Limit, Limits};
 
-use crate::encoding::{Bytes, decoded, read_some};
+use crate::bytes::Bytes;
+use crate::bytes::encoding::{decoded, read_some};
 use crate::error::LogErrorKind;
 use crate::text::{decode_leniently, trim};
 

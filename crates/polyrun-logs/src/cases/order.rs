@@ -6,10 +6,10 @@
 
 use polyrun_core::GapKind;
 
-use crate::actions::{ActionIx, Cell};
-use crate::columns::{Strictness, TimeColumns};
+use crate::events::actions::{Cell, LogAction};
+use crate::events::columns::{Strictness, TimeColumns};
 use crate::error::LogErrorKind;
-use crate::time::{Form, Parser, Stamp, Way, Ways};
+use crate::events::time::{Form, Parser, Stamp, Way, Ways};
 
 /// The time of an event. `day` is the cell of a column of dates beside it, or empty.
 #[derive(Clone, Copy)]
@@ -244,17 +244,10 @@ impl Timeline {
         Ok(())
     }
 
-    /// Sorts `events` if they came with keys, and then gives the position that each had before.
-    pub(crate) fn finish(
-        &mut self,
-        events: &mut Vec<ActionIx>,
-        clock: &Clock,
-        name: &str,
-    ) -> Result<Option<Vec<usize>>, LogErrorKind> {
-        let Some(keys) = self.keys.take() else {
-            return Ok(None);
-        };
-        self.sort(&keys.0, events, clock, name).map(Some)
+    /// Whether its events came with keys, and so are to be [sorted](Self::sort).
+    #[inline]
+    pub(crate) fn has_keys(&self) -> bool {
+        self.keys.is_some()
     }
 
     /// What the order of the case rests on, now that it has `length` events.
@@ -266,13 +259,14 @@ impl Timeline {
         self.tie.map(Doubt::Tie)
     }
 
-    fn sort(
+    /// The positions of `events`, in the order of their keys.
+    pub(crate) fn sort(
         &mut self,
-        keys: &[Stamp],
-        events: &mut Vec<ActionIx>,
+        events: &[LogAction],
         clock: &Clock,
         name: &str,
     ) -> Result<Vec<usize>, LogErrorKind> {
+        let keys = self.keys.take().unwrap_or_default().0;
         let rows: Vec<&[Stamp]> = keys.chunks(keys.len() / events.len()).collect();
         let has_forms_of_first = |row: &&[Stamp]| {
             row.iter()
@@ -295,26 +289,24 @@ impl Timeline {
                 )
             })
             .collect();
-        orders.dedup_by(|one, other| one.events == other.events);
+        orders.dedup_by(|one, other| one.apply(events).eq(other.apply(events)));
         let (Some(sorted), None) = (orders.pop(), orders.pop()) else {
             return Err(LogErrorKind::AmbiguousDates(name.to_owned()));
         };
 
         if sorted.may_wrap {
-            if sorted.events != *events {
+            if !sorted.apply(events).eq(events) {
                 return Err(LogErrorKind::IncompleteTimes(name.to_owned()));
             }
             self.unconfirmed = Ways::ALL;
         }
         self.tie = sorted.tie;
-        *events = sorted.events;
         Ok(sorted.order)
     }
 }
 
 /// The events of a case, sorted under one way to read dates.
 struct Sorted {
-    events: Vec<ActionIx>,
     /// The position that each had before.
     order: Vec<usize>,
     tie: Option<u32>,
@@ -323,8 +315,12 @@ struct Sorted {
 }
 
 impl Sorted {
+    fn apply<'a>(&'a self, events: &'a [LogAction]) -> impl Iterator<Item = &'a LogAction> {
+        self.order.iter().map(|position| &events[*position])
+    }
+
     /// There is a row of keys for each event, and at least one event. The first so many keys are `certain`.
-    fn new(events: &[ActionIx], rows: &[&[Stamp]], way: Way, certain: usize) -> Sorted {
+    fn new(events: &[LogAction], rows: &[&[Stamp]], way: Way, certain: usize) -> Sorted {
         let keys = |event: usize| rows[event].iter().map(move |stamp| stamp.key(way));
         let mut order: Vec<usize> = (0..events.len()).collect();
         order.sort_by(|one, other| keys(*one).cmp(keys(*other)));
@@ -344,7 +340,6 @@ impl Sorted {
         let first = rows[order[0]][0];
         let last = rows[order[order.len() - 1]][0];
         Sorted {
-            events: order.iter().map(|event| events[*event]).collect(),
             order,
             tie,
             may_wrap: first

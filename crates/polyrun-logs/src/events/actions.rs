@@ -1,0 +1,371 @@
+//! Makes actions from cells, each distinct one once.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use polyrun_core::engine::view::{Term, View, Views};
+use polyrun_core::engine::{HashMap, Numbered};
+use polyrun_core::tree::Head;
+use polyrun_core::{Action, Limit, Limits, Value, index_type};
+use smallvec::SmallVec;
+
+use crate::events::columns::{Role, Wanted};
+use crate::error::LogErrorKind;
+use crate::options::{Holding, LogOptions};
+use crate::text::{normalise, skeleton, trim};
+use crate::warning::LogWarning;
+
+index_type!(
+    /// The number of an action in a log.
+    pub ActionIx
+);
+
+/// An action as a log holds it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum LogAction {
+    /// It is one of the log's [actions](crate::Log::actions).
+    Numbered(ActionIx),
+    /// It has no number. An end never has one.
+    Spelled(Action),
+}
+
+impl LogAction {
+    /// The action, if `numbered` are the actions of its log.
+    #[inline]
+    pub fn among<'a>(&'a self, numbered: &'a [Action]) -> &'a Action {
+        match self {
+            LogAction::Numbered(number) => &numbered[number.index()],
+            LogAction::Spelled(action) => action,
+        }
+    }
+}
+
+/// The actions that get numbers where they need not all get one.
+const MOST_NUMBERED: usize = 1 << 14;
+
+/// The labels that are remembered as they are spelled. Where there are more, most come only once, and a table that
+/// stays in the processor's cache is the cheapest to miss.
+const MOST_LABELS: usize = 1 << 15;
+
+/// One column of one event.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cell<'a> {
+    /// Trimmed; empty if the column is empty or missing.
+    pub(crate) text: Cow<'a, str>,
+    /// The value, where the format has types of its own.
+    pub(crate) typed: Option<Value>,
+}
+
+impl<'a> Cell<'a> {
+    #[inline]
+    pub(crate) fn plain(text: &'a str) -> Self {
+        Cell {
+            text: Cow::Borrowed(trim(text)),
+            typed: None,
+        }
+    }
+
+    fn is_present(&self) -> bool {
+        self.typed.is_some() || !self.text.is_empty()
+    }
+
+    #[inline]
+    fn view(&self) -> View<'_> {
+        match &self.typed {
+            Some(value) => View::Owned(value.clone()),
+            None => view_of(&self.text),
+        }
+    }
+}
+
+/// The parts of a name, joined with `+`. Empty ones at the end are left out.
+pub(crate) fn joined<'a>(parts: impl Iterator<Item = &'a Cell<'a>>) -> String {
+    let escaped: Vec<String> = parts
+        .map(|part| part.text.replace('\\', "\\\\").replace('+', "\\+"))
+        .collect();
+    let label = escaped.join("+");
+    if escaped.iter().any(|part| part.ends_with('+')) {
+        return label;
+    }
+    label.trim_end_matches('+').to_owned()
+}
+
+/// The fields that give a name its arguments.
+#[derive(Clone, Debug, PartialEq)]
+struct Fields {
+    positions: Positions,
+    head: Head,
+}
+
+type Positions = SmallVec<[usize; 4]>;
+
+/// The value of a cell that has no type.
+#[inline]
+pub(crate) fn view_of(text: &str) -> View<'_> {
+    match normalise(text) {
+        Cow::Borrowed(text) => View::of_cell(text),
+        Cow::Owned(text) => View::Owned(Value::from_cell(&text)),
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Actions {
+    limits: Limits,
+    /// How many may get numbers before the others are spelled out.
+    most_numbered: usize,
+    by_label: HashMap<Box<str>, ActionIx>,
+    /// By the text of a name and of its fields, each after a byte that no text has.
+    by_cells: HashMap<Box<[u8]>, ActionIx>,
+    key: Vec<u8>,
+    actions: Numbered<Action>,
+    /// How often an action without arguments has been spelled out.
+    spelled_words: u64,
+    /// For a name: which fields gave its arguments, for each number of them that it has had.
+    fields_of: HashMap<Action, SmallVec<[Fields; 1]>>,
+    /// The first lifecycle transition that each action came with.
+    transitions: HashMap<Action, Box<str>>,
+}
+
+impl Actions {
+    pub(crate) fn new(options: &LogOptions) -> Self {
+        let mut actions = Actions {
+            limits: options.limits,
+            most_numbered: usize::MAX,
+            by_label: HashMap::default(),
+            by_cells: HashMap::default(),
+            key: Vec::new(),
+            actions: Numbered::default(),
+            spelled_words: 0,
+            fields_of: HashMap::default(),
+            transitions: HashMap::default(),
+        };
+        actions.hold(options.holding);
+        actions
+    }
+
+    pub(crate) fn hold(&mut self, holding: Holding) {
+        self.most_numbered = match holding {
+            Holding::Numbered => usize::MAX,
+            Holding::Spooled => MOST_NUMBERED.min(self.limits.get(Limit::Actions)),
+        };
+    }
+
+    #[inline]
+    pub(crate) fn get<'a>(&'a self, action: &'a LogAction) -> &'a Action {
+        action.among(&self.actions)
+    }
+
+    /// The same, as an action of its own.
+    #[inline]
+    pub(crate) fn take(&self, action: LogAction) -> Action {
+        match action {
+            LogAction::Numbered(number) => self.actions[number.index()].clone(),
+            LogAction::Spelled(action) => action,
+        }
+    }
+
+    /// Those that have numbers.
+    pub(crate) fn all(&self) -> &[Action] {
+        &self.actions
+    }
+
+    /// At most how many distinct actions have no arguments.
+    pub(crate) fn words(&self) -> u64 {
+        let numbered = self.actions.iter().filter(|action| action.args().is_empty());
+        numbered.count() as u64 + self.spelled_words
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, action: Action) -> Result<LogAction, LogErrorKind> {
+        action.check_length(&self.limits)?;
+        if self.actions.len() < self.most_numbered {
+            let position = self.actions.add(action);
+            self.limits.check(Limit::Actions, self.actions.len())?;
+            return Ok(LogAction::Numbered(ActionIx::new(position)));
+        }
+        if let Some(position) = self.actions.number_of(&action) {
+            return Ok(LogAction::Numbered(ActionIx::new(position)));
+        }
+        self.spelled_words += u64::from(action.args().is_empty());
+        Ok(LogAction::Spelled(action))
+    }
+
+    #[inline]
+    pub(crate) fn of_label(&mut self, label: &str) -> Result<LogAction, LogErrorKind> {
+        match self.by_label.get(label) {
+            Some(action) => Ok(LogAction::Numbered(*action)),
+            None => self.of_new_label(label),
+        }
+    }
+
+    /// The action that has come of these `cells`, a name and its fields, if that is [remembered](Self::remember_cells).
+    #[inline]
+    pub(crate) fn of_known_cells<'c>(
+        &mut self,
+        cells: impl Iterator<Item = &'c str>,
+    ) -> Option<LogAction> {
+        self.key.clear();
+        for cell in cells {
+            self.key.push(u8::MAX);
+            self.key.extend_from_slice(cell.as_bytes());
+        }
+        self.by_cells.get(self.key.as_slice()).copied().map(LogAction::Numbered)
+    }
+
+    /// Notes what has come of the cells that were last asked about.
+    pub(crate) fn remember_cells(&mut self, action: &LogAction) {
+        const MOST: usize = 1 << 16;
+        const LONGEST: usize = 256;
+        if let LogAction::Numbered(number) = action && self.by_cells.len() < MOST && self.key.len() <= LONGEST {
+            self.by_cells.insert(self.key.as_slice().into(), *number);
+        }
+    }
+
+    #[cold]
+    fn of_new_label(&mut self, label: &str) -> Result<LogAction, LogErrorKind> {
+        self.limits.check(Limit::ActionLength, label.len())?;
+        let action = self.add(Action::from(&*normalise(label)))?;
+        if let LogAction::Numbered(number) = action && self.by_label.len() < MOST_LABELS {
+            self.by_label.insert(label.into(), number);
+        }
+        Ok(action)
+    }
+
+    /// The action of an event; `None` if its first action column is empty.
+    #[inline]
+    pub(crate) fn of_event(
+        &mut self,
+        wanted: &[Wanted],
+        cells: &[Cell<'_>],
+    ) -> Result<Option<LogAction>, LogErrorKind> {
+        let having = |role: Role| {
+            let columns = wanted.iter().zip(cells);
+            columns
+                .filter(move |(column, _)| column.role == role)
+                .map(|(_, cell)| cell)
+        };
+
+        let mut parts = having(Role::Action);
+        let name = match (parts.next(), parts.next()) {
+            (None, _) => return Ok(None),
+            (Some(first), _) if first.text.is_empty() => return Ok(None),
+            (Some(only), None) => self.of_label(&only.text)?,
+            _ => self.of_label(&joined(having(Role::Action)))?,
+        };
+
+        let mut positions = Positions::new();
+        let mut arguments = Views::new();
+        for (position, cell) in having(Role::Field).enumerate() {
+            if cell.is_present() {
+                positions.push(position);
+                arguments.push(cell.view());
+            }
+        }
+        if having(Role::Extra).next().is_some() {
+            return self
+                .add(Action::new(
+                    "",
+                    having(Role::Extra).map(|cell| cell.view().into_value()),
+                ))
+                .map(Some);
+        }
+        if arguments.is_empty() {
+            return Ok(Some(name));
+        }
+
+        let name = name.among(&self.actions);
+        let ways = match self.fields_of.get_mut(name) {
+            Some(ways) => ways,
+            None => {
+                self.limits.check(Limit::Actions, self.fields_of.len() + 1)?;
+                self.fields_of.entry(name.clone()).or_default()
+            }
+        };
+        let usual = match ways.iter().position(|way| way.positions.len() == positions.len()) {
+            Some(way) if ways[way].positions == positions => &ways[way],
+            Some(_) => return Err(LogErrorKind::AmbiguousFields(name.to_string())),
+            None => {
+                let head = Head::Name(name.to_string().as_str().into());
+                ways.push(Fields { positions, head });
+                &ways[ways.len() - 1]
+            }
+        };
+
+        // An action that is known is found without being built.
+        let term = Term::with_head(&usual.head, &arguments);
+        if let Some(position) = self.actions.number_of(&term) {
+            return Ok(Some(LogAction::Numbered(ActionIx::new(position))));
+        }
+        let action = term.build();
+        self.add(action).map(Some)
+    }
+
+    /// Takes in the actions of a file that was read apart, and gives what each of its numbers is here. If reading
+    /// it after the others might have given anything else, this changes nothing, and gives `None`.
+    pub(crate) fn absorb(&mut self, other: Actions) -> Option<Arc<[LogAction]>> {
+        let clash = |one: &Fields, other: &Fields| {
+            one.positions.len() == other.positions.len() && one != other
+        };
+        let has_other_fields = other.fields_of.iter().any(|(name, ways)| {
+            let mut own = self.fields_of.get(name).into_iter().flatten();
+            own.any(|own| ways.iter().any(|way| clash(own, way)))
+        });
+        let has_other_transition = other.transitions.iter().any(|(action, transition)| {
+            let own = self.transitions.get(action);
+            own.is_some_and(|own| !own.eq_ignore_ascii_case(transition))
+        });
+        let most = self.most_numbered.min(self.actions.len() + other.actions.len());
+        if has_other_fields || has_other_transition || most > self.limits.get(Limit::Actions) {
+            return None;
+        }
+
+        for (name, ways) in other.fields_of {
+            let own = self.fields_of.entry(name).or_default();
+            own.retain(|own| !ways.contains(own));
+            own.extend(ways);
+        }
+        self.transitions.extend(other.transitions);
+        self.spelled_words += other.spelled_words;
+        other.actions.iter().map(|action| self.add(action.clone()).ok()).collect()
+    }
+
+    /// Whether `action` has come with another transition than this one before.
+    #[inline]
+    pub(crate) fn has_other_transition(&mut self, action: &LogAction, transition: &str) -> bool {
+        let action = action.among(&self.actions);
+        if let Some(first) = self.transitions.get(action) {
+            return !first.eq_ignore_ascii_case(transition);
+        }
+
+        // Where actions are ever new, the transitions of one activity stand near each other.
+        if self.transitions.len() / 4 >= self.most_numbered {
+            self.transitions.clear();
+        }
+        self.transitions.insert(action.clone(), transition.into());
+        false
+    }
+
+    /// Pairs of plain actions that look like two spellings of one.
+    pub(crate) fn similar(&self) -> Vec<LogWarning> {
+        const MOST: usize = 5;
+        const MOST_COMPARED: usize = 1 << 18;
+        let mut warnings = Vec::new();
+        let mut seen: HashMap<String, &str> = HashMap::default();
+        for action in self.actions.iter().take(MOST_COMPARED) {
+            let (Some(name), []) = (action.name(), action.args()) else {
+                continue;
+            };
+            let is_word = name.chars().count() > 2 && name.starts_with(char::is_alphabetic);
+            if is_word && let Some(earlier) = seen.insert(skeleton(name), name) {
+                warnings.push(LogWarning::SimilarActions(
+                    earlier.to_owned(),
+                    name.to_owned(),
+                ));
+            }
+            if warnings.len() == MOST {
+                break;
+            }
+        }
+        warnings
+    }
+}
