@@ -45,7 +45,10 @@ pub(crate) fn for_warning(warning: &Warning) -> Option<String> {
         Warning::Log(LogWarning::DistinctActions(_)) => {
             "if times or ids are part of the names, pick the action out with --match or --action; `polyrun inspect` shows what was read"
         }
-        Warning::HistoryFull(_) => "with more memory to spare, give --limit history=N",
+        Warning::RunTooLong(_) => "with more memory to spare, give --limit run-length=N",
+        Warning::HistoryFull(_) | Warning::TracesNotKept(_) => {
+            "with more memory to spare, give --limit history=N"
+        }
         Warning::Log(LogWarning::CasesGivenUp(..)) => {
             "if some actions always end a case, name them with --end-at; or give --limit open-cases=N"
         }

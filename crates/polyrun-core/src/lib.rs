@@ -55,7 +55,7 @@ pub mod engine {
     pub use crate::digests::{Digests, Numbered};
     pub use crate::history::{Children, EventLines, NodeId, OriginIx, Origins, Path, Trie, leb128};
     pub use crate::pattern::{
-        Atom, AtomIndex, Bounds, Condition, Env, Expr, Lane, Matches, Occurrence, Pairs, Precision,
+        Atom, AtomIndex, Bound, Condition, Env, Expr, Lane, Matches, Occurrence, Pairs, Precision,
         Renaming, Slot, Var, are_equal, samples,
     };
     pub use crate::syntax::{

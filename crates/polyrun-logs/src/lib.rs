@@ -35,8 +35,8 @@ pub use warning::LogWarning;
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::cases::feed::{Batch, News, RunId};
     pub use crate::cases::case::PackedRun;
+    pub use crate::cases::feed::{Batch, News, RunId};
     pub use crate::events::actions::{ActionIx, LogAction};
     pub use crate::output::{Output, OutputReader};
 }

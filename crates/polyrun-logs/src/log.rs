@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use polyrun_core::{Action, ActionSet, Gap};
 
-use crate::events::actions::Actions;
 use crate::cases::case::PackedRun;
 use crate::error::LogError;
-use crate::files::Files;
+use crate::events::actions::Actions;
 use crate::events::layout::Layout;
+use crate::files::Files;
 use crate::options::{Holding, LogOptions};
 use crate::warning::LogWarning;
 

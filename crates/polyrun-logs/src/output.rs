@@ -10,12 +10,12 @@ use std::time::{Duration, Instant};
 
 use polyrun_core::{Action, Gap};
 
+use crate::bytes::input::Input;
 use crate::cases::case::{Case, PackedRun};
-use crate::events::columns::Grouping;
 use crate::cases::context::{Context, Reading};
 use crate::error::LogErrorKind;
+use crate::events::columns::Grouping;
 use crate::formats::{self, LineFormat};
-use crate::bytes::input::Input;
 use crate::log::LogRun;
 use crate::options::{Holding, LogOptions, Order};
 use crate::text::{decode_leniently, trim};
@@ -105,8 +105,13 @@ impl LineReader {
             line,
             1,
         )?;
-        let first = output.cases.so_far().find_map(|(_, case)| case.events.iter().next());
-        Ok(first.transpose()?.map(|(action, _)| shared.context.actions.take(action)))
+        let first = output
+            .cases
+            .so_far()
+            .find_map(|(_, case)| case.events.iter().next());
+        Ok(first
+            .transpose()?
+            .map(|(action, _)| shared.context.actions.take(action)))
     }
 }
 
@@ -259,7 +264,10 @@ impl OutputReader {
             let mut runs = Vec::new();
             for (name, case) in reading.cases.so_far() {
                 let name = case_name(reading, name, reading.cases.len());
-                if let Ok(run) = case.clone().finish((&reading.name, name), &reading.clock, &gaps) {
+                if let Ok(run) = case
+                    .clone()
+                    .finish((&reading.name, name), &reading.clock, &gaps)
+                {
                     add_runs(run, context, &mut runs);
                 }
             }
@@ -297,7 +305,11 @@ fn close_cases(
     let count = output.cases.len();
     if count == 0 {
         add_runs(
-            Case::new(1).finish((&output.name, case_name(output, "", 1)), &output.clock, gaps)?,
+            Case::new(1).finish(
+                (&output.name, case_name(output, "", 1)),
+                &output.clock,
+                gaps,
+            )?,
             context,
             runs,
         );
@@ -306,7 +318,11 @@ fn close_cases(
     let mut cases = std::mem::take(&mut output.cases).close();
     while let Some(((file, name), case)) = cases.take() {
         let name = case_name(output, name, count);
-        add_runs(case.finish((file, name), &output.clock, gaps)?, context, runs);
+        add_runs(
+            case.finish((file, name), &output.clock, gaps)?,
+            context,
+            runs,
+        );
     }
     Ok(())
 }

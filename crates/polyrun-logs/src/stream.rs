@@ -12,10 +12,10 @@ use std::time::Duration;
 use polyrun_core::Limit;
 
 use crate::bytes::Bytes;
-use crate::error::{LogError, LogErrorKind};
-use crate::cases::feed::{Batch, Feed};
-use crate::files::Files;
 use crate::bytes::follow::{Follower, Following};
+use crate::cases::feed::{Batch, Feed};
+use crate::error::{LogError, LogErrorKind};
+use crate::files::Files;
 use crate::options::{Holding, LogOptions};
 
 /// So many batches may wait, so that neither thread stops when the other is held up for a moment.

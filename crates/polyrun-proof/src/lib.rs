@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod assumption;
 mod certificate;
 mod checker;
 mod derivation;
@@ -14,9 +15,9 @@ mod prover;
 pub mod reference;
 mod retention;
 mod solver;
-mod story;
 
-pub use certificate::{Assumption, Certificate, Claim};
+pub use assumption::Assumption;
+pub use certificate::{Certificate, Claim};
 pub use derivation::{Derivation, Rule, Step};
 pub use error::{CertificateError, Fault, ProverError};
 pub use merge::{Merge, Position};
@@ -26,6 +27,6 @@ pub use prover::{OpenRun, Prover};
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::certificate::story::{Story, Use};
     pub use crate::outline::{Line, Stretch, elide, elide_around};
-    pub use crate::story::{Story, Use};
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use polyrun::logs::LogStream;
-use polyrun::{Limits, LiveVerifier, Notice, Report, Stop, Verifier, Warning, Watch};
+use polyrun::{Limits, LiveVerifier, Notice, Report, Stop, Verifier, Violation, Warning, Watch};
 
 use crate::args::{self, Policy};
 use crate::console::{fail, relay, warn};
@@ -14,13 +14,19 @@ use crate::output::{Outcome, Output, conclude, despite};
 use crate::signals::interrupt_flag;
 
 /// Prints each violation as it is found, and gives a flag that says whether any was.
-fn print_violations(live: &LiveVerifier, output: Output) -> Arc<AtomicBool> {
+///
+/// In JSON those lines take the place of the report. So the violations that are `known` from a stored history, which
+/// only the report would have, go before the first of them.
+fn print_violations(live: &LiveVerifier, known: Vec<Violation>, output: Output) -> Arc<AtomicBool> {
     let has_printed = Arc::new(AtomicBool::new(false));
     let flag = has_printed.clone();
     live.on_violation(move |violation| {
-        flag.store(true, Relaxed);
-        if let Err(failure) = output.print(format_args!("{violation}\n"), violation.brief()) {
-            fail(&failure);
+        let is_first = !flag.swap(true, Relaxed);
+        let earlier = known.iter().filter(|_| is_first && output == Output::Json);
+        for violation in earlier.chain([violation]) {
+            if let Err(failure) = output.print(format_args!("{violation}\n"), violation.brief()) {
+                fail(&failure);
+            }
         }
     });
     has_printed
@@ -80,11 +86,25 @@ pub(super) fn watch(
         }
     }
 
+    let violated = verifier
+        .properties()
+        .iter()
+        .filter(|property| property.verdict().is_violated());
+    let known: Vec<Violation> = violated
+        .map(|property| Violation::new(property.clone(), None))
+        .collect();
+    for violation in known.iter().filter(|_| args.keep_going) {
+        warn(format_args!(
+            "`{}` is violated before the first event",
+            violation.name()
+        ));
+    }
+
     // A report that comes at once has the violation in it.
     let live = verifier.share();
     let is_one_by_one =
         output == Output::Json || (args.keep_going && monitoring.proofs.drawing().is_none());
-    let has_printed = is_one_by_one.then(|| print_violations(&live, output));
+    let has_printed = is_one_by_one.then(|| print_violations(&live, known, output));
 
     let mut watch = Watch::new(stream).interrupted_by(interrupt_flag().map_err(Failure::Thread)?);
     if args.keep_going {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::view::View;
 use crate::text::{Style, write_joined};
 
 /// An argument of an action.
@@ -58,15 +57,6 @@ impl Value {
             Constructor::Term(name) if parts.is_empty() => Value::Text(name),
             constructor => Value::Compound(constructor, parts),
         }
-    }
-
-    /// The value that is spelled `text`: an integer, a boolean or else text. Specifications, labels,
-    /// models and logs all read their values this way.
-    ///
-    /// `12`, `12.0` and `1.2E+01` are one integer. Any other number keeps its digits as text, so
-    /// `007` is not `7`, and `1.10` is not `1.1`.
-    pub fn from_cell(text: &str) -> Self {
-        View::of_cell(text).into_value()
     }
 
     /// The constructor and the parts, if the value is compound.

@@ -194,6 +194,17 @@ pub(super) fn digest(head: &Head, args: &[Value]) -> u64 {
     hasher.finish()
 }
 
+impl Value {
+    /// The value that is spelled `text`: an integer, a boolean or else text. Specifications, labels,
+    /// models and logs all read their values this way.
+    ///
+    /// `12`, `12.0` and `1.2E+01` are one integer. Any other number keeps its digits as text, so
+    /// `007` is not `7`, and `1.10` is not `1.1`.
+    pub fn from_cell(text: &str) -> Self {
+        View::of_cell(text).into_value()
+    }
+}
+
 impl Action {
     /// The action `name(arguments…)`, which has at least one.
     #[doc(hidden)]

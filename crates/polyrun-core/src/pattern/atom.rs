@@ -3,10 +3,9 @@
 use std::fmt;
 
 use super::args::{Args, OnVariable, Pattern};
-use super::condition::Pairs;
 use super::env::{Env, Occurrence, Var};
 use super::error::DataError;
-use super::fit::Fit;
+use super::fit::{Fit, Pairs};
 use crate::action::{Action, Head, Value};
 use crate::text::Style;
 

@@ -4,64 +4,73 @@ use super::env::Var;
 use super::expr::Expr;
 use super::op::Op;
 
-/// Expressions that a variable is at least, and at most. None of them has that variable.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Bounds {
-    /// What it is at least.
-    pub lower: Vec<Expr>,
-    /// What it is at most.
-    pub upper: Vec<Expr>,
+/// What one part of a condition says of a variable. The expression does not have that variable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Bound {
+    /// The variable is at least this.
+    AtLeast(Expr),
+    /// It is at most this.
+    AtMost(Expr),
+    /// It has no value at all unless this holds.
+    Provided(Expr),
 }
 
-#[doc(hidden)]
-impl Expr {
-    /// The bounds on `var` that are plain from this condition.
-    pub fn bounds_on(&self, var: &Var) -> Bounds {
-        let mut bounds = Bounds::default();
-        self.add_bounds(var, true, &mut bounds);
-        bounds
+impl Bound {
+    /// Its expression.
+    pub fn expr(&self) -> &Expr {
+        let (Bound::AtLeast(expr) | Bound::AtMost(expr) | Bound::Provided(expr)) = self;
+        expr
     }
 
-    fn add_bounds(&self, var: &Var, truth: bool, bounds: &mut Bounds) {
-        if let Expr::Not(inner) = self {
-            return inner.add_bounds(var, !truth, bounds);
-        }
-        if self.connective() == Some(if truth { Op::And } else { Op::Or }) {
-            for operand in self.operands() {
-                operand.add_bounds(var, truth, bounds);
-            }
-            return;
-        }
+    /// The bounds on `var` that are plain from `condition`, in the order in which it evaluates them.
+    pub fn all_in(condition: &Expr, var: &Var) -> Vec<Bound> {
+        let mut bounds = Vec::new();
+        add_bounds(condition, true, var, &mut bounds);
+        bounds
+    }
+}
 
-        let Some((left, op, right)) = self.as_comparison() else {
-            return;
-        };
-        let Some(op) = (if truth { Some(op) } else { op.opposite() }) else {
-            return;
-        };
-        let is_var = |expr: &Expr| matches!(expr, Expr::Var(other) if other == var);
-        let (other, below, above) = match (is_var(left), is_var(right)) {
-            (true, _) if !right.has(&is_var) => (right, &mut bounds.upper, &mut bounds.lower),
-            (_, true) if !left.has(&is_var) => (left, &mut bounds.lower, &mut bounds.upper),
-            _ => return,
-        };
-
-        let next = |op: Op| Expr::binary(other.clone(), op, Expr::Constant(1.into()));
-        let (towards_below, towards_above) = if is_var(left) {
-            (Op::Sub, Op::Add)
-        } else {
-            (Op::Add, Op::Sub)
-        };
-        match op {
-            Op::Le => below.push(other.clone()),
-            Op::Lt => below.push(next(towards_below)),
-            Op::Ge => above.push(other.clone()),
-            Op::Gt => above.push(next(towards_above)),
-            Op::Eq => {
-                below.push(other.clone());
-                above.push(other.clone());
-            }
-            _ => {}
+/// Adds the bounds under which `condition` has this `truth`.
+fn add_bounds(condition: &Expr, truth: bool, var: &Var, bounds: &mut Vec<Bound>) {
+    let is_var = |expr: &Expr| matches!(expr, Expr::Var(other) if other == var);
+    if let Expr::Not(inner) = condition {
+        return add_bounds(inner, !truth, var, bounds);
+    }
+    if condition.connective() == Some(if truth { Op::And } else { Op::Or }) {
+        for operand in condition.operands() {
+            add_bounds(operand, truth, var, bounds);
         }
+        return;
+    }
+
+    let condition = if truth {
+        condition.clone()
+    } else {
+        condition.clone().negated()
+    };
+    if !condition.has(&is_var) {
+        return bounds.push(Bound::Provided(condition));
+    }
+    let Some((left, op, right)) = condition.as_comparison() else {
+        return;
+    };
+    let (other, is_var_first) = match (is_var(left), is_var(right)) {
+        (true, _) if !right.has(&is_var) => (right.clone(), true),
+        (_, true) if !left.has(&is_var) => (left.clone(), false),
+        _ => return,
+    };
+
+    let one = Expr::Constant(1.into());
+    match (op, is_var_first) {
+        (Op::Le, true) | (Op::Ge, false) => bounds.push(Bound::AtMost(other)),
+        (Op::Ge, true) | (Op::Le, false) => bounds.push(Bound::AtLeast(other)),
+        (Op::Lt, true) | (Op::Gt, false) => {
+            bounds.push(Bound::AtMost(Expr::binary(other, Op::Sub, one)))
+        }
+        (Op::Gt, true) | (Op::Lt, false) => {
+            bounds.push(Bound::AtLeast(Expr::binary(other, Op::Add, one)))
+        }
+        (Op::Eq, _) => bounds.extend([Bound::AtLeast(other.clone()), Bound::AtMost(other)]),
+        _ => {}
     }
 }

@@ -9,13 +9,11 @@ use smallvec::{SmallVec, smallvec};
 use super::env::Env;
 use super::error::DataError;
 use super::expr::Expr;
+use super::fit::Pairs;
 use super::matching::{MAX_MATCHES, orders_of_parts};
 use super::op::Op;
 use super::set::Set;
 use crate::action::{Action, Value};
-
-/// Values that are compared with each other. At least one of each pair is unseen.
-pub type Pairs = SmallVec<[(Value, Value); 2]>;
 
 /// The environments under which an action may match, each with what that takes.
 pub type Ways = SmallVec<[(Env, Condition); 1]>;

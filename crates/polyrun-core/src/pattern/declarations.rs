@@ -298,3 +298,17 @@ impl fmt::Display for Declarations {
         line(f, "checkpoint", &self.checkpoints.sets)
     }
 }
+
+impl Renaming {
+    /// [`rename`](Self::rename) for the observed graph, in which names are numbered anew after a checkpoint.
+    pub fn rename_since_checkpoint(
+        &mut self,
+        declarations: &Declarations,
+        action: &Action,
+    ) -> Option<Action> {
+        if !self.is_empty() && declarations.why_checkpoint(action).is_some() {
+            self.clear();
+        }
+        self.rename(declarations.fresh_patterns(), action)
+    }
+}

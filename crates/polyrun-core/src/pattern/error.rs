@@ -33,6 +33,9 @@ pub enum DataError {
     /// A computed value, or the number of ways in which one action matches, grew too large.
     #[error("a computed value, or the number of ways to match one action, is too large")]
     TooLarge,
+    /// This value stands after `in`.
+    #[error("type mismatch: `in` needs a tuple or a list, but was given `{0}`")]
+    NotACollection(Value),
 }
 
 crate::debug_as_display!(DataError);

@@ -1,7 +1,12 @@
 //! Equality in three values, since a fresh name has lost the value that it stood for.
 
+use smallvec::SmallVec;
+
 use super::error::DataError;
 use crate::action::Value;
+
+/// Values that are compared with each other. At least one of each pair is unseen.
+pub type Pairs = SmallVec<[(Value, Value); 2]>;
 
 /// How two things compare. The fit of a whole is the least fit of its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

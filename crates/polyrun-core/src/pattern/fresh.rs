@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use super::args::Pattern;
 use super::atom::Atom;
-use super::declarations::Declarations;
 use crate::action::{Action, Value};
 use crate::collections::{IndexSet, intern};
 
@@ -74,18 +73,6 @@ impl Renaming {
 
         let args = self.rename_all(&marks, action.args());
         Some(Action::from_parts(action.head().clone(), args))
-    }
-
-    /// [`rename`](Self::rename) for the observed graph, in which names are numbered anew after a checkpoint.
-    pub fn rename_since_checkpoint(
-        &mut self,
-        declarations: &Declarations,
-        action: &Action,
-    ) -> Option<Action> {
-        if !self.is_empty() && declarations.why_checkpoint(action).is_some() {
-            self.clear();
-        }
-        self.rename(declarations.fresh_patterns(), action)
     }
 
     /// Each of `marks` has a pattern for each of the first `values`.

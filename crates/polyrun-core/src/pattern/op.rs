@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use super::error::DataError;
 use super::fit::Fit;
-use crate::action::{Decimal, Value};
+use crate::action::{Constructor, Decimal, Value};
 
 /// A binary operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,6 +39,8 @@ pub enum Op {
     Mod,
     /// `contains`: whether the right text is a part of the left.
     Contains,
+    /// `in`: whether the left value is a member of the right, a tuple or a list.
+    In,
 }
 
 impl Op {
@@ -61,13 +63,14 @@ impl Op {
         ("div", Op::Div),
         ("mod", Op::Mod),
         ("contains", Op::Contains),
+        ("in", Op::In),
     ];
 
     pub(crate) fn precedence(self) -> u8 {
         match self {
             Op::Or => 1,
             Op::And => 2,
-            Op::Eq | Op::Ne | Op::Le | Op::Ge | Op::Lt | Op::Gt | Op::Contains => 3,
+            Op::Eq | Op::Ne | Op::Le | Op::Ge | Op::Lt | Op::Gt | Op::Contains | Op::In => 3,
             Op::Add | Op::Sub => 4,
             Op::Mul | Op::Div | Op::Mod => 5,
         }
@@ -111,6 +114,14 @@ impl Op {
             Op::Div => self.compute(left, right, i64::checked_div_euclid),
             Op::Mod => self.compute(left, right, i64::checked_rem_euclid),
             Op::Contains => Ok(Value::Bool(self.text(left)?.contains(&*self.text(right)?))),
+            Op::In => match right {
+                Value::Compound(Constructor::Tuple | Constructor::List, members) => {
+                    let fits = members.iter().map(|member| Fit::of(left, member));
+                    fits.max().unwrap_or(Fit::No).decide().map(Value::Bool)
+                }
+                fresh if fresh.is_fresh() => Err(DataError::FreshArithmetic(self.symbol())),
+                other => Err(DataError::NotACollection(other.clone())),
+            },
         }
     }
 

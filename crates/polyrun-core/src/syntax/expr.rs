@@ -5,6 +5,7 @@ use super::diagnostic::Span;
 use super::error::SyntaxErrorKind;
 use super::reader::{Dialect, Reader, Word};
 use super::scope::Meaning;
+use super::sort::sort_of_values;
 use crate::action::{Constructor, Value};
 use crate::pattern::{Expr, Op};
 use crate::text::is_name;
@@ -65,6 +66,7 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         let start = self.cursor.offset();
 
         let mut left = self.operand()?;
+        let mut memberships = 0;
         loop {
             if let Some((_, op)) = self.peek_operator()
                 && op.precedence() > context
@@ -74,14 +76,35 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
                 && !matches!(left, Expr::In(..))
                 && self.at_in()?
             {
-                left = Expr::In(Box::new(left), self.sort()?);
+                // Each `in` puts all that stands before it one level deeper.
+                self.cursor.descend()?;
+                memberships += 1;
+                left = self.membership(left)?;
             } else {
                 break;
             }
         }
 
-        self.cursor.ascend();
+        for _ in 0..=memberships {
+            self.cursor.ascend();
+        }
         Ok(left)
+    }
+
+    /// Reads what follows `member in`: a sort, or a value that has members.
+    fn membership(&mut self, member: Expr) -> Parsed<Expr, K> {
+        let is_sort = |name: &&str| matches!(self.scope.meaning(name), Meaning::Constant);
+        if self.cursor.peek_name().as_ref().is_some_and(is_sort) {
+            return Ok(Expr::In(Box::new(member), self.sort()?));
+        }
+
+        let whole = self.operand()?;
+        if let Expr::Compound(Constructor::Tuple, members) = &whole
+            && let Some(sort) = sort_of_values(members)
+        {
+            return Ok(Expr::In(Box::new(member), sort));
+        }
+        Ok(Expr::binary(member, Op::In, whole))
     }
 
     /// Reads `in` if it is next. In mCRL2 it would look into a container.
@@ -129,7 +152,7 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     fn peek_operator(&mut self) -> Option<(&'static str, Op)> {
         let (spelling, op) = *Op::SPELLINGS
             .iter()
-            .find(|(spelling, _)| self.cursor.at(spelling))?;
+            .find(|(spelling, op)| *op != Op::In && self.cursor.at(spelling))?;
         if self.dialect == Dialect::Mcrl2
             && ["/", "<|", "++"].iter().any(|token| self.cursor.at(token))
         {

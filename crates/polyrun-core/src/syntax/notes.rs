@@ -43,6 +43,11 @@ pub enum Suspicion {
     /// This label starts like a term that the property names, but is plain text.
     #[error("`{:.200}` is not a term, so this pattern does not match it; a value that is no name or number needs quotes", Printable(.0).to_string())]
     AlmostTerm(Action),
+    /// No values have been given for the sort of this name.
+    #[error(
+        "nothing defines the sort `{0}`, so every value is in it; a sort can be written as its values, as in `{{a, b}}`"
+    )]
+    UndefinedSort(String),
 }
 
 /// An action or a pattern in a property.
@@ -169,6 +174,13 @@ impl Notes {
         }
         found.sort_by_key(|(_, span)| span.range().start);
         found
+    }
+
+    /// Takes in that the sort with this `name` has been given its values.
+    pub fn define_sort(&mut self, name: &str) {
+        self.suspicions.retain(
+            |(suspicion, _)| !matches!(suspicion, Suspicion::UndefinedSort(sort) if sort == name),
+        );
     }
 
     /// Takes in what a definition that the property uses has named.

@@ -4,12 +4,25 @@ use std::collections::BTreeSet;
 
 use super::cursor::Parsed;
 use super::error::SyntaxErrorKind;
-use super::notes::SortedPlace;
+use super::notes::{SortedPlace, Suspicion};
 use super::reader::{Dialect, Reader};
 use crate::pattern::{Atom, Env, Expr, Sort, Var};
 
 /// The sorts of mCRL2 whose values we cannot work with.
 const REFUSED: [&str; 7] = ["List", "Set", "Bag", "FSet", "FBag", "Real", "struct"];
+
+/// The sort of just these `members`, if there are some, and they are all constants.
+pub(super) fn sort_of_values(members: &[Expr]) -> Option<Sort> {
+    let constant = |member: &Expr| {
+        let has_variable = member.has(&|part| matches!(part, Expr::Var(_)));
+        member
+            .evaluate(&Env::default())
+            .ok()
+            .filter(|_| !has_variable)
+    };
+    let values: BTreeSet<_> = members.iter().map(constant).collect::<Option<_>>()?;
+    (!values.is_empty()).then(|| Sort::Values(values.into()))
+}
 
 impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
     /// Reads the name of a sort, or its values in braces.
@@ -22,6 +35,11 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         }
 
         let sort = Sort::of_name(self.cursor.name("a sort")?);
+        if let Sort::Named(name) = &sort {
+            let span = self.cursor.span_from(start);
+            self.notes
+                .suspect(Suspicion::UndefinedSort(name.to_string()), span);
+        }
         if self.cursor.eat("->") {
             return Err(self
                 .cursor
@@ -32,21 +50,9 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
 
     fn values_of_sort(&mut self, start: usize) -> Parsed<Sort, K> {
         let members = self.expressions("}")?;
-        let constant = |member: &Expr| {
-            let has_variable = member.has(&|part| matches!(part, Expr::Var(_)));
-            member
-                .evaluate(&Env::default())
-                .ok()
-                .filter(|_| !has_variable)
-        };
-
-        match members
-            .iter()
-            .map(constant)
-            .collect::<Option<BTreeSet<_>>>()
-        {
-            Some(values) if !values.is_empty() => Ok(Sort::Values(values.into())),
-            _ => {
+        match sort_of_values(&members) {
+            Some(sort) => Ok(sort),
+            None => {
                 self.cursor.rewind(start);
                 Err(self.cursor.expected("at least one value, and no variable"))
             }

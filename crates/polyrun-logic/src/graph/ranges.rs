@@ -13,7 +13,7 @@
 
 use std::sync::Arc;
 
-use polyrun_core::engine::{Bounds, Env, Expr, IndexSet, Occurrence, Slot, Var};
+use polyrun_core::engine::{Bound, Env, Expr, IndexSet, Occurrence, Slot, Var};
 use polyrun_core::tree::{Set, Sort};
 use polyrun_core::{DataError, Limit, Limits, Value};
 use smallvec::{SmallVec, smallvec};
@@ -39,7 +39,7 @@ pub enum Range {
     /// Each value of its sort.
     Finite,
     /// Each integer of its sort within these bounds.
-    Bounded(Bounds),
+    Bounded(Vec<Bound>),
 }
 
 impl Quantified {
@@ -220,8 +220,10 @@ impl Following<'_> {
             Node::Quantified(inner, _) => {
                 after.retain(|slot| *slot != inner.variable().slot());
                 if let Range::Bounded(bounds) = &inner.range {
-                    let mut all = bounds.lower.iter().chain(&bounds.upper);
-                    self.is_needed_at_once |= all.any(|bound| bound.has(&is_holder));
+                    let mut all = bounds
+                        .iter()
+                        .filter(|bound| !matches!(bound, Bound::Provided(_)));
+                    self.is_needed_at_once |= all.any(|bound| bound.expr().has(&is_holder));
                 }
             }
         }
@@ -296,11 +298,14 @@ impl Graph {
     }
 
     /// The bounds of an integer variable, from the `val`s at the start of its `body`.
-    fn bounds_of(&self, head: &Quantification, sort: &Sort, mut body: NodeIx) -> Option<Bounds> {
-        let mut bounds = Bounds::default();
-        bounds
-            .lower
-            .extend(sort.least().map(|least| Expr::Constant(least.into())));
+    fn bounds_of(
+        &self,
+        head: &Quantification,
+        sort: &Sort,
+        mut body: NodeIx,
+    ) -> Option<Vec<Bound>> {
+        let least = sort.least().map(|least| Expr::Constant(least.into()));
+        let mut bounds = Vec::from_iter(least.map(Bound::AtLeast));
 
         let mut inner: Vec<&Var> = Vec::new();
         loop {
@@ -320,15 +325,21 @@ impl Graph {
                 _ => break,
             };
 
-            let is_known = |bound: &Expr| {
-                !bound.has(&|part| matches!(part, Expr::Var(var) if inner.contains(&var)))
+            let is_known = |bound: &Bound| {
+                !bound
+                    .expr()
+                    .has(&|part| matches!(part, Expr::Var(var) if inner.contains(&var)))
             };
-            let own = condition.bounds_on(&head.variable);
-            bounds.lower.extend(own.lower.into_iter().filter(is_known));
-            bounds.upper.extend(own.upper.into_iter().filter(is_known));
+            let own = Bound::all_in(&condition, &head.variable);
+            bounds.extend(own.into_iter().filter(is_known));
             body = next;
         }
-        (!bounds.lower.is_empty() && !bounds.upper.is_empty()).then_some(bounds)
+
+        let has_lower = bounds
+            .iter()
+            .any(|bound| matches!(bound, Bound::AtLeast(_)));
+        let has_upper = bounds.iter().any(|bound| matches!(bound, Bound::AtMost(_)));
+        (has_lower && has_upper).then_some(bounds)
     }
 
     /// If `node` is `val(guard)` or `val(guard) && f`: the guard, and where to look for more.
@@ -386,24 +397,47 @@ impl Graph {
             }
         };
 
-        let integer = |bound: &Expr| match bound.evaluate(env) {
-            Ok(Value::Int(number)) => Ok(number),
-            Ok(other) => Err(self.error(DataError::NotAnInteger("forall", other), node)),
-            Err(error) => Err(self.error(error, node)),
-        };
-        let mut least = i64::MIN;
-        for bound in &bounds.lower {
-            least = least.max(integer(bound)?);
-        }
-        let mut most = i64::MAX;
-        for bound in &bounds.upper {
-            most = most.min(integer(bound)?);
-        }
-
+        let (least, most) =
+            integers_within(bounds, env, limits).map_err(|error| self.error(error, node))?;
         let count = usize::try_from(most.saturating_sub(least).max(0)).unwrap_or(usize::MAX);
         limits
             .check(Limit::Obligations, count)
             .map_err(|error| self.error(error, node))?;
         Ok(Some((least..=most).map(Value::Int).collect()))
     }
+}
+
+/// The least and the greatest integer that `bounds` allow under `env`.
+///
+/// A guard stops at its first part that is false, as in `y != 0 && n < 6 / y`. So a bound that cannot be computed is
+/// no error if those before it leave few values: the guard is tried on each, and fails where it comes to that part.
+fn integers_within(bounds: &[Bound], env: &Env, limits: &Limits) -> Result<(i64, i64), DataError> {
+    let integer = |bound: &Expr| match bound.evaluate(env)? {
+        Value::Int(number) => Ok(number),
+        other => Err(DataError::NotAnInteger("forall", other)),
+    };
+
+    let (mut least, mut most) = (i64::MIN, i64::MAX);
+    for bound in bounds {
+        let outcome = match bound {
+            Bound::AtLeast(expr) => integer(expr).map(|number| least = least.max(number)),
+            Bound::AtMost(expr) => integer(expr).map(|number| most = most.min(number)),
+            Bound::Provided(expr) if !expr.closed(env).has_unseen() => match expr.holds(env) {
+                Ok(false) => return Ok((1, 0)),
+                outcome => outcome.map(drop),
+            },
+            // A condition on an outer variable that has no value yet waits in the guard.
+            Bound::Provided(_) => Ok(()),
+        };
+
+        if let Err(error) = outcome {
+            let are_few = most.saturating_sub(least) < limits.get(Limit::Obligations) as i64;
+            return if are_few {
+                Ok((least, most))
+            } else {
+                Err(error)
+            };
+        }
+    }
+    Ok((least, most))
 }

@@ -71,6 +71,16 @@ impl Valuations {
         self.is_alike(other) && self.excluded_beyond(other).next().is_none()
     }
 
+    /// The same, also where `other` has postponed more guards.
+    pub fn subsumes(&self, other: &Valuations) -> bool {
+        // Mostly the guards of one are the first of the other, which spares the search.
+        let theirs = other.postponed();
+        let mut ours = self.postponed().iter().enumerate();
+        (&self.env, self.shared()) == (&other.env, other.shared())
+            && ours.all(|(position, own)| theirs.get(position) == Some(own) || theirs.contains(own))
+            && self.excluded_beyond(other).next().is_none()
+    }
+
     /// Keeps only the valuations that `other`, which is alike, has too.
     pub fn intersect(&mut self, other: &Valuations) {
         let beyond = other

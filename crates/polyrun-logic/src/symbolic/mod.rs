@@ -32,7 +32,7 @@ use std::hash::{Hash, Hasher};
 
 use polyrun_core::engine::{Condition, Env, Expr};
 use polyrun_core::tree::Op;
-use polyrun_core::{Action, DataError, Limits, Value};
+use polyrun_core::{Action, DataError, Limit, Limits, Value};
 use smallvec::{SmallVec, smallvec};
 
 use crate::LogicError;
@@ -144,6 +144,18 @@ impl Valuations {
         for postponed in self.postponed() {
             postponed.hash(state);
         }
+    }
+
+    /// The digests under which to look for valuations that may [subsume](Self::subsumes) these, given a `state` that
+    /// has hashed all else. The last is the one under which these are to be found.
+    pub fn digests(&self, mut state: impl Hasher + Clone) -> impl Iterator<Item = u64> {
+        (&self.env, self.shared()).hash(&mut state);
+        let latest = [None].into_iter().chain(self.postponed().iter().map(Some));
+        latest.map(move |postponed| {
+            let mut state = state.clone();
+            postponed.hash(&mut state);
+            state.finish()
+        })
     }
 
     /// As much of them as [`is_alike`](Self::is_alike) compares. It is of no other use.
@@ -398,12 +410,14 @@ impl Graph {
         Solver::new(self, node).solve(valuations, &fails)
     }
 
-    /// The valuations for the body of the quantifier `node`.
+    /// The valuations for the body of the quantifier `node`. Each adds to the `work` of the caller's search, since
+    /// nested quantifiers multiply.
     pub fn instantiate(
         &self,
         node: NodeIx,
         mut valuations: Valuations,
         limits: &Limits,
+        work: &mut usize,
     ) -> Result<Branches, LogicError> {
         let Node::Quantified(quantified, _) = self.node(node) else {
             unreachable!("only a quantifier has instances")
@@ -422,6 +436,11 @@ impl Graph {
                 vec![unknown]
             }
         };
+
+        *work += values.len();
+        limits
+            .check(Limit::Work, *work)
+            .map_err(|error| self.error(error, node))?;
 
         let copies = std::iter::repeat_n(valuations, values.len());
         let instances = values.into_iter().zip(copies).map(|(value, mut instance)| {

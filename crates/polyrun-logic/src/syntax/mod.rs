@@ -1,9 +1,7 @@
 //! Formulas as they are written, with negation pushed inward.
 
-mod definition;
 mod inward;
 mod print;
-mod quantifier;
 mod rewrite;
 mod sorts;
 mod tree;
@@ -17,10 +15,11 @@ use polyrun_core::{Diagnostic, Limits, Span};
 
 use crate::error::{LogicError, LogicErrorKind};
 
-pub use definition::Application;
-pub(crate) use definition::Definition;
-pub use quantifier::{Quantification, Quantifier};
-pub use tree::{Binder, Fixpoint, Form, Junction, Modality, Regex, Tree};
+pub(crate) use tree::Definition;
+pub use tree::{
+    Application, Binder, Fixpoint, Form, Junction, Modality, Quantification, Quantifier, Regex,
+    Tree,
+};
 
 /// A formula of recHML.
 ///

@@ -59,14 +59,18 @@ impl Formula {
         }
 
         let given = Sort::Values(Arc::new(values.clone()));
-        self.rewritten(|tree| {
+        let mut formula = self.rewritten(|tree| {
             tree.forget_name();
             tree.change_own_sorts(&mut |sort| {
                 if matches!(sort, Sort::Named(own) if **own == *name) {
                     *sort = given.clone();
                 }
             });
-        })
+        });
+        if let Some(notes) = &mut formula.notes {
+            Arc::make_mut(notes).define_sort(name);
+        }
+        formula
     }
 
     /// For each sort whose values have not been given: those that the labels of `lts` show where its

@@ -5,8 +5,8 @@ use std::io::{BufRead, Read};
 
 use polyrun_core::{Limit, Limits};
 
-use crate::error::{LogError, LogErrorKind};
 use crate::bytes::input::Input;
+use crate::error::{LogError, LogErrorKind};
 use crate::text::normalise;
 use crate::warning::LogWarning;
 

@@ -9,8 +9,8 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::bytes::Bytes;
 use crate::bytes::compression::{Compression, foreign};
-use crate::error::LogErrorKind;
 use crate::bytes::pump::pumped;
+use crate::error::LogErrorKind;
 
 /// Appends what `source` has ready, up to `most` bytes, and says how many; 0 only at its end.
 pub(crate) fn read_some(

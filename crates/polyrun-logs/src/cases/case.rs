@@ -75,7 +75,8 @@ impl Case {
     ) -> Result<PackedRun, LogErrorKind> {
         let name = shown(name);
         if self.timeline.has_keys() {
-            let (actions, lines): (Vec<_>, Vec<_>) = self.events.iter().collect::<Result<_, _>>()?;
+            let (actions, lines): (Vec<_>, Vec<_>) =
+                self.events.iter().collect::<Result<_, _>>()?;
             self.events = Events::new(self.events.line);
             for position in self.timeline.sort(&actions, clock, &name)? {
                 self.events.push(&actions[position], lines[position]);
@@ -124,12 +125,14 @@ impl PackedRun {
     /// Each action with its line. That fails only if a temporary file cannot be read again.
     #[inline]
     pub fn events(&self) -> impl Iterator<Item = Result<(LogAction, u64), LogError>> + '_ {
-        self.events.iter().map(|event| match (event, &self.renumbering) {
-            (Ok((LogAction::Numbered(number), line)), Some(numbers)) => {
-                Ok((numbers[number.index()].clone(), line))
-            }
-            (event, _) => event.map_err(|cause| LogError::new(&self.file, None, cause)),
-        })
+        self.events
+            .iter()
+            .map(|event| match (event, &self.renumbering) {
+                (Ok((LogAction::Numbered(number), line)), Some(numbers)) => {
+                    Ok((numbers[number.index()].clone(), line))
+                }
+                (event, _) => event.map_err(|cause| LogError::new(&self.file, None, cause)),
+            })
     }
 
     pub(crate) fn has_end(&self) -> bool {
@@ -141,7 +144,11 @@ impl PackedRun {
     }
 
     /// The runs that it is made of, if each of `ends` makes one whole.
-    pub(crate) fn split(self, ends: &ActionSet, actions: &Actions) -> Result<Vec<PackedRun>, LogError> {
+    pub(crate) fn split(
+        self,
+        ends: &ActionSet,
+        actions: &Actions,
+    ) -> Result<Vec<PackedRun>, LogError> {
         let restarted = Gap::new(self.file.clone(), GapKind::Restarted(ends.to_string()));
         let mut parts = vec![self.part(0, self.events.line)];
         let mut has_ended = false;
@@ -177,7 +184,11 @@ impl PackedRun {
             renumbering: None,
             file: self.file.clone(),
             case: self.case.clone(),
-            gaps: self.gaps.iter().map(|gap| gap.after_dropping(passed)).collect(),
+            gaps: self
+                .gaps
+                .iter()
+                .map(|gap| gap.after_dropping(passed))
+                .collect(),
             is_broken_off: self.is_broken_off,
         }
     }

@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use polyrun_core::{Gap, GapKind, Limit};
 
-use crate::events::actions::{Actions, Cell, LogAction};
 use crate::cases::case::{Case, Event, PART_SEPARATOR};
-use crate::events::columns::{Columns, Grouping, Strictness};
-use crate::error::{LogError, LogErrorKind};
 use crate::cases::feed::Feed;
-use crate::events::layout::Layout;
 use crate::cases::omissions::Omissions;
 use crate::cases::open::Cases;
-use crate::options::LogOptions;
 use crate::cases::order::{Clock, Time};
+use crate::error::{LogError, LogErrorKind};
+use crate::events::actions::{Actions, Cell, LogAction};
+use crate::events::columns::{Columns, Grouping, Strictness};
+use crate::events::layout::Layout;
+use crate::options::LogOptions;
 use crate::text::normalise;
 use crate::warning::LogWarning;
 
@@ -258,13 +258,7 @@ impl Context {
         let file = &mut self.file;
         file.has_events = true;
         if let Some(feed) = &mut self.feed {
-            return feed.add_event(
-                name,
-                self.actions.take(action),
-                time,
-                &mut file.clock,
-                line,
-            );
+            return feed.add_event(name, self.actions.take(action), time, &mut file.clock, line);
         }
         file.cases.push(
             (&file.name, name),
@@ -276,8 +270,17 @@ impl Context {
 
     /// Adds an action without a time to a run whose events stand together.
     #[inline]
-    pub(crate) fn add_action(&mut self, run: &mut Case, action: LogAction, line: u64) -> Result<(), LogErrorKind> {
-        let event = Event { action, time: Time::NONE, line };
+    pub(crate) fn add_action(
+        &mut self,
+        run: &mut Case,
+        action: LogAction,
+        line: u64,
+    ) -> Result<(), LogErrorKind> {
+        let event = Event {
+            action,
+            time: Time::NONE,
+            line,
+        };
         run.push("", event, &mut self.file.clock, &self.options.limits)
     }
 

@@ -82,7 +82,11 @@ impl Cases {
         }
         self.names.push(name);
 
-        if !self.files.last().is_some_and(|(_, last)| Arc::ptr_eq(last, file)) {
+        if !self
+            .files
+            .last()
+            .is_some_and(|(_, last)| Arc::ptr_eq(last, file))
+        {
             self.files.push((position, file.clone()));
         }
         if position.is_multiple_of(BLOCK) {

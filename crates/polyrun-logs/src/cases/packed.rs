@@ -142,7 +142,8 @@ impl Events {
             Box::new(Spilled { spool, chunks })
         });
         spilled.chunks.push((offset, self.bytes.len()));
-        self.bytes.drain(..self.bytes.len() - self.last_action as usize);
+        self.bytes
+            .drain(..self.bytes.len() - self.last_action as usize);
         Ok(())
     }
 
@@ -158,7 +159,9 @@ impl Events {
 
         (0..self.length).map(move |_| {
             if position == chunk.len() {
-                let next = chunks.next().unwrap_or(Ok(Cow::Borrowed(&self.bytes[..])))?;
+                let next = chunks
+                    .next()
+                    .unwrap_or(Ok(Cow::Borrowed(&self.bytes[..])))?;
                 // Each chunk but the first starts with a copy of the action that ends the one before.
                 let mut rest = &next[..];
                 if !chunk.is_empty() {
@@ -213,7 +216,9 @@ fn write_action(bytes: &mut Bytes, action: &Action) {
 #[inline]
 fn write_value(bytes: &mut Bytes, value: &Value) {
     match value {
-        Value::Int(number @ 0..0x1000_0000_0000_0000) => write(bytes, (*number as u64) << 2 | SMALL),
+        Value::Int(number @ 0..0x1000_0000_0000_0000) => {
+            write(bytes, (*number as u64) << 2 | SMALL)
+        }
         Value::Int(number) => {
             write(bytes, LARGE);
             write(bytes, number.cast_unsigned());
@@ -244,7 +249,8 @@ fn read_spelled(code: u64, bytes: &mut &[u8]) -> Action {
 #[inline]
 fn read_text<'a>(header: u64, bytes: &mut &'a [u8]) -> &'a str {
     let text = bytes.split_off(..(header >> 2) as usize);
-    text.and_then(|text| str::from_utf8(text).ok()).expect("these bytes were written from a text")
+    text.and_then(|text| str::from_utf8(text).ok())
+        .expect("these bytes were written from a text")
 }
 
 #[inline]

@@ -9,8 +9,8 @@ use polyrun_core::tree::Head;
 use polyrun_core::{Action, Limit, Limits, Value, index_type};
 use smallvec::SmallVec;
 
-use crate::events::columns::{Role, Wanted};
 use crate::error::LogErrorKind;
+use crate::events::columns::{Role, Wanted};
 use crate::options::{Holding, LogOptions};
 use crate::text::{normalise, skeleton, trim};
 use crate::warning::LogWarning;
@@ -171,7 +171,10 @@ impl Actions {
 
     /// At most how many distinct actions have no arguments.
     pub(crate) fn words(&self) -> u64 {
-        let numbered = self.actions.iter().filter(|action| action.args().is_empty());
+        let numbered = self
+            .actions
+            .iter()
+            .filter(|action| action.args().is_empty());
         numbered.count() as u64 + self.spelled_words
     }
 
@@ -209,14 +212,20 @@ impl Actions {
             self.key.push(u8::MAX);
             self.key.extend_from_slice(cell.as_bytes());
         }
-        self.by_cells.get(self.key.as_slice()).copied().map(LogAction::Numbered)
+        self.by_cells
+            .get(self.key.as_slice())
+            .copied()
+            .map(LogAction::Numbered)
     }
 
     /// Notes what has come of the cells that were last asked about.
     pub(crate) fn remember_cells(&mut self, action: &LogAction) {
         const MOST: usize = 1 << 16;
         const LONGEST: usize = 256;
-        if let LogAction::Numbered(number) = action && self.by_cells.len() < MOST && self.key.len() <= LONGEST {
+        if let LogAction::Numbered(number) = action
+            && self.by_cells.len() < MOST
+            && self.key.len() <= LONGEST
+        {
             self.by_cells.insert(self.key.as_slice().into(), *number);
         }
     }
@@ -225,7 +234,9 @@ impl Actions {
     fn of_new_label(&mut self, label: &str) -> Result<LogAction, LogErrorKind> {
         self.limits.check(Limit::ActionLength, label.len())?;
         let action = self.add(Action::from(&*normalise(label)))?;
-        if let LogAction::Numbered(number) = action && self.by_label.len() < MOST_LABELS {
+        if let LogAction::Numbered(number) = action
+            && self.by_label.len() < MOST_LABELS
+        {
             self.by_label.insert(label.into(), number);
         }
         Ok(action)
@@ -277,11 +288,15 @@ impl Actions {
         let ways = match self.fields_of.get_mut(name) {
             Some(ways) => ways,
             None => {
-                self.limits.check(Limit::Actions, self.fields_of.len() + 1)?;
+                self.limits
+                    .check(Limit::Actions, self.fields_of.len() + 1)?;
                 self.fields_of.entry(name.clone()).or_default()
             }
         };
-        let usual = match ways.iter().position(|way| way.positions.len() == positions.len()) {
+        let usual = match ways
+            .iter()
+            .position(|way| way.positions.len() == positions.len())
+        {
             Some(way) if ways[way].positions == positions => &ways[way],
             Some(_) => return Err(LogErrorKind::AmbiguousFields(name.to_string())),
             None => {
@@ -314,7 +329,9 @@ impl Actions {
             let own = self.transitions.get(action);
             own.is_some_and(|own| !own.eq_ignore_ascii_case(transition))
         });
-        let most = self.most_numbered.min(self.actions.len() + other.actions.len());
+        let most = self
+            .most_numbered
+            .min(self.actions.len() + other.actions.len());
         if has_other_fields || has_other_transition || most > self.limits.get(Limit::Actions) {
             return None;
         }
@@ -326,7 +343,11 @@ impl Actions {
         }
         self.transitions.extend(other.transitions);
         self.spelled_words += other.spelled_words;
-        other.actions.iter().map(|action| self.add(action.clone()).ok()).collect()
+        other
+            .actions
+            .iter()
+            .map(|action| self.add(action.clone()).ok())
+            .collect()
     }
 
     /// Whether `action` has come with another transition than this one before.

@@ -57,7 +57,5 @@ fn start(path: &Path, options: &LogOptions, read: Read) -> Option<JoinHandle<Opt
 
     let path = path.to_owned();
     let options = options.clone().threads(1);
-    Builder::new()
-        .spawn(move || read(&path, options))
-        .ok()
+    Builder::new().spawn(move || read(&path, options)).ok()
 }

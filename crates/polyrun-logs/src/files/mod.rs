@@ -18,21 +18,21 @@ use std::sync::Arc;
 use polyrun_core::engine::HashSet;
 use polyrun_core::{Gap, GapKind};
 
-use apart::{ReadApart, Readers};
-use crate::cases::case::{PackedRun, shown};
-use crate::events::columns::Grouping;
-use crate::cases::context::{Context, Reading};
 use crate::bytes::Bytes;
 use crate::bytes::encoding::{Counted, unpacked_ahead};
+use crate::bytes::input::Input;
+use crate::cases::case::{PackedRun, shown};
+use crate::cases::context::{Context, Reading};
+use crate::cases::omissions::Omissions;
 use crate::error::{LogError, LogErrorKind};
 use crate::events::actions::LogAction;
-use crate::formats::{self, Source};
-use crate::bytes::input::Input;
+use crate::events::columns::Grouping;
 use crate::events::layout::Layout;
-use crate::cases::omissions::Omissions;
+use crate::formats::{self, Source};
 use crate::options::LogOptions;
-use ready::Ready;
 use crate::warning::LogWarning;
+use apart::{ReadApart, Readers};
+use ready::Ready;
 
 type Opened<'a> = Box<dyn Source + Send + 'a>;
 
@@ -179,7 +179,8 @@ impl<'a> Files<'a> {
             self.renumbering = Some(numbers);
             return self.end_file();
         }
-        self.start_path(path).inspect_err(|error| self.keep_starts(error.kind(), 1))
+        self.start_path(path)
+            .inspect_err(|error| self.keep_starts(error.kind(), 1))
     }
 
     pub(crate) fn next_run(&mut self) -> Result<Option<PackedRun>, LogError> {
@@ -244,7 +245,9 @@ impl<'a> Files<'a> {
         let outcome = if let Some(source) = self.source.take() {
             self.read(source)
         } else {
-            let apart = self.readers.next(&self.paths, &self.context.options, Files::read_apart);
+            let apart = self
+                .readers
+                .next(&self.paths, &self.context.options, Files::read_apart);
             let Some(path) = self.paths.pop_front() else {
                 return false;
             };
@@ -273,7 +276,11 @@ impl<'a> Files<'a> {
 
         if let Ok(Some((name, case))) = outcome {
             let gaps = self.gaps_so_far();
-            let run = case.finish_or_locate((&self.context.file.name, &name), &self.context.file.clock, &gaps)?;
+            let run = case.finish_or_locate(
+                (&self.context.file.name, &name),
+                &self.context.file.clock,
+                &gaps,
+            )?;
             match missing {
                 Some(kind) if self.context.has_waited_too_long(self.unsettled.len()) => {
                     return Err(LogError::new(&self.context.file.name, None, kind));
@@ -316,8 +323,11 @@ impl<'a> Files<'a> {
             if let (Some((name, case)), Some(gaps)) = (
                 source.unfinished_run(),
                 self.context.gaps_after_failure(&kind, line),
-            ) && let Ok(run) = case.finish((&self.context.file.name, &name), &self.context.file.clock, &gaps.into())
-            {
+            ) && let Ok(run) = case.finish(
+                (&self.context.file.name, &name),
+                &self.context.file.clock,
+                &gaps.into(),
+            ) {
                 self.note_name(&name);
                 self.ready.push(PackedRun {
                     is_broken_off: true,
@@ -371,8 +381,12 @@ impl<'a> Files<'a> {
         for name in cases.names() {
             self.note_name(name);
         }
-        self.ready
-            .push_cases(cases, &self.context.file.clock, gaps, (self.renumbering.take(), is_broken_off));
+        self.ready.push_cases(
+            cases,
+            &self.context.file.clock,
+            gaps,
+            (self.renumbering.take(), is_broken_off),
+        );
     }
 
     /// Notes the name of a case, if another file could have it too.

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use polyrun_core::Gap;
 
 use crate::cases::case::PackedRun;
-use crate::events::actions::LogAction;
-use crate::error::LogError;
 use crate::cases::open::{Cases, Closed};
 use crate::cases::order::Clock;
+use crate::error::LogError;
+use crate::events::actions::LogAction;
 
 /// The cases of one file. Each only becomes a run when its turn comes, as a run takes much more room.
 struct Batch {

@@ -11,10 +11,10 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::source::{Found, Source};
 use super::xes::{explained, xml_attribute};
+use crate::bytes::input::Input;
 use crate::cases::case::Case;
 use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::bytes::input::Input;
 use crate::text::{normalise, trim};
 
 /// The test that is being read.

@@ -13,10 +13,10 @@ mod xes;
 
 use std::path::Path;
 
-use crate::events::columns::Columns;
+use crate::bytes::input::Input;
 use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::bytes::input::Input;
+use crate::events::columns::Columns;
 use crate::options::Format;
 use json::{Document, Json, Logfmt};
 use pattern::Groups;

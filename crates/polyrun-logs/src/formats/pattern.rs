@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use regex::Regex;
 
 use super::source::{Found, LineFormat};
-use crate::events::actions::Cell;
-use crate::events::columns::Role;
 use crate::cases::context::{Context, Filed};
 use crate::error::LogErrorKind;
+use crate::events::actions::Cell;
+use crate::events::columns::Role;
 use crate::text::{trim, without_colours};
 
 /// A pattern, and the group of each wanted column.

@@ -2,8 +2,8 @@
 
 use super::source::{Found, LineFormat};
 use crate::cases::context::Context;
-use crate::error::LogErrorKind;
 use crate::cases::order::Time;
+use crate::error::LogErrorKind;
 
 #[derive(Debug)]
 pub(super) struct Plain;

@@ -6,8 +6,8 @@ use polyrun_core::{Action, Limits, SyntaxErrorKind};
 use super::source::{Found, LineFormat, is_comment};
 use crate::cases::case::Case;
 use crate::cases::context::Context;
-use crate::events::actions::LogAction;
 use crate::error::LogErrorKind;
+use crate::events::actions::LogAction;
 
 #[derive(Debug)]
 pub(super) struct Runs;

@@ -1,9 +1,9 @@
 //! What a format is to the rest of the crate.
 
+use crate::bytes::input::Input;
 use crate::cases::case::Case;
 use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::bytes::input::Input;
 use crate::text::{trim, without_colours};
 
 /// The name of a case, which may be empty, and its events.

@@ -4,10 +4,10 @@ use polyrun_core::{Action, Limit};
 
 use super::source::{Found, LineFormat, is_comment};
 use super::table::Splitter;
-use crate::events::actions::view_of;
 use crate::cases::context::Context;
-use crate::error::LogErrorKind;
 use crate::cases::order::Time;
+use crate::error::LogErrorKind;
+use crate::events::actions::view_of;
 use crate::text::{normalise, trim};
 
 #[derive(Debug, Default)]

@@ -90,7 +90,11 @@ impl RunState {
                 Open::Sliced(Box::new(SlicedRun::new(plan, automaton.shared_limits())))
             }
             Engine::Parametric(loops) => {
-                Open::Parametric(Box::new(ParametricRun::new(automaton, loops, memory)))
+                let (graph, limits) = (automaton.graph(), automaton.shared_limits());
+                let has_fresh = automaton.declarations().has_fresh();
+                Open::Parametric(Box::new(ParametricRun::new(
+                    graph, limits, loops, has_fresh, memory,
+                )))
             }
         };
 

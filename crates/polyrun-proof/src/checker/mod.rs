@@ -83,7 +83,9 @@ pub(crate) struct Checker<'a> {
 
 /// What each step that is yet to come must prove. A shared step may have several goals.
 struct Goals<Point> {
-    of_step: BTreeMap<usize, SmallVec<[Judgement<Point>; 1]>>,
+    /// Most premises are the very next step, so its goals stand apart from the others.
+    next: (usize, Judgements<Point>),
+    later: BTreeMap<usize, Judgements<Point>>,
     comparisons: usize,
 }
 
@@ -110,13 +112,23 @@ fn is_named_by(action: &Action, named: &Action) -> bool {
 }
 
 impl<Point: Eq> Goals<Point> {
+    /// Takes away the goals of the next step.
+    fn advance(&mut self) -> Judgements<Point> {
+        let number = self.next.0 + 1;
+        let goals = self.later.remove(&number).unwrap_or_default();
+        std::mem::replace(&mut self.next, (number, goals)).1
+    }
+
     fn add(
         &mut self,
         step: usize,
         judgement: Judgement<Point>,
         limits: &Limits,
     ) -> Result<(), LogicError> {
-        let goals = self.of_step.entry(step).or_default();
+        let goals = match &mut self.next {
+            (next, goals) if *next == step => goals,
+            _ => self.later.entry(step).or_default(),
+        };
         self.comparisons += goals.len();
         limits
             .check(Limit::Work, self.comparisons)
@@ -182,7 +194,8 @@ impl Checker<'_> {
             env,
         };
         let mut goals = Goals {
-            of_step: BTreeMap::from([(0, smallvec![root])]),
+            next: (0, smallvec![root]),
+            later: BTreeMap::new(),
             comparisons: 0,
         };
 
@@ -197,7 +210,8 @@ impl Checker<'_> {
                 })?;
         }
 
-        if let Some((step, _)) = goals.of_step.pop_first() {
+        let mut unproved = [goals.next].into_iter().chain(goals.later);
+        if let Some((step, _)) = unproved.find(|(_, goals)| !goals.is_empty()) {
             return Err(CertificateError::Step {
                 step,
                 fault: Fault::Missing,
@@ -213,8 +227,12 @@ impl Checker<'_> {
         runs: &mut R,
         goals: &mut Goals<R::Point>,
     ) -> Result<(), Failure> {
-        for goal in goals.of_step.remove(&number).ok_or(Fault::Unused)? {
-            let judgements = self.premises(&goal, step, runs)?;
+        let own = goals.advance();
+        if own.is_empty() {
+            return Err(Fault::Unused.into());
+        }
+        for goal in &own {
+            let judgements = self.premises(goal, step, runs)?;
             debug_assert_eq!(judgements.len(), step.premises().len());
 
             for (premise, judgement) in step.premises().zip(judgements) {

@@ -75,6 +75,12 @@ impl<'a> Prefixes<'a> {
     /// The paper's `sub(H, a)`. The traces of `prefix` are sorted by their next actions.
     fn going_on_with(&self, prefix: &Shared, action: &Action) -> Range<usize> {
         let traces = &self.traces[prefix.traces.clone()];
+        if let [only] = traces
+            && only.renamed.get(prefix.depth) == Some(action)
+        {
+            return prefix.traces.clone();
+        }
+
         let before = traces.partition_point(|trace| trace.renamed.get(prefix.depth) < Some(action));
         let up_to = traces.partition_point(|trace| trace.renamed.get(prefix.depth) <= Some(action));
         debug_assert!(

@@ -57,8 +57,13 @@ fn proof(
     let alphabet = alphabet(&driver.cache.ground, driver.access);
     let is_live = run.retention.is_live();
 
+    let monitor = claim.fallback.or(claim.monitor);
+    let monitor = monitor.and_then(|monitor| run.monitors.of(monitor));
+    let binders = monitor.map_or(&[][..], |monitor| monitor.binders()).iter();
+
     if run.is_whole && (claim.is_open() || !is_live || event <= LONGEST_CERTIFIED_AGAIN) {
-        match own::certify(claim, &run.trace, event, alphabet) {
+        let numbers: Vec<u64> = binders.clone().map(|binder| binder.event()).collect();
+        match own::certify(claim, (&run.trace, event), &numbers, alphabet) {
             Ok(Some(proof)) => return Ok(proof),
             Err(cause) if !is_live || matches!(cause, ProverError::Unproved(_)) => {
                 return Err(cause);
@@ -68,11 +73,6 @@ fn proof(
         }
     }
 
-    let monitor = claim
-        .fallback
-        .or(claim.monitor)
-        .and_then(|monitor| run.monitors.of(monitor));
-    let binders = monitor.map_or(&[][..], |monitor| monitor.binders()).iter();
     let first = event
         .saturating_sub(run.retention.window())
         .max(run.trace.dropped());

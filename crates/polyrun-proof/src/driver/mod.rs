@@ -51,13 +51,13 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 use polyrun_core::alphabet::{ActionId, Alphabet};
 use polyrun_core::{Action, Kind, Limit, Origin};
 
+use crate::ProverError;
 pub use crate::error::Failure;
 pub use crate::history::Comparisons;
 use crate::plan::{ClaimIx, Method, Wanted};
 pub use crate::plan::{Plan, PlanError, Precision, Provable};
 use crate::retention::Length;
 pub use crate::retention::{Reporting, Retention};
-use crate::{Claim, ProverError};
 pub use cache::DriverCache;
 use cache::{Footing, KnownGround};
 pub use finding::{Excerpt, Finding, Kept, Proof, Shortfall, Side, SideId};
@@ -415,22 +415,38 @@ impl<'a> Driver<'a> {
         });
     }
 
-    /// The certificate for an [excerpt](Proof::Excerpt), from the run shown again: `run` is kept whole, has not been
-    /// flushed, and ends with the event that proves `claim` of `property` alone.
+    /// Gives a certificate to a `finding` that has only an [excerpt](Proof::Excerpt), from the run shown again:
+    /// `run` is kept whole, has not been flushed, and ends with the event of the finding.
     ///
     /// # Errors
-    /// If the proof passes a limit.
-    pub fn certify(
-        &mut self,
-        run: &ActiveRun,
-        property: usize,
-        claim: Claim,
-    ) -> Result<Option<Proof>, Box<Failure>> {
+    /// If the proof passes a limit. The finding then stays as it is.
+    pub fn certify(&mut self, run: &ActiveRun, finding: &mut Finding) -> Result<(), Box<Failure>> {
+        let Finding::Proved {
+            property,
+            claim,
+            proof,
+            ..
+        } = finding
+        else {
+            return Ok(());
+        };
         let mut claims = self.plan.claims().iter();
-        match claims.find(|planned| (planned.property, planned.thesis.claim) == (property, claim)) {
-            Some(planned) => own::certify(planned, &run.trace, run.trace.len(), self.alphabet()).map_err(|cause| Box::new(Failure::new(cause))),
-            None => Ok(None),
+        let planned =
+            claims.find(|planned| (planned.property, planned.thesis.claim) == (*property, *claim));
+        if let (Some(planned), Proof::Excerpt(excerpt)) = (planned, &*proof) {
+            let binders: Vec<u64> = excerpt.binders.iter().map(|(number, _)| *number).collect();
+            match own::certify(
+                planned,
+                (&run.trace, run.trace.len()),
+                &binders,
+                self.alphabet(),
+            ) {
+                Ok(Some(certified)) => *proof = certified,
+                Ok(None) => {}
+                Err(cause) => return Err(Box::new(Failure::new(cause))),
+            }
         }
+        Ok(())
     }
 }
 

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use polyrun_core::alphabet::Alphabet;
-use polyrun_core::{Action, Limit, Limits, Origin};
+use polyrun_core::{Action, Limit, Limits, Origin, Value};
 use polyrun_monitor::Policy;
 
 use super::cache::DriverCache;
@@ -18,7 +18,10 @@ use crate::ProverError;
 use crate::history::Trace;
 use crate::plan::{ClaimIx, Method, Plan, PlannedClaim, Wanted};
 use crate::retention::{LONGEST_ON_GRAPH, Reporting, Retention};
-use crate::solver::{GraphSolver, Witnessed};
+use crate::solver::{GraphSolver, Witnessed, derive_alone};
+
+/// For the certificate of a longer run, a guess is tried first.
+const LONGEST_READ_WHOLE: usize = 1_000;
 
 impl OwnHistory {
     /// A history in which `claim` is judged by `method`, with a run that has just been opened.
@@ -98,7 +101,59 @@ fn of_run(proof: Proof, trace: &Trace) -> Proof {
 }
 
 /// The certificate for a `no` that proves `claim` alone, at the end of the first `length` events of `trace`.
+/// `binders` are the numbers of the events that bound variables on the way there, as far as they are known.
 pub(super) fn certify(
+    claim: &PlannedClaim,
+    (trace, length): (&Trace, usize),
+    binders: &[u64],
+    alphabet: &Alphabet,
+) -> Result<Option<Proof>, ProverError> {
+    if !claim.automaton.is_parametric() {
+        return certify_without_data(claim, trace, length, alphabet);
+    }
+
+    let renamed: Vec<&Action> = trace.renamed(0..length, alphabet).collect();
+    let certify = |is_read: &dyn Fn(&Action) -> bool| {
+        let Some(derivation) = derive_alone(&claim.automaton, &renamed, is_read)? else {
+            return Ok(None);
+        };
+        let witness = vec![trace.shown(0..length, alphabet).collect()];
+        let certificate =
+            claim
+                .thesis
+                .certify(&claim.automaton, witness, Vec::new(), derivation)?;
+        Ok(Some(Proof::Certified(
+            certificate,
+            vec![trace.traced_origin()],
+        )))
+    };
+
+    // To follow every value through a long run takes many times as long as it took to find the `no`. Mostly the
+    // proof is about the values of its last event and its binders, and only events with one of those matter to it.
+    if length > LONGEST_READ_WHOLE {
+        let numbers = binders
+            .iter()
+            .map(|number| *number as usize)
+            .chain([length]);
+        let values: Vec<&Value> = numbers
+            .filter_map(|number| renamed.get(number.checked_sub(1)?))
+            .flat_map(|action| action.args())
+            .collect();
+        let has_value = |action: &Action| {
+            let mut has_value = action.args().is_empty();
+            for argument in action.args() {
+                argument.walk(&mut |part| has_value |= values.contains(&part));
+            }
+            has_value
+        };
+        if let found @ Ok(Some(_)) = certify(&has_value) {
+            return found;
+        }
+    }
+    certify(&|_| true)
+}
+
+fn certify_without_data(
     claim: &PlannedClaim,
     trace: &Trace,
     length: usize,

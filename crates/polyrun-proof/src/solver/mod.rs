@@ -18,6 +18,7 @@ mod sets;
 mod stored;
 mod trie;
 
+pub(crate) use answers::derive_alone;
 pub(crate) use graph::GraphSolver;
 pub(crate) use stored::Witnessed;
 pub(crate) use trie::{Nos, TrieSolver};

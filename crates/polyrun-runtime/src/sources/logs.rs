@@ -101,7 +101,9 @@ impl Replay {
                 LogAction::Numbered(number) => {
                     let known = &mut self.numbers[number.index()];
                     if !known.is_some_and(|id| active.try_push(id)) {
-                        *known = feeder.push_action(active, &actions[number.index()])?.or(*known);
+                        *known = feeder
+                            .push_action(active, &actions[number.index()])?
+                            .or(*known);
                     }
                 }
                 LogAction::Spelled(action) => _ = feeder.push_action(active, &action)?,

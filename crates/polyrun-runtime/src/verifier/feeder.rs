@@ -180,21 +180,27 @@ impl Feeder<'_> {
         self.parts().0.close(&mut run);
 
         // A violation in a part of the run that was not kept gets its certificate from a second reading.
-        for position in 0..self.0.local.findings.len() {
-            let Finding::Proved { property, claim, event, proof: Proof::Excerpt(_), .. } = self.0.local.findings[position] else {
+        let mut findings = std::mem::take(&mut self.0.local.findings);
+        for finding in &mut findings {
+            let Finding::Proved {
+                property,
+                event,
+                proof: Proof::Excerpt(_),
+                ..
+            } = *finding
+            else {
                 continue;
             };
             let mut again = self.open_with(origin(), Retention::counted());
             let certified = show(self, &mut again, event).and_then(|()| {
-                let certified = self.parts().0.certify(&again, property, claim);
-                certified.map_err(|failure| Error::of_failure(self.0.properties()[property].name(), *failure))
+                let certified = self.parts().0.certify(&again, finding);
+                certified.map_err(|failure| {
+                    Error::of_failure(self.0.properties()[property].name(), *failure)
+                })
             });
-            match (certified, &mut self.0.local.findings[position]) {
-                (Ok(Some(certified)), Finding::Proved { proof, .. }) => *proof = certified,
-                (Err(error), _) => outcome = outcome.and(Err(error)),
-                _ => {}
-            }
+            outcome = outcome.and(certified);
         }
+        self.0.local.findings = findings;
 
         let verdict = self.count(run)?;
         outcome.map(|()| verdict)

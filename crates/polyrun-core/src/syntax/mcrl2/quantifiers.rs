@@ -5,7 +5,7 @@
 
 use crate::action::Value;
 use crate::limits::Limit;
-use crate::pattern::{ActionSet, Env, Expr, Occurrence, Pattern, Set, Sort, Var};
+use crate::pattern::{ActionSet, Bound, Env, Expr, Occurrence, Pattern, Set, Sort, Var};
 use crate::syntax::{Parsed, Reader, SyntaxErrorKind};
 
 /// The values that may be tried for one variable.
@@ -138,16 +138,15 @@ fn few_values(set: &Set, var: &Var, sort: &Sort) -> Option<Vec<Value>> {
     let mut most: Option<i64> = None;
     for set in sets {
         let Set::When(_, guard) = set else { continue };
-        let bounds = guard.bounds_on(var);
-        let constant = |bound: &Expr| match bound.evaluate(&Env::default()) {
-            Ok(Value::Int(number)) => Some(number),
-            _ => None,
-        };
-        least = least.max(bounds.lower.iter().filter_map(constant).max());
-        most = most
-            .into_iter()
-            .chain(bounds.upper.iter().filter_map(constant))
-            .min();
+        for bound in Bound::all_in(guard, var) {
+            match (bound.expr().evaluate(&Env::default()), bound) {
+                (Ok(Value::Int(number)), Bound::AtLeast(_)) => least = least.max(Some(number)),
+                (Ok(Value::Int(number)), Bound::AtMost(_)) => {
+                    most = Some(most.unwrap_or(number).min(number))
+                }
+                _ => {}
+            }
+        }
     }
 
     let (least, most) = least.zip(most)?;

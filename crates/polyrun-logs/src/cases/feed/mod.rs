@@ -13,12 +13,12 @@ use std::sync::mpsc::SyncSender;
 use polyrun_core::engine::IndexMap;
 use polyrun_core::{Action, ActionSet, Gap, GapKind, Limit};
 
-use crate::events::actions::Actions;
-use crate::cases::case::{PackedRun, shown};
-use crate::error::{LogError, LogErrorKind};
 use crate::bytes::follow::Following;
-use crate::options::LogOptions;
+use crate::cases::case::{PackedRun, shown};
 use crate::cases::order::{Clock, Doubt, Place, Time, Timeline};
+use crate::error::{LogError, LogErrorKind};
+use crate::events::actions::Actions;
+use crate::options::LogOptions;
 use crate::text::is_same_case;
 use crate::warning::LogWarning;
 use given_up::GivenUp;

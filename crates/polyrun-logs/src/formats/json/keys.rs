@@ -7,8 +7,8 @@ use polyrun_core::engine::IndexSet;
 use serde_json::value::RawValue;
 
 use super::value::{Object, at_path};
-use crate::events::columns::{Role, Wanted};
 use crate::error::LogErrorKind;
+use crate::events::columns::{Role, Wanted};
 use crate::events::layout::Layout;
 use crate::options::Setting;
 

@@ -11,8 +11,8 @@ use std::collections::BTreeMap;
 use polyrun_core::engine::Decimal;
 use serde_json::value::RawValue;
 
-use super::document::Sink;
 use super::scanner::Scanner;
+use super::sink::Sink;
 use super::value::{Object, Record, at_path, parse, quote_non_numbers};
 use crate::error::LogErrorKind;
 use crate::options::{Format, LogOptions, Order};

@@ -3,8 +3,8 @@
 use serde_json::value::RawValue;
 
 use super::value::{Object, parse};
-use crate::events::columns::{Columns, is_usual_action};
 use crate::error::LogErrorKind;
+use crate::events::columns::{Columns, is_usual_action};
 
 fn object_at<'a>(object: &Object<'a>, key: &str) -> Option<Object<'a>> {
     parse(object.get(key).ok()??.get()).ok()

@@ -12,9 +12,9 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
+use crate::error::LogErrorKind;
 use crate::events::actions::Cell;
 use crate::events::columns::Role;
-use crate::error::LogErrorKind;
 use crate::text::{normalise, trim};
 
 /// The members of an object. JSON lets a key stand twice, and does not say which value then counts.

@@ -5,8 +5,8 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 
 use super::records::{Record, Shape, Splitter};
 use super::{Place, split_rows};
-use crate::error::LogErrorKind;
 use crate::bytes::input::{CHUNK, Input};
+use crate::error::LogErrorKind;
 
 const BLOCKS_AHEAD: usize = 8;
 

@@ -1,8 +1,8 @@
 //! Finds the header of a table, and with it the separator.
 
 use super::records::{Record, Splitter};
-use crate::events::columns::Wanted;
 use crate::error::LogErrorKind;
+use crate::events::columns::Wanted;
 use crate::text::trim;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";

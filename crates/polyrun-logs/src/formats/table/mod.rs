@@ -8,10 +8,10 @@ mod rows;
 use polyrun_core::Limit;
 
 use super::source::{Found, Source};
-use crate::events::columns::Columns;
+use crate::bytes::input::{CHUNK, Input};
 use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::bytes::input::{CHUNK, Input};
+use crate::events::columns::Columns;
 use crate::options::Order;
 use crate::text::trim;
 use ahead::Ahead;

@@ -5,11 +5,11 @@ use smallvec::SmallVec;
 
 use super::header::Header;
 use super::records::Record;
+use crate::cases::context::{Context, Filed};
+use crate::cases::order::Time;
+use crate::error::LogErrorKind;
 use crate::events::actions::{Cell, LogAction};
 use crate::events::columns::{Role, Wanted};
-use crate::cases::context::{Context, Filed};
-use crate::error::LogErrorKind;
-use crate::cases::order::Time;
 use crate::text::{normalise, trim};
 
 /// Where the cells are, if the case and the action are one column each, and there are no sort keys.

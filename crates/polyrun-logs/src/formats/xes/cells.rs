@@ -7,9 +7,9 @@ use polyrun_core::engine::IndexSet;
 use quick_xml::events::BytesStart;
 
 use super::attribute::{Fit, Key, invalid, is_plain, xml_attribute};
+use crate::error::LogErrorKind;
 use crate::events::actions::{Cell, joined};
 use crate::events::columns::{Role, Wanted};
-use crate::error::LogErrorKind;
 use crate::events::layout::Layout;
 use crate::text::{normalise, trim};
 

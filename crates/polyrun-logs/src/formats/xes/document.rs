@@ -5,12 +5,12 @@ use quick_xml::events::BytesStart;
 
 use super::attribute::{invalid, xml_attribute};
 use super::cells::{Cells, Owner};
+use crate::bytes::input::Input;
 use crate::cases::case::Case;
-use crate::events::columns::Role;
 use crate::cases::context::{Context, Filed};
 use crate::error::LogErrorKind;
+use crate::events::columns::Role;
 use crate::formats::source::Found;
-use crate::bytes::input::Input;
 use crate::text::trim;
 
 /// The elements of XES that hold no events.

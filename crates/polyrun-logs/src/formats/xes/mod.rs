@@ -10,9 +10,9 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::source::{Found, Source};
+use crate::bytes::input::Input;
 use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::bytes::input::Input;
 use attribute::invalid;
 pub(super) use attribute::xml_attribute;
 use document::Document;

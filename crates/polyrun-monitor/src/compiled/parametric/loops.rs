@@ -7,15 +7,11 @@
 use std::borrow::Cow;
 
 use polyrun_core::engine::{Atom, AtomIndex, Expr, IndexSet, Occurrence, Precision, Slot, Var};
-use polyrun_core::{Action, Declarations, index_type};
+use polyrun_core::{Action, Declarations};
 use polyrun_logic::engine::{Graph, Node, NodeIx};
 
+use super::LoopIx;
 use super::thresholds::{Threshold, guarded_atoms};
-
-index_type!(
-    /// A node that loops.
-    pub(super) LoopIx
-);
 
 /// Some of the live variables of a node: a bit for each, in the order of their slots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -36,15 +36,23 @@ use polyrun_core::{Action, Diagnostic, Limit, LimitError, Limits};
 use polyrun_logic::LogicError;
 use polyrun_logic::engine::{Graph, NodeIx, Valuations};
 
-use super::Automaton;
 use super::progress::Finding;
 use arrive::Tasks;
 pub use binders::Binder;
 use binders::{Binders, Match};
 use loops::Loop;
 pub(super) use loops::Loops;
-use parked::{Parked, RowIx};
+use parked::Parked;
 pub use trail::{Cause, CauseIx, Fork, Trail, Waypoint};
+
+polyrun_core::index_type!(
+    /// A node that loops.
+    LoopIx
+);
+polyrun_core::index_type!(
+    /// An obligation that is parked at a loop.
+    RowIx
+);
 
 /// What a run remembers of how its obligations came about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,15 +142,21 @@ struct Event<'a> {
 
 impl ParametricRun {
     /// A run that has yet to be [started](Self::restart).
-    pub(super) fn new(automaton: &Automaton, loops: &Arc<Loops>, memory: Memory) -> ParametricRun {
+    pub(super) fn new(
+        graph: &Arc<Graph>,
+        limits: &Arc<Limits>,
+        loops: &Arc<Loops>,
+        has_fresh: bool,
+        memory: Memory,
+    ) -> ParametricRun {
         ParametricRun {
-            graph: automaton.graph().clone(),
+            graph: graph.clone(),
             loops: loops.clone(),
-            limits: automaton.shared_limits().clone(),
+            limits: limits.clone(),
             memory,
             depth: 0,
             active: Vec::new(),
-            parked: Parked::new(automaton.declarations().has_fresh()),
+            parked: Parked::new(has_fresh),
             trail: Trail::new(),
             failures: Vec::new(),
             earlier_failures: 0,

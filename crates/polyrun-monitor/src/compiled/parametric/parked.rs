@@ -16,15 +16,14 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::fast::FixedState;
 use polyrun_core::engine::HashMap;
-use polyrun_core::{Action, Value, index_type};
+use polyrun_core::{Action, Value};
 use smallvec::SmallVec;
 
 use super::Task;
-use super::loops::{LoopIx, Loops, Trigger, Variables};
+use super::loops::{Loops, Trigger, Variables};
 use super::thresholds::{Ordered, Rank};
+use super::{LoopIx, RowIx};
 use crate::compiled::lists::{Lists, Member, put};
-
-index_type!(pub(super) RowIx);
 
 #[derive(Debug)]
 struct Row {

@@ -11,8 +11,7 @@ use polyrun_core::engine::{Atom, Env, Expr, Slot};
 use polyrun_core::tree::{Op, Set};
 use polyrun_core::{Action, ActionSet, Value};
 
-use super::loops::LoopIx;
-use super::parked::RowIx;
+use super::{LoopIx, RowIx};
 
 /// A comparison that must hold for a pattern to count.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -27,6 +27,7 @@ impl ParametricRun {
             ..
         } = scratch;
         let mut forks = Forks::default();
+        let mut work = 0;
         unfolded.clear();
 
         while let Some(task) = unfolding.pop() {
@@ -42,7 +43,7 @@ impl ParametricRun {
                 unfolded.push(task.clone());
             }
 
-            self.unfold_one(task, is_woken, &mut forks, unfolding)?;
+            self.unfold_one(task, is_woken, (&mut forks, &mut work), unfolding)?;
             let open = unfolding.len()
                 + unfolded.all.len()
                 + self.active.len()
@@ -65,7 +66,7 @@ impl ParametricRun {
         &mut self,
         mut task: Task,
         is_woken: bool,
-        forks: &mut Forks,
+        (forks, work): (&mut Forks, &mut usize),
         out: &mut Vec<Task>,
     ) -> Result<(), LogicError> {
         let graph = &*self.graph;
@@ -101,7 +102,7 @@ impl ParametricRun {
             }
             Node::Quantified(_, body) => {
                 for instance in graph
-                    .instantiate(task.node, valuations, &self.limits)?
+                    .instantiate(task.node, valuations, &self.limits, work)?
                     .into_iter()
                     .rev()
                 {

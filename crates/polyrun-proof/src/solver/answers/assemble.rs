@@ -9,9 +9,8 @@
 
 use std::collections::BTreeMap;
 
-use polyrun_core::alphabet::{ActionId, Alphabet};
 use polyrun_core::engine::{Env, HashMap, IndexMap, NodeId};
-use polyrun_core::{Action, Kind, Value};
+use polyrun_core::{Action, Declarations, Kind, Value};
 use polyrun_logic::engine::{Graph, Node, NodeIx};
 use polyrun_monitor::engine::Waypoint;
 use smallvec::{SmallVec, smallvec};
@@ -21,17 +20,17 @@ use super::{Answer, AnswerIx, End};
 use crate::{Derivation, Position, Rule};
 
 /// An event, with its place if the proof may merge runs.
-pub(super) type Passed = (ActionId, Option<Position>);
+pub(super) type Passed<'a> = (&'a Action, Option<Position>);
 
 /// A waypoint, and the events since the one before.
 pub(super) struct Leg<'a> {
     pub(super) at: NodeId,
     pub(super) waypoint: &'a Waypoint,
-    pub(super) passed: Vec<Passed>,
+    pub(super) passed: Vec<Passed<'a>>,
 }
 
 /// Gives the legs of an answer, in order, from the node at which it starts.
-pub(super) type Legs<'a> = &'a dyn Fn(&Answer, NodeId) -> Vec<Leg<'a>>;
+type Legs<'a, 'b> = &'b dyn Fn(&Answer, NodeId) -> Vec<Leg<'a>>;
 
 /// A node of the monitor, with a value for each of its variables.
 type Concrete = (NodeIx, Env);
@@ -54,20 +53,20 @@ struct User {
 }
 
 /// A waypoint with all its values.
-struct Stop {
+struct Stop<'a> {
     at: NodeId,
-    passed: Vec<Passed>,
+    passed: Vec<Passed<'a>>,
     is_arrival: bool,
     obligation: Concrete,
     /// Those of the quantifiers on the way to it.
     chosen: Vec<Value>,
 }
 
-struct Assembly<'a> {
+struct Assembly<'a, 'b> {
     table: &'a Table,
     graph: &'a Graph,
-    alphabet: &'a Alphabet,
-    legs: Legs<'a>,
+    declarations: &'a Declarations,
+    legs: Legs<'a, 'b>,
     derivation: Derivation,
     goals: BTreeMap<AnswerIx, IndexMap<Goal, Vec<User>>>,
     unseen: u32,
@@ -79,13 +78,13 @@ pub(super) fn assemble<'a>(
     rejection: Option<&Answer>,
     graph: &'a Graph,
     table: &'a Table,
-    alphabet: &'a Alphabet,
-    legs: Legs<'a>,
+    declarations: &'a Declarations,
+    legs: Legs<'a, '_>,
 ) -> Derivation {
     let mut assembly = Assembly {
         table,
         graph,
-        alphabet,
+        declarations,
         legs,
         derivation: Derivation::default(),
         goals: BTreeMap::new(),
@@ -114,7 +113,7 @@ pub(super) fn assemble<'a>(
     assembly.derivation
 }
 
-impl Assembly<'_> {
+impl<'a> Assembly<'a, '_> {
     /// `terms` with `values` for their unknowns. One that has been forgotten gets a new unseen value.
     fn resolve(&mut self, terms: &[Value], values: &[Value]) -> Vec<Value> {
         let mut forgotten: HashMap<u32, Value> = HashMap::default();
@@ -180,7 +179,12 @@ impl Assembly<'_> {
 
     /// The waypoints of `way`, given the `values` of the unknowns of the last. There were `shared` unknowns
     /// before the first.
-    fn stops(&mut self, mut way: Vec<Leg<'_>>, mut values: Vec<Value>, shared: usize) -> Vec<Stop> {
+    fn stops(
+        &mut self,
+        mut way: Vec<Leg<'a>>,
+        mut values: Vec<Value>,
+        shared: usize,
+    ) -> Vec<Stop<'a>> {
         let mut stops = Vec::with_capacity(way.len());
         while let Some(Leg {
             at,
@@ -213,17 +217,16 @@ impl Assembly<'_> {
 
     /// Adds the steps from an obligation at a node to `stop`. On each action but the one that it
     /// arrives by, the obligation goes round its loop.
-    fn pass(&mut self, start: &Concrete, stop: &Stop) -> Option<()> {
+    fn pass(&mut self, start: &Concrete, stop: &Stop<'a>) -> Option<()> {
         let actions = &stop.passed;
         let mut round: Option<(Unfolding, Concrete)> = None;
         let mut internal = 0;
-        for (position, (id, _)) in actions.iter().enumerate() {
-            if self.alphabet.kind(*id) != Kind::External {
+        for (position, &(action, _)) in actions.iter().enumerate() {
+            if self.declarations.kind(action) != Kind::External {
                 internal += 1;
                 continue;
             }
 
-            let action = self.alphabet.action(*id);
             let is_arrival = stop.is_arrival && position + 1 == actions.len();
             let (target, chosen) = if is_arrival {
                 (&stop.obligation, &stop.chosen[..])
@@ -231,21 +234,19 @@ impl Assembly<'_> {
                 (start, &[][..])
             };
             let choice = |prefix: &Concrete| choice(self.graph, prefix, action, target);
-            if is_arrival
-                || round
-                    .as_ref()
-                    .is_none_or(|(_, prefix)| choice(prefix).is_none())
-            {
-                round = Some(unfold(self.graph, start, chosen, |prefix| {
-                    choice(prefix).is_some()
-                })?);
+            let usual = round.as_ref().filter(|_| !is_arrival);
+            let mut way = usual.and_then(|(_, prefix)| choice(prefix));
+            if way.is_none() {
+                let is_passed = |prefix: &Concrete| choice(prefix).is_some();
+                let (unfolding, prefix) = unfold(self.graph, start, chosen, is_passed)?;
+                way = choice(&prefix);
+                round = Some((unfolding, prefix));
             }
 
-            let (unfolding, prefix) = round.as_ref()?;
-            let choice = choice(prefix)?;
+            let (unfolding, _) = round.as_ref()?;
             self.push(unfolding);
             self.push_internal(&actions[position - std::mem::take(&mut internal)..position]);
-            let step = self.derivation.push(Rule::Act, Some(action), choice);
+            let step = self.derivation.push(Rule::Act, Some(action), way?);
             self.derivation.set_position(step, actions[position].1);
         }
 
@@ -259,11 +260,9 @@ impl Assembly<'_> {
         Some(())
     }
 
-    fn push_internal(&mut self, events: &[Passed]) {
+    fn push_internal(&mut self, events: &[Passed<'a>]) {
         for (action, position) in events {
-            let step = self
-                .derivation
-                .push(Rule::ActI, Some(self.alphabet.action(*action)), 0);
+            let step = self.derivation.push(Rule::ActI, Some(action), 0);
             self.derivation.set_position(step, *position);
         }
     }

@@ -74,7 +74,8 @@ pub(in crate::solver) struct Tabling {
     table: Table,
     /// First in, first out: a counter that grows for ever does not hide a violation that is near.
     agenda: VecDeque<Work>,
-    joins: usize,
+    /// The joins, comparisons and instances of the latest update.
+    work: usize,
     rejection: Option<Answer>,
     /// How it was before the latest update.
     mark: Mark,
@@ -102,7 +103,7 @@ impl Tabling {
             callers: Filed::new(),
             table: Table::default(),
             agenda: VecDeque::from([Work::Reach(start, None)]),
-            joins: 0,
+            work: 0,
             rejection: None,
             mark: Mark::default(),
         })
@@ -124,12 +125,12 @@ impl Tabling {
                 .extend(prefixes.map(|prefix| Work::Offer(prefix, edge)));
         }
 
-        self.joins = 0;
+        self.work = 0;
         while self.rejection.is_none() {
             if let Err(error) = self
                 .limits
                 .check(Limit::GraphObligations, self.size())
-                .and(self.limits.check(Limit::Work, self.joins))
+                .and(self.limits.check(Limit::Work, self.work))
             {
                 *stuck = Some(Stuck {
                     cause: Diagnostic::new(error.into()),
@@ -192,13 +193,24 @@ impl Tabling {
         view: View<'_>,
         alphabet: &Alphabet,
     ) -> Result<(), LogicError> {
-        let digest = task.digest();
-        let kept = self
-            .reached
-            .positions(digest)
-            .find(|kept| self.reached.get(*kept).is_alike(&task));
-        if kept.is_some_and(|kept| self.reached.get(kept).valuations.covers(&task.valuations)) {
-            return Ok(());
+        // A loop with a waiting guard comes back with one more guard in each round. That asks more of the unknowns
+        // than the first visit did, so it can find nothing new.
+        let (mut digest, mut kept) = (0, None);
+        for key in task.digests() {
+            digest = key;
+            for position in self.reached.positions(key) {
+                self.work += 1;
+                let earlier = self.reached.get(position);
+                if earlier.place() != task.place() {
+                    continue;
+                }
+                if earlier.valuations.subsumes(&task.valuations) {
+                    return Ok(());
+                }
+                if earlier.valuations.is_alike(&task.valuations) {
+                    kept = Some(position);
+                }
+            }
         }
 
         let is_arrival =
@@ -280,8 +292,9 @@ impl Tabling {
                     }
                 }
                 Node::Quantified(_, body) => {
+                    let valuations = task.valuations.clone();
                     for instance in
-                        graph.instantiate(task.node, task.valuations.clone(), &self.limits)?
+                        graph.instantiate(task.node, valuations, &self.limits, &mut self.work)?
                     {
                         enter(body, instance)?;
                     }
@@ -354,7 +367,7 @@ impl Tabling {
     }
 
     fn join(&mut self, caller: usize, sides: [AnswerIx; 2]) -> Result<(), LogicError> {
-        self.joins += 1;
+        self.work += 1;
         let caller = self.callers.get(caller);
         for mut joined in self.graph.join(
             caller.node,
@@ -410,9 +423,12 @@ impl Tabling {
             let stop = |way: Option<WayIx>| Some(&self.stops[way?.index()]);
             let mut legs = Vec::new();
             for stop in std::iter::successors(stop(answer.way), |later| stop(later.before)) {
-                let passed = stop
-                    .edge
-                    .map(|edge| (edges.get(edge).action, Some(edges.get(edge).sighting)));
+                let passed = stop.edge.map(|edge| {
+                    (
+                        alphabet.action(edges.get(edge).action),
+                        Some(edges.get(edge).sighting),
+                    )
+                });
                 legs.push(Leg {
                     at: stop.at,
                     waypoint: &stop.waypoint,
@@ -426,7 +442,7 @@ impl Tabling {
             self.rejection.as_ref(),
             &self.graph,
             &self.table,
-            alphabet,
+            alphabet.declarations(),
             &legs,
         )
     }

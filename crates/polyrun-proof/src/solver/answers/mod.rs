@@ -31,6 +31,7 @@ use polyrun_logic::engine::{Graph, Valuations};
 use polyrun_monitor::engine::{Cause, CauseIx, Failure, Fork, Trail, Waypoint};
 
 pub(super) use cyclic::Tabling;
+pub(crate) use replay::derive_alone;
 use table::{ForkKey, SideIx, Table};
 
 index_type!(pub(super) AnswerIx);

@@ -1,6 +1,6 @@
 //! Obligations at the nodes of a graph, and lists of them that can be taken back.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hash};
 
 use foldhash::fast::FixedState;
 use polyrun_core::engine::{HashMap, NodeId};
@@ -39,16 +39,15 @@ impl Task {
         }
     }
 
-    pub(super) fn digest(&self) -> u64 {
+    /// As [`Valuations::digests`].
+    pub(super) fn digests(&self) -> impl Iterator<Item = u64> {
         let mut hasher = FixedState::default().build_hasher();
-        (self.owner, self.at, self.node, self.valuations.env()).hash(&mut hasher);
-        self.valuations.hash_constraints(&mut hasher);
-        hasher.finish()
+        self.place().hash(&mut hasher);
+        self.valuations.digests(hasher)
     }
 
-    pub(super) fn is_alike(&self, other: &Task) -> bool {
-        (self.owner, self.at, self.node) == (other.owner, other.at, other.node)
-            && self.valuations.is_alike(&other.valuations)
+    pub(super) fn place(&self) -> (Owner, NodeId, NodeIx) {
+        (self.owner, self.at, self.node)
     }
 }
 

@@ -1,11 +1,16 @@
 //! The syntax tree.
 
+mod definition;
+mod quantifier;
+
 use std::sync::Arc;
 
 use polyrun_core::tree::{Atom, Expr, Set, Var};
 use polyrun_core::{Action, ActionSet, Span};
 
-use super::{Application, Quantification, Quantifier};
+pub use definition::Application;
+pub(crate) use definition::Definition;
+pub use quantifier::{Quantification, Quantifier};
 
 /// Which quantifier a modality has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

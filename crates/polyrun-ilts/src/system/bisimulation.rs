@@ -15,7 +15,7 @@
 use polyrun_core::Kind;
 use polyrun_core::engine::IndexMap;
 
-use crate::lts::Adjacency;
+use crate::system::lts::Adjacency;
 use crate::{LabelId, Lts, StateId};
 
 /// A transition, as far as bisimilarity can tell.

@@ -3,8 +3,8 @@
 use polyrun_core::engine::{HashMap, Numbered};
 use polyrun_core::{Limit, Limits};
 
-use crate::stepper::Stepper;
 use crate::system::kind_in;
+use crate::system::stepper::Stepper;
 use crate::{Ilts, LabelId, Lts, LtsBuilder, StateId};
 
 /// The reachable part of a system: a finite system, and the state that each number stands for.

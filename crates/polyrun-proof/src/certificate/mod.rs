@@ -1,6 +1,9 @@
 //! A verdict with everything that is needed to check it.
 
+pub(crate) mod story;
+
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 
 use polyrun_core::engine::IndexSet;
 use polyrun_core::{Action, Declarations, Gap, Limits};
@@ -9,7 +12,8 @@ use polyrun_logic::{Formula, LogicErrorKind};
 use polyrun_monitor::Automaton;
 
 use crate::checker::{Checker, Findings};
-use crate::{CertificateError, Derivation, Merge, ProverError};
+use crate::{Assumption, CertificateError, Derivation, Merge, ProverError};
+use story::Story;
 
 /// What a certificate proves about its property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -78,38 +82,6 @@ impl Thesis {
     }
 }
 
-/// Something about the system or its runs that a proof takes on trust. It prints as the action, as a
-/// declaration, or as a sentence.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Assumption {
-    /// This action leads from any state to one state only.
-    Deterministic(Action),
-    /// The arguments that this pattern marks matter only up to equality.
-    Fresh(String),
-    /// The actions of this set were dropped, and never decide what happens next.
-    Silent(String),
-    /// What reading left out or guessed made no difference to the witness.
-    Gap(Gap),
-    /// The order of the actions of this pattern matters only within a lane.
-    Independent(String),
-    /// This action always leads to the same state.
-    Checkpoint(Action),
-}
-
-impl fmt::Display for Assumption {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Assumption::Deterministic(action) => action.fmt(f),
-            Assumption::Fresh(pattern) => write!(f, "fresh {pattern}"),
-            Assumption::Silent(set) => write!(f, "silent {set}"),
-            Assumption::Gap(gap) => gap.fmt(f),
-            Assumption::Independent(pattern) => write!(f, "independent {pattern}"),
-            Assumption::Checkpoint(action) => write!(f, "checkpoint {}", action.quoted()),
-        }
-    }
-}
-
 /// A property, declarations, a witness, and a derivation that the checker has accepted.
 ///
 /// There is no other way to get one, so holding a certificate means that the proof is valid. It
@@ -127,6 +99,8 @@ pub struct Certificate {
     derivation: Derivation,
     assumptions: Vec<Assumption>,
     merges: Vec<Merge>,
+    /// A report asks for it several times, and it takes time in the length of the witness.
+    story: OnceLock<Arc<Story>>,
 }
 
 impl Certificate {
@@ -193,6 +167,7 @@ impl Certificate {
             derivation,
             assumptions: Vec::new(),
             merges: Vec::new(),
+            story: OnceLock::new(),
         })
     }
 

@@ -11,7 +11,7 @@ use std::fmt;
 use polyrun_core::engine::IndexMap;
 use polyrun_core::{Action, ActionSet, Declarations, Kind, LimitError, Printable};
 
-use crate::bisimulation::{Move, Signature};
+use crate::system::bisimulation::{Move, Signature};
 use crate::{LabelId, Lts, StateId};
 
 /// Two transitions of one state that an axiom forbids.

@@ -1,12 +1,19 @@
 //! The trait that a system implements.
 
+pub(crate) mod axioms;
+mod bisimulation;
+pub(crate) mod lts;
+pub(crate) mod stepper;
+mod weak;
+
 use std::fmt::Debug;
 use std::hash::Hash;
 
 use polyrun_core::{Action, Declarations, History, Kind, LimitError, Limits};
 
-use crate::weak::Weak;
-use crate::{AxiomError, Exploration};
+use axioms::AxiomError;
+use lts::Exploration;
+use weak::Weak;
 
 /// A system whose runs can be monitored: states, and steps labelled with actions.
 ///

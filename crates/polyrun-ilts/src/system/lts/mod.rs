@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod builder;
+mod explore;
 mod label;
 mod record;
 
@@ -12,10 +13,11 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use polyrun_core::{Action, ActionSet, Declarations, Kind, LimitError, Limits};
 use serde::{Deserialize, Serialize};
 
-use crate::{Exploration, Ilts};
+use crate::Ilts;
 
 pub use adjacency::Adjacency;
 pub use builder::LtsBuilder;
+pub use explore::Exploration;
 pub use label::{Label, LabelId, StateId};
 
 /// A finite system, stored at eight bytes a transition. Clones share the transitions.

@@ -4,8 +4,8 @@ use polyrun_core::engine::{IndexMap, IndexSet};
 use polyrun_core::{Action, Declarations, History, Kind, Limit, LimitError, Limits};
 
 use crate::Ilts;
-use crate::stepper::Stepper;
 use crate::system::kind_in;
+use crate::system::stepper::Stepper;
 
 /// Follows sets of states, passing over the steps of some kinds.
 pub(crate) struct Weak<'a, S: ?Sized> {

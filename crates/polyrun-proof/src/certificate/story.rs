@@ -1,7 +1,9 @@
 //! What a derivation says in the terms of its property: the patterns that fail, for which values, and at
 //! which events.
 
-use polyrun_core::engine::{Env, HashSet, Renaming};
+use std::sync::Arc;
+
+use polyrun_core::engine::{Env, HashMap, HashSet, Occurrence, Renaming};
 use polyrun_core::{Action, ActionSet, Kind, Limit, Limits, Value};
 use polyrun_logic::engine::{Graph, Node, NodeIx};
 use polyrun_logic::tree::Application;
@@ -48,7 +50,11 @@ struct Reader<'a> {
 impl Certificate {
     /// What the derivation says in the terms of the property.
     #[doc(hidden)]
-    pub fn story(&self) -> Story {
+    pub fn story(&self) -> &Story {
+        self.story.get_or_init(|| Arc::new(self.read_story()))
+    }
+
+    fn read_story(&self) -> Story {
         let limits = Limits::default().with(Limit::FormulaSize, u64::MAX);
         let Ok(graph) = Graph::new(&self.claim().monitored(self.formula()), &limits) else {
             return Story::default();
@@ -73,7 +79,7 @@ impl Certificate {
         };
         for (number, trace) in self.witness().iter().enumerate().take(read) {
             let (renamed, _) = self.renamed(trace, usize::MAX);
-            if number == end.map_or(0, Position::trace) {
+            if number == end.map_or(0, Position::trace) && self.declarations().has_fresh() {
                 (_, originals) =
                     self.renamed(trace, end.map_or(usize::MAX, |end| end.events() + 1));
             }
@@ -121,6 +127,7 @@ impl Reader<'_> {
         let derivation = self.certificate.derivation();
         let (mut node, mut env) = self.enter(self.graph.root(), Env::default())?;
         let mut step = derivation.step(0)?;
+        let mut binds = HashMap::default();
         loop {
             point = step.position().unwrap_or(point);
             let successors = self.graph.node(node).successors();
@@ -138,9 +145,17 @@ impl Reader<'_> {
                     let Node::Modal(_, label, next) = *self.graph.node(node) else {
                         return None;
                     };
-                    let matches = self.graph.label(label).bind(action, &env).ok()?;
-                    (node, env) =
-                        self.enter(next, matches.into_iter().nth(step.choice().into())?)?;
+
+                    // The action is known to match, which says nothing more unless it binds a variable.
+                    let set = self.graph.label(label);
+                    if *binds
+                        .entry(label)
+                        .or_insert_with(|| !set.variables(Occurrence::Binder).is_empty())
+                    {
+                        let matches = set.bind(action, &env).ok()?;
+                        env = matches.into_iter().nth(step.choice().into())?;
+                    }
+                    (node, env) = self.enter(next, env)?;
                 }
                 Rule::ParAR => (node, env) = self.enter(successors[1], env)?,
                 _ => {

@@ -121,7 +121,7 @@ impl Application {
 
 impl Tree {
     /// The user's definitions that it needs, directly or not, each after those that it uses.
-    pub(super) fn definitions(&self) -> Vec<&Definition> {
+    pub(in crate::syntax) fn definitions(&self) -> Vec<&Definition> {
         let mut definitions: Vec<&Definition> = Vec::new();
         self.walk(&mut Vec::new(), &mut |tree, _| {
             if let Form::Named(application, _) = &tree.form
