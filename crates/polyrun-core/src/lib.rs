@@ -56,7 +56,7 @@ pub mod engine {
     pub use crate::history::{Children, EventLines, NodeId, OriginIx, Origins, Path, Trie, leb128};
     pub use crate::pattern::{
         Atom, AtomIndex, Bound, Condition, Env, Expr, Lane, Matches, Occurrence, Pairs, Precision,
-        Renaming, Slot, Var, are_equal, samples,
+        Renaming, Slot, Var, Ways, are_equal, samples,
     };
     pub use crate::syntax::{
         Bindings, Cursor, Dialect, Mention, Notes, Parsed, Reader, Scope, check_name,

@@ -215,7 +215,6 @@ impl LimitError {
     }
 
     /// A bound that no [`Limits`] can raise was passed. It counts what `limit` counts.
-    #[doc(hidden)]
     pub fn fixed(limit: Limit, max: u64) -> Self {
         LimitError {
             limit,

@@ -232,7 +232,6 @@ impl LogOptions {
 
     /// The options for a program's output: a verifier's `limits` bound its lines and its runs, and
     /// nothing bounds the text between its events.
-    #[doc(hidden)]
     pub fn within(mut self, limits: &Limits) -> Self {
         for limit in [Limit::LineLength, Limit::RunLength] {
             self.limits = self.limits.with(limit, limits.get(limit) as u64);
@@ -242,7 +241,6 @@ impl LogOptions {
     }
 
     /// What decides the actions of events, in words. Runs are comparable only if it is the same.
-    #[doc(hidden)]
     pub fn extraction(&self) -> String {
         let mut parts = Vec::new();
         if let Some(pattern) = &self.pattern {

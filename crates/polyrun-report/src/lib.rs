@@ -8,6 +8,7 @@ mod report;
 mod serialise;
 mod stop;
 mod verdict;
+mod verdicts;
 mod violation;
 mod warning;
 mod window;
@@ -20,6 +21,7 @@ pub use render::history_to_dot;
 pub use report::{PropertyReport, Report};
 pub use stop::Stop;
 pub use verdict::Verdict;
+pub use verdicts::Verdicts;
 pub use violation::Violation;
 pub use warning::Warning;
 pub use window::Window;
@@ -28,5 +30,4 @@ pub use window::Window;
 #[doc(hidden)]
 pub mod engine {
     pub use crate::render::{clipped, count, escaped, page_start, trace_text};
-    pub use crate::report::Totals;
 }

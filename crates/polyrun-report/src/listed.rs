@@ -16,8 +16,7 @@ pub struct ListedViolation {
 
 impl ListedViolation {
     /// Each of `sides` is a trace, its first run, and its number of runs.
-    #[doc(hidden)]
-    pub fn new(sides: impl IntoIterator<Item = (Vec<Action>, Origin, u64)>) -> Self {
+    pub(crate) fn new(sides: impl IntoIterator<Item = (Vec<Action>, Origin, u64)>) -> Self {
         let mut listed = ListedViolation {
             witness: Vec::new(),
             origins: Vec::new(),

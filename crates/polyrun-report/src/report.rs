@@ -54,53 +54,6 @@ impl PropertyReport {
         }
     }
 
-    /// Notes that only a weaker formula is monitored.
-    #[doc(hidden)]
-    pub fn set_approximate(&mut self) {
-        self.is_approximate = true;
-    }
-
-    /// Notes that of so many `runs`, `deciding` prove the verdict alone, if there is a verdict and that is known.
-    #[doc(hidden)]
-    pub fn set_tally(&mut self, deciding: Option<u64>, runs: u64) {
-        let deciding = deciding.filter(|_| !self.verdict.is_inconclusive());
-        self.tally = deciding.map(|deciding| Tally { deciding, runs });
-    }
-
-    /// Gives it the list of all its violations.
-    #[doc(hidden)]
-    pub fn set_violations(&mut self, violations: Vec<ListedViolation>) {
-        self.violations = Some(violations);
-    }
-
-    /// Notes that it could fork at so many `states`, of which some were `revisited`.
-    #[doc(hidden)]
-    pub fn set_fork_states(&mut self, states: u64, revisited: u64) {
-        self.fork_states = Some((states, revisited));
-    }
-
-    /// The report on another proof about the same property, without counts.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_verdict(&self, verdict: Verdict) -> PropertyReport {
-        PropertyReport {
-            verdict,
-            tally: None,
-            ..self.clone()
-        }
-    }
-
-    /// Gives the property a verdict.
-    #[doc(hidden)]
-    pub fn decide(&mut self, verdict: Verdict) {
-        debug_assert!(
-            verdict
-                .evidence()
-                .is_none_or(|evidence| self.name == evidence.certificate().name())
-        );
-        self.verdict = verdict;
-    }
-
     /// The name of the property.
     pub fn name(&self) -> &str {
         &self.name
@@ -158,18 +111,17 @@ pub struct Report {
 }
 
 /// What a verifier has counted.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
-pub struct Totals {
-    pub runs: u64,
-    pub events: u64,
-    pub traces: usize,
-    pub has_store: bool,
+pub(crate) struct Totals {
+    pub(crate) runs: u64,
+    pub(crate) events: u64,
+    pub(crate) traces: usize,
+    pub(crate) has_store: bool,
 }
 
 #[doc(hidden)]
 impl Report {
-    pub fn counted(totals: Totals, properties: Vec<PropertyReport>) -> Self {
+    pub(crate) fn counted(totals: Totals, properties: Vec<PropertyReport>) -> Self {
         Report {
             totals,
             stop: None,
@@ -180,6 +132,16 @@ impl Report {
 
     pub fn with_stop(self, stop: Option<Stop>) -> Self {
         Report { stop, ..self }
+    }
+
+    /// Says whether the verifier has a store.
+    pub fn set_store(&mut self, has_store: bool) {
+        self.totals.has_store = has_store;
+    }
+
+    /// Notes that the property at `position` could fork at so many `states`, of which some were `revisited`.
+    pub fn set_fork_states(&mut self, position: usize, states: u64, revisited: u64) {
+        self.properties[position].fork_states = Some((states, revisited));
     }
 
     /// The report in which every verdict also assumes `gap`.

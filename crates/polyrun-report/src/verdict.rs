@@ -23,8 +23,7 @@ pub enum Verdict {
 
 impl Verdict {
     /// The verdict that `evidence` proves.
-    #[doc(hidden)]
-    pub fn of(evidence: Evidence) -> Verdict {
+    pub(crate) fn of(evidence: Evidence) -> Verdict {
         match evidence.certificate().claim() {
             Claim::Violated => Verdict::Violated(evidence),
             _ => Verdict::Satisfied(evidence),

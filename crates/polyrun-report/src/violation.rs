@@ -13,16 +13,17 @@ pub struct Violation {
     pub(crate) completed_by: Option<(Origin, u64)>,
 }
 
-impl Violation {
-    #[doc(hidden)]
-    pub fn new(property: PropertyReport, completed_by: Option<(Origin, u64)>) -> Violation {
-        debug_assert!(property.verdict.is_violated());
-        Violation {
-            property,
-            completed_by: completed_by.map(|(origin, event)| (origin.with_gaps([]), event)),
-        }
+impl PropertyReport {
+    /// Its verdict as a violation that no event has just completed; `None` unless it is violated.
+    pub fn violation(&self) -> Option<Violation> {
+        self.verdict.is_violated().then(|| Violation {
+            property: self.clone(),
+            completed_by: None,
+        })
     }
+}
 
+impl Violation {
     /// The name of the property.
     pub fn name(&self) -> &str {
         self.property.name()

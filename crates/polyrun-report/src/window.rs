@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use polyrun_core::{Action, Declarations, Gap, Origin};
+use polyrun_proof::driver::Excerpt;
 use polyrun_proof::{Assumption, Claim};
 use serde::{Deserialize, Serialize};
 
@@ -23,16 +24,19 @@ struct Parts {
 }
 
 impl Window {
-    /// `recent` ends with the event of number `length`.
-    #[doc(hidden)]
-    pub fn new(
+    /// `excerpt` ends with the event of number `length`.
+    pub(crate) fn new(
         claim: Claim,
-        origin: Origin,
+        excerpt: Excerpt,
         length: u64,
-        recent: impl ExactSizeIterator<Item = Action>,
-        binders: &[(u64, Action)],
         declarations: &Declarations,
     ) -> Window {
+        let Excerpt {
+            origin,
+            recent,
+            binders,
+            ..
+        } = excerpt;
         let first_recent = length + 1 - recent.len() as u64;
         let mut events = binders.to_vec();
         events.retain(|(number, _)| *number < first_recent);

@@ -14,7 +14,7 @@ pub use explain::check;
 pub use polyrun_advice::PropertyCheck;
 pub use polyrun_report::{
     Evidence, ListedViolation, ModelVerdict, Origin, PropertyReport, Report, Stop, Verdict,
-    Violation, Warning, Window, history_to_dot,
+    Verdicts, Violation, Warning, Window, history_to_dot,
 };
 #[cfg(feature = "sqlite")]
 pub use polyrun_store::{Store, StoreError, StoreErrorKind, StoreSummary};

@@ -21,7 +21,7 @@
 //! | test your own code | [`assert_repeatable`], [`Trials`], [`Event`](derive@Event) |
 //! | collect runs yourself | [`Verifier`] |
 //! | watch many runs as they happen | [`LiveVerifier`] |
-//! | build a tool of your own | [`monitor::Automaton`], [`proof::Prover`] |
+//! | build a tool of your own | [`monitor::Automaton`], [`proof::Prover`], [`driver`] |
 //! | ask whether a property can be monitored | [`check`] |
 //! | model check or simulate a model | [`model`], and the [tutorial] |
 //! | inspect a formula, or build one without text | [`tree`] |
@@ -90,6 +90,15 @@ pub mod proof {
         Assumption, Certificate, CertificateError, Claim, Derivation, Fault, Merge, OpenRun,
         Position, Prover, ProverError, Rule, Step, reference,
     };
+}
+
+/// The low layer, on which every verifier is built: numbers for actions, the monitors of a specification, the
+/// [`Driver`](driver::Driver) that takes a run from its events to findings, and the verdicts that those make.
+pub mod driver {
+    pub use polyrun_core::alphabet::{ActionId, Alphabet, AlphabetError};
+    pub use polyrun_monitor::set;
+    pub use polyrun_proof::driver::*;
+    pub use polyrun_runtime::Verdicts;
 }
 
 /// Systems whose states are known: the trait to implement, model checking and simulation.

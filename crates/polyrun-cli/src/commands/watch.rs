@@ -5,7 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use polyrun::logs::LogStream;
-use polyrun::{Limits, LiveVerifier, Notice, Report, Stop, Verifier, Violation, Warning, Watch};
+use polyrun::{
+    Limits, LiveVerifier, Notice, PropertyReport, Report, Stop, Verifier, Violation, Warning, Watch,
+};
 
 use crate::args::{self, Policy};
 use crate::console::{fail, relay, warn};
@@ -86,13 +88,8 @@ pub(super) fn watch(
         }
     }
 
-    let violated = verifier
-        .properties()
-        .iter()
-        .filter(|property| property.verdict().is_violated());
-    let known: Vec<Violation> = violated
-        .map(|property| Violation::new(property.clone(), None))
-        .collect();
+    let properties = verifier.properties().iter();
+    let known: Vec<Violation> = properties.filter_map(PropertyReport::violation).collect();
     for violation in known.iter().filter(|_| args.keep_going) {
         warn(format_args!(
             "`{}` is violated before the first event",

@@ -123,10 +123,22 @@ impl Answer {
                 *origin = json!([origin["run"], origin["event"]]);
             }
         }
-        let warnings = report["warnings"].as_array_mut().unwrap();
-        warnings.retain(|warning| !warning.as_str().unwrap().contains("has a single action"));
+        for warning in report["warnings"].as_array_mut().unwrap() {
+            *warning = warning
+                .as_str()
+                .unwrap()
+                .replace("l.runs, line", "run")
+                .into();
+        }
         report["stopped"] = Value::Null;
-        Answer { report, has_failed }
+        let mut answer = Answer { report, has_failed };
+        answer.drop_warnings("has a single action");
+        answer
+    }
+
+    fn drop_warnings(&mut self, part: &str) {
+        let warnings = self.report["warnings"].as_array_mut().unwrap();
+        warnings.retain(|warning| !warning.as_str().unwrap().contains(part));
     }
 
     /// The answer without these fields, of the report or of its properties.
@@ -183,9 +195,14 @@ fn compare_live(job: &Job, whole: &Answer, live: &Answer, tally: &Tally) {
         }
         return;
     }
-    for (whole, live) in whole.properties().iter().zip(live.properties()) {
-        assert_eq!(whole["verdict"], live["verdict"], "{job:?}");
+
+    // A live run goes on after a violation. So it may meet a failure that whole runs are spared, or only warn of.
+    if live.has_failed {
+        tally.count("failed live");
+        let verdicts = |answer: &Answer| answer.without(&["warnings"]).report["properties"].clone();
+        return assert_eq!(verdicts(live), verdicts(whole), "{job:?}");
     }
+    assert_eq!(live, whole, "{job:?}");
 }
 
 fn compare_provers(job: &Job, whole: &Answer, tally: &Tally) {
@@ -254,17 +271,30 @@ fn compare_watch(job: &Job, whole: &Answer, folder: &Folder, options: &str, tall
 
     // It prints each violation in place of the report.
     if lines[0].get("properties").is_some() {
-        let report = Answer::of_json(lines[0].clone(), false);
-        return compare_live(job, whole, &report, tally);
+        // With a window, a run that has ended is not kept as a trace, so fewer states seem to have been compared.
+        let mut report = Answer::of_json(lines[0].clone(), false);
+        let mut whole = whole.without(&[]);
+        for answer in [&mut report, &mut whole] {
+            answer.drop_warnings("hardly compared");
+        }
+        let counts = ["traces", "fork_states", "revisited_fork_states"];
+        return compare_live(
+            job,
+            &whole.without(&counts),
+            &report.without(&counts),
+            tally,
+        );
     }
     for expected in whole.properties() {
         let first = lines.iter().find(|line| line["name"] == expected["name"]);
         if first.is_some() || job.limits.is_empty() {
-            assert_eq!(
-                first.is_some(),
-                expected["verdict"] == "violated",
-                "{job:?}"
-            );
+            let is_violated = expected["verdict"] == "violated";
+            assert_eq!(first.is_some(), is_violated, "{job:?}");
+        }
+        if let Some(first) = first.filter(|_| job.limits.is_empty()) {
+            for field in ["witness", "assumes", "declarations"] {
+                assert_eq!(first[field], expected[field], "{job:?}");
+            }
         }
     }
 }
@@ -286,6 +316,9 @@ fn every_route_gives_the_same_report() {
         // After an error, the command prints a report only if it has a verdict.
         if whole.has_failed {
             tally.count("failed");
+            let live = by_live_runs(&job);
+            assert!(live.has_failed, "{job:?}");
+            compare_live(&job, &whole, &live, &tally);
             continue;
         }
         compare_live(&job, &whole, &by_live_runs(&job), &tally);

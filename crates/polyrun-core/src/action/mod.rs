@@ -108,7 +108,6 @@ impl Action {
     }
 
     /// The parts of a multi-action; of any other action, itself.
-    #[doc(hidden)]
     pub fn parts(&self) -> Vec<Action> {
         let Some(label) = self.name().filter(|_| self.args().is_empty()) else {
             return vec![self.clone()];
@@ -133,7 +132,6 @@ impl Action {
     }
 
     /// The action as one value. Different actions give different values.
-    #[doc(hidden)]
     pub fn to_value(&self) -> Value {
         let args = self.args().iter().cloned();
         let form = match self.head() {
@@ -169,8 +167,7 @@ impl Action {
         matches!(self.head(), Head::End)
     }
 
-    /// Its form.
-    #[doc(hidden)]
+    /// Its form, which is all of it but its arguments.
     #[inline]
     pub fn head(&self) -> &Head {
         &self.0.head
@@ -184,8 +181,10 @@ impl Action {
         })
     }
 
-    /// Fails if the action is too long, or too deep for its label to read back as the same action.
-    #[doc(hidden)]
+    /// Checks the action against `limits`.
+    ///
+    /// # Errors
+    /// If it is too long, or too deep for its label to read back as the same action.
     #[inline]
     pub fn check_length(&self, limits: &Limits) -> Result<(), LimitError> {
         let mut length = self.name().map_or(0, str::len);
@@ -212,7 +211,6 @@ impl Action {
     }
 
     /// The bytes of its name and its texts, and one for each other value.
-    #[doc(hidden)]
     pub fn length(&self) -> usize {
         let mut length = self.name().map_or(0, str::len);
         for arg in self.args() {

@@ -75,7 +75,6 @@ impl Value {
     }
 
     /// Its number, if it is [unseen](Self::Unseen).
-    #[doc(hidden)]
     #[inline]
     pub fn as_unseen(&self) -> Option<u32> {
         match self {
@@ -116,7 +115,6 @@ impl Value {
     }
 
     /// Calls `visit` on this value and on each value inside it.
-    #[doc(hidden)]
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Value)) {
         visit(self);
         if let Value::Compound(_, parts) = self {

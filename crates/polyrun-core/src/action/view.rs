@@ -205,15 +205,6 @@ impl Value {
     }
 }
 
-impl Action {
-    /// The action `name(arguments…)`, which has at least one.
-    #[doc(hidden)]
-    #[inline]
-    pub fn of_views<'a>(name: &str, arguments: impl Iterator<Item = View<'a>>) -> Action {
-        Action::from_parts(Head::Name(name.into()), arguments.map(View::into_value))
-    }
-}
-
 /// One variant of a derived event. It is a `static`.
 #[derive(Debug)]
 pub struct Variant {

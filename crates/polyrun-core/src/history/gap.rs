@@ -85,7 +85,6 @@ impl Gap {
     }
 
     /// Whether it could change the first `length` events of its run, of which the last may be the end.
-    #[doc(hidden)]
     pub fn affects(&self, length: usize, has_end: bool) -> bool {
         match self.kind {
             GapKind::Whole => has_end,
@@ -94,7 +93,6 @@ impl Gap {
     }
 
     /// The gap of a trace from which `count` events were dropped, at unknown places.
-    #[doc(hidden)]
     #[must_use]
     pub fn after_dropping(&self, count: usize) -> Gap {
         Gap {

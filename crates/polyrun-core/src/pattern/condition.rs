@@ -4,13 +4,16 @@
 //! then matches under a *condition* on the unknowns: with `x` unknown, `open(7)` matches `open(x)` if
 //! `x = 7`, and `!open(x)` if not.
 
+use std::slice::from_ref;
+
 use smallvec::{SmallVec, smallvec};
 
+use super::atom::Atom;
 use super::env::Env;
 use super::error::DataError;
 use super::expr::Expr;
 use super::fit::Pairs;
-use super::matching::{MAX_MATCHES, orders_of_parts};
+use super::matching::{MAX_MATCHES, is_action, orders_of_parts};
 use super::op::Op;
 use super::set::Set;
 use crate::action::{Action, Value};
@@ -44,44 +47,50 @@ impl Condition {
         matches!(self, Condition::Equal(pairs) if pairs.is_empty())
     }
 
-    fn and(self, other: Condition) -> Condition {
+    /// Makes it ask for `other` as well.
+    fn and(&mut self, other: Condition) {
         match self {
-            _ if self.is_always() => other,
-            _ if other.is_always() => self,
-            Condition::All(mut parts) => {
-                parts.push(other);
-                Condition::All(parts)
-            }
-            _ => Condition::All(vec![self, other]),
+            _ if other.is_always() => {}
+            _ if self.is_always() => *self = other,
+            Condition::All(parts) => parts.push(other),
+            _ => *self = Condition::All(vec![std::mem::replace(self, Condition::always()), other]),
         }
     }
 
     /// Takes the outermost operator of a guard apart. The guard has no variables, and does not
     /// [wait](Expr::waits_for_unseen).
     pub fn of_guard(guard: &Expr) -> Result<Condition, DataError> {
-        let parts = || {
-            guard
-                .operands()
-                .into_iter()
-                .cloned()
-                .map(Condition::Guard)
-                .collect()
-        };
-        let negation = |condition: Condition| Condition::Not(Box::new(condition));
-        let none = Env::default();
+        let parts = || Vec::from_iter(guard.operands().into_iter().cloned().map(Condition::Guard));
+        match (guard, guard.connective()) {
+            (Expr::Not(inner), _) => Ok(Condition::Guard(Expr::clone(inner)).when(false)),
+            (_, Some(Op::And)) => Ok(Condition::All(parts())),
+            (_, Some(_)) => Ok(Condition::Any(parts())),
+            _ => Condition::of_test(guard),
+        }
+    }
 
-        Ok(match (guard, guard.connective(), guard.as_comparison()) {
-            (Expr::Not(inner), ..) => negation(Condition::Guard((**inner).clone())),
-            (_, Some(Op::And), _) => Condition::All(parts()),
-            (_, Some(_), _) => Condition::Any(parts()),
-            (_, _, Some((left, op @ (Op::Eq | Op::Ne), right))) if guard.has_unseen() => {
-                let equal =
-                    Condition::Equal(smallvec![(left.evaluate(&none)?, right.evaluate(&none)?)]);
-                if op == Op::Eq { equal } else { negation(equal) }
-            }
-            _ if guard.holds(&none)? => Condition::always(),
-            _ => negation(Condition::always()),
-        })
+    /// The same for a guard that is not made of others.
+    fn of_test(guard: &Expr) -> Result<Condition, DataError> {
+        let none = Env::default();
+        if let Some((left, op @ (Op::Eq | Op::Ne), right)) = guard.as_comparison()
+            && guard.has_unseen()
+        {
+            let mut pairs = Pairs::new();
+            pairs.push((left.evaluate(&none)?, right.evaluate(&none)?));
+            return Ok(Condition::Equal(pairs).when(op == Op::Eq));
+        }
+        guard
+            .holds(&none)
+            .map(|truth| Condition::always().when(truth))
+    }
+
+    /// That it has this `truth`.
+    fn when(self, truth: bool) -> Condition {
+        if truth {
+            self
+        } else {
+            Condition::Not(Box::new(self))
+        }
     }
 }
 
@@ -136,67 +145,132 @@ impl Set {
     /// What [`bind`](Self::bind) gives for any values of the unknowns of `env`.
     pub(super) fn ways(&self, action: &Action, env: &Env) -> Result<Ways, DataError> {
         let mut ways = Ways::new();
-        match self {
-            Set::Any => ways.push((env.clone(), Condition::always())),
-            Set::None => {}
-            Set::Atom(atom) => {
-                let mut pairs = Pairs::new();
-                if let Some(bound) = atom.bind(action, env, Some(&mut pairs))? {
-                    ways.push((bound, Condition::Equal(pairs)));
-                }
-            }
-            Set::Together(atoms) => {
-                'orders: for parts in orders_of_parts(atoms, action)? {
-                    let mut pairs = Pairs::new();
-                    let mut env = env.clone();
-                    for (atom, part) in atoms.iter().zip(&parts) {
-                        match atom.bind(part, &env, Some(&mut pairs))? {
-                            Some(bound) => env = bound,
-                            None => continue 'orders,
-                        }
-                    }
-                    ways.push((env, Condition::Equal(pairs)));
-                }
-            }
-            Set::Action(var) => match env.get(var.slot()) {
-                Some(unseen @ Value::Unseen(_)) => {
-                    let pair = (unseen.clone(), action.to_value());
-                    ways.push((env.clone(), Condition::Equal(smallvec![pair])));
-                }
-                _ => ways.extend(
-                    self.bind(action, env)?
-                        .into_iter()
-                        .map(|env| (env, Condition::always())),
-                ),
-            },
-            Set::Not(inner) => {
-                ways.extend(none_of(inner.ways(action, env)?).map(|none| (env.clone(), none)))
-            }
-            Set::Or(sets) => {
-                for set in sets {
-                    ways.extend(set.ways(action, env)?);
-                    check_count(&ways)?;
-                }
-            }
-            Set::And(sets) => {
-                ways.push((env.clone(), Condition::always()));
-                for set in sets {
-                    for (env, before) in std::mem::take(&mut ways) {
-                        let more = set.ways(action, &env)?.into_iter();
-                        ways.extend(more.map(|(env, own)| (env, before.clone().and(own))));
-                        check_count(&ways)?;
-                    }
-                }
-            }
-            Set::When(inner, guard) => {
-                for (env, condition) in inner.ways(action, env)? {
-                    let guard = Condition::Guard(guard.closed(&env));
-                    ways.push((env, condition.and(guard)));
-                }
-            }
-        }
+        self.add_ways(action, env, &mut ways)?;
         Ok(ways)
     }
+
+    /// Each arm is a function of its own, as in `add_matches`, to spare the stack.
+    fn add_ways(&self, action: &Action, env: &Env, out: &mut Ways) -> Result<(), DataError> {
+        match self {
+            Set::Any => add_way(out, env, Some(Condition::always())),
+            Set::None => Ok(()),
+            Set::Atom(atom) => add_way_of_atoms(from_ref(atom), from_ref(action), env, out),
+            Set::Together(atoms) => {
+                let orders = orders_of_parts(atoms, action)?;
+                orders
+                    .iter()
+                    .try_for_each(|parts| add_way_of_atoms(atoms, parts, env, out))
+            }
+            Set::Action(var) => add_way_of_action(env.get(var.slot()), action, env, out),
+            Set::Not(inner) => add_way_of_none(inner, action, env, out),
+            Set::Or(sets) => sets
+                .iter()
+                .try_for_each(|set| set.add_ways(action, env, out)),
+            Set::And(sets) => add_ways_of_all(sets, action, env, out),
+            Set::When(inner, guard) => {
+                let first = out.len();
+                inner.add_ways(action, env, out)?;
+                for (env, condition) in &mut out[first..] {
+                    condition.and(Condition::Guard(guard.closed(env)));
+                }
+                Ok(())
+            }
+        }
+    }
+}
+
+fn add_way(out: &mut Ways, env: &Env, condition: Option<Condition>) -> Result<(), DataError> {
+    if let Some(condition) = condition {
+        out.push((env.clone(), condition));
+    }
+    if out.len() > MAX_MATCHES {
+        return Err(DataError::TooLarge);
+    }
+    Ok(())
+}
+
+/// Adds the way in which each of `parts` matches its own of `atoms`, if there is one.
+fn add_way_of_atoms(
+    atoms: &[Atom],
+    parts: &[Action],
+    env: &Env,
+    out: &mut Ways,
+) -> Result<(), DataError> {
+    let mut pairs = Pairs::new();
+    let mut bound: Option<Env> = None;
+    for (atom, part) in atoms.iter().zip(parts) {
+        bound = atom.bind(part, bound.as_ref().unwrap_or(env), Some(&mut pairs))?;
+        if bound.is_none() {
+            return Ok(());
+        }
+    }
+    add_way(
+        out,
+        bound.as_ref().unwrap_or(env),
+        Some(Condition::Equal(pairs)),
+    )
+}
+
+/// Adds the way in which `value`, which may be unknown, is the whole of `action`.
+fn add_way_of_action(
+    value: Option<&Value>,
+    action: &Action,
+    env: &Env,
+    out: &mut Ways,
+) -> Result<(), DataError> {
+    let condition = match value {
+        Some(unseen @ Value::Unseen(_)) => Some(Condition::Equal(smallvec![(
+            unseen.clone(),
+            action.to_value()
+        )])),
+        _ => is_action(value, action)?.then(Condition::always),
+    };
+    add_way(out, env, condition)
+}
+
+fn add_way_of_none(
+    inner: &Set,
+    action: &Action,
+    env: &Env,
+    out: &mut Ways,
+) -> Result<(), DataError> {
+    let mut ways = Ways::new();
+    inner.add_ways(action, env, &mut ways)?;
+    add_way(out, env, none_of(ways))
+}
+
+fn add_ways_of_all(
+    sets: &[Set],
+    action: &Action,
+    env: &Env,
+    out: &mut Ways,
+) -> Result<(), DataError> {
+    let mut ways: Ways = smallvec![(env.clone(), Condition::always())];
+    for set in sets {
+        let mut further = Ways::new();
+        add_ways_after(&ways, set, action, &mut further)?;
+        ways = further;
+    }
+    out.append(&mut ways);
+    Ok(())
+}
+
+/// Adds the ways in which `action` matches `set` after it has matched in one of the `earlier` ways.
+fn add_ways_after(
+    earlier: &Ways,
+    set: &Set,
+    action: &Action,
+    out: &mut Ways,
+) -> Result<(), DataError> {
+    for (env, before) in earlier {
+        let first = out.len();
+        set.add_ways(action, env, out)?;
+        for (_, condition) in &mut out[first..] {
+            let own = std::mem::replace(condition, before.clone());
+            condition.and(own);
+        }
+    }
+    Ok(())
 }
 
 /// The condition under which none of `ways` can be taken; `None` if one always can.
@@ -210,11 +284,4 @@ fn none_of(mut ways: Ways) -> Option<Condition> {
         _ => Condition::Any(ways.into_iter().map(|(_, condition)| condition).collect()),
     };
     Some(Condition::Not(Box::new(some)))
-}
-
-fn check_count(ways: &Ways) -> Result<(), DataError> {
-    if ways.len() > MAX_MATCHES {
-        return Err(DataError::TooLarge);
-    }
-    Ok(())
 }

@@ -111,6 +111,35 @@ impl Expr {
     }
 }
 
+fn evaluate_compound(
+    constructor: &Constructor,
+    parts: &[Expr],
+    env: &Env,
+) -> Result<Value, DataError> {
+    let parts = parts.iter().map(|part| part.evaluate(env));
+    let parts: Vec<Value> = parts.collect::<Result<_, _>>()?;
+    let value = Value::compound(constructor.clone(), parts);
+
+    let mut size = 0;
+    value.walk(&mut |_| size += 1);
+    if size > MAX_VALUE_SIZE || value.depth() > MAX_VALUE_DEPTH {
+        return Err(DataError::TooLarge);
+    }
+    Ok(value)
+}
+
+#[inline]
+fn evaluate_chain(first: &Expr, rest: &[(Op, Expr)], env: &Env) -> Result<Value, DataError> {
+    let mut value = first.evaluate(env)?;
+    for (op, operand) in rest {
+        if matches!(op, Op::Or | Op::And) && boolean(&value)? == (*op == Op::Or) {
+            break;
+        }
+        value = op.apply(&value, &operand.evaluate(env)?)?;
+    }
+    Ok(value)
+}
+
 /// The precedence that the operators of a chain share.
 fn precedence(rest: &[(Op, Expr)]) -> u8 {
     rest.first().map_or(u8::MAX, |(op, _)| op.precedence())
@@ -120,52 +149,25 @@ fn precedence(rest: &[(Op, Expr)]) -> u8 {
 impl Expr {
     /// The value under `env`. `&&` and `||` stop at the operand that decides them.
     pub fn evaluate(&self, env: &Env) -> Result<Value, DataError> {
+        // This recurses at an event, on a stack that may be small, so each arm that needs much is a function.
         match self {
             Expr::Constant(value) => Ok(value.clone()),
             // The parser resolves scopes, so the variable has a value.
             Expr::Var(var) => Ok(env
                 .get(var.slot())
-                .cloned()
-                .unwrap_or_else(|| var.name().into())),
-            Expr::Not(operand) => Ok(Value::Bool(!operand.holds(env)?)),
-            Expr::In(operand, sort) => sort.contains(&operand.evaluate(env)?).map(Value::Bool),
-            Expr::If(parts) => {
-                let [condition, then, otherwise] = &**parts;
-                let chosen = if condition.holds(env)? {
-                    then
-                } else {
-                    otherwise
-                };
-                chosen.evaluate(env)
-            }
-            Expr::Minus(operand) => Op::Sub.apply(&Value::Int(0), &operand.evaluate(env)?),
-            Expr::Compound(constructor, parts) => {
-                let parts = parts.iter().map(|part| part.evaluate(env));
-                let parts: Vec<Value> = parts.collect::<Result<_, _>>()?;
-                let value = Value::compound(constructor.clone(), parts);
-
-                let mut size = 0;
-                value.walk(&mut |_| size += 1);
-                if size > MAX_VALUE_SIZE || value.depth() > MAX_VALUE_DEPTH {
-                    return Err(DataError::TooLarge);
-                }
-                Ok(value)
-            }
-            Expr::Chain { first, rest } => {
-                let mut value = first.evaluate(env)?;
-                for (op, operand) in rest {
-                    let is_decided = match op {
-                        Op::Or => boolean(&value)?,
-                        Op::And => !boolean(&value)?,
-                        _ => false,
-                    };
-                    if is_decided {
-                        break;
-                    }
-                    value = op.apply(&value, &operand.evaluate(env)?)?;
-                }
-                Ok(value)
-            }
+                .map_or_else(|| var.name().into(), Value::clone)),
+            Expr::Not(operand) => operand.holds(env).map(|truth| Value::Bool(!truth)),
+            Expr::In(operand, sort) => operand
+                .evaluate(env)
+                .and_then(|value| sort.contains(&value).map(Value::Bool)),
+            Expr::If(parts) => parts[0]
+                .holds(env)
+                .and_then(|truth| parts[if truth { 1 } else { 2 }].evaluate(env)),
+            Expr::Minus(operand) => operand
+                .evaluate(env)
+                .and_then(|value| Op::Sub.apply(&Value::Int(0), &value)),
+            Expr::Compound(constructor, parts) => evaluate_compound(constructor, parts, env),
+            Expr::Chain { first, rest } => evaluate_chain(first, rest, env),
         }
     }
 

@@ -7,9 +7,10 @@ use smallvec::{SmallVec, smallvec};
 use super::atom::Atom;
 use super::env::{Env, Occurrence};
 use super::error::DataError;
+use super::expr::Expr;
 use super::fit::Fit;
 use super::set::Set;
-use crate::action::{Action, Head};
+use crate::action::{Action, Head, Value};
 
 /// The environments under which an action matches: overlapping patterns all apply.
 pub type Matches = SmallVec<[Env; 1]>;
@@ -53,49 +54,31 @@ impl Set {
     /// `env` with the bindings of each way in which `action` matches.
     pub(super) fn bind(&self, action: &Action, env: &Env) -> Result<Matches, DataError> {
         let mut matches = Matches::new();
-        match self {
-            Set::Any => matches.push(env.clone()),
-            Set::None => {}
-            Set::Atom(atom) => matches.extend(atom.bind(action, env, None)?),
-            Set::Together(atoms) => {
-                for parts in orders_of_parts(atoms, action)? {
-                    add_new(&mut matches, bind_each(atoms, &parts, env)?)?;
-                }
-            }
-            Set::Action(var) => {
-                if let Some(value) = env.get(var.slot())
-                    && Fit::of(value, &action.to_value()).decide()?
-                {
-                    matches.push(env.clone());
-                }
-            }
-            Set::Not(inner) => {
-                if inner.bind(action, env)?.is_empty() {
-                    matches.push(env.clone());
-                }
-            }
-            Set::Or(sets) => {
-                for set in sets {
-                    add_new(&mut matches, set.bind(action, env)?)?;
-                }
-            }
-            Set::And(sets) => {
-                matches.push(env.clone());
-                for set in sets {
-                    for env in std::mem::take(&mut matches) {
-                        add_new(&mut matches, set.bind(action, &env)?)?;
-                    }
-                }
-            }
-            Set::When(inner, guard) => {
-                for env in inner.bind(action, env)? {
-                    if guard.holds(&env)? {
-                        matches.push(env);
-                    }
-                }
-            }
-        }
+        self.add_matches(action, env, &mut matches)?;
         Ok(matches)
+    }
+
+    /// Adds to `out` those of the matches that it lacks.
+    ///
+    /// This recurses at an event, on a stack that may be small. A build without optimisation gives a function room
+    /// for all its arms at once, so each arm that needs much is a function of its own.
+    fn add_matches(&self, action: &Action, env: &Env, out: &mut Matches) -> Result<(), DataError> {
+        let holds = match self {
+            Set::Any => true,
+            Set::None => false,
+            Set::Action(var) => is_action(env.get(var.slot()), action)?,
+            Set::Not(inner) => inner.bind(action, env)?.is_empty(),
+            Set::Atom(atom) => return add_new(out, atom.bind(action, env, None)?),
+            Set::Or(sets) => {
+                return sets
+                    .iter()
+                    .try_for_each(|set| set.add_matches(action, env, out));
+            }
+            Set::And(sets) => return add_matches_of_all(sets, action, env, out),
+            Set::When(inner, guard) => return add_guarded(inner.bind(action, env)?, guard, out),
+            Set::Together(atoms) => return add_matches_of_parts(atoms, action, env, out),
+        };
+        add_new(out, holds.then(|| env.clone()))
     }
 
     pub(super) fn holds_if(&self, matches: &dyn Fn(&Atom) -> bool) -> bool {
@@ -174,7 +157,8 @@ pub(super) fn orders_of_parts(
     Ok(orders)
 }
 
-fn add_new(matches: &mut Matches, more: Matches) -> Result<(), DataError> {
+#[inline]
+fn add_new(matches: &mut Matches, more: impl IntoIterator<Item = Env>) -> Result<(), DataError> {
     for env in more {
         if !matches.contains(&env) {
             matches.push(env);
@@ -183,6 +167,49 @@ fn add_new(matches: &mut Matches, more: Matches) -> Result<(), DataError> {
 
     if matches.len() > MAX_MATCHES {
         return Err(DataError::TooLarge);
+    }
+    Ok(())
+}
+
+/// Whether `value` is the whole of `action`.
+pub(super) fn is_action(value: Option<&Value>, action: &Action) -> Result<bool, DataError> {
+    value.map_or(Ok(false), |value| {
+        Fit::of(value, &action.to_value()).decide()
+    })
+}
+
+fn add_matches_of_all(
+    sets: &[Set],
+    action: &Action,
+    env: &Env,
+    out: &mut Matches,
+) -> Result<(), DataError> {
+    let mut matches: Matches = smallvec![env.clone()];
+    for set in sets {
+        for env in &std::mem::take(&mut matches) {
+            set.add_matches(action, env, &mut matches)?;
+        }
+    }
+    add_new(out, matches)
+}
+
+fn add_guarded(matches: Matches, guard: &Expr, out: &mut Matches) -> Result<(), DataError> {
+    for env in matches {
+        if guard.holds(&env)? {
+            add_new(out, Some(env))?;
+        }
+    }
+    Ok(())
+}
+
+fn add_matches_of_parts(
+    atoms: &[Atom],
+    action: &Action,
+    env: &Env,
+    out: &mut Matches,
+) -> Result<(), DataError> {
+    for parts in orders_of_parts(atoms, action)? {
+        add_new(out, bind_each(atoms, &parts, env)?)?;
     }
     Ok(())
 }

@@ -24,7 +24,7 @@ pub use action_set::ActionSet;
 pub use args::{Args, Pattern};
 pub use atom::Atom;
 pub use bounds::Bound;
-pub use condition::Condition;
+pub use condition::{Condition, Ways};
 pub use declarations::{Declarations, Kind};
 pub use env::{Env, Occurrence, Slot, Var};
 pub use error::DataError;

@@ -58,8 +58,7 @@ impl Excerpt {
         (self.line, self.column)
     }
 
-    /// `None` if `source` is empty, or does not have `span`.
-    #[doc(hidden)]
+    /// The place of `span` in `source`; `None` if that is empty, or does not have `span`.
     pub fn new(source: &str, span: Span) -> Option<Self> {
         if source.is_empty() {
             return None;

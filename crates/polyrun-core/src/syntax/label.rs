@@ -13,7 +13,7 @@ use super::cursor::Cursor;
 use super::error::SyntaxErrorKind;
 use super::reader::{Dialect, Reader};
 use crate::action::view::View;
-use crate::action::{Action, Head, label_limits};
+use crate::action::{Action, Head, Value, label_limits};
 
 fn is_word(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_alphabetic())
@@ -31,9 +31,9 @@ fn read_flat_term(label: &str) -> Option<Action> {
     if !is_word(name) || !arguments.split(',').all(is_flat) {
         return None;
     }
-    Some(Action::of_views(
+    Some(Action::new(
         name,
-        arguments.split(',').map(View::of_cell),
+        arguments.split(',').map(Value::from_cell),
     ))
 }
 

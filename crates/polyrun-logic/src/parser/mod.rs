@@ -42,7 +42,9 @@ impl Formula {
     }
 
     /// Reads a monitor, as the formula that reverse synthesis gives it.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    /// If the text is no monitor, or passes one of `limits`.
     pub fn parse_monitor(source: &str, limits: &Limits) -> Result<Formula, LogicError> {
         Parser::new(source, limits, Dialect::Formula).whole(Parser::monitor)
     }

@@ -61,7 +61,6 @@ impl Property {
     }
 
     /// The property with the values that `lts` shows for the sorts that have not been given any.
-    #[doc(hidden)]
     #[must_use]
     pub fn with_guessed_sorts(&self, lts: &Lts, limits: &Limits) -> Property {
         Property {

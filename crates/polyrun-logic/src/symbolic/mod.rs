@@ -30,7 +30,7 @@ mod tuples;
 use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 
-use polyrun_core::engine::{Condition, Env, Expr};
+use polyrun_core::engine::{Condition, Env, Expr, Ways};
 use polyrun_core::tree::Op;
 use polyrun_core::{Action, DataError, Limit, Limits, Value};
 use smallvec::{SmallVec, smallvec};
@@ -363,25 +363,55 @@ impl Graph {
         let set = self.label(*label);
 
         if valuations.unknown_count() == 0 {
-            for env in set.bind(action, &valuations.env).map_err(failed)? {
-                let unknowns = valuations.unknowns.clone();
-                let (target, after) = self.enter_all(*next, Valuations { env, unknowns })?;
-                arrive(target, after);
-            }
-            return Ok(());
+            let matches = set.bind(action, &valuations.env).map_err(failed)?;
+            let with = |env: Env| Valuations {
+                env,
+                unknowns: valuations.unknowns.clone(),
+            };
+            return self.arrive_all(*next, matches.into_iter().map(with), &mut arrive);
         }
 
         let ways = set.ways(action, &valuations.env).map_err(failed)?;
         if ways.is_empty() {
             return Ok(());
         }
-        // The last way gets the original, so that what it excludes can grow in place.
-        let copies = std::iter::repeat_n(valuations.into_owned().unknowns, ways.len());
-        for ((env, condition), unknowns) in ways.into_iter().zip(copies) {
-            for branch in Solver::new(self, node).solve(Valuations { env, unknowns }, &condition)? {
-                let (target, after) = self.enter_all(*next, branch)?;
-                arrive(target, after);
-            }
+        self.take_ways((node, *next), ways, valuations.into_owned(), &mut arrive)
+    }
+
+    /// Goes from the modality `node` to `next` in each of `ways`, as far as `valuations` meet its condition.
+    fn take_ways(
+        &self,
+        (node, next): (NodeIx, NodeIx),
+        mut ways: Ways,
+        mut valuations: Valuations,
+        arrive: &mut impl FnMut(NodeIx, Valuations),
+    ) -> Result<(), LogicError> {
+        let last = ways.len() - 1;
+        for (position, (env, condition)) in ways.iter_mut().enumerate() {
+            // The last way gets the original, so that what it excludes can grow in place.
+            let unknowns = if position == last {
+                valuations.unknowns.take()
+            } else {
+                valuations.unknowns.clone()
+            };
+            let env = std::mem::take(env);
+            let branches =
+                Solver::new(self, node).solve(Valuations { env, unknowns }, condition)?;
+            self.arrive_all(next, branches, arrive)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn arrive_all(
+        &self,
+        node: NodeIx,
+        branches: impl IntoIterator<Item = Valuations>,
+        arrive: &mut impl FnMut(NodeIx, Valuations),
+    ) -> Result<(), LogicError> {
+        for branch in branches {
+            let (target, after) = self.enter_all(node, branch)?;
+            arrive(target, after);
         }
         Ok(())
     }

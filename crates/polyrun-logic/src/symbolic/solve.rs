@@ -78,6 +78,16 @@ impl Branch {
         Ok(true)
     }
 
+    /// The same for each of `pairs`.
+    fn unify_all(&mut self, pairs: &Pairs) -> Result<bool, DataError> {
+        for (left, right) in pairs {
+            if !self.unify(left, right)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// Makes at least one of `pairs` differ; says whether one can.
     fn separate(&mut self, pairs: &Pairs) -> Result<bool, DataError> {
         let mut terms = Tuple::new();
@@ -162,52 +172,78 @@ impl<'a> Solver<'a> {
     fn require(
         &self,
         mut branch: Branch,
-        condition: &Condition,
+        mut condition: &Condition,
+        mut truth: bool,
+        out: &mut Open,
+    ) -> Result<(), LogicError> {
+        // This recurses at an event, on a stack that may be small. So negations are taken off in a loop, and each arm
+        // that needs much is a function.
+        while let Condition::Not(inner) = condition {
+            (condition, truth) = (inner, !truth);
+        }
+        let holds = match (condition, truth) {
+            (Condition::Not(_), _) => unreachable!("the negations have been taken off"),
+            (Condition::Guard(guard), _) => return self.require_guard(branch, guard, truth, out),
+            (Condition::All(parts), true) | (Condition::Any(parts), false) => {
+                return self.require_all(branch, parts, truth, out);
+            }
+            (Condition::All(parts), false) | (Condition::Any(parts), true) => {
+                return self.require_some(branch, parts, truth, out);
+            }
+            (Condition::Equal(pairs), true) => branch.unify_all(pairs),
+            (Condition::Equal(pairs), false) => branch.separate(pairs),
+        };
+        match holds {
+            Ok(true) => self.add(branch, out),
+            Ok(false) => Ok(()),
+            Err(error) => Err(self.failed(error)),
+        }
+    }
+
+    fn add(&self, branch: Branch, out: &mut Open) -> Result<(), LogicError> {
+        out.push(branch);
+        if out.len() > MOST_BRANCHES {
+            return Err(self.failed(DataError::TooLarge));
+        }
+        Ok(())
+    }
+
+    /// Adds to `out` the parts of `branch` in which each of `parts` has `truth`.
+    fn require_all(
+        &self,
+        branch: Branch,
+        parts: &[Condition],
         truth: bool,
         out: &mut Open,
     ) -> Result<(), LogicError> {
-        let failed = |error: DataError| self.failed(error);
-        match (condition, truth) {
-            (Condition::Not(inner), _) => return self.require(branch, inner, !truth, out),
-            (Condition::Guard(guard), _) => return self.require_guard(branch, guard, truth, out),
-            (Condition::All(parts), true) | (Condition::Any(parts), false) => {
-                let mut open: Open = smallvec![branch];
-                for part in parts {
-                    for branch in std::mem::take(&mut open) {
-                        self.require(branch, part, truth, &mut open)?;
-                    }
-                }
-                out.extend(open);
-            }
-            // Some part is the first to have `truth`.
-            (Condition::All(parts), false) | (Condition::Any(parts), true) => {
-                let mut open: Open = smallvec![branch];
-                for (position, part) in parts.iter().enumerate() {
-                    for branch in std::mem::take(&mut open) {
-                        if position + 1 < parts.len() {
-                            self.require(branch.clone(), part, !truth, &mut open)?;
-                        }
-                        self.require(branch, part, truth, out)?;
-                    }
-                }
-            }
-            (Condition::Equal(pairs), true) => {
-                for (left, right) in pairs {
-                    if !branch.unify(left, right).map_err(failed)? {
-                        return Ok(());
-                    }
-                }
-                out.push(branch);
-            }
-            (Condition::Equal(pairs), false) => {
-                if branch.separate(pairs).map_err(failed)? {
-                    out.push(branch);
-                }
+        let mut open = Open::new();
+        open.push(branch);
+        for part in parts {
+            for branch in std::mem::take(&mut open) {
+                self.require(branch, part, truth, &mut open)?;
             }
         }
+        open.into_iter()
+            .try_for_each(|branch| self.add(branch, out))
+    }
 
-        if out.len() > MOST_BRANCHES {
-            return Err(failed(DataError::TooLarge));
+    /// The same where some part is the first to have `truth`.
+    fn require_some(
+        &self,
+        branch: Branch,
+        parts: &[Condition],
+        truth: bool,
+        out: &mut Open,
+    ) -> Result<(), LogicError> {
+        let mut open = Open::new();
+        open.push(branch);
+        for (position, part) in parts.iter().enumerate() {
+            for branch in std::mem::take(&mut open) {
+                if position + 1 < parts.len() {
+                    self.require(branch.clone(), part, !truth, &mut open)?;
+                }
+                self.require(branch, part, truth, out)?;
+            }
         }
         Ok(())
     }
@@ -240,8 +276,7 @@ impl<'a> Solver<'a> {
             .valuations
             .postpone(Postponed::Guard(guard, self.node))
             .map_err(failed)?;
-        out.push(branch);
-        Ok(())
+        self.add(branch, out)
     }
 
     /// Looks again at all that `branch` has postponed, in order.

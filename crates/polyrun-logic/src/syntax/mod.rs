@@ -49,7 +49,6 @@ impl Formula {
     }
 
     /// The same formula, whose errors mark no place. To find a line takes time in the length of the whole text.
-    #[doc(hidden)]
     #[must_use]
     pub fn without_source(&self) -> Formula {
         Formula {
@@ -77,7 +76,6 @@ impl Formula {
     }
 
     /// Whether it names the end of a run.
-    #[doc(hidden)]
     pub fn needs_end(&self) -> bool {
         let mut found = false;
         Tree::clone(&self.tree).rewrite(&mut |tree| {
@@ -91,7 +89,6 @@ impl Formula {
     }
 
     /// The names of the data variables in its text, without those of the definitions that it uses.
-    #[doc(hidden)]
     pub fn variable_names(&self) -> impl Iterator<Item = String> + use<> {
         self.tree
             .data_variables()

@@ -51,7 +51,6 @@ impl Formula {
     }
 
     /// The formula with `values`, of which there is at least one, for the sort called `name`.
-    #[doc(hidden)]
     #[must_use]
     pub fn with_sort(&self, name: &str, values: &BTreeSet<Value>) -> Formula {
         if !self.named_sorts().contains(name) {
@@ -103,8 +102,8 @@ impl Formula {
         guesses
     }
 
-    /// The formula with the [guess](Self::guess_sorts) for each sort of which some value shows.
-    #[doc(hidden)]
+    /// The formula in which each sort that has not been given values has those that the labels of `lts` show where its
+    /// variables stand, if they show any.
     #[must_use]
     pub fn with_guessed_sorts(&self, lts: &Lts, limits: &Limits) -> Formula {
         let mut formula = self.clone();

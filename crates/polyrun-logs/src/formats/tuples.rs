@@ -1,5 +1,6 @@
 //! Rows without a header, each a name and then its arguments, as first-order monitors read them.
 
+use polyrun_core::engine::view::View;
 use polyrun_core::{Action, Limit};
 
 use super::source::{Found, LineFormat, is_comment};
@@ -83,7 +84,9 @@ impl LineFormat for Tuples {
             context.actions.of_label(&name)?
         } else {
             let arguments = (first + 1..=last).map(|position| view_of(trim(record.cell(position))));
-            context.actions.add(Action::of_views(&name, arguments))?
+            context
+                .actions
+                .add(Action::new(&name, arguments.map(View::into_value)))?
         };
         context.file_action("", action, Time::NONE, number)?;
         Ok(None)

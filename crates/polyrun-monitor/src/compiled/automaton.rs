@@ -127,7 +127,6 @@ impl Automaton {
     }
 
     /// Whether runs are watched by a parametric monitor, and not by a lazy DFA.
-    #[doc(hidden)]
     pub fn is_parametric(&self) -> bool {
         matches!(self.engine(), Engine::Parametric(_))
     }

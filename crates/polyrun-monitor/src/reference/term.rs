@@ -149,8 +149,10 @@ impl Term {
         }
     }
 
-    /// The rules copy terms and never merge them, so a term can grow with each event.
-    #[doc(hidden)]
+    /// Checks its size. The rules copy terms and never merge them, so a term can grow with each event.
+    ///
+    /// # Errors
+    /// If it is larger than `limits` allow.
     pub fn check_size(&self, limits: &Limits) -> Result<(), LimitError> {
         limits.check(Limit::Nesting, self.0.depth / 2)?;
         limits.check(Limit::FormulaSize, self.0.width)

@@ -193,7 +193,6 @@ impl Certificate {
     }
 
     /// The certificate with more assumptions: what reading the witness left out or guessed.
-    #[doc(hidden)]
     #[must_use]
     pub fn with_gaps(mut self, gaps: impl IntoIterator<Item = Gap>) -> Certificate {
         let mut all: IndexSet<Gap> = self.gaps().cloned().collect();

@@ -24,7 +24,7 @@ mod prefixes;
 use std::collections::BTreeMap;
 
 use polyrun_core::engine::Env;
-use polyrun_core::{Action, Declarations, Diagnostic, Kind, Limit, Limits};
+use polyrun_core::{Action, Declarations, Kind, Limit, Limits};
 use polyrun_logic::LogicError;
 use polyrun_logic::engine::{Graph, Node, NodeIx};
 use smallvec::{SmallVec, smallvec};
@@ -68,7 +68,7 @@ struct Judgement<Point> {
     env: Env,
 }
 
-type Judgements<Point> = SmallVec<[Judgement<Point>; 2]>;
+type Judgements<Point> = SmallVec<[Judgement<Point>; 1]>;
 
 /// What a derivation is checked against.
 #[derive(Clone, Copy)]
@@ -119,12 +119,17 @@ impl<Point: Eq> Goals<Point> {
         std::mem::replace(&mut self.next, (number, goals)).1
     }
 
+    /// Makes `judgement` a goal of the `premise` of the step with this `number`.
     fn add(
         &mut self,
-        step: usize,
+        number: usize,
+        premise: Option<usize>,
         judgement: Judgement<Point>,
         limits: &Limits,
-    ) -> Result<(), LogicError> {
+    ) -> Result<(), Failure> {
+        let step = premise
+            .filter(|premise| *premise > number)
+            .ok_or(Fault::Circular)?;
         let goals = match &mut self.next {
             (next, goals) if *next == step => goals,
             _ => self.later.entry(step).or_default(),
@@ -132,7 +137,7 @@ impl<Point: Eq> Goals<Point> {
         self.comparisons += goals.len();
         limits
             .check(Limit::Work, self.comparisons)
-            .map_err(|error| Diagnostic::new(error.into()))?;
+            .map_err(|error| LogicError::new(error.into()))?;
 
         if !goals.contains(&judgement) {
             goals.push(judgement);
@@ -232,73 +237,65 @@ impl Checker<'_> {
             return Err(Fault::Unused.into());
         }
         for goal in &own {
-            let judgements = self.premises(goal, step, runs)?;
-            debug_assert_eq!(judgements.len(), step.premises().len());
+            if step.rule().takes_action() {
+                let judgement = self.after_action(goal, step, runs)?;
+                goals.add(number, step.premises().next(), judgement, self.limits)?;
+                continue;
+            }
 
-            for (premise, judgement) in step.premises().zip(judgements) {
-                if premise <= number {
-                    return Err(Fault::Circular.into());
-                }
-                goals.add(premise, judgement, self.limits)?;
+            let mut env = goal.env.clone();
+            let nodes = self.unfolding(goal, step, runs, &mut env)?;
+            debug_assert_eq!(nodes.len(), step.premises().len());
+            for (premise, node) in step.premises().zip(nodes) {
+                let (node, env) = self.graph.enter(node, env.clone())?;
+                let point = goal.point.clone();
+                goals.add(
+                    number,
+                    Some(premise),
+                    Judgement { point, node, env },
+                    self.limits,
+                )?;
             }
         }
         Ok(())
     }
 
-    /// The judgements that `step` needs in order to conclude `goal`.
-    fn premises<R: Runs>(
+    /// The parts of the monitor that `step`, which takes no action, needs to reject in order to conclude `goal`. A
+    /// quantifier puts its value in `env`.
+    fn unfolding<R: Runs>(
         self,
         goal: &Judgement<R::Point>,
         step: Step<'_>,
         runs: &mut R,
-    ) -> Result<Judgements<R::Point>, Failure> {
-        let under = |node: &NodeIx, env: Env| -> Result<Judgement<R::Point>, LogicError> {
-            let (node, env) = self.graph.enter(*node, env)?;
-            Ok(Judgement {
-                point: goal.point.clone(),
-                node,
-                env,
-            })
-        };
-        let here = |node: &NodeIx| under(node, goal.env.clone());
-
-        match (step.rule(), self.graph.node(goal.node)) {
+        env: &mut Env,
+    ) -> Result<SmallVec<[NodeIx; 2]>, Failure> {
+        let operator = self.graph.node(goal.node);
+        let mut nodes = operator.successors();
+        match (step.rule(), operator) {
             (Rule::No, Node::Constant(false)) if self.witness.is_empty() => {
-                Err(Fault::NoTrace.into())
+                return Err(Fault::NoTrace.into());
             }
-            (Rule::No, Node::Constant(false)) => Ok(smallvec![]),
-            (Rule::Rec, Node::Fix(_, next))
-            | (Rule::ParAL, Node::And(next, _))
-            | (Rule::ParAR, Node::And(_, next)) => Ok(smallvec![here(next)?]),
-            (Rule::ParO, Node::Or(left, right)) => {
-                runs.fork(&goal.point)?;
-                Ok(smallvec![here(left)?, here(right)?])
-            }
-            (Rule::Act | Rule::ActI, Node::Modal(..)) => {
-                Ok(smallvec![self.after_action(goal, step, runs)?])
-            }
-            (Rule::Val, Node::Unless(guard, next)) => {
-                if guard
-                    .holds(&goal.env)
-                    .map_err(|error| self.graph.error(error, goal.node))?
-                {
-                    return Err(Fault::GuardHolds.into());
-                }
-                Ok(smallvec![here(next)?])
-            }
-            (Rule::Forall, Node::Quantified(quantified, body)) => {
+            (Rule::No, Node::Constant(false)) | (Rule::Rec, Node::Fix(..)) => {}
+            (Rule::ParAL, Node::And(..)) => _ = nodes.remove(1),
+            (Rule::ParAR, Node::And(..)) => _ = nodes.remove(0),
+            (Rule::ParO, Node::Or(..)) => runs.fork(&goal.point)?,
+            (Rule::Val, Node::Unless(guard, _)) => match guard.holds(env) {
+                Ok(false) => {}
+                Ok(true) => return Err(Fault::GuardHolds.into()),
+                Err(error) => return Err(self.graph.error(error, goal.node).into()),
+            },
+            (Rule::Forall, Node::Quantified(quantified, _)) => {
                 let value = step
                     .value()
                     .filter(|value| quantified.admits(value) == Ok(true));
-                let mut env = goal.env.clone();
                 env.set(
                     quantified.variable().slot(),
                     value.ok_or(Fault::NotInSort)?.clone(),
                 );
-                Ok(smallvec![under(body, env)?])
             }
-            (rule, _) => Err(Fault::WrongRule(rule).into()),
+            (rule, _) => return Err(Fault::WrongRule(rule).into()),
         }
+        Ok(nodes)
     }
 
     /// The premise of `act` or `actI`.
@@ -308,7 +305,9 @@ impl Checker<'_> {
         step: Step<'_>,
         runs: &mut R,
     ) -> Result<Judgement<R::Point>, Failure> {
-        let named = step.action().ok_or(Fault::WrongRule(step.rule()))?;
+        let (Some(named), Node::Modal(..)) = (step.action(), self.graph.node(goal.node)) else {
+            return Err(Fault::WrongRule(step.rule()).into());
+        };
         let (action, point) = runs.pass(&goal.point, named, step)?;
 
         let (node, env) = match (step.rule(), self.declarations.kind(&action)) {

@@ -63,7 +63,12 @@ fn proof(
 
     if run.is_whole && (claim.is_open() || !is_live || event <= LONGEST_CERTIFIED_AGAIN) {
         let numbers: Vec<u64> = binders.clone().map(|binder| binder.event()).collect();
-        match own::certify(claim, (&run.trace, event), &numbers, alphabet) {
+        let trace = &run.trace;
+        match driver
+            .plan
+            .stack
+            .run(|| own::certify(claim, (trace, event), &numbers, alphabet))
+        {
             Ok(Some(proof)) => return Ok(proof),
             Err(cause) if !is_live || matches!(cause, ProverError::Unproved(_)) => {
                 return Err(cause);

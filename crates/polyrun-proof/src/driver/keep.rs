@@ -60,7 +60,7 @@ pub(super) fn keep(driver: &mut Driver<'_>, run: &mut ActiveRun) -> Ending {
 #[inline]
 fn has_failed_everywhere(driver: &Driver<'_>, run: &ActiveRun) -> bool {
     let count = driver.plan.claims().len();
-    count > 0 && run.claims.len() == count && run.claims.values().all(|state| state.has_failed)
+    count > 0 && run.claims.len() == count && run.failures(driver.plan) == count
 }
 
 /// Whether the thread knows that the history has the whole run as a trace, and that no store wants it again.
@@ -83,7 +83,8 @@ fn keep_prefix(
     run: &mut ActiveRun,
     length: usize,
 ) -> Option<(NodeId, bool)> {
-    let budget = run.retention.budget(driver.plan.limits());
+    let plan = driver.plan;
+    let budget = run.retention.budget(plan.limits());
     let history = &mut driver.knowledge().history;
     match history.store(&mut run.in_trie, &run.trace, length, budget) {
         Ok(Room::Enough) => {}
@@ -107,7 +108,7 @@ fn keep_prefix(
 
     // A run on which a property fails would fail again whenever the store is loaded, so the store does not get it.
     let has_names = !run.trace.renaming.is_empty();
-    if run.retention.has_store && (is_new || has_names) && !run.has_failed() {
+    if run.retention.has_store && (is_new || has_names) && run.failures(plan) == 0 {
         let kept = Kept {
             trace: run.trace.shown(0..length, &history.alphabet).collect(),
             origin: run.trace.traced_origin(),

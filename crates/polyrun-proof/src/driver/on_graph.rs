@@ -146,18 +146,18 @@ fn solve(driver: &mut Driver<'_>, run: &mut ActiveRun, cursor: &GraphCursor, fro
             is_listed = run.reporting == Reporting::List
                 && listed.insert((position, End::Edge(cursor.taken)));
             if wanted == Wanted::Proof || is_listed {
-                explained = Some(solver.explain(
-                    history,
-                    &claim.thesis,
-                    (cursor, run.trace.traced_origin()),
-                ));
+                let trace = &run.trace;
+                explained = Some(plan.stack.run(|| {
+                    let witnessed =
+                        solver.explain(history, &claim.thesis, (cursor, trace.traced_origin()))?;
+                    Ok(own::by_prefixes(claim, &witnessed).unwrap_or(witnessed))
+                }));
             }
             solver.undo();
         }
 
         match explained {
             Some(Ok(witnessed)) => {
-                let witnessed = own::by_prefixes(claim, &witnessed).unwrap_or(witnessed);
                 if is_listed && witnessed.ends.len() > 1 {
                     driver
                         .findings

@@ -106,8 +106,12 @@ fn solve(driver: &mut Driver<'_>, run: &mut ActiveRun, position: ClaimIx, is_kno
         // Each run that takes a spent side completes its violation again, but a list has that only once.
         let end = End::Node(run.in_trie.path().node(depth));
         let is_listed = run.reporting == Reporting::List && listed.insert((position, end));
-        let explained =
-            (wanted == Wanted::Proof || is_listed).then(|| solver.explain(history, &claim.thesis));
+        let explained = (wanted == Wanted::Proof || is_listed).then(|| {
+            driver
+                .plan
+                .stack
+                .run(|| solver.explain(history, &claim.thesis))
+        });
         solver.undo(depth, nos, run.monitors.of(monitor));
 
         match explained {

@@ -295,6 +295,7 @@ fn catch_up(driver: &mut Driver<'_>, run: &mut ActiveRun, position: ClaimIx) {
             claim.automaton.limits(),
         )
     });
+    own.plan.stack = driver.plan.stack;
     let new = own.run.trace.len()..run.trace.len();
     if own
         .judge(

@@ -221,7 +221,11 @@ impl ActiveRun {
             .all(|claim| claim.monitor.is_some_and(has_ended))
     }
 
-    pub(super) fn has_failed(&self) -> bool {
-        self.claims.values().any(|state| state.has_failed)
+    /// How many claims have failed on it that are still undecided. The failure of any other costs only a count.
+    pub(super) fn failures(&self, plan: &Plan) -> usize {
+        let failed = self.claims.iter().filter(|(_, state)| state.has_failed);
+        failed
+            .filter(|(claim, _)| plan.claim(**claim).is_open())
+            .count()
     }
 }

@@ -2,6 +2,7 @@
 
 mod claim;
 mod provable;
+mod stack;
 
 use std::sync::atomic::AtomicUsize;
 
@@ -15,6 +16,7 @@ use crate::certificate::Thesis;
 use crate::solver::GraphSolver;
 pub(crate) use claim::{ClaimIx, Method, PlannedClaim, Wanted};
 pub use provable::{Precision, Provable};
+pub(crate) use stack::Stack;
 
 /// A property cannot be monitored.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -51,6 +53,7 @@ pub struct Plan {
     limits: Limits,
     /// How many common actions the newest of the threads' copies has. No run has the number of a later one.
     pub(crate) common_actions: AtomicUsize,
+    pub(crate) stack: Stack,
 }
 
 impl Plan {
@@ -143,11 +146,15 @@ impl Plan {
             declarations: declarations.clone(),
             limits: *limits,
             common_actions: AtomicUsize::new(0),
+            stack: Stack::Callers,
         }
     }
 
     /// Suits the plan to runs whose events come one at a time, so that most can be [skipped](crate::driver::ActiveRun::skip).
+    /// Such an event may come on a very small stack, so each certificate is then made on a thread of its own.
     pub fn prepare_for_live_runs(&mut self) {
+        self.stack = Stack::Own;
+
         // On the graph any event may be a piece of a violation, so none can be skipped.
         if self.on_graph.is_empty() {
             self.monitors.join();

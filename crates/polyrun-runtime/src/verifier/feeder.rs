@@ -4,7 +4,6 @@ use polyrun_proof::driver::{ActiveRun, Driver, Reporting, Retention};
 
 use super::event::Form;
 use super::intake::Intake;
-use super::results::Source;
 use super::symbols::Symbols;
 use super::{Local, Verifier};
 use crate::{Error, Origin, Verdict};
@@ -144,12 +143,12 @@ impl<'a> Feeder<'a> {
             ..
         } = &mut *self.0;
         if !local.intake.samples.is_empty() {
-            results.samples.extend(local.intake.samples.drain(..));
+            results.take_samples(plan, &mut local.intake.samples);
         }
         if local.findings.is_empty() {
             return Ok(());
         }
-        results.take(plan, &mut local.findings, Source::Observed(run))
+        results.take(plan, &mut local.findings, Some(run))
     }
 }
 

@@ -15,7 +15,6 @@ mod setting;
 #[cfg(feature = "sqlite")]
 mod stored;
 mod symbols;
-mod verdicts;
 mod vocabulary;
 
 use std::fmt;
@@ -24,6 +23,7 @@ use polyrun_advice::Sampler;
 use polyrun_core::{Action, Declarations, History};
 use polyrun_logic::{Property, Spec};
 use polyrun_proof::driver::{ActiveRun, DriverCache, Finding, Plan};
+use polyrun_report::Verdicts;
 
 use crate::{Error, PropertyReport, Report, Stop, Verdict};
 pub(crate) use event::Form;
@@ -41,7 +41,6 @@ pub use run::Run;
 use setting::Setting;
 pub use symbols::Symbol;
 use symbols::Symbols;
-use verdicts::Verdicts;
 
 /// Checks the properties of a specification against any number of runs of one system.
 ///
@@ -117,7 +116,8 @@ impl Verifier {
         let plan = Plan::new(properties, declarations, options.precision, &options.limits);
         let plan = plan.map_err(|error| Error::of_plan(properties, error))?;
 
-        let verdicts = Verdicts::new(properties, &plan, options.lists_all);
+        let mut verdicts = Verdicts::new(properties, &plan);
+        verdicts.set_listing(options.lists_all);
         let setting = Setting::new(options, &plan);
         let sampler = setting
             .forgets(false)

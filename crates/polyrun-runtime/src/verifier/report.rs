@@ -4,38 +4,30 @@ use polyrun_advice::{Advice, MOST_WARNINGS, Occurred, doubts_about, hardly_compa
 use polyrun_core::Kind;
 use polyrun_monitor::Policy;
 use polyrun_proof::driver::Plan;
-use polyrun_report::engine::Totals;
 
 use super::results::Results;
-use crate::{PropertyReport, Report, Warning};
+use crate::{Report, Warning};
 
 /// The events and actions that may be gone through to count comparisons, for all the properties but the first.
 const COMPARISONS_BUDGET: usize = 20_000_000;
 
 /// The verdicts, with counts and warnings. It takes time in the size of the history.
 pub(super) fn report(results: &Results, plan: &Plan) -> Report {
-    let totals = Totals {
-        runs: results.runs,
-        events: results.events,
-        traces: results.knowledge.trace_count(),
-        has_store: results.has_store(),
-    };
-    let mut properties = results.verdicts.reports(results.runs, &results.knowledge);
-    let uncompared = add_comparisons(results, plan, &mut properties);
-    Report::counted(totals, properties)
+    let mut report = results
+        .verdicts
+        .report(results.runs, results.events, &results.knowledge);
+    report.set_store(results.has_store());
+    let uncompared = add_comparisons(results, plan, &mut report);
+    report
         .with_stop(results.stop)
         .with_warnings(results.warnings.iter().cloned())
         .with_warnings(advice(results, plan))
         .with_warnings(uncompared)
 }
 
-/// Gives the undecided `properties` with `||` their counts of states, and a warning for each that was hardly
+/// Gives the undecided properties with `||` their counts of states, and a warning for each that was hardly
 /// ever compared.
-fn add_comparisons(
-    results: &Results,
-    plan: &Plan,
-    properties: &mut [PropertyReport],
-) -> Vec<Warning> {
+fn add_comparisons(results: &Results, plan: &Plan, report: &mut Report) -> Vec<Warning> {
     let mut warnings = Vec::new();
 
     // Under `First` the history does not show which runs were repeated.
@@ -49,8 +41,8 @@ fn add_comparisons(
         .comparisons(plan)
         .take(1 + COMPARISONS_BUDGET / cost);
     for (position, comparisons) in counted.flatten() {
-        let property = &mut properties[position];
-        property.set_fork_states(comparisons.states, comparisons.revisited);
+        report.set_fork_states(position, comparisons.states, comparisons.revisited);
+        let property = &report.properties()[position];
 
         // Nothing can be declared of a model.
         if results.setting.model_internal.is_none() && warnings.len() < MOST_WARNINGS {

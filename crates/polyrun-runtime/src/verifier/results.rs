@@ -4,11 +4,11 @@ use polyrun_advice::{Departures, MOST_WARNINGS};
 use polyrun_core::engine::{HashMap, HashSet, IndexSet};
 use polyrun_core::{Action, Limit};
 use polyrun_proof::driver::{ActiveRun, Failure, Finding, Knowledge, Plan, Shortfall};
+use polyrun_report::Verdicts;
 
 use super::setting::Setting;
 #[cfg(feature = "sqlite")]
 use super::stored::Attached;
-use super::verdicts::{Verdicts, verdict_of};
 use crate::{Error, Stop, Violation, Warning};
 
 /// What the callbacks of a live verifier hear of.
@@ -16,15 +16,6 @@ use crate::{Error, Stop, Violation, Warning};
 pub(crate) enum News {
     Violation(Violation),
     Warning(Warning),
-}
-
-/// Which run some findings are from.
-#[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
-    Observed(&'a ActiveRun),
-    /// One that is loaded from a store is listed, but not counted.
-    #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
-    Stored,
 }
 
 #[derive(Debug)]
@@ -66,17 +57,25 @@ impl Results {
         }
     }
 
-    /// Takes in all of `findings`, and then gives the failure among them that came at the earliest event.
+    /// Takes in `samples` as a history would have them, so that advice does not depend on whether runs are kept.
+    pub(super) fn take_samples(&mut self, plan: &Plan, samples: &mut Vec<Action>) {
+        for action in samples.drain(..) {
+            self.samples.extend(plan.declarations().traced(&[action]));
+        }
+    }
+
+    /// Takes in all of `findings`, and then gives the failure among them that came at the earliest event. Those of
+    /// stored runs have no `run`: they are listed, but not counted.
     #[inline]
     pub(super) fn take(
         &mut self,
         plan: &Plan,
         findings: &mut Vec<Finding>,
-        source: Source<'_>,
+        run: Option<&ActiveRun>,
     ) -> Result<(), Error> {
         let mut earliest: Option<(u64, Error)> = None;
         for finding in findings.drain(..) {
-            let Some(error) = self.take_one(plan, finding, source) else {
+            let Some(error) = self.take_one(plan, finding, run) else {
                 continue;
             };
             let event = match &error {
@@ -90,53 +89,16 @@ impl Results {
         earliest.map_or(Ok(()), |(_, error)| Err(error))
     }
 
-    fn take_one(&mut self, plan: &Plan, finding: Finding, source: Source<'_>) -> Option<Error> {
-        let is_counted = matches!(source, Source::Observed(_));
+    fn take_one(
+        &mut self,
+        plan: &Plan,
+        finding: Finding,
+        run: Option<&ActiveRun>,
+    ) -> Option<Error> {
         match finding {
-            Finding::Proved {
-                property,
-                claim,
-                event,
-                proof,
-                ..
-            } => {
-                let verdict = verdict_of(proof, claim, event, plan.declarations());
-                self.verdicts.decide(property, &verdict, self.runs);
-
-                let report = &self.verdicts.properties()[property];
-                if let Some(news) = &mut self.news
-                    && verdict.is_violated()
-                    && report.verdict().is_violated()
-                {
-                    let completed_by = match source {
-                        Source::Observed(run) => Some((run.origin().clone(), event)),
-                        Source::Stored => None,
-                    };
-                    news.push(News::Violation(Violation::new(
-                        report.with_verdict(verdict),
-                        completed_by,
-                    )));
-                }
-            }
-            Finding::Alone {
-                property, trace, ..
-            } => {
-                self.verdicts
-                    .count(property, Some(is_counted.into()), self.runs);
-                if let Some((trace, origin)) = trace.map(|trace| *trace) {
-                    self.verdicts.list_run(property, trace, origin);
-                }
-            }
-            Finding::Uncounted(property) => self.verdicts.count(property, None, self.runs),
-            Finding::Fork {
-                property,
-                state,
-                sides,
-                ..
-            } => self.verdicts.list_fork(property, state, sides),
             Finding::Left {
                 property, action, ..
-            } if is_counted => {
+            } if run.is_some() => {
                 self.departures.entry(property).or_default().add(&action, 1);
             }
             Finding::Failed {
@@ -155,7 +117,10 @@ impl Results {
             }
             #[cfg(feature = "sqlite")]
             Finding::Kept(kept) => self.store.as_mut()?.add(&kept),
-            _ => {}
+            finding => {
+                let violation = self.verdicts.take(finding, run, self.runs)?;
+                self.news.as_mut()?.push(News::Violation(violation));
+            }
         }
         None
     }
@@ -253,8 +218,7 @@ impl Results {
                 None => self.warn(warning),
             }
         }
-        self.take(plan, &mut findings, Source::Stored)
-            .and(exchanged)
+        self.take(plan, &mut findings, None).and(exchanged)
     }
 
     #[inline]

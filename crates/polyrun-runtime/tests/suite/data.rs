@@ -190,3 +190,44 @@ fn guards_order_decimals_exactly_and_look_into_text() {
         assert_eq!(verdict.is_violated(), holds, "{value}: {guard}");
     }
 }
+
+#[test]
+fn a_value_is_in_a_tuple_or_a_list_that_has_it() {
+    for whole in ["s", "[x + 5, 2, x * x]", "{x * x, 2}", "(true ? s : [])"] {
+        let text = format!("[add(?x).read(?s) when !(x in {whole})]ff");
+        assert_eq!(formula(&formula(&text).to_string()), formula(&text));
+        assert!(
+            judge(&text, &["add(1) read({1,3})", "add(2) read([2])"]).is_inconclusive(),
+            "{text}"
+        );
+        assert!(
+            judge(&text, &["add(4) read({2,3})"]).is_violated(),
+            "{text}"
+        );
+        assert!(judge(&text, &["add(4) read([])"]).is_violated(), "{text}");
+    }
+
+    let mut verifier = verifier("[read(?s) when 1 in s]ff", &Default::default());
+    let error = verifier.add_run(["read(1)"]).unwrap_err().to_string();
+    assert!(error.contains("needs a tuple or a list"), "{error}");
+
+    let deep = format!("[a(?s) when 1{}]ff", " in s".repeat(100_000));
+    assert!(deep.parse::<polyrun_logic::Formula>().is_err());
+}
+
+#[test]
+fn a_sort_that_nothing_defines_gets_a_warning() {
+    let warnings = |spec: polyrun_logic::Spec| {
+        let mut verifier = polyrun_runtime::Verifier::new(&spec).unwrap();
+        verifier.add_run(["a(1)"]).unwrap();
+        format!("{:?}", verifier.report().warnings())
+    };
+    for text in [
+        "[a(?x) when !(x in Admin)]ff",
+        "forall x: Admin. [a(x).a(x)]ff",
+    ] {
+        assert!(warnings(spec(text)).contains("UndefinedSort"), "{text}");
+        let defined = spec(text).with_sort("Admin", [1.into()]).unwrap();
+        assert!(!warnings(defined).contains("UndefinedSort"), "{text}");
+    }
+}

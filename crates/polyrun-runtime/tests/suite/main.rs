@@ -2,6 +2,7 @@
 
 mod advice;
 mod bounds;
+mod budgets;
 mod certificates;
 mod conformance;
 mod data;
@@ -21,8 +22,11 @@ mod patterns;
 mod quantifiers;
 mod salvage;
 mod simulation;
+mod stack;
 #[cfg(feature = "sqlite")]
 mod store;
+#[cfg(feature = "logs")]
+mod streaming;
 mod verifier;
 #[cfg(feature = "logs")]
 mod watch;

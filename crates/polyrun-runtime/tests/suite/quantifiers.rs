@@ -306,3 +306,22 @@ fn the_sides_of_a_fork_are_joined_on_their_values() {
         7
     );
 }
+
+#[test]
+fn a_bound_is_computed_only_where_its_guard_comes_to_it() {
+    for guard in [
+        "y != 0 && n < 6 / y",
+        "n < y && n < 6 / y",
+        "!(y == 0 || n >= 6 / y)",
+    ] {
+        let text = format!("[a(?y)]forall n: Nat. val({guard}) => [b]ff");
+        assert!(judge(&text, &["a(0) b"]).is_inconclusive(), "{guard}");
+        assert!(judge(&text, &["a(2) b"]).is_violated(), "{guard}");
+    }
+
+    let text = "[a(?y)]forall n: Nat. val(n < 6 / y && y != 0) => [b]ff";
+    let error = verifier(text, &Default::default())
+        .add_run(["a(0)", "b"])
+        .unwrap_err();
+    assert!(error.to_string().contains("division by zero"), "{error}");
+}

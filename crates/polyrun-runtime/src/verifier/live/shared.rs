@@ -14,7 +14,7 @@ use thread_local::ThreadLocal;
 
 use super::callbacks::{Callbacks, lock};
 use crate::verifier::intake::Intake;
-use crate::verifier::results::{News, Results, Source};
+use crate::verifier::results::{News, Results};
 use crate::verifier::symbols::Symbols;
 use crate::verifier::{Form, Local, Verifier, sampler_for};
 use crate::{Error, Origin, PropertyReport};
@@ -79,11 +79,11 @@ impl Shared {
             mut plan,
             symbols,
             mut results,
-            local,
+            mut local,
         } = verifier;
         plan.prepare_for_live_runs();
-        results.verdicts.stop_listing();
-        results.samples.extend(local.intake.samples);
+        results.verdicts.set_listing(false);
+        results.take_samples(&plan, &mut local.intake.samples);
         results.news = Some(Vec::new());
 
         Shared {
@@ -291,8 +291,8 @@ impl Shared {
 
         let results = locking.results();
         results.runs = self.counts.0.runs.load(Relaxed);
-        results.samples.extend(local.intake.samples.drain(..));
-        let outcome = results.take(&self.plan, &mut local.findings, Source::Observed(run));
+        results.take_samples(&self.plan, &mut local.intake.samples);
+        let outcome = results.take(&self.plan, &mut local.findings, Some(run));
         self.publish(results, news);
         outcome
     }
