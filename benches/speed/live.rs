@@ -143,6 +143,24 @@ pub(crate) fn events(suite: &mut Suite) {
         suite.compare(&format!("live/{name}, new runs"), &two, AtLeast(1.6));
     }
 
+    // So few runs that each thread can know them all.
+    let again: Vec<Vec<Step>> = runs[..RUNS / 8]
+        .iter()
+        .cycle()
+        .take(RUNS)
+        .cloned()
+        .collect();
+    let (one, two) = (
+        "live/a fork a run, on known ground",
+        "live/a fork a run, on known ground on two threads",
+    );
+    let warm = shared(DECISION);
+    suite.measure(one, RUNS * LENGTH, || time(|| observe(&warm, &again)));
+    suite.measure(two, RUNS * LENGTH, || {
+        on_two_threads(&again, |runs| observe(&warm, runs))
+    });
+    suite.compare(one, two, AtLeast(1.6));
+
     let two = "live/no fork, with a window, on two threads";
     suite.measure(two, RUNS * LENGTH, || {
         on_two_threads(&runs, |runs| observe(&live, runs))

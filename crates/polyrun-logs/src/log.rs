@@ -28,9 +28,10 @@ pub struct LogRun {
 impl LogRun {
     pub(crate) fn new(run: PackedRun, actions: &Actions) -> Result<LogRun, LogError> {
         let mut taken = Vec::with_capacity(run.events.len());
-        for event in run.events() {
-            taken.push(actions.take(event?.0));
-        }
+        run.each_event::<LogError>(|action, _| {
+            taken.push(actions.take(action));
+            Ok(())
+        })?;
         Ok(LogRun {
             actions: taken,
             file: run.file,

@@ -105,13 +105,11 @@ impl LineReader {
             line,
             1,
         )?;
-        let first = output
-            .cases
-            .so_far()
-            .find_map(|(_, case)| case.events.iter().next());
-        Ok(first
-            .transpose()?
-            .map(|(action, _)| shared.context.actions.take(action)))
+        let Some((_, case)) = output.cases.so_far().next() else {
+            return Ok(None);
+        };
+        let first = case.events.unpack()?.into_iter().next();
+        Ok(first.map(|(action, _)| shared.context.actions.take(action)))
     }
 }
 

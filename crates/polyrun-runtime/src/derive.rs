@@ -22,7 +22,7 @@ pub fn actions_of(variants: &[Variant]) -> ActionSet {
 
 /// The action of a derived event.
 pub fn action_of(event: &impl Event) -> Action {
-    let Form::Derived(variant, arguments) = event.observation().0 else {
+    let Some(Form::Derived(variant, arguments)) = event.observation().borrowed() else {
         unreachable!("the event is derived")
     };
     variant.build(arguments)

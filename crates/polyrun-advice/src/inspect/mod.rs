@@ -58,11 +58,12 @@ impl Inspection {
         while let Some(run) = log.next_packed()? {
             // Only an end has no number.
             let mut events = Vec::new();
-            for event in run.events() {
-                if let (LogAction::Numbered(action), _) = event? {
+            run.each_event::<LogError>(|action, _| {
+                if let LogAction::Numbered(action) = action {
                     events.push(action.index() as u32);
                 }
-            }
+                Ok(())
+            })?;
 
             let variant = variants.entry(events.into()).or_default();
             variant.runs += 1;

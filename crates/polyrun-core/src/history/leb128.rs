@@ -19,6 +19,11 @@ pub fn spell(mut number: u64, mut push: impl FnMut(u8)) {
 /// Takes a number that [`write()`] wrote off the start of `bytes`.
 #[inline]
 pub fn read(bytes: &mut &[u8]) -> u64 {
+    if let [byte @ ..0x80, rest @ ..] = *bytes {
+        *bytes = rest;
+        return u64::from(*byte);
+    }
+
     let mut number = 0;
     let mut shift = 0;
     while let Some(byte) = bytes.split_off_first() {

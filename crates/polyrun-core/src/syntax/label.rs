@@ -71,6 +71,7 @@ impl FromStr for Action {
 #[doc(hidden)]
 impl Action {
     /// The end of a run that prints as `label`, if there is one.
+    #[inline]
     pub fn end_from_label(label: &str) -> Option<Action> {
         if !label.starts_with("$end(") {
             return None;

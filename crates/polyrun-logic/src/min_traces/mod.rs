@@ -23,7 +23,6 @@ use search::Search;
 /// How many traces it takes to show a violation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "there is one for a property")]
 pub enum MinTraces {
     /// This history is rejected, and none with fewer traces is.
     Exactly(History),

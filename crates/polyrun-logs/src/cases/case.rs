@@ -75,8 +75,7 @@ impl Case {
     ) -> Result<PackedRun, LogErrorKind> {
         let name = shown(name);
         if self.timeline.has_keys() {
-            let (actions, lines): (Vec<_>, Vec<_>) =
-                self.events.iter().collect::<Result<_, _>>()?;
+            let (actions, lines): (Vec<_>, Vec<_>) = self.events.unpack()?.into_iter().unzip();
             self.events = Events::new(self.events.line);
             for position in self.timeline.sort(&actions, clock, &name)? {
                 self.events.push(&actions[position], lines[position]);
@@ -122,17 +121,20 @@ impl PackedRun {
         self.case.iter().fold(origin, Origin::with_case)
     }
 
-    /// Each action with its line. That fails only if a temporary file cannot be read again.
+    /// Calls `visit` on each action with its line, until that fails, or a temporary file cannot be read again.
     #[inline]
-    pub fn events(&self) -> impl Iterator<Item = Result<(LogAction, u64), LogError>> + '_ {
-        self.events
-            .iter()
-            .map(|event| match (event, &self.renumbering) {
-                (Ok((LogAction::Numbered(number), line)), Some(numbers)) => {
-                    Ok((numbers[number.index()].clone(), line))
-                }
-                (event, _) => event.map_err(|cause| LogError::new(&self.file, None, cause)),
-            })
+    pub fn each_event<E: From<LogError>>(
+        &self,
+        mut visit: impl FnMut(LogAction, u64) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let outcome = self.events.each(|action, line| {
+            let action = match (action, &self.renumbering) {
+                (LogAction::Numbered(number), Some(numbers)) => numbers[number.index()].clone(),
+                (action, _) => action,
+            };
+            visit(action, line)
+        });
+        outcome.map_err(|cause| LogError::new(&self.file, None, cause))?
     }
 
     pub(crate) fn has_end(&self) -> bool {
@@ -153,8 +155,8 @@ impl PackedRun {
         let mut parts = vec![self.part(0, self.events.line)];
         let mut has_ended = false;
 
-        for (passed, event) in self.events().enumerate() {
-            let (action, line) = event?;
+        let mut passed = 0;
+        self.each_event::<LogError>(|action, line| {
             if has_ended {
                 let number = parts.len() + 1;
                 let mut part = self.part(passed, line);
@@ -173,7 +175,9 @@ impl PackedRun {
                 part.push_end();
                 part.add_gap(Gap::new(self.file.clone(), GapKind::Whole));
             }
-        }
+            passed += 1;
+            Ok(())
+        })?;
         Ok(parts)
     }
 

@@ -4,6 +4,7 @@
 //! action, or says how the action is spelled out after it. All numbers are in LEB128.
 
 use std::borrow::Cow;
+use std::convert::Infallible;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -105,12 +106,30 @@ impl Events {
     /// Adds an event, and says whether it has the action of the one before.
     #[inline]
     pub(super) fn push(&mut self, action: &LogAction, line: u64) -> bool {
+        let distance = line.wrapping_sub(std::mem::replace(&mut self.last_line, line));
+        self.length = self.length.saturating_add(1);
+
+        // The usual event is two bytes.
+        if let LogAction::Numbered(number) = action
+            && let code = number.index() as u64 + FIRST_NUMBER
+            && (distance | code) < 0x80
+        {
+            let is_repeat = self.last_action == 1 && self.bytes.last() == Some(&(code as u8));
+            self.bytes.push(distance as u8);
+            self.bytes.push(code as u8);
+            self.last_action = 1;
+            return is_repeat;
+        }
+        self.push_any(action, distance)
+    }
+
+    fn push_any(&mut self, action: &LogAction, distance: u64) -> bool {
         let before = self.bytes.len();
-        write(&mut self.bytes, line.wrapping_sub(self.last_line));
+        write(&mut self.bytes, distance);
         let start = self.bytes.len();
         match action {
             LogAction::Numbered(number) => {
-                write(&mut self.bytes, number.index() as u64 + FIRST_NUMBER);
+                write(&mut self.bytes, number.index() as u64 + FIRST_NUMBER)
             }
             LogAction::Spelled(action) => write_action(&mut self.bytes, action),
         }
@@ -118,8 +137,6 @@ impl Events {
         let last = &self.bytes[before - self.last_action as usize..before];
         let is_repeat = last.iter().eq(&self.bytes[start..]);
         self.last_action = (self.bytes.len() - start) as u32;
-        self.last_line = line;
-        self.length = self.length.saturating_add(1);
         is_repeat
     }
 
@@ -147,36 +164,48 @@ impl Events {
         Ok(())
     }
 
-    /// Each event with its line. Only the spool can fail.
+    /// Calls `visit` on each event with its line, until that fails. The outer error is that of the spool.
     #[inline]
-    pub(crate) fn iter(&self) -> impl Iterator<Item = io::Result<(LogAction, u64)>> + '_ {
-        let mut chunks = self.spilled.iter().flat_map(|spilled| {
-            let read = |chunk: &(u64, usize)| spilled.spool.read(*chunk).map(Cow::Owned);
-            spilled.chunks.iter().map(read)
-        });
-        let (mut chunk, mut position) = (Cow::Borrowed(&[][..]), 0);
+    pub(crate) fn each<E>(
+        &self,
+        mut visit: impl FnMut(LogAction, u64) -> Result<(), E>,
+    ) -> io::Result<Result<(), E>> {
+        let count = self
+            .spilled
+            .as_ref()
+            .map_or(0, |spilled| spilled.chunks.len());
         let mut line = self.line;
-
-        (0..self.length).map(move |_| {
-            if position == chunk.len() {
-                let next = chunks
-                    .next()
-                    .unwrap_or(Ok(Cow::Borrowed(&self.bytes[..])))?;
-                // Each chunk but the first starts with a copy of the action that ends the one before.
-                let mut rest = &next[..];
-                if !chunk.is_empty() {
-                    read_action(&mut rest);
+        for position in 0..=count {
+            let chunk = match &self.spilled {
+                Some(spilled) if position < count => {
+                    Cow::Owned(spilled.spool.read(spilled.chunks[position])?)
                 }
-                position = next.len() - rest.len();
-                chunk = next;
-            }
+                _ => Cow::Borrowed(&self.bytes[..]),
+            };
 
-            let mut rest = &chunk[position..];
-            line = line.wrapping_add(leb128::read(&mut rest));
-            let action = read_action(&mut rest);
-            position = chunk.len() - rest.len();
-            Ok((action, line))
-        })
+            // Each chunk but the first starts with a copy of the action that ends the one before.
+            let mut rest = &chunk[..];
+            if position > 0 {
+                read_action(&mut rest);
+            }
+            while !rest.is_empty() {
+                line = line.wrapping_add(leb128::read(&mut rest));
+                if let Err(error) = visit(read_action(&mut rest), line) {
+                    return Ok(Err(error));
+                }
+            }
+        }
+        Ok(Ok(()))
+    }
+
+    /// All the events, with their lines.
+    pub(crate) fn unpack(&self) -> io::Result<Vec<(LogAction, u64)>> {
+        let mut events = Vec::with_capacity(self.len());
+        let Ok(()) = self.each::<Infallible>(|action, line| {
+            events.push((action, line));
+            Ok(())
+        })?;
+        Ok(events)
     }
 }
 
@@ -233,17 +262,24 @@ fn write_value(bytes: &mut Bytes, value: &Value) {
 fn read_action(bytes: &mut &[u8]) -> LogAction {
     match leb128::read(bytes) {
         code @ FIRST_NUMBER.. => LogAction::Numbered(ActionIx::new((code - FIRST_NUMBER) as usize)),
-        code => LogAction::Spelled(read_spelled(code, bytes)),
+        code => {
+            // The rest goes by value, so that the caller's slice can stay in registers.
+            let (action, rest) = read_spelled(code, bytes);
+            *bytes = rest;
+            LogAction::Spelled(action)
+        }
     }
 }
 
-fn read_spelled(code: u64, bytes: &mut &[u8]) -> Action {
+fn read_spelled(code: u64, mut rest: &[u8]) -> (Action, &[u8]) {
+    let bytes = &mut rest;
     let text = read_text(leb128::read(bytes), bytes);
-    match code {
+    let action = match code {
         TERM => Action::new(text, (0..leb128::read(bytes)).map(|_| read_value(bytes))),
         END => Action::end_from_label(text).unwrap_or_else(|| Action::end(0)),
         _ => Action::from(text),
-    }
+    };
+    (action, rest)
 }
 
 #[inline]

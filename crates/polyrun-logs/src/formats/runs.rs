@@ -77,7 +77,11 @@ impl LineFormat for Runs {
                 return Err(LogErrorKind::Unbalanced);
             };
             let (word, rest) = line.split_at(length);
-            line = rest.trim_start();
+            // Mostly one blank follows, and then a letter.
+            line = match rest.as_bytes() {
+                [b' ', b'!'..=b'~', ..] => &rest[1..],
+                _ => rest.trim_start(),
+            };
             if word == "ε" {
                 continue;
             }

@@ -36,7 +36,7 @@ struct Column([AtomicI32; ROWS]);
 #[repr(align(128))]
 pub(super) struct JointDfa {
     /// One for each common action.
-    columns: Box<[OnceLock<Box<Column>>; Alphabet::COMMON]>,
+    columns: [OnceLock<Box<Column>>; Alphabet::COMMON],
     automata: Box<[Automaton]>,
     /// For each row, the state of each monitor.
     parts: Box<[OnceLock<Arc<[State]>>]>,
@@ -55,10 +55,8 @@ impl JointDfa {
             return None;
         }
 
-        // The array is too large to be built on a small stack.
-        let columns: Box<[_]> = (0..Alphabet::COMMON).map(|_| OnceLock::new()).collect();
         let joint = Box::new(JointDfa {
-            columns: columns.try_into().ok()?,
+            columns: [const { OnceLock::new() }; Alphabet::COMMON],
             automata,
             parts: (0..ROWS).map(|_| OnceLock::new()).collect(),
             rows: Mutex::default(),

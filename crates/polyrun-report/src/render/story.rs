@@ -124,7 +124,7 @@ impl Evidence {
 
         let story = self.certificate().story();
         let is_violation = self.certificate().claim() == Claim::Violated;
-        let sentence = match (story.uses.first(), self.complaint(&story)) {
+        let sentence = match (story.uses.first(), self.complaint(story)) {
             (Some(outermost), Some(complaint)) => {
                 format!("`{}` fails: {complaint}.", clipped(&use_text(outermost)))
             }

@@ -1,10 +1,9 @@
 //! Runs from logs.
 
 use polyrun_advice::unused_columns;
-use polyrun_core::Action;
 use polyrun_core::alphabet::ActionId;
 use polyrun_logs::Log;
-use polyrun_logs::engine::{LogAction, PackedRun};
+use polyrun_logs::engine::LogAction;
 use polyrun_proof::driver::{ActiveRun, Retention};
 
 use crate::error::Deferred;
@@ -60,55 +59,35 @@ impl Verifier {
             log.spool();
         }
 
-        let mut replay = Replay::default();
+        // For each of the log's numbers of actions, that of the verifier, once it is known.
+        let mut numbers: Vec<Option<ActionId>> = Vec::new();
         let mut extraction = Some(log.options().extraction());
         while let Some(run) = log.next_packed()? {
             self.results.setting.extractions.extend(extraction.take());
-            replay.numbers.resize(log.actions().len(), None);
-            let show = |feeder: &mut Feeder<'_>, active: &mut ActiveRun, length: u64| {
-                replay.show(&run, log.actions(), feeder, active, length)
+            let actions = log.actions();
+            numbers.resize(actions.len(), None);
+
+            let show = |feeder: &mut Feeder<'_>, active: &mut ActiveRun, length: Option<u64>| {
+                run.each_event(|action, line| {
+                    match action {
+                        _ if length.is_some_and(|length| active.length() >= length) => {
+                            return Ok(());
+                        }
+                        LogAction::Numbered(number) => {
+                            let known = &mut numbers[number.index()];
+                            if !known.is_some_and(|id| active.try_push(id)) {
+                                *known = feeder
+                                    .push_action(active, &actions[number.index()])?
+                                    .or(*known);
+                            }
+                        }
+                        LogAction::Spelled(action) => _ = feeder.push_action(active, &action)?,
+                    }
+                    active.place(line);
+                    Ok(())
+                })
             };
             failure.take(Feeder::new(self).add_recorded(&|| run.origin(), retention, show))?;
-        }
-        Ok(())
-    }
-}
-
-/// Shows the runs of one log to a verifier.
-#[derive(Default)]
-struct Replay {
-    /// For each of the log's numbers of actions, that of the verifier, once it is known.
-    numbers: Vec<Option<ActionId>>,
-}
-
-impl Replay {
-    /// Gives the events of `run` to `active`, until its trace has this `length`.
-    #[inline]
-    fn show(
-        &mut self,
-        run: &PackedRun,
-        actions: &[Action],
-        feeder: &mut Feeder<'_>,
-        active: &mut ActiveRun,
-        length: u64,
-    ) -> Result<(), Error> {
-        for event in run.events() {
-            if active.length() >= length {
-                break;
-            }
-            let (action, line) = event?;
-            match action {
-                LogAction::Numbered(number) => {
-                    let known = &mut self.numbers[number.index()];
-                    if !known.is_some_and(|id| active.try_push(id)) {
-                        *known = feeder
-                            .push_action(active, &actions[number.index()])?
-                            .or(*known);
-                    }
-                }
-                LogAction::Spelled(action) => _ = feeder.push_action(active, &action)?,
-            }
-            active.place(line);
         }
         Ok(())
     }

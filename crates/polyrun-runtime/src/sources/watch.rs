@@ -1,6 +1,5 @@
 //! Runs from a log that is still being written.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -272,7 +271,7 @@ impl Session<'_> {
         let mut news = Vec::new();
         let outcome = open
             .run
-            .advance(Form::Action(Cow::Owned(action)), Some(line), &mut news);
+            .advance(Form::Action(&action), Some(line), &mut news);
         self.live.deliver(&news);
         if outcome.is_err() {
             self.tolerate(outcome)?;

@@ -1,12 +1,19 @@
 //! What a run can observe.
 
-use std::borrow::Cow;
 use std::fmt;
 
+use polyrun_core::alphabet::ActionId;
 use polyrun_core::engine::view::{Parts, Variant};
 use polyrun_core::{Action, ActionSet};
 
-use super::symbols::Symbol;
+/// An action that a [`Verifier`](crate::Verifier) has [interned](crate::Verifier::intern).
+/// Any other verifier refuses it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Symbol {
+    pub(super) id: ActionId,
+    /// The verifier's tag; plus one if the action is silent, has fresh arguments, or is an end.
+    pub(super) tag: u32,
+}
 
 /// What a run can observe: a label (`&str` or `String`), an [`Action`], a [`Symbol`], a type of your own,
 /// or a reference to one of those.
@@ -40,11 +47,18 @@ pub trait Event {
 }
 
 /// An event as a verifier takes it. Make one from an [`Action`] or a label, with `into`.
-pub struct Observation<'a>(pub(crate) Form<'a>);
+pub struct Observation<'a>(Holding<'a>);
 
+enum Holding<'a> {
+    Owned(Action),
+    Borrowed(Form<'a>),
+}
+
+/// An event that owns nothing, so that it can stay in registers.
+#[derive(Clone, Copy)]
 pub(crate) enum Form<'a> {
     Label(&'a str),
-    Action(Cow<'a, Action>),
+    Action(&'a Action),
     Symbol(Symbol),
     /// A variant, and its arguments.
     Derived(&'static Variant, &'a dyn Parts),
@@ -54,34 +68,56 @@ impl<'a> Observation<'a> {
     #[doc(hidden)]
     #[inline]
     pub fn derived(variant: &'static Variant, arguments: &'a dyn Parts) -> Self {
-        Observation(Form::Derived(variant, arguments))
+        Observation(Holding::Borrowed(Form::Derived(variant, arguments)))
+    }
+
+    /// Its form, unless it owns its action.
+    #[inline]
+    pub(crate) fn borrowed(self) -> Option<Form<'a>> {
+        match self.0 {
+            Holding::Owned(_) => None,
+            Holding::Borrowed(form) => Some(form),
+        }
+    }
+
+    /// Calls `take` on its form.
+    #[inline(always)]
+    pub(crate) fn with<T>(self, take: impl FnOnce(Form<'_>) -> T) -> T {
+        match self.0 {
+            Holding::Owned(action) => take(Form::Action(&action)),
+            Holding::Borrowed(form) => take(form),
+        }
     }
 }
 
 impl From<Action> for Observation<'_> {
     #[inline]
     fn from(action: Action) -> Self {
-        Observation(Form::Action(Cow::Owned(action)))
+        Observation(Holding::Owned(action))
     }
 }
 
 impl<'a> From<&'a Action> for Observation<'a> {
     #[inline]
     fn from(action: &'a Action) -> Self {
-        Observation(Form::Action(Cow::Borrowed(action)))
+        Observation(Holding::Borrowed(Form::Action(action)))
     }
 }
 
 impl<'a> From<&'a str> for Observation<'a> {
     #[inline]
     fn from(label: &'a str) -> Self {
-        Observation(Form::Label(label))
+        Observation(Holding::Borrowed(Form::Label(label)))
     }
 }
 
 impl fmt::Debug for Observation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
+        let form = match &self.0 {
+            Holding::Owned(action) => return action.fmt(f),
+            Holding::Borrowed(form) => form,
+        };
+        match form {
             Form::Label(label) => label.fmt(f),
             Form::Action(action) => action.fmt(f),
             Form::Symbol(symbol) => symbol.fmt(f),
@@ -121,6 +157,6 @@ impl Event for Action {
 impl Event for Symbol {
     #[inline]
     fn observation(&self) -> Observation<'_> {
-        Observation(Form::Symbol(*self))
+        Observation(Holding::Borrowed(Form::Symbol(*self)))
     }
 }

@@ -76,22 +76,14 @@ impl<'a> Feeder<'a> {
             return Ok(());
         }
 
-        // Each form is put together again only here, so that the usual event never has one in memory.
-        match form {
-            Form::Symbol(symbol) => self.push_slowly(run, Form::Symbol(symbol)),
-            Form::Label(label) => self.push_slowly(run, Form::Label(label)),
-            Form::Derived(variant, arguments) => {
-                self.push_slowly(run, Form::Derived(variant, arguments))
-            }
-            other => self.push_slowly(run, other),
-        }
+        self.push_slowly(form, run).map_err(|error| *error)
     }
 
-    /// Out of line, so that the usual event is a few instructions in the caller's loop.
+    /// Out of line, and with a small result, so that the usual event is a few instructions in the caller's loop.
     #[inline(never)]
-    fn push_slowly(&mut self, run: &mut ActiveRun, form: Form<'_>) -> Result<(), Error> {
+    fn push_slowly(&mut self, form: Form<'_>, run: &mut ActiveRun) -> Result<(), Box<Error>> {
         let (mut driver, intake, symbols) = self.parts();
-        intake.push(&mut driver, symbols, run, form)
+        Ok(intake.push(&mut driver, symbols, run, form)?)
     }
 
     /// As [`Run::is_watching`](super::Run::is_watching).
@@ -164,18 +156,18 @@ impl Feeder<'_> {
         intake.push_action(&mut driver, run, action)
     }
 
-    /// Judges a whole run, of which `show` gives the events up to some length, as often as it is asked to.
+    /// Judges a whole run, of which `show` gives the events, all or up to some length, as often as it is asked to.
     #[inline]
     pub(crate) fn add_recorded(
         &mut self,
         origin: &impl Fn() -> Origin,
         retention: Retention,
-        mut show: impl FnMut(&mut Self, &mut ActiveRun, u64) -> Result<(), Error>,
+        mut show: impl FnMut(&mut Self, &mut ActiveRun, Option<u64>) -> Result<(), Error>,
     ) -> Result<Verdict, Error> {
         use polyrun_proof::driver::{Finding, Proof};
 
         let mut run = self.open_with(origin(), retention);
-        let mut outcome = show(self, &mut run, u64::MAX);
+        let mut outcome = show(self, &mut run, None);
         self.parts().0.close(&mut run);
 
         // A violation in a part of the run that was not kept gets its certificate from a second reading.
@@ -191,7 +183,7 @@ impl Feeder<'_> {
                 continue;
             };
             let mut again = self.open_with(origin(), Retention::counted());
-            let certified = show(self, &mut again, event).and_then(|()| {
+            let certified = show(self, &mut again, Some(event)).and_then(|()| {
                 let certified = self.parts().0.certify(&again, finding);
                 certified.map_err(|failure| {
                     Error::of_failure(self.0.properties()[property].name(), *failure)

@@ -46,9 +46,7 @@ impl Intake {
     pub(super) fn quick_number(&self, symbols: &Symbols, form: &Form<'_>) -> Option<ActionId> {
         match *form {
             Form::Label(label) => self.numbered_labels.get(label).copied(),
-            Form::Symbol(symbol) => symbols.number_of(symbol),
-            Form::Derived(variant, _) => symbols.number_of_variant(variant),
-            Form::Action(_) => None,
+            _ => symbols.number_in(form),
         }
     }
 
@@ -61,8 +59,14 @@ impl Intake {
         run: &mut ActiveRun,
         form: Form<'_>,
     ) -> Result<(), Error> {
+        // An action that has been noted was sampled then, and one that was interned is taken to occur.
+        if let Some(id) = symbols.number_in(&form)
+            && run.try_push(id)
+        {
+            return Ok(());
+        }
         match form {
-            Form::Action(action) => self.push_action(driver, run, &action).map(drop),
+            Form::Action(action) => self.push_action(driver, run, action).map(drop),
             Form::Label(label) => self.push_label(driver, run, label),
             Form::Symbol(symbol) => match symbols.action_of(symbol) {
                 Some(action) => self.push_action(driver, run, action).map(drop),

@@ -27,7 +27,7 @@ use polyrun_report::Verdicts;
 
 use crate::{Error, PropertyReport, Report, Stop, Verdict};
 pub(crate) use event::Form;
-pub use event::{Event, Observation};
+pub use event::{Event, Observation, Symbol};
 pub(crate) use feeder::Feeder;
 use intake::Intake;
 #[cfg(feature = "tracing")]
@@ -39,7 +39,6 @@ pub(crate) use results::News;
 use results::Results;
 pub use run::Run;
 use setting::Setting;
-pub use symbols::Symbol;
 use symbols::Symbols;
 
 /// Checks the properties of a specification against any number of runs of one system.

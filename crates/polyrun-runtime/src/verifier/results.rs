@@ -14,7 +14,7 @@ use crate::{Error, Stop, Violation, Warning};
 /// What the callbacks of a live verifier hear of.
 #[derive(Debug)]
 pub(crate) enum News {
-    Violation(Violation),
+    Violation(Box<Violation>),
     Warning(Warning),
 }
 
@@ -119,7 +119,9 @@ impl Results {
             Finding::Kept(kept) => self.store.as_mut()?.add(&kept),
             finding => {
                 let violation = self.verdicts.take(finding, run, self.runs)?;
-                self.news.as_mut()?.push(News::Violation(violation));
+                self.news
+                    .as_mut()?
+                    .push(News::Violation(Box::new(violation)));
             }
         }
         None

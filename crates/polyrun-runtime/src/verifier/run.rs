@@ -40,7 +40,11 @@ impl<'a> Run<'a> {
     /// still be finished.
     #[inline]
     pub fn observe(&mut self, event: impl Event) -> Result<(), Error> {
-        self.feeder.push(&mut self.run, event.observation().0)
+        let (feeder, run) = (&mut self.feeder, &mut self.run);
+        event.observation().with(
+            #[inline(always)]
+            |form| feeder.push(run, form),
+        )
     }
 
     /// Observes several events.
@@ -78,14 +82,14 @@ impl<'a> Run<'a> {
         self.feeder.is_watching(&mut self.run)
     }
 
-    /// Adds the run to the history, and gives the [verdict](Verifier::verdict) on all the runs so far.
+    /// Adds the run to the history, and gives the [verdict](crate::Verifier::verdict) on all the runs so far.
     ///
     /// With a history store, the run is on disk when this returns `Ok`, unless it is part of a
-    /// [`batch`](Verifier::batch).
+    /// [`batch`](crate::Verifier::batch).
     ///
     /// # Errors
     /// If a guard cannot be evaluated, a limit is passed, or the store fails. What the run has proved
-    /// until then stands: see [`Verifier::verdict`].
+    /// until then stands: see [`Verifier::verdict`](crate::Verifier::verdict).
     pub fn finish(mut self) -> Result<Verdict, Error> {
         self.feeder.close(self.run)
     }

@@ -9,19 +9,11 @@ use polyrun_core::engine::{HashMap, IndexSet, intern};
 use polyrun_core::{Action, Kind, Limit};
 use polyrun_proof::driver::{Knowledge, Plan};
 
+use super::event::{Form, Symbol};
 use crate::Error;
 
 /// The variants, of all the derived types in a process, that have an entry.
 const VARIANTS: usize = 1 << 12;
-
-/// An action that a [`Verifier`](crate::Verifier) has [interned](crate::Verifier::intern).
-/// Any other verifier refuses it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Symbol {
-    id: ActionId,
-    /// The verifier's tag; plus one if the action is silent, has fresh arguments, or is an end.
-    tag: u32,
-}
 
 #[derive(Debug)]
 pub(super) struct Symbols {
@@ -30,9 +22,14 @@ pub(super) struct Symbols {
     plain: HashMap<ActionId, Action>,
     /// Those that are silent, have fresh arguments, or are ends.
     special: IndexSet<Action>,
-    /// For each variant: one more than the number of its action, or 0 while that has none.
-    variants: Box<[AtomicU32]>,
+    variants: Box<Variants>,
 }
+
+/// For each variant: one more than the number of its action, or 0 while that has none. It has its cache lines to
+/// itself, since every thread reads it at every event.
+#[derive(Debug)]
+#[repr(align(128))]
+struct Variants([AtomicU32; VARIANTS]);
 
 impl Symbols {
     pub(super) fn new() -> Symbols {
@@ -41,7 +38,7 @@ impl Symbols {
             tag: NEXT_TAG.fetch_add(2, Relaxed),
             plain: HashMap::default(),
             special: IndexSet::default(),
-            variants: (0..VARIANTS).map(|_| AtomicU32::new(0)).collect(),
+            variants: Box::new(Variants([const { AtomicU32::new(0) }; VARIANTS])),
         }
     }
 
@@ -72,10 +69,18 @@ impl Symbols {
         Ok(Symbol { id, tag: self.tag })
     }
 
-    /// The number of the action of `symbol`, if it is one of ours that a run takes by its number.
-    #[inline]
-    pub(super) fn number_of(&self, symbol: Symbol) -> Option<ActionId> {
-        (symbol.tag == self.tag).then_some(symbol.id)
+    /// The number of the action of `form`, if it is one of our plain symbols, or a variant that has been
+    /// [noted](Self::note_variant).
+    #[inline(always)]
+    pub(super) fn number_in(&self, form: &Form<'_>) -> Option<ActionId> {
+        match *form {
+            Form::Symbol(symbol) => (symbol.tag == self.tag).then_some(symbol.id),
+            Form::Derived(variant, _) => {
+                let entry = self.variants.0.get(variant.number())?.load(Acquire);
+                (entry > 0).then(|| ActionId::new(entry as usize - 1))
+            }
+            Form::Label(_) | Form::Action(_) => None,
+        }
     }
 
     /// The action of `symbol`, if it is one of ours.
@@ -87,20 +92,13 @@ impl Symbols {
         }
     }
 
-    /// The number that has been [noted](Self::note_variant) for `variant`.
-    #[inline]
-    pub(super) fn number_of_variant(&self, variant: &Variant) -> Option<ActionId> {
-        let entry = self.variants.get(variant.number())?.load(Acquire);
-        Some(ActionId::new(entry.checked_sub(1)? as usize))
-    }
-
     /// Notes the number of the one action of `variant`, which has no arguments.
     pub(super) fn note_variant(&self, variant: &Variant, id: ActionId) {
         debug_assert!(
             variant.number() > 0,
             "entry 0 is that of every variant with arguments"
         );
-        if let Some(entry) = self.variants.get(variant.number()) {
+        if let Some(entry) = self.variants.0.get(variant.number()) {
             entry.store(id.index() as u32 + 1, Release);
         }
     }

@@ -178,10 +178,10 @@ impl Feed {
         for gap in run.gaps.iter() {
             self.news.push(News::Gap(id, Box::new(gap.clone())));
         }
-        for event in run.events() {
-            let (action, line) = event?;
+        run.each_event::<LogError>(|action, line| {
             self.news.push(News::Event(id, actions.take(action), line));
-        }
+            Ok(())
+        })?;
         self.news.push(News::Closed(id));
         Ok(())
     }

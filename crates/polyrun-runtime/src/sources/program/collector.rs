@@ -12,8 +12,8 @@ use polyrun_proof::driver::ActiveRun;
 use super::execution::Execution;
 use super::pipe::Ending;
 use crate::error::Deferred;
-use crate::verifier::Feeder;
-use crate::{Error, Event, Origin, Verifier, Warning};
+use crate::verifier::{Feeder, Form};
+use crate::{Error, Origin, Verifier, Warning};
 
 /// An execution that ends within this time is judged whole, with all that its output shows.
 const QUICK: Duration = Duration::from_millis(200);
@@ -160,7 +160,7 @@ impl<'a> Collector<'a> {
         feeder.set_origin(&mut open, origin(number, run));
 
         let mut new = run.actions().iter().chain(end).skip(open.pushed() as usize);
-        let observed = new.try_for_each(|action| feeder.push(&mut open, action.observation().0));
+        let observed = new.try_for_each(|action| feeder.push(&mut open, Form::Action(action)));
         (open, observed)
     }
 

@@ -1,6 +1,5 @@
 //! Gives actions to the runs whose spans are open, within the caps of a layer.
 
-use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
@@ -139,9 +138,7 @@ impl Feed {
             self.bytes.give_back(std::mem::take(&mut open.bytes));
         }
 
-        let error = run
-            .advance(Form::Action(Cow::Owned(action)), None, news)
-            .err()?;
+        let error = run.advance(Form::Action(&action), None, news).err()?;
         let goes_on = error.spares_other_properties();
         self.verifier.note(error);
         if goes_on { None } else { open.run.take() }

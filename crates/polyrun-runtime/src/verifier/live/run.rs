@@ -47,18 +47,21 @@ impl LiveRun {
     /// passes a limit, or is another verifier's symbol; the run then takes no more.
     #[inline]
     pub fn observe(&mut self, event: impl Event) -> Result<Verdict, Error> {
+        event.observation().with(
+            #[inline(always)]
+            |form| self.observe_form(form),
+        )
+    }
+
+    #[inline(always)]
+    fn observe_form(&mut self, form: Form<'_>) -> Result<Verdict, Error> {
         let shared = &*self.live.0;
-        let mut skip = |id: Option<_>| match (&mut self.run, id) {
+        let is_skipped = match (&mut self.run, shared.symbols.number_in(&form)) {
             (Some(run), Some(id)) => run.skip(&shared.plan, id),
             _ => false,
         };
-
-        // Each form is put together again only if it is needed, so that the usual event never has one in memory.
-        match event.observation().0 {
-            Form::Derived(variant, _) if skip(shared.symbols.number_of_variant(variant)) => {}
-            Form::Symbol(symbol) if skip(shared.symbols.number_of(symbol)) => {}
-            Form::Derived(variant, arguments) => self.take(Form::Derived(variant, arguments))?,
-            other => self.take(other)?,
+        if !is_skipped {
+            self.take(form).map_err(|error| *error)?;
         }
 
         match self.live.0.decided() {
@@ -67,13 +70,13 @@ impl LiveRun {
         }
     }
 
-    /// Out of line, so that the usual event is a few instructions in the caller's loop.
+    /// Out of line, and with a small result, so that the usual event is a few instructions in the caller's loop.
     #[inline(never)]
-    fn take(&mut self, form: Form<'_>) -> Result<(), Error> {
+    fn take(&mut self, form: Form<'_>) -> Result<(), Box<Error>> {
         let mut news = Vec::new();
         let outcome = self.advance(form, None, &mut news);
         self.live.deliver(&news);
-        outcome
+        Ok(outcome?)
     }
 
     /// The verdict, now that so many properties are `decided`.

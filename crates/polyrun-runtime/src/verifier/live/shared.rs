@@ -43,7 +43,7 @@ pub(super) struct Shared {
     counts: Apart<Counts>,
     /// A copy of how many properties have their verdict, for those who hold no lock.
     decided: AtomicUsize,
-    locals: ThreadLocal<RefCell<Local>>,
+    locals: ThreadLocal<Apart<RefCell<Local>>>,
     /// Most runs may end some monitor, so each thread counts that apart, and a report gathers the counts.
     departures: ThreadLocal<Mutex<HashMap<usize, Departures>>>,
     pub(super) callbacks: Callbacks,
@@ -155,7 +155,7 @@ impl Shared {
 
     #[inline]
     fn local(&self) -> &RefCell<Local> {
-        self.locals.get_or(|| self.new_local())
+        &self.locals.get_or(|| Apart(self.new_local())).0
     }
 
     #[cold]
