@@ -59,8 +59,10 @@ impl Intake {
         run: &mut ActiveRun,
         form: Form<'_>,
     ) -> Result<(), Error> {
-        // An action that has been noted was sampled then, and one that was interned is taken to occur.
+        // An action that has been noted was sampled then, and one that was interned is taken to occur. Its number
+        // may date from before the verifier was shared, and so be unknown to this thread.
         if let Some(id) = symbols.number_in(&form)
+            && id.index() < driver.alphabet().actions().len()
             && run.try_push(id)
         {
             return Ok(());
