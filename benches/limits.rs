@@ -1,11 +1,15 @@
 //! Input that reaches a default limit must end, in a verdict or in that limit's error, within 10 seconds and 2 GB.
 
+use std::fmt::Debug;
 use std::fs::File;
+use std::hash::Hash;
 use std::io::{self, BufWriter, Write};
 use std::time::Instant;
 
 use peak_alloc::PeakAlloc;
 use polyrun::logs::{Format, Log, LogOptions};
+use polyrun::model::{Ilts, Scheduler, Simulation, Truth, verify};
+use polyrun::{Action, Limits, Options};
 use polyrun_benches::Target::AtMost;
 use polyrun_benches::verifier;
 
@@ -75,6 +79,74 @@ const JOBS: [Job; 5] = [
     },
 ];
 
+/// An endless system that leaves `size` at its default. Its steps are numbered.
+struct Endless<State>(State, fn(&State) -> Vec<State>);
+
+impl<State: Clone + Eq + Hash + Debug> Ilts for Endless<State> {
+    type State = State;
+    type Step = usize;
+
+    fn initial(&self) -> State {
+        self.0.clone()
+    }
+
+    fn successors(&self, state: &State, out: &mut Vec<(usize, State)>) {
+        out.extend(self.1(state).into_iter().enumerate());
+    }
+
+    fn action(&self, step: &usize) -> Action {
+        Action::new("step", [(*step).into()])
+    }
+}
+
+/// Model checks `system`, and searches it with the guide.
+fn search(name: &str, system: &impl Ilts) {
+    let spec = NEVER.parse().expect("a valid specification");
+    measure(&format!("{name}, model checked"), || {
+        let verdicts = verify(system, &spec, &Limits::default()).expect("no promises");
+        assert!(matches!(verdicts[0].truth(), Truth::Unknown(_)));
+    });
+
+    let simulation = Simulation::new(system, &spec, &Options::new()).expect("no promises");
+    measure(&format!("{name}, guided"), || {
+        assert!(simulation.guide().expect("no data").cut_by().is_some());
+    });
+}
+
+fn endless_systems() {
+    search(
+        "two counters",
+        &Endless([0_u32; 2], |[x, y]| vec![[x + 1, *y], [*x, y + 1]]),
+    );
+    search(
+        "1,000 steps a state",
+        &Endless(0_u32, |n| (0..1_000).map(|step| n + step).collect()),
+    );
+    search(
+        "a list of numbers that grows",
+        &Endless(Vec::new(), |list: &Vec<u64>| {
+            vec![[&list[..], &[0]].concat()]
+        }),
+    );
+    search(
+        "lists of texts that grow",
+        &Endless(Vec::new(), |list: &Vec<String>| {
+            Vec::from(["a", "b"].map(|text| [&list[..], &[text.to_owned()]].concat()))
+        }),
+    );
+}
+
+/// Prints a row for `work`.
+fn measure(name: &str, work: impl FnOnce()) {
+    MEMORY.reset_peak_usage();
+    let start = Instant::now();
+    work();
+
+    let seconds = AtMost(10.0).judge(start.elapsed().as_secs_f64());
+    let megabytes = AtMost(2_000.0).judge(MEMORY.peak_usage() as f64 / 1e6);
+    println!("| {name} | {seconds} | {megabytes} |");
+}
+
 fn main() -> io::Result<()> {
     if !std::env::args().any(|argument| argument == "--bench") {
         return Ok(());
@@ -90,25 +162,18 @@ fn main() -> io::Result<()> {
         (job.write)(&mut file)?;
         file.flush()?;
 
-        MEMORY.reset_peak_usage();
-        let start = Instant::now();
-        let (mut verifier, _) = verifier(job.spec);
-        let outcome = verifier.add_log(Log::open([&path], LogOptions::new().format(job.format)));
-        assert!(!verifier.report().to_string().is_empty());
-        let seconds = start.elapsed().as_secs_f64();
-
-        match (outcome, job.limit) {
-            (Ok(verdict), None) => assert!(verdict.is_inconclusive()),
-            (Err(error), Some(limit)) => assert!(error.to_string().contains(limit), "{error}"),
-            (outcome, _) => panic!("{}: {outcome:?}", job.name),
-        }
-        let megabytes = MEMORY.peak_usage() as f64 / 1e6;
-        println!(
-            "| {} | {} | {} |",
-            job.name,
-            AtMost(10.0).judge(seconds),
-            AtMost(2_000.0).judge(megabytes)
-        );
+        measure(job.name, || {
+            let (mut verifier, _) = verifier(job.spec);
+            let outcome =
+                verifier.add_log(Log::open([&path], LogOptions::new().format(job.format)));
+            assert!(!verifier.report().to_string().is_empty());
+            match (outcome, job.limit) {
+                (Ok(verdict), None) => assert!(verdict.is_inconclusive()),
+                (Err(error), Some(limit)) => assert!(error.to_string().contains(limit), "{error}"),
+                (outcome, _) => panic!("{}: {outcome:?}", job.name),
+            }
+        });
     }
+    endless_systems();
     Ok(())
 }

@@ -9,7 +9,7 @@ use polyrun::{Action, Options, Origin, Value, Verifier};
 use polyrun_benches::Target::{self, AtMost};
 use polyrun_benches::first_order::{EVENTS, Judge, WORKLOADS, Workload};
 use polyrun_benches::{
-    CSV_ROWS, FORK, NO_TWO_IN_A_ROW, grown, random_run, spell, verifier, write_csv,
+    CSV_ROWS, FORK, NO_TWO_IN_A_ROW, conformance, grown, random_run, spell, verifier, write_csv,
 };
 
 #[global_allocator]
@@ -210,6 +210,23 @@ fn endless_run() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
+fn conformance() -> std::io::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("log.csv");
+    let model = conformance::model(10_000);
+    for events in [1_000_000, 10_000_000] {
+        conformance::write_log(&path, &model, events, events)?;
+        let ((), usage) = measure(|| assert!(conformance::conform(&model, &path)));
+        print_row(
+            &format!("a run of {events} events against a model"),
+            "MB at the peak",
+            usage.peak / 1e6,
+            AtMost(50.0),
+        );
+    }
+    Ok(())
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     if !std::env::args().any(|argument| argument == "--bench") {
         return Ok(());
@@ -222,5 +239,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     known_run()?;
     exploding_monitor()?;
     wide_csv()?;
+    conformance()?;
     endless_run()
 }

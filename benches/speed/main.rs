@@ -31,6 +31,7 @@ const GROUPS: &[Group] = &[
     ("files", files::several),
     ("store", files::store),
     ("check", models::checking),
+    ("conform", models::conformance),
     ("explore", two_phase::exploration),
 ];
 

@@ -1,8 +1,9 @@
-//! Model checking, against parsing the model.
+//! Model checking, against parsing the model; and conformance, against analysing the log.
 
 use fastrand::Rng;
 use polyrun::Limits;
 use polyrun::model::Aut;
+use polyrun_benches::conformance::{analyse, conform, model, write_log};
 
 use crate::Target::AtMost;
 use crate::{Suite, time};
@@ -83,5 +84,21 @@ pub(crate) fn checking(suite: &mut Suite) {
                 AtMost(15.0),
             );
         }
+    }
+}
+
+pub(crate) fn conformance(suite: &mut Suite) {
+    const EVENTS: usize = 1_000_000;
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let path = folder.path().join("log.csv");
+    for states in [100, 10_000] {
+        let model = model(states);
+        write_log(&path, &model, EVENTS, 50).expect("room for a log");
+
+        let [ours, baseline] =
+            ["conform", "analyse"].map(|way| format!("conform/{states} states, {way}"));
+        suite.measure(&ours, EVENTS, || time(|| assert!(conform(&model, &path))));
+        suite.measure(&baseline, EVENTS, || time(|| assert!(analyse(&path))));
+        suite.compare(&ours, &baseline, AtMost(2.0));
     }
 }

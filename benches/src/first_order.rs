@@ -254,7 +254,9 @@ impl Workload {
 
     /// What `polyrun analyse` does.
     pub fn analyse(&self, path: &Path) -> bool {
-        let (mut verifier, _) = crate::verifier(self.spec);
+        let spec = self.spec.parse().expect("a valid specification");
+        let mut verifier = Verifier::with_options(&spec, &Options::new().forget_runs())
+            .expect("a monitorable one");
         verifier
             .add_log(Log::open([path], LogOptions::new().format(Format::Tuples)))
             .expect("a valid log");

@@ -79,3 +79,12 @@ fn an_error_from_main_is_readable() {
     let error = "a.b".parse::<Ccs>().unwrap_err();
     assert_eq!(format!("{error:?}"), error.to_string());
 }
+
+#[test]
+fn processes_keep_the_laws() {
+    let laws = polyrun_ilts::Laws::new().states(300).walks(3);
+    let finite = ccs("deterministic any; C = 'req.ans.C; S = req.'ans.S; system (C | S)[get/req];");
+    assert!(laws.check(&finite).unwrap().is_whole());
+    let endless = ccs("P = up.(P | down.0) + tau.(rec X. a.X); system P \\ {b};");
+    assert!(!laws.check(&endless).unwrap().is_whole());
+}

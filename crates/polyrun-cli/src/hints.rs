@@ -108,6 +108,7 @@ fn for_verifier(error: &Error) -> Option<String> {
         Error::Property { cause, .. } | Error::Event { cause, .. } => for_logic(cause),
         Error::Limit(cause)
         | Error::PartialModel(cause)
+        | Error::Undecided { cause, .. }
         | Error::Axiom(AxiomError::Unfinished(cause)) => raise_limit(cause),
         Error::Unproved(cause) => for_certificate(cause),
         Error::Store(cause) => for_store(cause.kind()),

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use polyrun::errors::LogicError;
 use polyrun::logs::{Format, LogOptions, Order, read_text};
+use polyrun::model::Reading;
 use polyrun::store::Store;
 use polyrun::{Action, ActionSet, Declarations, Limits, Options, Spec};
 
-use crate::args::{self, Declare, Extraction, Inputs, Monitoring, Policy};
+use crate::args::{self, Declare, Extraction, Inputs, LogFiles, Monitoring, Policy};
 use crate::console::warn;
 use crate::error::{Failure, name_of};
 
@@ -97,6 +98,14 @@ fn read_declaration(
 }
 
 impl Declare {
+    pub(crate) fn reading(&self) -> Reading {
+        if self.strong {
+            Reading::Strong
+        } else {
+            Reading::Weak
+        }
+    }
+
     pub(crate) fn declarations(&self, limits: &Limits) -> Result<Declarations, Failure> {
         let mut declarations = Declarations::new();
         for (flag, keyword, lists) in [
@@ -223,6 +232,23 @@ impl Extraction {
         }
         if !ends.is_empty() {
             options = options.end_at(&ActionSet::union(ends));
+        }
+        Ok(options)
+    }
+}
+
+impl LogFiles {
+    pub(crate) fn options(
+        &self,
+        extraction: &Extraction,
+        limits: &Limits,
+    ) -> Result<LogOptions, Failure> {
+        let mut options = extraction.options(self.format, limits)?;
+        if self.join_files {
+            options = options.join_files();
+        }
+        if self.complete {
+            options = options.complete();
         }
         Ok(options)
     }

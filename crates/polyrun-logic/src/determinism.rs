@@ -50,6 +50,11 @@ impl<'a> Determinism<'a> {
 
     /// How many of the actions of `set` leave the flag up, if it was.
     pub(crate) fn share(&self, set: &ActionSet) -> Share {
+        // Samples cannot stand for the actions of a function, which may tell any two apart. To take the flag to stay
+        // up is safe, since the proof system asks about each action that it passes.
+        if self.declarations.has_determinism_function() && set.as_action().is_none() {
+            return Share::All;
+        }
         self.share_where(set, |action| self.keeps_flag(action))
     }
 

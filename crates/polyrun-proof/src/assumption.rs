@@ -21,6 +21,8 @@ pub enum Assumption {
     Independent(String),
     /// This action always leads to the same state.
     Checkpoint(Action),
+    /// The silent steps of a model, which the witness does not show, are confluent as the model promises.
+    Confluent,
 }
 
 impl fmt::Display for Assumption {
@@ -32,6 +34,7 @@ impl fmt::Display for Assumption {
             Assumption::Gap(gap) => gap.fmt(f),
             Assumption::Independent(pattern) => write!(f, "independent {pattern}"),
             Assumption::Checkpoint(action) => write!(f, "checkpoint {}", action.quoted()),
+            Assumption::Confluent => f.write_str("silent steps are confluent"),
         }
     }
 }

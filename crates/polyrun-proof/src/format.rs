@@ -15,8 +15,8 @@ use crate::{Assumption, Certificate, CertificateError, Claim, Derivation, Fault,
 
 const FORMAT: &str = "polyrun-certificate";
 /// Version 2 adds `gaps`, lists them and the silent actions in `assumes`, and has quantifiers, definitions
-/// the ends of runs, and merges.
-const VERSIONS: [u64; 2] = [1, 2];
+/// the ends of runs, and merges. Version 3 adds `confluent`.
+const VERSIONS: [u64; 3] = [1, 2, 3];
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -147,6 +147,7 @@ fn check_header(format: &str, version: u64) -> Result<(), CertificateError> {
 fn first_version(assumption: &Assumption) -> u64 {
     match assumption {
         Assumption::Deterministic(_) | Assumption::Fresh(_) => 1,
+        Assumption::Confluent => 3,
         _ => 2,
     }
 }
@@ -176,6 +177,8 @@ struct Record<Witness, Steps> {
     assumes: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     gaps: Vec<Gap>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    confluent: bool,
     witness: Witness,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     skipped: Vec<u64>,
@@ -214,7 +217,7 @@ impl<Steps> Record<Vec<Vec<Action>>, Steps> {
             formula,
             claim: self.verdict,
         };
-        let certificate = Certificate::of_excerpts(
+        let mut certificate = Certificate::of_excerpts(
             thesis,
             &declarations,
             self.witness,
@@ -222,6 +225,9 @@ impl<Steps> Record<Vec<Vec<Action>>, Steps> {
             derivation,
             limits,
         )?;
+        if self.confluent {
+            certificate = certificate.with_confluence();
+        }
         let certificate = certificate.with_gaps(self.gaps);
         // Releases differ in which characters of a label they escape, and in how they word a gap.
         let made = certificate.assumes(self.version);
@@ -259,6 +265,7 @@ impl Serialize for Certificate {
             declarations: self.declarations().to_string(),
             assumes: self.assumes(version),
             gaps: self.gaps().cloned().collect(),
+            confluent: self.assumes_confluence(),
             witness: self.witness(),
             skipped: self.skipped.clone(),
             derivation: self.derivation(),

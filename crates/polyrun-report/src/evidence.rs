@@ -132,7 +132,7 @@ impl Evidence {
                             .map(|set| format!("checkpoint {set}")),
                     );
                 }
-                Assumption::Gap(_) => {}
+                Assumption::Gap(_) | Assumption::Confluent => {}
                 declaration => _ = used.insert(declaration.to_string()),
             }
         }

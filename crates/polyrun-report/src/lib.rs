@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod conformance;
 mod evidence;
 mod listed;
 mod model;
@@ -13,6 +14,7 @@ mod violation;
 mod warning;
 mod window;
 
+pub use conformance::{ConformanceReport, Deviation};
 pub use evidence::Evidence;
 pub use listed::ListedViolation;
 pub use model::ModelVerdict;
@@ -29,5 +31,6 @@ pub use window::Window;
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::conformance::Deviations;
     pub use crate::render::{clipped, count, escaped, page_start, trace_text};
 }

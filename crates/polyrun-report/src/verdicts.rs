@@ -49,6 +49,7 @@ pub struct Verdicts {
     counts: Vec<Option<u64>>,
     /// `None` unless violations are listed.
     lists: Option<HashMap<usize, List>>,
+    assumes_confluence: bool,
     decided: usize,
     first_violated: Option<usize>,
 }
@@ -67,6 +68,7 @@ impl Verdicts {
             properties: reports,
             declarations: plan.declarations().clone(),
             lists: None,
+            assumes_confluence: false,
             decided: 0,
             first_violated: None,
         }
@@ -80,6 +82,12 @@ impl Verdicts {
     /// Whether they do.
     pub fn is_listing(&self) -> bool {
         self.lists.is_some()
+    }
+
+    /// Says that the runs lack the silent steps of a model, which promises that those are confluent. Each verdict
+    /// from now on that rests on this lists it.
+    pub fn assume_confluence(&mut self) {
+        self.assumes_confluence = true;
     }
 
     /// The first verdict on each property.
@@ -125,6 +133,9 @@ impl Verdicts {
                 ..
             } => {
                 let verdict = match proof {
+                    Proof::Certified(certificate, origins) if self.assumes_confluence => {
+                        Verdict::of(Evidence::new(certificate.with_confluence(), origins))
+                    }
                     Proof::Certified(certificate, origins) => {
                         Verdict::of(Evidence::new(*certificate, origins))
                     }

@@ -106,9 +106,9 @@ pub enum Warning {
         "property `{0}` needs the end of a run, and no run is known to be whole, so violations that only an end shows were not looked for"
     )]
     NoEnd(String),
-    /// This property needs the end of a run, and is checked on a model.
+    /// This property needs the end of a run, and is checked on a model whose runs may go on for ever.
     #[error(
-        "property `{0}` needs the end of a run, and a model has none, so that part of it always holds; say that `b` must come with `min X. <any>tt && [!b]X`"
+        "property `{0}` needs the end of a run, and a run of the model that never ends does not violate that part of it; say that `b` must come with `min X. <any>tt && [!b]X`"
     )]
     NoEndInModel(String),
     /// No event was observed at all.
@@ -135,7 +135,7 @@ pub enum Warning {
     NotConfluent,
     /// A model passed this limit, and only a part of it was explored.
     #[error(
-        "only a part of the model was explored, as it has {0}; `deterministic` declarations could not be checked, and are not relied on"
+        "only a part of the model was explored, as it has {0}; beyond that part only the model's own promises are relied on, and a verdict lists those that it needs"
     )]
     PartialModel(LimitError),
     /// `fresh` was declared for a model.

@@ -3,12 +3,12 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use polyrun_core::{Action, DataError, Excerpt, LimitError, Printable};
-use polyrun_ilts::AxiomError;
+use polyrun_ilts::{AxiomError, Mismatch};
 use polyrun_logic::{LogicError, Property};
 use polyrun_proof::driver::{Failure, PlanError};
 use polyrun_proof::{CertificateError, ProverError};
 
-use crate::Origin;
+use crate::{Deviation, Origin};
 
 /// An error of a [`Verifier`](crate::Verifier), or of something that feeds one.
 #[derive(thiserror::Error)]
@@ -73,6 +73,30 @@ pub enum Error {
     /// The model cannot do the run of a script that has this number, counted from 1.
     #[error("the model cannot do run {0} of the script")]
     ImpossibleRun(usize),
+    /// The model cannot do a run of a script that is a log.
+    #[error("the model cannot do run {run} of the script\n  {0}", run = .0.origin().run().unwrap_or(1))]
+    ImpossibleScript(Box<Deviation>),
+    /// A search has found a run that the system cannot do. So the system breaks a
+    /// [law](polyrun_ilts::Law), and no verdict is given.
+    #[error(
+        "the system cannot do a run that was pieced together from its states, so no verdict is given. Either two of \
+         its states are equal but have other steps, or `successors` gives other steps each time; `assert_laws` \
+         finds out which\n  {0}"
+    )]
+    Unreplayable(Box<Mismatch>),
+    /// A limit was reached before it was known whether a model can do an event.
+    #[error("{origin}, event {number}, `{:.200}`: to say whether the model can do it takes {cause}", Printable(.action).to_string())]
+    #[non_exhaustive]
+    Undecided {
+        /// The run.
+        origin: Box<Origin>,
+        /// The event's place in it, counted from 1.
+        number: u64,
+        /// The event.
+        action: Action,
+        /// The limit.
+        cause: LimitError,
+    },
     /// Determinism was inferred from a part of a model, so it may not hold for stored runs.
     #[error(
         "a history store cannot be used with a model that was only explored in part: it has {0}"

@@ -13,11 +13,12 @@ pub use explain::Inspection;
 pub use explain::check;
 pub use polyrun_advice::PropertyCheck;
 pub use polyrun_report::{
-    Evidence, ListedViolation, ModelVerdict, Origin, PropertyReport, Report, Stop, Verdict,
-    Verdicts, Violation, Warning, Window, history_to_dot,
+    ConformanceReport, Deviation, Evidence, ListedViolation, ModelVerdict, Origin, PropertyReport,
+    Report, Stop, Verdict, Verdicts, Violation, Warning, Window, history_to_dot,
 };
 #[cfg(feature = "sqlite")]
 pub use polyrun_store::{Store, StoreError, StoreErrorKind, StoreSummary};
+pub use sources::conformance::{Conformance, ConformanceRun};
 #[cfg(feature = "process")]
 pub use sources::program::Program;
 pub use sources::simulation::{

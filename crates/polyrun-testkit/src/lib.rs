@@ -5,6 +5,7 @@ pub mod conformance;
 pub mod data;
 pub mod fuzz;
 pub mod generate;
+pub mod net;
 pub mod observed;
 #[cfg(feature = "proof")]
 mod proofs;

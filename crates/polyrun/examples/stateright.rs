@@ -120,3 +120,9 @@ fn a_model_of_too_many_states_is_simulated_at_once() {
             .any(|warning| matches!(warning, polyrun::Warning::PartialModel(_)))
     );
 }
+
+#[test]
+fn the_adapter_keeps_the_laws_and_the_promises() {
+    let system = system(3, Version::Faulty).promising("deterministic any;".parse().unwrap());
+    assert!(polyrun::model::assert_laws(&system).is_whole());
+}

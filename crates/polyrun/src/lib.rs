@@ -24,6 +24,7 @@
 //! | build a tool of your own | [`monitor::Automaton`], [`proof::Prover`], [`driver`] |
 //! | ask whether a property can be monitored | [`check`] |
 //! | model check or simulate a model | [`model`], and the [tutorial] |
+//! | check that a model can do what a log shows | [`model::Conformance`] |
 //! | inspect a formula, or build one without text | [`tree`] |
 //! | check a proof again | [`proof::Certificate`] |
 //!
@@ -101,18 +102,20 @@ pub mod driver {
     pub use polyrun_runtime::Verdicts;
 }
 
-/// Systems whose states are known: the trait to implement, model checking and simulation.
+/// Systems whose states are known: the trait to implement and a harness for it, model checking, simulation, and the
+/// check of runs against a model.
 pub mod model {
     #[cfg(feature = "stateright")]
     pub use crate::stateright::Stateright;
     pub use polyrun_ilts::{
-        Aut, AutError, AutErrorKind, AxiomError, Axioms, Counterexample, Exploration, Ilts, Label,
-        LabelId, Lts, LtsBuilder, StateId, petgraph,
+        Aut, AutError, AutErrorKind, AutLoss, AxiomError, Axioms, Counterexample, Coverage,
+        Exploration, Ilts, Label, LabelId, Law, LawError, Laws, Lts, LtsBuilder, Mismatch, StateId,
+        assert_laws, petgraph,
     };
     pub use polyrun_logic::{Reading, Refutation, Truth};
     pub use polyrun_runtime::{
-        Budget, ModelSummary, ModelVerdict, RandomScheduler, Replay, Scheduler, Simulation, verify,
-        verify_each,
+        Budget, Conformance, ConformanceReport, ConformanceRun, Deviation, ModelSummary,
+        ModelVerdict, RandomScheduler, Replay, Scheduler, Simulation, verify, verify_each,
     };
 }
 

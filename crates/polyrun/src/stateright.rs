@@ -15,12 +15,14 @@ use stateright::Model;
 pub struct Stateright<M: Model> {
     model: M,
     action_of: Box<Naming<M>>,
+    size_of: Box<Sizing<M>>,
     initial: Vec<M::State>,
     /// What it promises, if it does.
     promises: Option<Declarations>,
 }
 
 type Naming<M> = dyn Fn(&<M as Model>::Action) -> Action + Send + Sync;
+type Sizing<M> = dyn Fn(&<M as Model>::State) -> usize + Send + Sync;
 
 impl<M: Model> Stateright<M> {
     /// `model`, in which `action_of` says what each step shows. If its actions derive
@@ -31,6 +33,7 @@ impl<M: Model> Stateright<M> {
         Stateright {
             model,
             action_of: Box::new(action_of),
+            size_of: Box::new(|_| 1),
             initial,
             promises: None,
         }
@@ -43,6 +46,15 @@ impl<M: Model> Stateright<M> {
     pub fn promising(self, declarations: Declarations) -> Self {
         Stateright {
             promises: Some(declarations),
+            ..self
+        }
+    }
+
+    /// Gives the [size](Ilts::size) of each state, for a model whose states can grow without bound.
+    #[must_use]
+    pub fn with_sizes(self, size_of: impl Fn(&M::State) -> usize + Send + Sync + 'static) -> Self {
+        Stateright {
+            size_of: Box::new(size_of),
             ..self
         }
     }
@@ -85,6 +97,10 @@ impl<M: Model<State: Clone + Eq + Hash + Debug>> Ilts for Stateright<M> {
 
     fn promises_confluence(&self) -> bool {
         self.promises.is_some()
+    }
+
+    fn size(&self, state: &Self::State) -> usize {
+        state.as_ref().map_or(1, &self.size_of)
     }
 
     fn describe(&self, state: &Self::State) -> String {

@@ -97,3 +97,24 @@ fn symmetric_systems_have_one_canonical_form() {
     }
     assert_ne!(graph(&ring), graph(&triangles));
 }
+
+#[test]
+fn random_systems_pass_the_harness() {
+    let (mut random, tally) = (Rng::with_seed(7), Tally::of(100));
+    for case in tally.rounds() {
+        let [text, _] = system(&mut random);
+        let silent_steps = [SilentSteps::Eager, SilentSteps::Interleaved][case % 2];
+        let laws = polyrun_ilts::Laws::new()
+            .states(60)
+            .walks(1)
+            .seed(case as u64);
+        let checked = laws.check(&actors(&text).with_silent_steps(silent_steps));
+        let coverage = checked.unwrap_or_else(|error| panic!("{text}\n{error}"));
+        tally.count(if coverage.states() > 30 {
+            "large"
+        } else {
+            "small"
+        });
+    }
+    tally.reached(&["large"], 30);
+}

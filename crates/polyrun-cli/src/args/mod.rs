@@ -19,7 +19,7 @@ pub(crate) use shared::{
 #[command(
     name = "polyrun",
     version,
-    after_help = "Exit status: 0 nothing violated, 1 a property violated (for `check`: monitorable neither way), 2 an error."
+    after_help = "Exit status: 0 nothing violated, 1 a property violated (for `check`: monitorable neither way; for `conform`: a run that the model cannot do), 2 an error."
 )]
 pub(crate) struct Cli {
     #[command(subcommand)]
@@ -58,6 +58,8 @@ pub(crate) enum Command {
     /// Model check a model
     #[command(override_usage = "polyrun verify [OPTIONS] <SPEC | -e TEXT> <MODEL>")]
     Verify(Verify),
+    /// Say whether a model can do each run of some logs
+    Conform(Conform),
     /// Show the size of a model, and check the axioms
     Model(Model),
     /// Show, export or merge stored histories
@@ -151,19 +153,25 @@ pub(crate) struct Watch {
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct Analyse {
+pub(crate) struct LogFiles {
     /// The format of the logs, if neither their names nor their contents tell it
     #[arg(long)]
     pub(crate) format: Option<Format>,
-    /// List every violation: each violating run, and each forking state
-    #[arg(long)]
-    pub(crate) all: bool,
     /// Take every run to be whole, so that what never happened in it counts
     #[arg(long)]
     pub(crate) complete: bool,
     /// Let a case continue from one file into the next
     #[arg(long)]
     pub(crate) join_files: bool,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Analyse {
+    /// List every violation: each violating run, and each forking state
+    #[arg(long)]
+    pub(crate) all: bool,
+    #[command(flatten)]
+    pub(crate) files: LogFiles,
     #[command(flatten)]
     pub(crate) inputs: Inputs,
     #[command(flatten)]
@@ -247,6 +255,23 @@ pub(crate) struct Verify {
     pub(crate) inputs: Inputs,
     #[command(flatten)]
     pub(crate) proofs: Proofs,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Conform {
+    /// A .ccs, .aut or .actors file
+    pub(crate) model: PathBuf,
+    /// The logs; `-` is standard input
+    #[arg(required = true, value_name = "LOG")]
+    pub(crate) logs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(crate) files: LogFiles,
+    #[command(flatten)]
+    pub(crate) reduction: Reduction,
+    #[command(flatten)]
+    pub(crate) declare: Declare,
+    #[command(flatten)]
+    pub(crate) extraction: Extraction,
 }
 
 #[derive(Debug, Args)]

@@ -25,6 +25,7 @@ pub(crate) fn execute(cli: Cli, limits: &Limits) -> Result<Outcome, Failure> {
         Command::Recheck { file } => recheck::recheck(file, limits, output),
         Command::Simulate(args) => models::simulate(args, limits, output),
         Command::Verify(args) => models::verify(args, limits, output),
+        Command::Conform(args) => models::conform(args, limits, output),
         Command::Model(args) => models::model(args, limits, output),
         Command::History(command) => history::execute(command, output),
     }

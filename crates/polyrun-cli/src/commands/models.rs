@@ -5,17 +5,19 @@ use std::path::Path;
 use polyrun::actor::{ActorSystem, SilentSteps};
 use polyrun::ccs::Ccs;
 use polyrun::errors::Printable;
-use polyrun::logs::{Log, LogOptions, LogRun};
+use polyrun::logs::{Log, LogOptions};
 use polyrun::model::{
-    Aut, Budget, Ilts, Lts, ModelSummary, ModelVerdict, RandomScheduler, Reading, Simulation, Truth,
+    Aut, AutLoss, Budget, Conformance, Ilts, ModelSummary, ModelVerdict, RandomScheduler, Reading,
+    Simulation, Truth,
 };
-use polyrun::{Kind, Limits, Spec};
+use polyrun::{Limits, Spec, Warning};
 
 use crate::args::{self, Reduction};
 use crate::console::{fail, relay, say, warn};
 use crate::error::{Failure, name_of};
 use crate::input::{extension, read_file};
 use crate::output::{Outcome, Output, Properties, paragraphs, print_text};
+use crate::progress::with_progress;
 
 enum Model {
     Ccs(Box<Ccs>),
@@ -132,8 +134,7 @@ fn simulate_system(
     let planned = match (&args.script, args.scheduler) {
         (Some(path), _) => {
             let log = Log::open([path], LogOptions::new().limits(limits));
-            let runs: Vec<LogRun> = log.collect::<Result<_, _>>()?;
-            Some(simulation.script(runs.iter().map(LogRun::actions))?)
+            Some(simulation.script_log(log)?)
         }
         (None, args::Scheduler::Guided) => Some(simulation.guide()?),
         (None, args::Scheduler::Random) => None,
@@ -236,11 +237,7 @@ pub(super) fn model(
     limits: &Limits,
     output: Output,
 ) -> Result<Outcome, Failure> {
-    let reading = if args.declare.strong {
-        Reading::Strong
-    } else {
-        Reading::Weak
-    };
+    let reading = args.declare.reading();
     let model = load(&args.model, &args.reduction, reading, limits)?;
     with_system!(&model, system => show_system(&**system, args, reading, limits, output))
 }
@@ -256,6 +253,7 @@ fn show_system(
     let is_plain = !args.dot && !args.aut && output == Output::Text;
     if let Some(cause) = summary.lts().cut_by()
         && !is_plain
+        && !args.aut
     {
         warn(format_args!(
             "this is only a part of the model: exploration stopped at {cause}"
@@ -270,7 +268,13 @@ fn show_system(
                 .to_dot(|state| system.describe(exploration.state(state))),
         )?;
     } else if args.aut {
-        warn_of_changed_labels(summary.lts(), reading);
+        for loss in summary.lts().aut_losses() {
+            match loss {
+                AutLoss::Silenced(_) if reading == Reading::Strong => {}
+                AutLoss::Silenced(_) => warn(format_args!("{loss}; read it with --strong")),
+                _ => warn(loss),
+            }
+        }
         print_text(summary.lts().to_aut())?;
     } else {
         output.print(&summary, &summary)?;
@@ -278,30 +282,39 @@ fn show_system(
     Ok(Outcome::Clean)
 }
 
-fn warn_of_changed_labels(lts: &Lts, reading: Reading) {
-    const MOST_SHOWN: usize = 20;
-    let list = |kind: Kind| {
-        let changed = lts
-            .labels_changed_by_aut()
-            .into_iter()
-            .filter(|label| label.kind() == kind);
-        let names: Vec<String> = changed
-            .take(MOST_SHOWN)
-            .map(|label| label.action().quoted().to_string())
-            .collect();
-        names.join(", ")
-    };
+pub(super) fn conform(
+    args: &args::Conform,
+    limits: &Limits,
+    output: Output,
+) -> Result<Outcome, Failure> {
+    let model = load(&args.model, &args.reduction, args.declare.reading(), limits)?;
+    with_system!(&model, system => conform_to_system(&**system, args, limits, output))
+}
 
-    let internal = list(Kind::Internal);
-    if !internal.is_empty() {
-        warn(format_args!(
-            "an .aut file cannot say which actions are internal, so declare them again when you read it: {internal}"
-        ));
+fn conform_to_system(
+    system: &impl Ilts,
+    args: &args::Conform,
+    limits: &Limits,
+    output: Output,
+) -> Result<Outcome, Failure> {
+    let declarations = args.declare.declarations(limits)?;
+    let mut conformance =
+        Conformance::with_declarations(system, &declarations, args.declare.reading(), limits);
+    let options = args.files.options(&args.extraction, limits)?;
+    let outcome = with_progress(&args.logs, options, |options| {
+        conformance.add_log(Log::open(&args.logs, options))
+    });
+
+    // A run that has failed before an error has failed all the same. But to pass takes all of the runs.
+    let report = conformance.report();
+    for warning in report.warnings() {
+        if outcome.is_ok() || matches!(warning, Warning::Log(_)) {
+            relay(warning);
+        }
     }
-    let external = list(Kind::External);
-    if !external.is_empty() && reading == Reading::Weak {
-        warn(format_args!(
-            "these actions are visible in the model, but an .aut file makes them silent unless it is read with --strong: {external}"
-        ));
+    if outcome.is_ok() || !report.conforms() {
+        output.print(&report, &report)?;
     }
+    outcome?;
+    Ok(Outcome::violated_if(!report.conforms()))
 }

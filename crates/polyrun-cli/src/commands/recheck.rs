@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use polyrun::Limits;
 use polyrun::errors::Printable;
 use polyrun::proof::Certificate;
+use polyrun::{Evidence, Limits};
 
 use crate::error::{Failure, name_of};
 use crate::input::read_file;
@@ -24,21 +24,17 @@ pub(super) fn recheck(file: &Path, limits: &Limits, output: Output) -> Result<Ou
         .map(ToString::to_string)
         .collect();
 
-    let mut listed = assumes.clone();
-    if traces > 1 {
-        listed.push("all the runs start in the same state of the same system".to_owned());
-    }
-    let listed = if listed.is_empty() {
-        "nothing".to_owned()
-    } else {
-        listed.join("; ")
-    };
-    let text = format!(
-        "valid: {traces} trace(s) prove in {steps} step(s) that property {} is {verdict}\n  \
-         {formula}\n  assumes: {}\n",
-        Printable(name),
-        Printable(listed)
+    let sentences = Evidence::new(certificate.clone(), []).assumed();
+    let mut text = format!(
+        "valid: {traces} trace(s) prove in {steps} step(s) that property {} is {verdict}\n  {formula}\n",
+        Printable(name)
     );
+    if sentences.is_empty() {
+        text += "  assumes: nothing\n";
+    }
+    for sentence in sentences {
+        text += &format!("  assumes: {sentence}\n");
+    }
     let json = serde_json::json!({
         "valid": true,
         "name": name,

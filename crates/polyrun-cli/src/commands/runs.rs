@@ -51,14 +51,7 @@ pub(super) fn analyse(
         &listing(monitoring.options(Policy::All, limits), args.all).forget_runs(),
     )?;
 
-    let mut options = args.extraction.options(args.format, limits)?;
-    if args.join_files {
-        options = options.join_files();
-    }
-    if args.complete {
-        options = options.complete();
-    }
-
+    let options = args.files.options(&args.extraction, limits)?;
     let store = if logs.is_empty() {
         existing_store(monitoring)?
     } else {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::action_set::ActionSet;
 use super::atom::Atom;
-use super::declared::Declared;
+use super::declared::{Declared, Predicates};
 use super::error::DataError;
 use super::fresh::Renaming;
 use super::lanes::{Independent, Lane};
@@ -44,6 +44,7 @@ pub enum Kind {
 #[derive(Clone, Debug, Default)]
 pub struct Declarations {
     deterministic: Declared,
+    deterministic_if: Predicates,
     internal: Declared,
     silent: Declared,
     fresh: IndexSet<Atom>,
@@ -63,6 +64,29 @@ impl Declarations {
     #[must_use]
     pub fn deterministic(mut self, actions: &ActionSet) -> Self {
         self.deterministic.add(actions);
+        self
+    }
+
+    /// Declares deterministic each action for which `is_deterministic` says so. It must always give the same answer
+    /// for one action. It is also asked about the actions that a property names, and never about one that has a
+    /// `fresh` argument.
+    ///
+    /// A function cannot be written down. So it is no part of the declarations as they print and serialise, and a
+    /// certificate lists in its place the actions of the witness for which it holds. Nor can it be told beforehand
+    /// whether it holds of all that a pattern matches: a `||` after one is then monitored where it does.
+    ///
+    /// ```
+    /// use polyrun_core::{Action, Declarations};
+    /// let promised = Declarations::new().deterministic_if(|action| action.args().is_empty());
+    /// assert!(promised.is_deterministic(&Action::from("tick")));
+    /// assert!(!promised.is_deterministic(&Action::from("roll(6)")));
+    /// ```
+    #[must_use]
+    pub fn deterministic_if(
+        mut self,
+        is_deterministic: impl Fn(&Action) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        self.deterministic_if.add(is_deterministic);
         self
     }
 
@@ -94,6 +118,7 @@ impl Declarations {
     #[must_use]
     pub fn union(mut self, other: &Declarations) -> Self {
         self.deterministic.add(&other.deterministic_actions());
+        self.deterministic_if.extend(&other.deterministic_if);
         self.internal.add(&other.internal_actions());
         self.silent.add(&other.silent_actions());
         self.fresh.extend(other.fresh.iter().cloned());
@@ -122,9 +147,12 @@ impl Declarations {
     /// Whether `action` is declared deterministic.
     pub fn is_deterministic(&self, action: &Action) -> bool {
         self.deterministic.find(action).is_some()
+            || (!self.deterministic_if.is_empty()
+                && !self.has_fresh_arguments(action)
+                && self.deterministic_if.hold_of(action))
     }
 
-    /// The actions declared deterministic.
+    /// The actions declared deterministic, but for those that only a [function](Self::deterministic_if) declares.
     pub fn deterministic_actions(&self) -> ActionSet {
         self.deterministic.all()
     }
@@ -147,6 +175,26 @@ impl Declarations {
         self.deterministic.find(action)
     }
 
+    /// Whether a function says of some actions that they are deterministic.
+    pub fn has_determinism_function(&self) -> bool {
+        !self.deterministic_if.is_empty()
+    }
+
+    /// The declarations without functions, but with each of `actions` that one declares deterministic.
+    #[must_use]
+    pub fn written_for<'a>(&self, actions: impl Iterator<Item = &'a Action>) -> Self {
+        let mut written = self.clone();
+        if self.has_determinism_function() {
+            written.deterministic_if = Predicates::default();
+            for action in actions {
+                if !written.is_deterministic(action) && self.is_deterministic(action) {
+                    written.deterministic.add(&action.into());
+                }
+            }
+        }
+        written
+    }
+
     /// Whether runs may be taken to meet where their prefixes differ.
     pub fn has_merges(&self) -> bool {
         self.has_checkpoints() || !self.independent.is_empty()
@@ -154,7 +202,7 @@ impl Declarations {
 
     /// Whether any checkpoint is declared.
     pub fn has_checkpoints(&self) -> bool {
-        !self.checkpoints.sets.is_empty()
+        !self.checkpoints.is_empty()
     }
 
     /// The actions declared checkpoints.
@@ -179,10 +227,11 @@ impl Declarations {
         self.independent.reasons(action)
     }
 
-    /// The declarations without `independent` and `checkpoint`.
+    /// The declarations without those that a model ignores: `fresh`, `independent` and `checkpoint`.
     #[must_use]
-    pub fn without_merges(self) -> Self {
+    pub fn for_a_model(self) -> Self {
         Declarations {
+            fresh: IndexSet::default(),
             independent: Independent::default(),
             checkpoints: Declared::default(),
             ..self
@@ -216,16 +265,15 @@ impl Declarations {
     /// The declarations that say which actions are deterministic, internal, silent or checkpoints.
     pub fn sets(&self) -> impl Iterator<Item = &ActionSet> {
         self.deterministic
-            .sets
-            .iter()
-            .chain(&self.internal.sets)
-            .chain(&self.silent.sets)
-            .chain(&self.checkpoints.sets)
+            .sets()
+            .chain(self.internal.sets())
+            .chain(self.silent.sets())
+            .chain(self.checkpoints.sets())
     }
 
     /// Every pattern that a declaration names.
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
-        let sets = self.sets().chain(&self.independent.unmarked.sets);
+        let sets = self.sets().chain(self.independent.unmarked.sets());
         sets.flat_map(ActionSet::atoms)
             .chain(&self.fresh)
             .chain(&self.independent.marked)
@@ -263,9 +311,8 @@ impl Declarations {
         let unknowable = |set: &ActionSet| set.may_contain(renamed) && !set.contains(renamed);
         if self
             .deterministic
-            .sets
-            .iter()
-            .chain(&self.internal.sets)
+            .sets()
+            .chain(self.internal.sets())
             .any(unknowable)
         {
             return Err(DataError::FreshComparison);
@@ -280,9 +327,10 @@ impl fmt::Display for Declarations {
         fn line<T: fmt::Display>(
             f: &mut fmt::Formatter<'_>,
             keyword: &str,
-            items: &IndexSet<T>,
+            items: impl IntoIterator<Item = T>,
         ) -> fmt::Result {
-            if items.is_empty() {
+            let mut items = items.into_iter().peekable();
+            if items.peek().is_none() {
                 return Ok(());
             }
             write!(f, "{keyword} ")?;
@@ -290,12 +338,12 @@ impl fmt::Display for Declarations {
             f.write_str(";\n")
         }
 
-        line(f, "deterministic", &self.deterministic.sets)?;
-        line(f, "internal", &self.internal.sets)?;
-        line(f, "silent", &self.silent.sets)?;
+        line(f, "deterministic", self.deterministic.sets())?;
+        line(f, "internal", self.internal.sets())?;
+        line(f, "silent", self.silent.sets())?;
         line(f, "fresh", &self.fresh)?;
-        line(f, "independent", &self.independent.written())?;
-        line(f, "checkpoint", &self.checkpoints.sets)
+        line(f, "independent", self.independent.written())?;
+        line(f, "checkpoint", self.checkpoints.sets())
     }
 }
 

@@ -30,7 +30,7 @@ pub(super) struct Independent {
 
 impl Independent {
     pub(super) fn is_empty(&self) -> bool {
-        self.marked.is_empty() && self.unmarked.sets.is_empty()
+        self.marked.is_empty() && self.unmarked.is_empty()
     }
 
     /// A lane for each marked pattern that `action` matches; or else its own. It has none if it is not
@@ -71,7 +71,7 @@ impl Independent {
     pub(super) fn written(&self) -> IndexSet<String> {
         let marked = self.marked.iter().map(Atom::to_string);
         marked
-            .chain(self.unmarked.sets.iter().map(ActionSet::to_string))
+            .chain(self.unmarked.sets().map(ActionSet::to_string))
             .collect()
     }
 }

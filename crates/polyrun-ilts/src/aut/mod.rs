@@ -3,6 +3,7 @@
 mod error;
 mod label;
 mod line;
+mod loss;
 mod write;
 
 use std::str::FromStr;
@@ -15,6 +16,7 @@ use label::{SILENT, read_label};
 use line::{Header, lines, read_header, read_transition};
 
 pub use error::{AutError, AutErrorKind};
+pub use loss::AutLoss;
 
 /// A system read from an `.aut` file. The labels `tau` and `i` are silent.
 ///

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use polyrun_core::Kind;
+use polyrun_core::{Action, Kind};
 
 use super::label::{SILENT, write_label};
+use super::loss::AutLoss;
 use crate::{Ilts, Label, Lts};
 
 fn spelling(label: &Label) -> String {
@@ -17,10 +18,38 @@ fn spelling(label: &Label) -> String {
 impl Lts {
     /// The system as an `.aut` file, with `tau` for every silent step.
     ///
-    /// No label has a `"` in it, since mCRL2 would end the label there. The format cannot say that a
-    /// state is open, nor [the kinds of some labels](Self::labels_changed_by_aut).
+    /// No label has a `"` in it, since mCRL2 would end the label there. The format [cannot say
+    /// everything](Self::aut_losses), so prefer [`try_to_aut`](Self::try_to_aut) for a file that will be checked.
     pub fn to_aut(&self) -> String {
         fmt::from_fn(|f| self.write_aut(f)).to_string()
+    }
+
+    /// The system as an `.aut` file that gets the same verdicts.
+    ///
+    /// # Errors
+    /// With the first of its [losses](Self::aut_losses), if it has any.
+    pub fn try_to_aut(&self) -> Result<String, AutLoss> {
+        match self.aut_losses().into_iter().next() {
+            Some(loss) => Err(loss),
+            None => Ok(self.to_aut()),
+        }
+    }
+
+    /// Each way in which the `.aut` file of the system could get another verdict than the system.
+    pub fn aut_losses(&self) -> Vec<AutLoss> {
+        let changed = |kind: Kind| {
+            let labels = self.labels_changed_by_aut().into_iter();
+            let actions: Vec<Action> = labels
+                .filter(|label| label.kind() == kind)
+                .map(|label| label.action().clone())
+                .collect();
+            (!actions.is_empty()).then_some(actions)
+        };
+
+        let mut losses = Vec::from_iter(self.cut_by().map(AutLoss::Cut));
+        losses.extend(changed(Kind::Internal).map(AutLoss::Internal));
+        losses.extend(changed(Kind::External).map(AutLoss::Silenced));
+        losses
     }
 
     /// The labels that have another kind when the `.aut` file is read back: internal ones become

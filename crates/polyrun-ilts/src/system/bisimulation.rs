@@ -5,7 +5,7 @@
 //! and `a.0`, the first round sets `b.0` and `0` apart, and the second therefore the two starts.
 //!
 //! # Invariants
-//! - Bisimilar states are always in one block.
+//! - States that are bisimilar, whatever the open states do, are always in one block.
 //! - The states of a block that are not *dirty* have one signature. A state is dirty if a successor
 //!   has changed block since it was last looked at.
 //!
@@ -98,13 +98,19 @@ impl Partition {
 
 impl Lts {
     /// A class number for each state: two states have the same one exactly if they are strongly
-    /// bisimilar. All silent labels count as one, and an [open](Self::is_open) state has no steps.
+    /// bisimilar. All silent labels count as one.
+    ///
+    /// An [open](Self::is_open) state could do anything, so it has a class of its own. In a part of a system, two
+    /// states of one class are therefore bisimilar, but two of different classes may be so too.
     pub fn bisimilarity(&self) -> Vec<usize> {
         let reversed = self
             .transitions()
             .map(|(from, label, to)| (to, label, from));
         let incoming = Adjacency::new(self.state_count(), reversed);
         let mut partition = Partition::new(self.states().collect());
+
+        let open = self.states().filter(|state| self.is_open(*state));
+        partition.split(0, open.map(|state| vec![state]).collect(), |_| {});
 
         let mut dirty: Vec<StateId> = self.states().collect();
         while !dirty.is_empty() {

@@ -2,9 +2,11 @@
 
 pub(crate) mod axioms;
 mod bisimulation;
+pub(crate) mod follower;
 pub(crate) mod lts;
+pub(crate) mod mismatch;
 pub(crate) mod stepper;
-mod weak;
+pub(crate) mod tracker;
 
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -12,13 +14,15 @@ use std::hash::Hash;
 use polyrun_core::{Action, Declarations, History, Kind, LimitError, Limits};
 
 use axioms::AxiomError;
+use follower::Follower;
 use lts::Exploration;
-use weak::Weak;
+use mismatch::Mismatch;
 
 /// A system whose runs can be monitored: states, and steps labelled with actions.
 ///
 /// Three methods are required. States are generated on demand, so there may be infinitely many.
-/// Every method must give the same answer, in the same order, each time that it is asked.
+/// Every method must give the same answer, in the same order, each time that it is asked. In a test,
+/// [`assert_laws`](crate::assert_laws) checks that, and all else that polyrun takes on trust.
 ///
 /// ```
 /// use polyrun_ilts::{Action, Ilts, Limits};
@@ -41,7 +45,7 @@ use weak::Weak;
 /// }
 ///
 /// assert_eq!(Clock.explore(&Limits::default()).lts().state_count(), 12);
-/// Clock.check_axioms(&Limits::default()).unwrap();
+/// polyrun_ilts::assert_laws(&Clock);
 /// ```
 pub trait Ilts {
     /// A state. States are compared exactly, never by their hash alone.
@@ -59,21 +63,29 @@ pub trait Ilts {
     fn action(&self, step: &Self::Step) -> Action;
 
     /// Which actions are internal or silent, and which the system promises to be deterministic.
-    /// By default all but `tau` are external, and nothing is promised.
+    /// By default all but `tau` are external, and nothing is promised. The promise may be a
+    /// [function of the action](Declarations::deterministic_if).
     fn declarations(&self) -> Declarations {
         Declarations::new()
     }
 
     /// Whether the system promises that its silent steps are confluent. This and the promised
-    /// determinism are trusted only where the system is too large to check them.
+    /// determinism are trusted only beyond the part that is explored. If that part refutes one, it is an error.
     fn promises_confluence(&self) -> bool {
         false
     }
 
     /// The size of `state`, if states can grow. Searches count it against the limit
     /// [`Work`](crate::Limit::Work), and enter no state above [`StateSize`](crate::Limit::StateSize).
+    /// Where it is 1, they estimate the size from what the state feeds to a hasher.
     fn size(&self, _state: &Self::State) -> usize {
         1
+    }
+
+    /// If this system is only a part of another, and lacks the steps of `state`: the limit at which it was cut. Such
+    /// a state is no deadlock, and proves nothing.
+    fn cut_at(&self, _state: &Self::State) -> Option<LimitError> {
+        None
     }
 
     /// `state` as messages and pictures show it.
@@ -89,12 +101,12 @@ pub trait Ilts {
     /// Checks that silent steps are confluent and that the promised actions are deterministic.
     ///
     /// # Errors
-    /// With a counterexample; or if the system is too large to check within `limits`.
+    /// With a counterexample, if the part within `limits` has one; else if that part is not the whole.
     fn check_axioms(&self, limits: &Limits) -> Result<(), AxiomError> {
         let exploration = self.explore(limits);
         let axioms = exploration.lts().axioms();
         let describe = |state| self.describe(exploration.state(state));
-        axioms.check_determinism(&self.declarations(), describe)?;
+        axioms.refute_determinism(&self.declarations(), describe)?;
         axioms.check_confluence(describe)
     }
 
@@ -106,7 +118,7 @@ pub trait Ilts {
         action: Option<&Action>,
         limits: &Limits,
     ) -> Result<Vec<Self::State>, LimitError> {
-        Weak::new(self, &[Kind::Silent, Kind::Internal], limits).after(state, action)
+        Follower::hiding(self, &[Kind::Silent, Kind::Internal], limits).after(state, action)
     }
 
     /// Like [`weak_successors`](Self::weak_successors), but with silent steps alone around the
@@ -117,19 +129,33 @@ pub trait Ilts {
         action: Option<&Action>,
         limits: &Limits,
     ) -> Result<Vec<Self::State>, LimitError> {
-        Weak::new(self, &[Kind::Silent], limits).after(state, action)
+        Follower::hiding(self, &[Kind::Silent], limits).after(state, action)
     }
 
-    /// Whether some run shows `trace`, internal actions included.
+    /// Whether some run shows `trace`, internal actions included. The trace may name silent steps, which the run
+    /// must then take, and may finish with [`$end(0)`](Action::end) at a state that has no step.
+    ///
+    /// # Errors
+    /// If a limit is reached before that is known.
     fn produces(&self, trace: &[Action], limits: &Limits) -> Result<bool, LimitError> {
-        Ok(!Weak::new(self, &[Kind::Silent], limits)
-            .after(&self.initial(), trace)?
-            .is_empty())
+        Ok(self.first_mismatch(trace, limits)?.is_none())
+    }
+
+    /// Why no run [shows](Self::produces) `trace`; `None` if one does.
+    ///
+    /// # Errors
+    /// If a limit is reached before that is known.
+    fn first_mismatch(
+        &self,
+        trace: &[Action],
+        limits: &Limits,
+    ) -> Result<Option<Mismatch>, LimitError> {
+        Follower::hiding(self, &[Kind::Silent], limits).mismatch(trace)
     }
 
     /// Every trace of at most `length` actions.
     fn traces(&self, length: usize, limits: &Limits) -> Result<History, LimitError> {
-        Weak::new(self, &[Kind::Silent], limits).traces(length)
+        Follower::hiding(self, &[Kind::Silent], limits).traces(length)
     }
 }
 

@@ -2,4 +2,6 @@
 
 mod aut;
 mod axioms;
+mod cut;
+mod laws;
 mod serialise;

@@ -7,6 +7,8 @@ mod dense;
 mod game;
 mod reference;
 
+use std::borrow::Cow;
+
 use polyrun_core::engine::IndexSet;
 use polyrun_core::{Diagnostic, LimitError, Limits, Value};
 use polyrun_ilts::{Ilts, Lts, StateId};
@@ -22,11 +24,11 @@ use game::{Game, Solution, Vertex};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Truth {
-    /// It does.
+    /// It does, whatever lies beyond the part that was explored.
     Satisfied,
     /// It does not, whatever lies beyond the part that was explored.
     Violated,
-    /// This limit was reached before a violation was found.
+    /// This limit was reached before either was known.
     Unknown(LimitError),
 }
 
@@ -36,6 +38,7 @@ impl Formula {
     /// Without alternation of fixed points, the time is linear in the system times the formula; with
     /// data, in the pairs of state and values that are reached. A sort whose values have not been
     /// [given](crate::Spec::with_sort) has those that the labels show where its variables stand.
+    /// A run ends, with `$end(0)`, at a state that has no step.
     ///
     /// ```
     /// use polyrun_ilts::Aut;
@@ -53,9 +56,27 @@ impl Formula {
         let (holds, cut_by) = self.truths(lts, &[lts.initial()], limits)?;
         Ok(match lts.cut_by().or(cut_by) {
             _ if !holds[0] => Truth::Violated,
+            Some(_) if cut_by.is_none() && self.is_proved_by_part(lts, limits) => Truth::Satisfied,
             Some(cause) => Truth::Unknown(cause),
             None => Truth::Satisfied,
         })
+    }
+
+    /// What is unknown counts as true, so a part of a system can only refute. It proves a formula by refuting its
+    /// negation, if that can be checked.
+    fn is_proved_by_part(&self, lts: &Lts, limits: &Limits) -> bool {
+        let negation = self.with_guessed_sorts(lts, limits).negation();
+        let truths = negation.truths(lts, &[lts.initial()], limits);
+        truths.is_ok_and(|(holds, _)| !holds[0])
+    }
+
+    /// `lts` as the formula sees it. Only a formula that names the end of a run can tell whether the ends are there.
+    fn view<'a>(&self, lts: &'a Lts) -> Cow<'a, Lts> {
+        if self.needs_end() {
+            Cow::Owned(lts.with_ends())
+        } else {
+            Cow::Borrowed(lts)
+        }
     }
 
     /// The states of `lts` that satisfy the formula.
@@ -96,6 +117,7 @@ impl Formula {
     /// # Errors
     /// As [`truth_in`](Self::truth_in).
     pub fn refutation(&self, lts: &Lts, limits: &Limits) -> Result<Option<Refutation>, LogicError> {
+        let lts = &self.view(lts);
         match self.lost_game(lts, limits)? {
             Some((mut game, solution)) => game.refutation(&solution, self, lts).map(Some),
             None => Ok(None),
@@ -109,7 +131,7 @@ impl Formula {
         lts: &Lts,
         limits: &Limits,
     ) -> Result<IndexSet<Value>, LogicError> {
-        let refutation = self.lost_game(lts, limits)?;
+        let refutation = self.lost_game(&self.view(lts), limits)?;
         Ok(refutation
             .map(|(game, solution)| game.refuting_values(&solution))
             .unwrap_or_default())
@@ -135,6 +157,7 @@ impl Formula {
         limits: &Limits,
     ) -> Result<(Vec<bool>, Option<LimitError>), LogicError> {
         let unknown = |cause: LimitError| (vec![true; states.len()], Some(cause));
+        let lts = &*self.view(lts);
         let graph = self.graph_for(lts, limits)?;
         if !graph.has_data() {
             let solved = dense::solve(&graph, lts, limits);

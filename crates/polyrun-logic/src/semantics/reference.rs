@@ -16,13 +16,19 @@ impl Formula {
     /// no data: it is the reference for [`satisfying_states`](Self::satisfying_states).
     ///
     /// # Errors
-    /// If the formula is not closed, or has data.
+    /// If the formula is not closed, or has data; or if `lts` is only a part of a system.
     pub fn denotation(&self, lts: &Lts) -> Result<Vec<StateId>, LogicError> {
         if Graph::of(self)?.has_data() {
             return Err(Diagnostic::new(LogicErrorKind::HasData));
         }
-        Ok(denote(lts, &self.tree, &mut Vec::new())
-            .into_iter()
+        if let Some(cause) = lts.cut_by() {
+            return Err(Diagnostic::new(cause.into()));
+        }
+
+        let denoted = denote(&self.view(lts), &self.tree, &mut Vec::new());
+        Ok(lts
+            .states()
+            .filter(|state| denoted.contains(state))
             .collect())
     }
 }

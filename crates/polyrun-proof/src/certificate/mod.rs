@@ -161,7 +161,7 @@ impl Certificate {
         }
         Box::new(Certificate {
             thesis,
-            declarations: declarations.clone(),
+            declarations: declarations.written_for(witness.iter().flatten()),
             witness,
             skipped,
             derivation,
@@ -201,6 +201,21 @@ impl Certificate {
         self.assumptions
             .extend(all.into_iter().skip(known).map(Assumption::Gap));
         self
+    }
+
+    /// The certificate for runs of a model whose silent steps were dropped, on its promise that they are confluent.
+    /// It then [assumes](Assumption::Confluent) that, if it compares runs.
+    #[must_use]
+    pub fn with_confluence(mut self) -> Certificate {
+        if self.witness.len() > 1 && !self.assumes_confluence() {
+            let position = self.assumptions.len() - self.gaps().count();
+            self.assumptions.insert(position, Assumption::Confluent);
+        }
+        self
+    }
+
+    pub(crate) fn assumes_confluence(&self) -> bool {
+        self.assumptions.contains(&Assumption::Confluent)
     }
 
     pub(crate) fn gaps(&self) -> impl Iterator<Item = &Gap> {
@@ -253,7 +268,7 @@ impl Certificate {
         &self.derivation
     }
 
-    /// What the proof takes on trust, as the checker found it; then the gaps of the witness.
+    /// What the proof takes on trust, as the checker found it; then confluence, and the gaps of the witness.
     pub fn assumptions(&self) -> &[Assumption] {
         &self.assumptions
     }

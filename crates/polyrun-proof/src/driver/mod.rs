@@ -333,6 +333,13 @@ impl<'a> Driver<'a> {
         }
     }
 
+    /// Judges the new events of `run`, and from then on compares it only with itself. That is for a source which knows
+    /// that another run with the same events may be in another state, although they are all declared deterministic.
+    pub fn set_apart(&mut self, run: &mut ActiveRun) {
+        self.flush(run);
+        run.is_compared = false;
+    }
+
     /// Judges the new events of `run`, which has no more, and keeps what its retention says.
     #[inline]
     pub fn close(&mut self, run: &mut ActiveRun) {

@@ -247,11 +247,11 @@ pub(super) fn by_prefixes(claim: &PlannedClaim, merged: &Witnessed) -> Option<Wi
     })
 }
 
-/// Compares `run` with itself, for each claim that it could prove alone, once the shared history has had no room
-/// for it. The findings from `start` on are those of the current flush.
+/// Compares `run` with itself, for each claim that it could prove alone, once it is no longer compared with others.
+/// The findings from `start` on are those of the current flush.
 #[inline]
 pub(super) fn flush(driver: &mut Driver<'_>, run: &mut ActiveRun, start: usize) {
-    if run.is_compared || !run.is_whole || !run.retention.is_live() {
+    if run.is_compared || !run.is_whole {
         return;
     }
     if !driver.findings[start..]
@@ -309,14 +309,21 @@ fn catch_up(driver: &mut Driver<'_>, run: &mut ActiveRun, position: ClaimIx) {
     }
 
     // A live run is flushed at each event, so the earlier ones have been judged, by the shared history or by this.
+    // Any other run wants only a first proof, and none has come before.
     let latest = run.trace.len();
+    let is_live = run.retention.is_live();
     for finding in std::mem::take(&mut own.findings) {
         match finding {
-            Finding::Proved { event, proof, .. }
-                if event == latest as u64 && run.claims[&position].proved_at != Some(latest) =>
-            {
-                let proof = of_run(proof, &run.trace);
-                driver.announce(run, position, latest, proof);
+            Finding::Proved { event, proof, .. } => {
+                let is_news = if is_live {
+                    event == latest as u64 && run.claims[&position].proved_at != Some(latest)
+                } else {
+                    claim.is_open()
+                };
+                if is_news {
+                    let proof = of_run(proof, &run.trace);
+                    driver.announce(run, position, event as usize, proof);
+                }
             }
             Finding::Failed { mut failure, .. } => {
                 if let Some((origin, ..)) = &mut failure.event {

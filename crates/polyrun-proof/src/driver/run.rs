@@ -55,7 +55,7 @@ pub(super) struct ClaimRun {
     pub(super) has_failed: bool,
     /// Why, until it is flushed.
     pub(super) failure: Option<Box<Failure>>,
-    /// Where the shared history has had no room for the run.
+    /// Where the run is no longer compared with others.
     pub(super) own: Option<Box<OwnHistory>>,
 }
 
@@ -95,7 +95,7 @@ pub struct ActiveRun {
     /// The positions in `claims` of those that are due.
     pub(super) due: Vec<usize>,
 
-    /// Whether the history has had room for all that it was to store.
+    /// Whether it has not been set apart, and the history has had room for all that it was to store.
     pub(super) is_compared: bool,
     pub(super) in_trie: TrieCursor,
     pub(super) footing: Footing,

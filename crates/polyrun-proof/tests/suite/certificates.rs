@@ -94,7 +94,7 @@ fn tampering_is_refused_at_its_step() {
     for (pointer, value, message) in [
         ("/derivation/2/rule", json!("trustMe"), "step 2 "),
         ("/assumes", json!([]), "assumptions"),
-        ("/version", json!(3), "version 3"),
+        ("/version", json!(4), "version 4"),
     ] {
         let mut tampered = honest.clone();
         *tampered.pointer_mut(pointer).unwrap() = value;
@@ -252,5 +252,15 @@ fn the_certificates_that_the_release_of_version_2_wrote_still_open() {
 
         let written: Value = serde_json::from_str(text).unwrap();
         assert_eq!(certificate_json(&certificate), written);
+    }
+}
+
+#[test]
+fn a_certificate_of_version_3_opens_and_cannot_drop_its_promise_unseen() {
+    let honest = include_str!("../samples/certificate-v3.json");
+    let certificate = Certificate::from_json(honest, &limits()).unwrap();
+    assert_eq!(certificate.assumptions()[1..], [Assumption::Confluent]);
+    for part in [",\"silent steps are confluent\"", "\"confluent\":true,"] {
+        assert!(Certificate::from_json(&honest.replace(part, ""), &limits()).is_err());
     }
 }

@@ -1,5 +1,6 @@
 //! Reports and pictures. Users' text is escaped for each medium, and long stretches are elided.
 
+mod conformance;
 mod dot;
 mod html;
 mod listing;

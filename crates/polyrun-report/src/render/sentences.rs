@@ -17,7 +17,8 @@ impl Evidence {
         meaning(self.certificate().claim(), self.witness().len())
     }
 
-    pub(super) fn assumed(&self) -> Vec<String> {
+    /// The [assumptions](Self::assumptions) as a report words them, in sentences that are safe for a terminal.
+    pub fn assumed(&self) -> Vec<String> {
         assumed(self.assumptions(), self.witness().len())
     }
 }
@@ -45,6 +46,7 @@ pub(super) fn assumed(assumptions: &[Assumption], runs: usize) -> Vec<String> {
     let mut silent = Vec::new();
     let mut independent = Vec::new();
     let mut checkpoints = Vec::new();
+    let mut is_confluent = false;
     let mut others = Vec::new();
     for assumption in assumptions {
         match assumption {
@@ -53,6 +55,7 @@ pub(super) fn assumed(assumptions: &[Assumption], runs: usize) -> Vec<String> {
             Assumption::Silent(set) => silent.push(set.as_str()),
             Assumption::Independent(pattern) => independent.push(pattern.as_str()),
             Assumption::Checkpoint(action) => checkpoints.push(action),
+            Assumption::Confluent => is_confluent = true,
             other => others.push(other),
         }
     }
@@ -92,6 +95,11 @@ pub(super) fn assumed(assumptions: &[Assumption], runs: usize) -> Vec<String> {
         sentences.push(format!(
             "these never decide what happens next: silent {sets}"
         ));
+    }
+    if is_confluent {
+        sentences.push(
+            "silent steps are confluent (they never decide what happens next), as the model promises".to_owned(),
+        );
     }
     if runs > 1 {
         sentences.push("all the runs start in the same state of the same system".to_owned());

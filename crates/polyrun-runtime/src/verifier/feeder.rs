@@ -106,6 +106,12 @@ impl<'a> Feeder<'a> {
         self.take_findings(run)
     }
 
+    /// As [`Driver::set_apart`].
+    pub(super) fn set_apart(&mut self, run: &mut ActiveRun) -> Result<(), Error> {
+        self.parts().0.set_apart(run);
+        self.take_findings(run)
+    }
+
     /// Ends `run`, and gives the verdict on all the runs so far.
     #[inline]
     pub(crate) fn close(&mut self, mut run: Box<ActiveRun>) -> Result<Verdict, Error> {

@@ -38,6 +38,7 @@ pub use options::Options;
 pub(crate) use results::News;
 use results::Results;
 pub use run::Run;
+pub(crate) use setting::ModelSetting;
 use setting::Setting;
 use symbols::Symbols;
 

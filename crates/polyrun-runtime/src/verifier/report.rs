@@ -45,7 +45,7 @@ fn add_comparisons(results: &Results, plan: &Plan, report: &mut Report) -> Vec<W
         let property = &report.properties()[position];
 
         // Nothing can be declared of a model.
-        if results.setting.model_internal.is_none() && warnings.len() < MOST_WARNINGS {
+        if results.setting.model.is_none() && warnings.len() < MOST_WARNINGS {
             warnings.extend(hardly_compared(property.name(), &comparisons));
         }
     }
@@ -55,7 +55,7 @@ fn add_comparisons(results: &Results, plan: &Plan, report: &mut Report) -> Vec<W
 /// The warnings about how the properties fit the runs.
 fn advice(results: &Results, plan: &Plan) -> Vec<Warning> {
     let properties = results.verdicts.properties();
-    let is_model = results.setting.model_internal.is_some();
+    let is_model = results.setting.model.is_some();
     let has_events =
         results.events > 0 || results.knowledge.stored_events() > 0 || !results.samples.is_empty();
     let occurred = has_events.then(|| occurred(results));
@@ -78,7 +78,11 @@ fn advice(results: &Results, plan: &Plan) -> Vec<Warning> {
             .enumerate()
             .filter(|(_, property)| property.verdict().is_inconclusive())
     };
-    if !occurred.as_ref().is_some_and(Occurred::has_end) {
+    let lacks_ends = match &results.setting.model {
+        Some(model) => model.may_run_for_ever,
+        None => !occurred.as_ref().is_some_and(Occurred::has_end),
+    };
+    if lacks_ends {
         let warning = if is_model {
             Warning::NoEndInModel
         } else {

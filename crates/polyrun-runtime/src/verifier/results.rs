@@ -21,7 +21,7 @@ pub(crate) enum News {
 #[derive(Debug)]
 pub(crate) struct Results {
     pub(super) knowledge: Knowledge,
-    pub(super) verdicts: Verdicts,
+    pub(crate) verdicts: Verdicts,
     pub(crate) setting: Setting,
     pub(super) runs: u64,
     pub(crate) events: u64,

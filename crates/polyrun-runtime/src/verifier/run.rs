@@ -82,6 +82,11 @@ impl<'a> Run<'a> {
         self.feeder.is_watching(&mut self.run)
     }
 
+    /// Compares the rest of the run with no other.
+    pub(crate) fn set_apart(&mut self) -> Result<(), Error> {
+        self.feeder.set_apart(&mut self.run)
+    }
+
     /// Adds the run to the history, and gives the [verdict](crate::Verifier::verdict) on all the runs so far.
     ///
     /// With a history store, the run is on disk when this returns `Ok`, unless it is part of a

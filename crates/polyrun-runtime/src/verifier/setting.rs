@@ -17,10 +17,19 @@ pub(crate) struct Setting {
     /// Whether nothing needs a whole run once it has been judged.
     may_forget: bool,
     pub(crate) reading: Reading,
-    /// If they are runs of a model: the actions that it makes internal itself.
-    pub(crate) model_internal: Option<ActionSet>,
+    /// It is set if they are runs of a model.
+    pub(crate) model: Option<ModelSetting>,
     /// The ways in which their events were turned into actions.
     pub(crate) extractions: BTreeSet<String>,
+}
+
+#[derive(Debug)]
+#[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+pub(crate) struct ModelSetting {
+    /// The actions that the model makes internal itself.
+    pub(crate) internal: ActionSet,
+    /// It matters only to a property that names the end of a run.
+    pub(crate) may_run_for_ever: bool,
 }
 
 impl Setting {
@@ -39,7 +48,7 @@ impl Setting {
                 && !plan.needs_history()
                 && policy == Policy::All,
             reading: Reading::Weak,
-            model_internal: None,
+            model: None,
             extractions: BTreeSet::new(),
         }
     }

@@ -45,9 +45,10 @@ impl Attached {
         };
         store.expect_view(reading, plan.declarations());
         let mut conventions = Conventions::default();
-        if let Some(internal) = &setting.model_internal {
+        if let Some(model) = &setting.model {
             conventions.reading = Some(reading);
-            conventions.internal = internal
+            conventions.internal = model
+                .internal
                 .alternatives()
                 .iter()
                 .map(ToString::to_string)
@@ -154,9 +155,7 @@ impl Attached {
                 extractions.into_iter().cloned().collect(),
             ));
         }
-        if stored.has_unknown
-            && (setting.reading == Reading::Strong || setting.model_internal.is_some())
-        {
+        if stored.has_unknown && (setting.reading == Reading::Strong || setting.model.is_some()) {
             warnings.push(Warning::UnknownReading);
         }
         warnings

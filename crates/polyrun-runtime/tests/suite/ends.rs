@@ -1,6 +1,6 @@
 //! The end of a run.
 
-use polyrun_runtime::{Error, Options, Warning, verify};
+use polyrun_runtime::{Budget, Error, Options, Warning, verify};
 use polyrun_testkit::*;
 
 const ANSWERED: &str = "response(req, ans)";
@@ -77,15 +77,35 @@ fn only_what_is_written_with_end_matches_it() {
 }
 
 #[test]
-fn a_model_has_no_end() {
-    let verdicts = verify(
-        &lts(2, [(0, "req", 1), (1, "ans", 0)]),
-        &spec(ANSWERED),
-        &limits(),
-    )
-    .unwrap();
+fn a_run_of_a_model_ends_where_it_has_no_step() {
+    let checked = |system: &polyrun_ilts::Lts| {
+        let verdict = verify(system, &spec(ANSWERED), &limits())
+            .unwrap()
+            .remove(0);
+        let simulated = random(
+            system,
+            ANSWERED,
+            &Options::new(),
+            Budget::new().runs(20).steps_per_run(2),
+        );
+        assert_eq!(simulated.is_violated(), !verdict.witness().is_empty());
+        let is_about_ends = |warning: &Warning| matches!(warning, Warning::NoEndInModel(_));
+        assert_eq!(
+            simulated.warnings().iter().any(is_about_ends),
+            verdict.warnings().iter().any(is_about_ends)
+        );
+        (verdict.witness().to_vec(), verdict.warnings().to_vec())
+    };
+    let cancels = lts(3, [(0, "req", 1), (1, "ans", 2), (1, "cancel", 2)]);
+    assert_eq!(checked(&cancels), (traces(&["req cancel $end(0)"]), vec![]));
     assert_eq!(
-        verdicts[0].warnings(),
-        [Warning::NoEndInModel("formula".into())]
+        checked(&lts(3, [(0, "req", 1), (1, "ans", 2)])),
+        (vec![], vec![])
+    );
+
+    let waits = lts(2, [(0, "req", 1), (1, "wait", 1), (1, "ans", 0)]);
+    assert_eq!(
+        checked(&waits),
+        (vec![], vec![Warning::NoEndInModel("formula".into())])
     );
 }

@@ -1,6 +1,7 @@
 //! The crate's tests, through its public interface. They are one binary, which links once.
 
 mod advice;
+mod against_models;
 mod bounds;
 mod budgets;
 mod certificates;
@@ -18,6 +19,7 @@ mod live_memory;
 mod merges;
 mod merges_random;
 mod monitors;
+mod past_the_cut;
 mod patterns;
 mod quantifiers;
 mod salvage;

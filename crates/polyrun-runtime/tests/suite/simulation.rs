@@ -1,6 +1,6 @@
 //! The paper's theorems, on random systems and formulas.
 
-use polyrun_core::{Action, Kind, Limit};
+use polyrun_core::Kind;
 use polyrun_ilts::Ilts;
 use polyrun_logic::Truth;
 use polyrun_monitor::Policy;
@@ -44,19 +44,13 @@ fn verdicts_never_contradict_the_model_checker() {
             } else {
                 !verdict.is_satisfied()
             });
-            // Veracity. A traced `tau` is no part of a trace of the system as it was given.
-            let traced = |trace: Vec<Action>| {
-                trace
-                    .into_iter()
-                    .filter(|action| *action != "tau".into())
-                    .collect::<Vec<_>>()
-            };
+            // Veracity.
             assert!(
                 simulation
                     .verifier()
                     .history()
                     .traces()
-                    .all(|trace| system.produces(&traced(trace), &limits()).unwrap())
+                    .all(|trace| system.produces(&trace, &limits()).unwrap())
             );
             tally.verdict(&verdict);
         },
@@ -101,44 +95,4 @@ fn guided_runs_reject_every_violating_system() {
         },
     );
     tally.reached(BOTH_VERDICTS, 80);
-}
-
-#[test]
-fn what_a_part_of_a_system_shows_is_true_of_the_whole() {
-    let tally = for_all(
-        4000,
-        (any_formula(), systems(LABELS), 1..4_u64),
-        |(text, system, states), tally| {
-            let (holds, small) = (
-                formula(&text)
-                    .denotation(&system)
-                    .unwrap()
-                    .contains(&system.initial()),
-                limits().with(Limit::States, states),
-            );
-            let system = Opaque(system);
-            let truth = verify(&system, &spec(&text), &small).unwrap()[0].truth();
-            assert_ne!(
-                truth,
-                if holds {
-                    Truth::Violated
-                } else {
-                    Truth::Satisfied
-                }
-            );
-            let report = guided(&system, &text, &Options::new().approximate().limits(&small));
-            assert_ne!(
-                report.properties()[0].verdict().to_string(),
-                if holds { "violated" } else { "satisfied" }
-            );
-            if system.explore(&small).lts().cut_by().is_some() {
-                tally.count(if truth == Truth::Violated {
-                    "violated"
-                } else {
-                    "unknown"
-                });
-            }
-        },
-    );
-    tally.reached(&["violated", "unknown"], 150);
 }

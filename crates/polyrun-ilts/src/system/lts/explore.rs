@@ -4,8 +4,12 @@ use polyrun_core::engine::{HashMap, Numbered};
 use polyrun_core::{Limit, Limits};
 
 use crate::system::kind_in;
-use crate::system::stepper::Stepper;
+use crate::system::stepper::{Stepper, Steps};
 use crate::{Ilts, LabelId, Lts, LtsBuilder, StateId};
+
+/// What a transition and a label take, in the measure of [`Stepper::keep_bytes`].
+const BYTES_A_TRANSITION: usize = 10;
+const BYTES_A_LABEL: usize = 64;
 
 /// The reachable part of a system: a finite system, and the state that each number stands for.
 ///
@@ -14,6 +18,9 @@ use crate::{Ilts, LabelId, Lts, LtsBuilder, StateId};
 pub struct Exploration<State> {
     pub(crate) lts: Lts,
     pub(crate) states: Vec<State>,
+    /// Whether it is a copy of a finite system, which owes nothing to a user's `Eq`.
+    #[doc(hidden)]
+    pub is_copy: bool,
 }
 
 impl<State> Exploration<State> {
@@ -37,30 +44,34 @@ impl<State> Exploration<State> {
                 .check(Limit::States, states.len())
                 .and_then(|()| stepper.successors(state, &mut out));
             next += 1;
-            if let Err(cause) = expanded {
-                // One state that is too large leaves the others to explore.
-                let until = if cause.limit() == Limit::StateSize {
-                    next
-                } else {
-                    states.len()
-                };
-                builder.leave_open(from.index()..until, cause);
-                next = until;
-                continue;
+            match expanded {
+                Ok(Steps::Known) => {}
+                Ok(Steps::Unknown(cause)) => builder.leave_open(from.index()..next, cause),
+                Err(cause) => {
+                    builder.leave_open(from.index()..states.len(), cause);
+                    break;
+                }
             }
 
+            let known = states.len();
+            stepper.keep_bytes(BYTES_A_TRANSITION * out.len());
             for (step, target) in out.drain(..) {
                 let label = *labels.entry(step).or_insert_with_key(|step| {
                     let action = system.action(step);
+                    stepper.keep_bytes(BYTES_A_LABEL + action.length());
                     builder.label(&action, kind_in(&declarations, &action))
                 });
                 builder.push(from, label, StateId::new(states.add(target)));
+            }
+            for state in &states[known..] {
+                stepper.keep(state);
             }
         }
 
         Exploration {
             lts: builder.build(StateId::new(0)),
             states: states.into_vec(),
+            is_copy: false,
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod builder;
+mod ends;
 mod explore;
 mod label;
 mod record;
@@ -106,7 +107,8 @@ impl Lts {
         }
     }
 
-    /// The system as a graph whose node `n` is state `n`. The initial state is not marked.
+    /// The system as a graph whose node `n` is state `n`. Neither the initial state nor
+    /// the [open](Self::is_open) ones are marked.
     pub fn to_petgraph(&self) -> DiGraph<StateId, Label> {
         let mut graph = DiGraph::with_capacity(self.state_count(), self.transition_count());
         let nodes: Vec<NodeIndex> = self.states().map(|state| graph.add_node(state)).collect();
@@ -160,6 +162,10 @@ impl Ilts for Lts {
             .silent(&of_kind(Kind::Silent))
     }
 
+    fn cut_at(&self, state: &StateId) -> Option<LimitError> {
+        self.cut_by.filter(|_| self.is_open(*state))
+    }
+
     fn describe(&self, state: &StateId) -> String {
         state.index().to_string()
     }
@@ -191,6 +197,10 @@ impl Ilts for Lts {
             open: reached_open.map(StateId::index).collect(),
             ..self.clone()
         };
-        Exploration { lts, states }
+        Exploration {
+            lts,
+            states,
+            is_copy: true,
+        }
     }
 }

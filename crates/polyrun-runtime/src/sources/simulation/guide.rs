@@ -1,4 +1,4 @@
-//! Plans runs by searching a system together with a monitor or a trace.
+//! Plans runs by searching a system together with a monitor.
 //!
 //! The search proves "the runs from this state are rejected" by the rules of the proof system,
 //! with the system's transitions in place of a history. Each branch of that proof is a run: for
@@ -9,25 +9,33 @@
 
 use std::sync::Arc;
 
-use polyrun_core::engine::IndexSet;
+use polyrun_core::engine::{IndexSet, Numbered};
 use polyrun_core::{Action, Kind, Limit, LimitError, Limits, Value};
-use polyrun_ilts::engine::Stepper;
-use polyrun_ilts::{Ilts, Label};
+use polyrun_ilts::engine::{Stepper, Steps};
+use polyrun_ilts::{Ilts, Label, LabelId, StateId};
 use polyrun_logic::LogicError;
 use polyrun_logic::engine::{
     GoalIx, Graph, Obligation, Obligations, Premises, Proof, Shape, prove,
 };
 use smallvec::smallvec;
 
+use super::plan::{Plan, PlannedStep, digest};
+use super::subject::{State, Subject};
+
 /// The work of keeping one goal or one rule of a search.
 const COST: usize = 4;
 
-/// A run, as the position of each step among those of its state.
-pub(super) type Plan = Vec<usize>;
+/// A step of the system: the numbers of its label and its target, and its position among those of its state.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Transition {
+    label: LabelId,
+    target: StateId,
+    position: u32,
+}
 
-/// A rule of a search: the position of the step that it takes, if it takes one.
-type Rule = Option<usize>;
-type Instances<Goal> = Vec<(Rule, Premises<Goal>)>;
+/// A rule of a search: the step that it takes, if it takes one.
+type Rule = Option<Transition>;
+type Instances = Vec<(Rule, Premises<Rejection>)>;
 
 pub(super) enum Failure {
     Limit(LimitError),
@@ -46,57 +54,90 @@ impl From<LogicError> for Failure {
     }
 }
 
-/// The system's side of a search.
-struct Explorer<'a, S> {
-    stepper: Stepper<'a, S>,
+/// The system's side of a search. It keeps each state once, however many goals are about it.
+struct Explorer<'a, S: Ilts> {
+    stepper: Stepper<'a, Subject<'a, S>>,
     limits: &'a Limits,
+    /// A finite subject is in memory already, so the limit `states` does not apply to it.
+    most_states: usize,
+    states: Numbered<State<S::State>>,
+    labels: Numbered<Label>,
     /// Why some state was not entered.
     skipped: Option<LimitError>,
 }
 
-impl<'a, S: Ilts<Step = Label>> Explorer<'a, S> {
-    fn new(system: &'a S, limits: &'a Limits) -> Self {
+impl<'a, S: Ilts> Explorer<'a, S> {
+    const INITIAL: StateId = StateId::new(0);
+
+    fn new(system: &'a Subject<'a, S>, limits: &'a Limits) -> Self {
+        let mut states = Numbered::default();
+        states.add(system.initial());
         Explorer {
             stepper: Stepper::new(system, limits),
             limits,
+            most_states: match system {
+                Subject::Finite(_) => usize::MAX,
+                Subject::OnTheFly(..) => limits.get(Limit::States),
+            },
+            states,
+            labels: Numbered::default(),
             skipped: None,
         }
     }
 
-    /// The steps of `state`; none if they lead to a state that is too large.
-    fn steps(&mut self, state: &S::State) -> Result<Vec<(Label, S::State)>, LimitError> {
+    /// The steps of `state`, as far as the limits allow.
+    fn steps(&mut self, state: StateId) -> Result<Vec<Transition>, LimitError> {
         let mut steps = Vec::new();
-        if let Err(cause) = self.stepper.successors(state, &mut steps) {
-            if cause.limit() != Limit::StateSize {
-                return Err(cause);
-            }
+        let state = &self.states[state.index()];
+        if let Steps::Unknown(cause) = self.stepper.successors(state, &mut steps)? {
             self.skipped = Some(cause);
-            steps.clear();
         }
-
         self.stepper.spend(COST * (1 + steps.len()))?;
-        Ok(steps)
+
+        // As in an exploration, a state that is entered within the limit has all its steps.
+        let known = self.states.len();
+        let has_room = known <= self.most_states;
+        let mut transitions = Vec::new();
+        for (position, (label, target)) in steps.into_iter().enumerate() {
+            if !has_room && self.states.number_of(&target).is_none() {
+                self.skipped = Some(self.limits.exceeded(Limit::States));
+                continue;
+            }
+            transitions.push(Transition {
+                label: LabelId::new(self.labels.add(label)),
+                target: StateId::new(self.states.add(target)),
+                position: position as u32,
+            });
+        }
+        for state in &self.states[known..] {
+            self.stepper.keep(state);
+        }
+        Ok(transitions)
     }
 
     /// The runs of `proof`. Without one there are none, unless a state was skipped.
     fn conclude(self, proof: Option<Proof<Rule>>) -> Result<Vec<Plan>, LimitError> {
-        match (proof, self.skipped) {
-            (Some(proof), _) => plans(&proof, self.limits),
-            (None, Some(cause)) => Err(cause),
-            (None, None) => Ok(Vec::new()),
-        }
+        let Some(proof) = proof else {
+            return self.skipped.map_or(Ok(Vec::new()), Err);
+        };
+        let planned = |step: Transition| PlannedStep {
+            action: self.labels[step.label.index()].action().clone(),
+            target: digest(&self.states[step.target.index()]),
+            position: step.position as usize,
+        };
+        plans(&proof, planned, self.limits)
     }
 }
 
 /// `obligation` rejects the runs from `state`, under the flag of the proof system.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Rejection<State> {
-    state: State,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Rejection {
+    state: StateId,
     obligation: Obligation,
     flag: bool,
 }
 
-struct RejectionSearch<'a, S> {
+struct RejectionSearch<'a, S: Ilts> {
     explorer: Explorer<'a, S>,
     obligations: Obligations,
     /// What quantifiers try.
@@ -104,16 +145,12 @@ struct RejectionSearch<'a, S> {
     is_deterministic: &'a dyn Fn(&Action) -> bool,
 }
 
-impl<S: Ilts<Step = Label>> RejectionSearch<'_, S> {
-    fn rules(
-        &mut self,
-        goal: &Rejection<S::State>,
-        out: &mut Instances<Rejection<S::State>>,
-    ) -> Result<(), Failure> {
+impl<S: Ilts> RejectionSearch<'_, S> {
+    fn rules(&mut self, goal: &Rejection, out: &mut Instances) -> Result<(), Failure> {
         self.explorer.stepper.spend(2 * COST)?;
         let here = |obligation: Obligation| Rejection {
             obligation,
-            ..goal.clone()
+            ..*goal
         };
 
         match self.obligations.shape(goal.obligation)? {
@@ -135,11 +172,7 @@ impl<S: Ilts<Step = Label>> RejectionSearch<'_, S> {
         Ok(())
     }
 
-    fn instance_rules(
-        &mut self,
-        goal: &Rejection<S::State>,
-        out: &mut Instances<Rejection<S::State>>,
-    ) -> Result<(), Failure> {
+    fn instance_rules(&mut self, goal: &Rejection, out: &mut Instances) -> Result<(), Failure> {
         let listed = self
             .obligations
             .listed_values(goal.obligation, self.explorer.limits)?;
@@ -162,7 +195,7 @@ impl<S: Ilts<Step = Label>> RejectionSearch<'_, S> {
                     None,
                     smallvec![Rejection {
                         obligation,
-                        ..goal.clone()
+                        ..*goal
                     }],
                 ));
             }
@@ -170,25 +203,23 @@ impl<S: Ilts<Step = Label>> RejectionSearch<'_, S> {
         Ok(())
     }
 
-    fn step_rules(
-        &mut self,
-        goal: &Rejection<S::State>,
-        out: &mut Instances<Rejection<S::State>>,
-    ) -> Result<(), Failure> {
-        for (position, (label, to)) in self.explorer.steps(&goal.state)?.into_iter().enumerate() {
-            let keeps_flag =
-                label.kind() == Kind::Silent || (self.is_deterministic)(label.action());
+    fn step_rules(&mut self, goal: &Rejection, out: &mut Instances) -> Result<(), Failure> {
+        for step in self.explorer.steps(goal.state)? {
+            let label = &self.explorer.labels[step.label.index()];
+            let is_doubtful = self.explorer.states[step.target.index()].is_doubtful();
+            let keeps_flag = label.kind() == Kind::Silent
+                || ((self.is_deterministic)(label.action()) && !is_doubtful);
             let obligations = match label.kind() {
                 Kind::External => self.obligations.step(goal.obligation, label.action())?,
                 _ => smallvec![goal.obligation],
             };
             for obligation in obligations {
                 let premise = Rejection {
-                    state: to.clone(),
+                    state: step.target,
                     obligation,
                     flag: goal.flag && keeps_flag,
                 };
-                out.push((Some(position), smallvec![premise]));
+                out.push((Some(step), smallvec![premise]));
             }
         }
         Ok(())
@@ -197,8 +228,8 @@ impl<S: Ilts<Step = Label>> RejectionSearch<'_, S> {
 
 /// Runs whose traces the monitor `graph` rejects; none if there are no such runs. Its quantifiers try
 /// `values` first.
-pub(super) fn rejected_runs<S: Ilts<Step = Label>>(
-    system: &S,
+pub(super) fn rejected_runs<S: Ilts>(
+    system: &Subject<'_, S>,
     graph: &Arc<Graph>,
     values: IndexSet<Value>,
     is_deterministic: &dyn Fn(&Action) -> bool,
@@ -211,14 +242,14 @@ pub(super) fn rejected_runs<S: Ilts<Step = Label>>(
         is_deterministic,
     };
     let goal = Rejection {
-        state: system.initial(),
+        state: Explorer::<S>::INITIAL,
         obligation: Obligations::ROOT,
         flag: true,
     };
 
     loop {
         let mut named = search.values.clone();
-        let proof = prove(goal.clone(), |goal, out| {
+        let proof = prove(goal, |goal, out| {
             search.rules(goal, out)?;
             let values = search
                 .obligations
@@ -235,44 +266,17 @@ pub(super) fn rejected_runs<S: Ilts<Step = Label>>(
     }
 }
 
-/// A run that shows `trace`, if there is one.
-pub(super) fn run_showing<S: Ilts<Step = Label>>(
-    system: &S,
-    trace: &[Action],
-    limits: &Limits,
-) -> Result<Option<Plan>, LimitError> {
-    let mut explorer = Explorer::new(system, limits);
-
-    // A goal is a state, and how much of the trace has been shown on the way there.
-    let proof = prove(
-        (system.initial(), 0),
-        |(state, shown), out: &mut Instances<_>| {
-            let Some(wanted) = trace.get(*shown) else {
-                out.push((None, smallvec![]));
-                return Ok(());
-            };
-            for (position, (label, to)) in explorer.steps(state)?.into_iter().enumerate() {
-                // A script may name a silent step, and need not.
-                if label.action() == wanted {
-                    out.push((Some(position), smallvec![(to.clone(), shown + 1)]));
-                }
-                if label.kind() == Kind::Silent || *label.action() == Action::tau() {
-                    out.push((Some(position), smallvec![(to, *shown)]));
-                }
-            }
-            Ok::<(), LimitError>(())
-        },
-    )?;
-    Ok(explorer.conclude(proof)?.pop())
-}
-
 /// A run prefix, as its number in a tree of them; `None` is the empty one.
 type Prefix = Option<usize>;
 
 /// The steps along each branch of `proof`.
-fn plans(proof: &Proof<Rule>, limits: &Limits) -> Result<Vec<Plan>, LimitError> {
+fn plans(
+    proof: &Proof<Rule>,
+    planned: impl Fn(Transition) -> PlannedStep,
+    limits: &Limits,
+) -> Result<Vec<Plan>, LimitError> {
     // Each prefix is a shorter one and a step. A goal may be reached after several.
-    let mut prefixes: IndexSet<(Prefix, usize)> = IndexSet::default();
+    let mut prefixes: IndexSet<(Prefix, Transition)> = IndexSet::default();
     let mut visits: IndexSet<(Prefix, GoalIx)> = IndexSet::from_iter([(None, GoalIx::ROOT)]);
     let mut ends: IndexSet<Prefix> = IndexSet::default();
 
@@ -282,8 +286,8 @@ fn plans(proof: &Proof<Rule>, limits: &Limits) -> Result<Vec<Plan>, LimitError> 
         limits.check(Limit::Work, COST * visits.len())?;
 
         let step = proof.step(goal);
-        if let Some(position) = *step.rule {
-            prefix = Some(prefixes.insert_full((prefix, position)).0);
+        if let Some(transition) = *step.rule {
+            prefix = Some(prefixes.insert_full((prefix, transition)).0);
         }
         if step.premises.is_empty() {
             ends.insert(prefix);
@@ -296,14 +300,14 @@ fn plans(proof: &Proof<Rule>, limits: &Limits) -> Result<Vec<Plan>, LimitError> 
     for mut prefix in ends {
         let mut plan = Plan::new();
         while let Some(number) = prefix {
-            let (shorter, position) = prefixes[number];
-            plan.push(position);
+            let (shorter, transition) = prefixes[number];
+            plan.push(planned(transition));
             prefix = shorter;
         }
         plan.reverse();
 
         steps += plan.len();
-        limits.check(Limit::Work, steps)?;
+        limits.check(Limit::Work, COST * steps)?;
         plans.push(plan);
     }
     Ok(plans)

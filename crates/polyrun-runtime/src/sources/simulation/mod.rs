@@ -1,9 +1,15 @@
 //! Monitored runs of a model, and the model checking that uses them.
 
 mod budget;
+mod explored;
+mod footing;
 mod guide;
+mod plan;
+mod prepare;
+mod replay;
 mod runner;
 mod scheduler;
+mod script;
 mod subject;
 mod summary;
 mod verify;
@@ -15,11 +21,15 @@ use polyrun_logic::engine::Graph;
 use polyrun_logic::{Formula, Reading, Spec};
 use polyrun_monitor::Policy;
 
+use super::view::View;
+use crate::verifier::ModelSetting;
 use crate::{Error, Options, Report, Verifier, Warning};
-use guide::{Failure, rejected_runs, run_showing};
+use guide::{Failure, rejected_runs};
+use prepare::Prepared;
+use replay::Original;
 use runner::do_runs;
 use scheduler::Repeat;
-use subject::{Explored, Subject};
+use subject::Subject;
 
 pub use budget::Budget;
 pub use scheduler::{RandomScheduler, Replay, Scheduler};
@@ -30,9 +40,12 @@ pub use verify::{verify, verify_each};
 ///
 /// The system is explored first. Determinism is then inferred, and a declaration that the system
 /// contradicts is an error. If its silent steps are not confluent, they are traced as internal
-/// actions. Of a system that is too large, the explored part is simulated; or, if it
-/// [promises confluence](Ilts::promises_confluence), all of it, on the fly and on its own promises.
-/// [`on_promises`](Self::on_promises) starts there at once.
+/// actions.
+///
+/// A system that is too large is simulated on the fly, also beyond the explored part. A promise that this part refutes
+/// is an error. If the system [promises confluence](Ilts::promises_confluence), only its promises are relied on, and
+/// [`on_promises`](Self::on_promises) starts there at once. Otherwise its silent steps are traced, and a run is
+/// compared with others for as long as each of its steps is seen or promised to be deterministic.
 ///
 /// ```
 /// use polyrun_ilts::Aut;
@@ -47,52 +60,64 @@ pub use verify::{verify, verify_each};
 #[derive(Debug)]
 pub struct Simulation<'a, S> {
     subject: Subject<'a, S>,
+    view: View,
     verifier: Verifier,
+    /// Where a run of the subject may be none of the system.
+    original: Option<Original<'a, S>>,
 }
 
 impl<'a, S: Ilts> Simulation<'a, S> {
     /// Prepares `system` for monitoring.
     ///
     /// # Errors
-    /// If the system contradicts a declaration, or a property cannot be monitored on it.
+    /// If the system contradicts a declaration or a promise, or a property cannot be monitored on it.
     pub fn new(system: &'a S, spec: &Spec, options: &Options) -> Result<Self, Error> {
-        let declared = spec.declarations();
-        let mut explored = Explored::new(system, declared, spec.reading(), &options.limits)?;
-        let cut_by = explored.lts.cut_by();
+        let prepared = Prepared::by_exploring(system, spec, &options.limits)?;
+        Simulation::of(system, prepared, spec, options)
+    }
 
-        let mut warnings = Vec::new();
-        if let Some(cause) = cut_by {
-            warnings.push(Warning::PartialModel(cause));
+    fn of(
+        system: &'a S,
+        prepared: Prepared<'a, S>,
+        spec: &Spec,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let mut verifier = Verifier::of(spec.properties(), &prepared.declarations, options)?;
+        let view = View::new(system, spec.declarations(), spec.reading());
+        let results = &mut verifier.results;
+        results.warnings = prepared.warnings;
+        if view.has_fresh() {
+            results.warnings.push(Warning::FreshIgnored);
         }
-        if declared.has_fresh() {
-            warnings.push(Warning::FreshIgnored);
-        }
 
-        // Hiding more steps than the system does could break the confluence that it promises.
-        let keeps_promises = spec.reading() == Reading::Weak
-            && explored.is_unchanged
-            && declared.silent_actions().alternatives().is_empty();
-        let (subject, declarations) =
-            if cut_by.is_some() && system.promises_confluence() && keeps_promises {
-                explored.own_internal = system.declarations().internal_actions();
-                let declarations = system
-                    .declarations()
-                    .without_merges()
-                    .internal(&declared.internal_actions());
-                (
-                    Subject::OnTheFly(system, Box::new(declarations.clone())),
-                    declarations,
-                )
-            } else {
-                let (lts, declarations) = explored.monitorable(declared, &mut warnings);
-                (Subject::Finite(lts), declarations)
-            };
+        let mut subject = prepared.subject;
+        let may_run_for_ever = match &mut subject {
+            Subject::Finite(lts) => prepare::needs_ends(spec) && lts.may_run_for_ever(),
+            Subject::OnTheFly(_, terms) => {
+                terms.has_forks = verifier.plan.needs_history();
+                if terms.part.is_none() {
+                    results.verdicts.assume_confluence();
+                }
+                true
+            }
+        };
+        results.setting.reading = spec.reading();
+        results.setting.model = Some(ModelSetting {
+            internal: prepared.own_internal,
+            may_run_for_ever,
+        });
 
-        let mut verifier = Verifier::of(spec.properties(), &declarations, options)?;
-        verifier.results.warnings = warnings;
-        verifier.results.setting.reading = spec.reading();
-        verifier.results.setting.model_internal = Some(explored.own_internal);
-        Ok(Simulation { subject, verifier })
+        let original = prepared.needs_replay.then(|| Original {
+            system,
+            properties: spec.properties().to_vec(),
+            options: options.clone(),
+        });
+        Ok(Simulation {
+            subject,
+            view,
+            verifier,
+            original,
+        })
     }
 
     /// Prepares `system` without exploring it, on its [promises](Ilts::promises_confluence) alone. A false promise
@@ -112,16 +137,7 @@ impl<'a, S: Ilts> Simulation<'a, S> {
             return Simulation::new(system, spec, options);
         }
 
-        let declarations = system.declarations().without_merges();
-        let mut verifier = Verifier::of(spec.properties(), &declarations, options)?;
-        if declared.has_fresh() {
-            verifier.results.warnings.push(Warning::FreshIgnored);
-        }
-        verifier.results.setting.model_internal = Some(declarations.internal_actions());
-        Ok(Simulation {
-            subject: Subject::OnTheFly(system, Box::new(declarations)),
-            verifier,
-        })
+        Simulation::of(system, Prepared::on_promises(system, spec), spec, options)
     }
 
     /// The verifier that the runs go to.
@@ -135,8 +151,8 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     /// As that; and if determinism was inferred from only a part of the model.
     #[cfg(feature = "sqlite")]
     pub fn attach(&mut self, store: crate::Store) -> Result<crate::Verdict, Error> {
-        if let Subject::Finite(lts) = &self.subject
-            && let Some(cause) = lts.cut_by()
+        if let Subject::OnTheFly(_, terms) = &self.subject
+            && let Some(cause) = terms.part.as_ref().and_then(|part| part.lts.cut_by())
         {
             return Err(Error::PartialModel(cause));
         }
@@ -146,16 +162,34 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     /// A scheduler that does one run for each of `traces`, which list internal actions too.
     ///
     /// # Errors
-    /// If the system cannot do one of them, or the search for it passes a limit.
+    /// If the system cannot do one of them, or the search for it passes a limit. [`Ilts::first_mismatch`] says why
+    /// it cannot.
     pub fn script<'t>(
         &self,
         traces: impl IntoIterator<Item = &'t [Action]>,
     ) -> Result<Replay, Error> {
         let mut plans = Vec::new();
         for trace in traces {
-            let plan = run_showing(&self.subject, trace, self.verifier.plan.limits())?;
-            plans.push(plan.ok_or(Error::ImpossibleRun(plans.len() + 1))?);
+            let plan = script::plan_for(
+                &self.subject,
+                &self.view,
+                trace,
+                self.verifier.plan.limits(),
+            )?;
+            plans.push(plan.map_err(|_| Error::ImpossibleRun(plans.len() + 1))?);
         }
+        Ok(Replay::new(plans, Repeat::Once, None))
+    }
+
+    /// The same for the runs of `log`.
+    ///
+    /// # Errors
+    /// As [`script`](Self::script), but with the event, its line, and what the system could have done there; or if
+    /// the log cannot be read.
+    #[cfg(feature = "logs")]
+    pub fn script_log(&self, mut log: polyrun_logs::Log<'_>) -> Result<Replay, Error> {
+        let limits = self.verifier.plan.limits();
+        let plans = script::plans_for_log(&self.subject, &self.view, &mut log, limits)?;
         Ok(Replay::new(plans, Repeat::Once, None))
     }
 
@@ -163,7 +197,7 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     /// does its runs. If there is such a history, and the limits allow, it is found.
     ///
     /// # Errors
-    /// If a guard cannot be evaluated.
+    /// If a guard cannot be evaluated, or the system cannot do a run that the search has found.
     pub fn guide(&self) -> Result<Replay, Error> {
         let verifier = &self.verifier;
         let limits = verifier.plan.limits();
@@ -189,6 +223,10 @@ impl<'a, S: Ilts> Simulation<'a, S> {
                     return Err(Error::Property { name, cause });
                 }
             }
+        }
+
+        for plan in &plans {
+            replay::check_plan(&self.subject, plan)?;
         }
 
         let repeat = match verifier.results.setting.policy {
@@ -219,10 +257,24 @@ impl<'a, S: Ilts> Simulation<'a, S> {
     ///
     /// # Errors
     /// If a run cannot be recorded. The [verifier](Self::verifier) then still has all that was proved.
+    /// It is also an error if the system [cannot do](Error::Unreplayable) a witness that its explored states show.
+    /// Nothing that rests on those can then be trusted, so the verifier is emptied.
     pub fn run(&mut self, scheduler: &mut dyn Scheduler, budget: &Budget) -> Result<Report, Error> {
-        let stop = self
-            .verifier
-            .batch(|verifier| do_runs(&self.subject, verifier, scheduler, budget))?;
-        Ok(self.verifier.end_loop(stop))
+        let Simulation {
+            subject,
+            view,
+            verifier,
+            original,
+        } = self;
+
+        // A store gets the runs only once the batch has succeeded.
+        let stop = verifier.batch(|verifier| {
+            let stop = do_runs(subject, verifier, scheduler, budget);
+            if let (Some(original), Subject::Finite(lts)) = (&original, &*subject) {
+                original.check(verifier, lts, view)?;
+            }
+            stop
+        })?;
+        Ok(verifier.end_loop(stop))
     }
 }

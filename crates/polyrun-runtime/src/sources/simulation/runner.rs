@@ -1,29 +1,31 @@
 //! Does the runs that a scheduler chooses.
 
-use polyrun_core::{Kind, Limit};
-use polyrun_ilts::engine::Stepper;
+use polyrun_core::Kind;
+use polyrun_ilts::engine::{Stepper, Steps};
 use polyrun_ilts::{Ilts, Label};
 
 use super::budget::Budget;
+use super::plan::digest;
 use super::scheduler::Scheduler;
+use super::subject::{State, Subject};
 use crate::error::Deferred;
 use crate::{Error, Run, Stop, Verifier};
 
 struct Runner<'a, S: Ilts> {
-    system: &'a S,
-    stepper: Stepper<'a, S>,
+    system: &'a Subject<'a, S>,
+    stepper: Stepper<'a, Subject<'a, S>>,
     scheduler: &'a mut dyn Scheduler,
     steps_per_run: u64,
     steps_left: u64,
     /// The steps of the current state, and their labels alone.
-    successors: Vec<(Label, S::State)>,
+    successors: Vec<(Label, State<S::State>)>,
     labels: Vec<Label>,
     failure: Deferred,
 }
 
 /// Feeds `verifier` runs of `system`, and says why it stopped.
-pub(super) fn do_runs<S: Ilts<Step = Label>>(
-    system: &S,
+pub(super) fn do_runs<S: Ilts>(
+    system: &Subject<'_, S>,
     verifier: &mut Verifier,
     scheduler: &mut dyn Scheduler,
     budget: &Budget,
@@ -42,7 +44,7 @@ pub(super) fn do_runs<S: Ilts<Step = Label>>(
     runner.failure.or(outcome)
 }
 
-impl<S: Ilts<Step = Label>> Runner<'_, S> {
+impl<S: Ilts> Runner<'_, S> {
     fn take_runs(&mut self, verifier: &mut Verifier, runs: u64) -> Result<Stop, Error> {
         let mut history_grew = false;
         for _ in 0..runs {
@@ -66,16 +68,24 @@ impl<S: Ilts<Step = Label>> Runner<'_, S> {
     fn take_steps(&mut self, run: &mut Run<'_>) -> Result<Option<Stop>, Error> {
         let mut state = self.system.initial();
         let mut has_failed = false;
-        for _ in 0..self.steps_per_run {
+        for taken in 0..=self.steps_per_run {
             match self.stepper.successors(&state, &mut self.successors) {
-                // A state that is too large only ends this run.
-                Err(cause) if cause.limit() == Limit::StateSize => break,
+                Ok(Steps::Known) => {}
+                Ok(Steps::Unknown(_)) => break,
                 Err(cause) => return Ok(Some(Stop::Limit(cause))),
-                Ok(()) => {}
             }
-            if self.successors.is_empty() {
+
+            // The end is no choice and no step, so it is seen even if the scheduler or the budget stops here.
+            if let [(label, _)] = &self.successors[..]
+                && label.action().is_end()
+            {
+                run.observe(label.action())?;
                 break;
             }
+            if self.successors.is_empty() || taken == self.steps_per_run {
+                break;
+            }
+
             // Once a property has failed, the run goes on for the others without asking.
             if !has_failed {
                 match self.failure.take(run.is_watching())? {
@@ -95,6 +105,12 @@ impl<S: Ilts<Step = Label>> Runner<'_, S> {
             if label.kind() != Kind::Silent {
                 run.observe(label.action())?;
             }
+            if label.action().is_end() {
+                break;
+            }
+            if next.is_doubtful() {
+                has_failed |= self.failure.take(run.set_apart())?.is_none();
+            }
             state = next;
         }
         Ok(None)
@@ -104,8 +120,13 @@ impl<S: Ilts<Step = Label>> Runner<'_, S> {
         self.labels.clear();
         self.labels
             .extend(self.successors.iter().map(|(label, _)| label.clone()));
+        let target = |position: usize| {
+            self.successors
+                .get(position)
+                .map_or(0, |(_, to)| digest(to))
+        };
         self.scheduler
-            .choose(&self.labels)
+            .choose_by_target(&self.labels, &target)
             .filter(|position| *position < self.labels.len())
     }
 }

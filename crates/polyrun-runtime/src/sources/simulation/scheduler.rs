@@ -3,7 +3,7 @@
 use polyrun_core::LimitError;
 use polyrun_ilts::Label;
 
-use super::guide::Plan;
+use super::plan::Plan;
 
 /// Decides which runs of a model a [`Simulation`](crate::Simulation) does.
 pub trait Scheduler {
@@ -16,6 +16,17 @@ pub trait Scheduler {
 
     /// The position of the step to take among `steps`, of which there is at least one; `None` ends the run.
     fn choose(&mut self, steps: &[Label]) -> Option<usize>;
+
+    /// The same, where `target` gives a hash of the state to which the step at a position leads. A simulation asks
+    /// this, so that a scheduler can tell steps with one label apart in whatever order the system lists them.
+    fn choose_by_target(
+        &mut self,
+        steps: &[Label],
+        target: &dyn Fn(usize) -> u64,
+    ) -> Option<usize> {
+        let _ = target;
+        self.choose(steps)
+    }
 
     /// The limit that kept this scheduler from finding more runs, if one did.
     fn cut_by(&self) -> Option<LimitError> {
@@ -69,6 +80,16 @@ impl Replay {
             step: 0,
         }
     }
+
+    fn next_step(
+        &mut self,
+        steps: &[Label],
+        leads_to: impl Fn(usize, u64) -> bool,
+    ) -> Option<usize> {
+        let planned = self.plans.get(self.run?)?.get(self.step)?;
+        self.step += 1;
+        planned.find(steps, leads_to)
+    }
 }
 
 impl Scheduler for Replay {
@@ -83,10 +104,16 @@ impl Scheduler for Replay {
         run < self.plans.len()
     }
 
-    fn choose(&mut self, _: &[Label]) -> Option<usize> {
-        let position = *self.plans.get(self.run?)?.get(self.step)?;
-        self.step += 1;
-        Some(position)
+    fn choose(&mut self, steps: &[Label]) -> Option<usize> {
+        self.next_step(steps, |_, _| true)
+    }
+
+    fn choose_by_target(
+        &mut self,
+        steps: &[Label],
+        target: &dyn Fn(usize) -> u64,
+    ) -> Option<usize> {
+        self.next_step(steps, |position, wanted| target(position) == wanted)
     }
 
     fn cut_by(&self) -> Option<LimitError> {

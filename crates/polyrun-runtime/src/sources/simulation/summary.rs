@@ -8,8 +8,9 @@ use polyrun_logic::Reading;
 use polyrun_report::engine::{clipped, count};
 use serde::{Serialize, Serializer};
 
-use super::subject::Explored;
+use super::explored::Explored;
 use crate::Error;
+use crate::sources::view::View;
 
 /// The reachable part of a model, with its axioms checked. It prints as a few lines, and
 /// serialises as its counts and its axioms. To store the model itself, serialise its [`Lts`].
@@ -23,14 +24,15 @@ impl ModelSummary {
     /// Explores `system`, with its labels as `declarations` and `reading` see them.
     ///
     /// # Errors
-    /// If the system contradicts a `deterministic` declaration.
+    /// If the explored part contradicts a `deterministic` declaration, or a promise of the system.
     pub fn new<S: Ilts>(
         system: &S,
         declarations: &Declarations,
         reading: Reading,
         limits: &Limits,
     ) -> Result<Self, Error> {
-        let mut explored = Explored::new(system, declarations, reading, limits)?;
+        let mut explored =
+            Explored::new(system, &View::new(system, declarations, reading), limits)?;
         Ok(ModelSummary {
             axioms: explored.axioms().clone(),
             lts: explored.lts,
@@ -53,19 +55,28 @@ impl fmt::Display for ModelSummary {
         let states = count(self.lts.state_count() as u64, "state");
         let transitions = count(self.lts.transition_count() as u64, "transition");
         writeln!(f, "{states}, {transitions}")?;
-        if let Some(cause) = self.lts.cut_by() {
-            return writeln!(
-                f,
-                "This is only a part of the model: exploration stopped at {cause}, so the axioms \
-                 are not decided."
-            );
-        }
 
         let actions: Vec<String> = self
             .axioms
             .nondeterministic()
             .map(|action| action.quoted().to_string())
             .collect();
+        if let Some(cause) = self.lts.cut_by() {
+            writeln!(
+                f,
+                "This is only a part of the model: exploration stopped at {cause}, so the axioms \
+                 are not decided."
+            )?;
+            if !actions.is_empty() {
+                let actions = clipped(&actions.join(", "));
+                writeln!(f, "nondeterministic already in that part: {actions}")?;
+            }
+            if !self.axioms.is_confluent() {
+                writeln!(f, "silent steps are not confluent already in that part")?;
+            }
+            return Ok(());
+        }
+
         let actions = if actions.is_empty() {
             "none".to_owned()
         } else {

@@ -4,15 +4,20 @@
 //! - Silent steps are *confluent* if, whenever a state has a silent step and another step, each can
 //!   still be taken after the other, and the two ways meet.
 //!
-//! Both are checked on the quotient, in which each class of bisimilar states is one state.
+//! Both are checked on the quotient, in which each class of bisimilar states is one state. In a part of a larger
+//! system, a fork counts only if it breaks the axiom whatever lies beyond that part.
+
+mod quotient;
+mod refuter;
 
 use std::fmt;
+use std::sync::Arc;
 
-use polyrun_core::engine::IndexMap;
 use polyrun_core::{Action, ActionSet, Declarations, Kind, LimitError, Printable};
 
-use crate::system::bisimulation::{Move, Signature};
 use crate::{LabelId, Lts, StateId};
+use quotient::Quotient;
+use refuter::{Axiom, Branching, broken_axioms};
 
 /// Two transitions of one state that an axiom forbids.
 #[derive(Clone, Debug)]
@@ -22,6 +27,17 @@ struct Fork {
 }
 
 impl Fork {
+    fn of(quotient: &Quotient<'_>, (class, moves): Branching) -> Fork {
+        let branch = |wanted| {
+            let (label, to) = quotient.transition(class, wanted);
+            (quotient.lts.label(label).action().clone(), to)
+        };
+        Fork {
+            state: quotient.classes[&class].representative,
+            branches: moves.map(branch),
+        }
+    }
+
     fn action(&self) -> &Action {
         &self.branches[0].0
     }
@@ -33,6 +49,7 @@ impl Fork {
             .map(|(action, target)| (action, describe(target)));
         Box::new(Counterexample {
             state: describe(self.state),
+            number: self.state,
             transitions,
         })
     }
@@ -42,6 +59,7 @@ impl Fork {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Counterexample {
     state: String,
+    pub(crate) number: StateId,
     transitions: [(Action, String); 2],
 }
 
@@ -86,32 +104,43 @@ polyrun_core::debug_as_display!(AxiomError);
 
 /// What a finite system says about determinism and confluence.
 ///
-/// If the system is only a part of a larger one, the answers hold for that part alone.
+/// If the system is only a part of a larger one, an axiom is broken only where that part proves it: two states are
+/// told apart by what they can do within it. What it does not refute may still be false of the whole.
 #[derive(Clone, Debug)]
 pub struct Axioms {
     nondeterministic: Vec<Fork>,
     unjoined: Option<Fork>,
     cut_by: Option<LimitError>,
+    /// The class of each state of a part that has forks.
+    class_of: Option<Arc<[usize]>>,
 }
 
 impl Lts {
     /// Finds the nondeterministic actions, and whether silent steps are confluent, over all states.
     pub fn axioms(&self) -> Axioms {
-        let cut_by = self.cut_by();
+        let mut axioms = Axioms {
+            nondeterministic: Vec::new(),
+            unjoined: None,
+            cut_by: self.cut_by(),
+            class_of: None,
+        };
         if !self.states().any(|state| self.may_break_axioms(state)) {
-            return Axioms {
-                nondeterministic: Vec::new(),
-                unjoined: None,
-                cut_by,
-            };
+            return axioms;
         }
 
         let quotient = Quotient::new(self);
-        Axioms {
-            nondeterministic: quotient.nondeterministic(),
-            unjoined: quotient.unjoined(),
-            cut_by,
+        for (axiom, branching) in broken_axioms(&quotient) {
+            let fork = Fork::of(&quotient, branching);
+            match axiom {
+                Axiom::Determinism(_) => axioms.nondeterministic.push(fork),
+                Axiom::Confluence => axioms.unjoined = Some(fork),
+            }
         }
+        axioms
+            .nondeterministic
+            .sort_by(|left, right| left.action().cmp(right.action()));
+        axioms.class_of = self.cut_by().map(|_| quotient.class_of.into());
+        axioms
     }
 
     /// Whether `state` has two steps with one label, or a silent step beside another.
@@ -120,107 +149,6 @@ impl Lts {
         let repeats_label = edges.windows(2).any(|pair| pair[0].0 == pair[1].0);
         let is_silent = |(label, _): &(LabelId, StateId)| self.label(*label).kind() == Kind::Silent;
         repeats_label || (edges.len() > 1 && edges.iter().any(is_silent))
-    }
-}
-
-/// A class of bisimilar states.
-struct Class {
-    representative: StateId,
-    moves: Signature,
-}
-
-/// A system with its bisimilar states merged.
-struct Quotient<'a> {
-    lts: &'a Lts,
-    class_of: Vec<usize>,
-    classes: IndexMap<usize, Class>,
-}
-
-impl<'a> Quotient<'a> {
-    fn new(lts: &'a Lts) -> Self {
-        let class_of = lts.bisimilarity();
-        let mut classes = IndexMap::default();
-        for state in lts.states() {
-            classes
-                .entry(class_of[state.index()])
-                .or_insert_with(|| Class {
-                    representative: state,
-                    moves: lts.signature(state, &class_of),
-                });
-        }
-        Quotient {
-            lts,
-            class_of,
-            classes,
-        }
-    }
-
-    /// The moves of `class` that have `label`.
-    fn moves(&self, class: usize, label: Option<LabelId>) -> &[Move] {
-        let moves = &self.classes[&class].moves;
-        let start = moves.partition_point(|step| step.label < label);
-        let end = moves.partition_point(|step| step.label <= label);
-        &moves[start..end]
-    }
-
-    /// Two moves of `class`, as transitions of its representative.
-    fn fork(&self, class: &Class, moves: [Move; 2]) -> Fork {
-        let edges = self.lts.outgoing(class.representative);
-        let branch = |wanted: Move| {
-            let (label, to) = edges
-                .iter()
-                .find(|edge| self.lts.move_of(**edge, &self.class_of) == wanted)
-                .expect("a signature is made from these edges");
-            (self.lts.label(*label).action().clone(), *to)
-        };
-        Fork {
-            state: class.representative,
-            branches: moves.map(branch),
-        }
-    }
-
-    /// A fork for each nondeterministic label, in the order of the actions.
-    fn nondeterministic(&self) -> Vec<Fork> {
-        let mut forks: IndexMap<LabelId, Fork> = IndexMap::default();
-        for class in self.classes.values() {
-            for &[one, other] in class.moves.array_windows() {
-                if let Some(label) = one.label
-                    && other.label == one.label
-                {
-                    forks
-                        .entry(label)
-                        .or_insert_with(|| self.fork(class, [one, other]));
-                }
-            }
-        }
-
-        let mut forks: Vec<Fork> = forks.into_values().collect();
-        forks.sort_by(|left, right| left.action().cmp(right.action()));
-        forks
-    }
-
-    /// The first silent step and other step that do not meet again.
-    fn unjoined(&self) -> Option<Fork> {
-        for (number, class) in &self.classes {
-            for silent in self.moves(*number, None) {
-                for other in &class.moves {
-                    if silent != other && !self.meet_again(*silent, *other) {
-                        return Some(self.fork(class, [*silent, *other]));
-                    }
-                }
-            }
-        }
-        None
-    }
-
-    fn meet_again(&self, silent: Move, other: Move) -> bool {
-        let after_other = self.moves(other.block, None);
-        let after_silent = self.moves(silent.block, other.label);
-        after_silent.iter().any(|step| {
-            after_other
-                .binary_search_by_key(&step.block, |step| step.block)
-                .is_ok()
-        })
     }
 }
 
@@ -243,13 +171,41 @@ impl Axioms {
     /// Checks the `deterministic` declarations. `describe` names states.
     ///
     /// # Errors
-    /// If the system contradicts one, or is only a part of a larger one.
+    /// If the system contradicts one; else if it is only a part of a larger one.
     pub fn check_determinism(
         &self,
         declarations: &Declarations,
         describe: impl Fn(StateId) -> String,
     ) -> Result<(), AxiomError> {
-        self.check_whole()?;
+        self.refute_determinism(declarations, describe)?;
+        self.check_whole()
+    }
+
+    /// Checks that silent steps are confluent. `describe` names states.
+    ///
+    /// # Errors
+    /// If they are not; else if the system is only a part of a larger one.
+    pub fn check_confluence(&self, describe: impl Fn(StateId) -> String) -> Result<(), AxiomError> {
+        self.refute_confluence(describe)?;
+        self.check_whole()
+    }
+
+    fn check_whole(&self) -> Result<(), AxiomError> {
+        match self.cut_by {
+            Some(cause) => Err(AxiomError::Unfinished(cause)),
+            None => Ok(()),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl Axioms {
+    /// As [`check_determinism`](Self::check_determinism), but a part that refutes nothing passes.
+    pub fn refute_determinism(
+        &self,
+        declarations: &Declarations,
+        describe: impl Fn(StateId) -> String,
+    ) -> Result<(), AxiomError> {
         for fork in &self.nondeterministic {
             if declarations.is_deterministic(fork.action()) {
                 return Err(AxiomError::Nondeterministic(fork.describe(describe)));
@@ -258,22 +214,20 @@ impl Axioms {
         Ok(())
     }
 
-    /// Checks that silent steps are confluent. `describe` names states.
-    ///
-    /// # Errors
-    /// If they are not, or if the system is only a part of a larger one.
-    pub fn check_confluence(&self, describe: impl Fn(StateId) -> String) -> Result<(), AxiomError> {
-        self.check_whole()?;
+    /// The same for [`check_confluence`](Self::check_confluence).
+    pub fn refute_confluence(
+        &self,
+        describe: impl Fn(StateId) -> String,
+    ) -> Result<(), AxiomError> {
         match &self.unjoined {
             Some(fork) => Err(AxiomError::NotConfluent(fork.describe(describe))),
             None => Ok(()),
         }
     }
 
-    fn check_whole(&self) -> Result<(), AxiomError> {
-        match self.cut_by {
-            Some(cause) => Err(AxiomError::Unfinished(cause)),
-            None => Ok(()),
-        }
+    /// Whether two states of a part are bisimilar, whatever lies beyond it.
+    pub fn are_alike(&self, one: StateId, other: StateId) -> bool {
+        let class_of = self.class_of.as_deref();
+        one == other || class_of.is_some_and(|class| class[one.index()] == class[other.index()])
     }
 }
