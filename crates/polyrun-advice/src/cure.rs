@@ -1,17 +1,15 @@
-//! Guesses from some runs why they never meet: an argument that is new in each, or actions in varying order.
+//! Guesses from some runs why they never meet: an argument that is new in each, actions in varying order, or reads.
+//!
+//! A guess never touches what a property compares.
 
 use polyrun_core::engine::{HashMap, HashSet, IndexMap, IndexSet};
-use polyrun_core::{Action, Value};
+use polyrun_core::{Action, ActionSet, Value};
+use polyrun_logic::engine::Graph;
+use polyrun_proof::driver::Comparisons;
+use polyrun_report::engine::Cure;
 
 /// The most patterns that one declaration is given.
 const MOST_PATTERNS: usize = 6;
-
-/// Patterns that, if declared, would let some of the runs be compared.
-#[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Cure {
-    pub(crate) independent: Vec<String>,
-    pub(crate) fresh: Vec<String>,
-}
 
 /// The name of some actions, and the number of their arguments.
 type Form<'a> = (&'a str, usize);
@@ -36,43 +34,148 @@ fn pattern((name, count): Form<'_>, is_marked: impl Fn(usize) -> bool) -> String
     format!("{name}({})", arguments.join(", "))
 }
 
-impl Cure {
-    /// Each of `samples` is the way to a state, and then an action from there.
-    pub(crate) fn of(samples: &[Vec<Action>]) -> Cure {
-        let unique = unrepeated_arguments(samples);
-        let ways: Vec<Vec<Action>> = samples
-            .iter()
-            .map(|sample| masked(&sample[..sample.len() - 1], &unique))
-            .collect();
+/// The declarations that might let more be compared for `formula`, which has had these `comparisons` on such `runs`.
+pub(crate) fn guess(formula: &Graph, comparisons: &Comparisons, runs: &[Vec<Action>]) -> Cure {
+    let samples = &comparisons.samples;
+    let readonly = reads(comparisons, runs);
+    let unique = names(formula, samples);
 
-        let mut alike: IndexMap<Vec<&Action>, Vec<usize>> = IndexMap::default();
-        for (number, way) in ways.iter().enumerate() {
-            let mut actions: Vec<&Action> = way.iter().collect();
-            actions.sort_unstable();
-            alike.entry(actions).or_default().push(number);
+    // Reads would hide that the other actions are the same.
+    let is_step = |action: &Action| !form_of(action).is_some_and(|form| readonly.contains(&form));
+    let mut ways: Vec<Vec<Action>> = Vec::new();
+    for sample in samples {
+        ways.push(
+            masked(&sample[..sample.len() - 1], &unique)
+                .into_iter()
+                .filter(is_step)
+                .collect(),
+        );
+    }
+    let mut alike: IndexMap<Vec<&Action>, Vec<usize>> = IndexMap::default();
+    for (number, way) in ways.iter().enumerate() {
+        let mut actions: Vec<&Action> = way.iter().collect();
+        actions.sort_unstable();
+        alike.entry(actions).or_default().push(number);
+    }
+
+    let mut moved: IndexSet<&Action> = IndexSet::default();
+    for group in alike.values() {
+        for other in &group[1..] {
+            moved.extend(displaced(&ways[group[0]], &ways[*other]));
         }
+    }
 
-        let mut moved: IndexSet<&Action> = IndexSet::default();
-        let mut has_helped = false;
-        for group in alike.values().filter(|group| group.len() > 1) {
-            has_helped = true;
-            for other in &group[1..] {
-                moved.extend(displaced(&ways[group[0]], &ways[*other]));
+    let forms: IndexSet<Form<'_>> = unique.iter().map(|(form, _)| *form).collect();
+    let marked = |form: &Form<'_>| pattern(*form, |position| unique.contains(&(*form, position)));
+    Cure {
+        independent: lanes(&moved),
+        fresh: forms.iter().take(MOST_PATTERNS).map(marked).collect(),
+        readonly: readonly
+            .iter()
+            .take(MOST_PATTERNS)
+            .map(|form| pattern(*form, |_| false))
+            .collect(),
+    }
+}
+
+/// The forms of the actions that look like reads: answers that a run goes on after; and where a fork is never
+/// answered, what each of its states always does first.
+fn reads<'a>(comparisons: &'a Comparisons, runs: &'a [Vec<Action>]) -> IndexSet<Form<'a>> {
+    // An action without a value tells nothing, and so is no read.
+    let form_of = |action: &'a Action| form_of(action).filter(|(_, count)| *count > 0);
+    let answers = comparisons
+        .samples
+        .iter()
+        .filter_map(|sample| form_of(sample.last()?));
+    let mut forms: IndexSet<Form<'_>> = answers.collect();
+
+    if comparisons.samples.is_empty() {
+        let mut first: HashMap<usize, &Action> = HashMap::default();
+        let mut varying: HashSet<Form<'_>> = HashSet::default();
+        for (state, action) in &comparisons.other_steps {
+            forms.extend(form_of(action));
+            let known = *first.entry(*state).or_insert(action);
+            if known != action {
+                varying.extend([known, action].into_iter().filter_map(form_of));
             }
         }
-
-        let mut cure = Cure {
-            independent: lanes(&moved),
-            fresh: Vec::new(),
-        };
-        if has_helped {
-            let forms: IndexSet<Form<'_>> = unique.iter().map(|(form, _)| *form).collect();
-            let marked =
-                |form: &Form<'_>| pattern(*form, |position| unique.contains(&(*form, position)));
-            cure.fresh = forms.iter().take(MOST_PATTERNS).map(marked).collect();
-        }
-        cure
+        forms.retain(|form| !varying.contains(form));
     }
+
+    let mut passed: HashSet<Form<'_>> = HashSet::default();
+    for pair in runs.iter().flat_map(|run| run.windows(2)) {
+        passed.extend(form_of(&pair[0]).filter(|_| !pair[1].is_end()));
+        if let Some(form) = form_of(&pair[0]).filter(|_| changes_its_answer(&pair[0], &pair[1])) {
+            forms.shift_remove(&form);
+        }
+    }
+    forms.retain(|form| passed.contains(form));
+    forms
+}
+
+/// Whether `second`, which comes directly after `first`, is the same question with another answer, as of a `pop`.
+pub(crate) fn changes_its_answer(first: &Action, second: &Action) -> bool {
+    match (first.args().split_last(), second.args().split_last()) {
+        (Some((one, asked)), Some((other, again))) => {
+            first.head() == second.head() && asked == again && one != other
+        }
+        _ => false,
+    }
+}
+
+/// The arguments that look like mere names, and that can be renamed without touching what `formula` compares.
+fn names<'a>(formula: &Graph, samples: &'a [Vec<Action>]) -> IndexSet<(Form<'a>, usize)> {
+    let mut unique = unrepeated_arguments(samples);
+    let atoms: Vec<_> = formula.labels().flat_map(ActionSet::atoms).collect();
+    let answers: HashSet<Form<'_>> = samples
+        .iter()
+        .filter_map(|sample| form_of(sample.last()?))
+        .collect();
+
+    // The arguments whose values a run uses again, and those of an answer that do not just repeat an earlier value.
+    let mut recurring: HashSet<(Form<'_>, usize)> = HashSet::default();
+    let mut new: HashSet<(Form<'_>, usize)> = HashSet::default();
+    for sample in samples {
+        let mut first: HashMap<&Value, (Form<'_>, usize)> = HashMap::default();
+        for (action, form) in sample
+            .iter()
+            .filter_map(|action| Some((action, form_of(action)?)))
+        {
+            for (position, value) in action.args().iter().enumerate() {
+                let argument = (form, position);
+                match first.get(value) {
+                    _ if !unique.contains(&argument) => {}
+                    Some(earlier) => recurring.extend([*earlier, argument]),
+                    None => {
+                        first.insert(value, argument);
+                        new.extend(answers.contains(&form).then_some(argument));
+                    }
+                }
+            }
+        }
+    }
+
+    // What the property names, and no run uses again, is its question or its answer: the name of a test, say.
+    let is_named = |(name, _): Form<'_>| atoms.iter().any(|atom| atom.name() == Some(name));
+    unique.retain(|argument| {
+        let is_compared = is_named(argument.0) || answers.contains(&argument.0);
+        !is_compared || recurring.contains(argument)
+    });
+
+    // A name must be marked wherever it stands, so if one of its places is the answer, none can be.
+    let is_answer = |argument: &(Form<'_>, usize)| {
+        let (form, _) = *argument;
+        let is_all_marked = (0..form.1).all(|position| unique.contains(&(form, position)));
+        new.contains(argument)
+            || (answers.len() == 1
+                && answers.contains(&form)
+                && is_all_marked
+                && formula.has_quantifiers())
+    };
+    if unique.iter().any(is_answer) {
+        unique.clear();
+    }
+    unique
 }
 
 /// The arguments whose values hardly ever occur in two samples, and those that take their values.

@@ -18,7 +18,7 @@ pub use advice::{Advice, MOST_WARNINGS};
 pub use check::{PropertyCheck, check};
 #[cfg(feature = "logs")]
 pub use columns::unused_columns;
-pub use comparisons::hardly_compared;
+pub use comparisons::Undecided;
 pub use departures::Departures;
 pub use evidence::doubts_about;
 #[cfg(feature = "logs")]

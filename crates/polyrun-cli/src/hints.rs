@@ -30,9 +30,6 @@ pub(crate) fn for_warning(warning: &Warning) -> Option<String> {
         Warning::NoEnd(_) => {
             "only if nothing happened after what the logs have, give --complete; or name the actions that end a run with --end-at"
         }
-        Warning::HardlyCompared { fresh, .. } if !fresh.is_empty() => {
-            "if that argument comes from --field and decides nothing, leave the field out"
-        }
         Warning::UnusedColumn { column, .. } => {
             return Some(format!(
                 "make it an argument of the actions with --field '{}'",

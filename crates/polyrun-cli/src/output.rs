@@ -177,7 +177,12 @@ impl Output {
         monitoring: &Monitoring,
     ) -> Result<Outcome, Failure> {
         conclude(report, monitoring, |evidence| {
-            self.print_with_proofs(report, report.brief(), evidence, &monitoring.proofs)
+            self.print_with_proofs(
+                report.without_warnings(),
+                report.brief(),
+                evidence,
+                &monitoring.proofs,
+            )
         })
     }
 }

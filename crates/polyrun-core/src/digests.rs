@@ -42,6 +42,13 @@ impl<I: Copy> Digests<I> {
         Some(entry.1)
     }
 
+    /// All that have `digest`, in no order.
+    #[inline]
+    pub fn all(&self, digest: u32) -> impl Iterator<Item = I> {
+        let entries = self.0.iter_hash(widen(digest));
+        entries.filter_map(move |(own, number)| (*own == digest).then_some(*number))
+    }
+
     /// One that has `digest`, to be replaced.
     #[inline]
     pub fn find_mut(&mut self, digest: u32) -> Option<&mut I> {

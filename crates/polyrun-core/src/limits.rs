@@ -77,7 +77,7 @@ const TABLE: [Row; 16] = [
     row("input-size", "bytes of input", 4 << 30, u64::MAX),
     row("text-size", "bytes of text", 500_000_000, u64::MAX),
     row("cache", "bytes of cache", 16 << 20, 1 << 30),
-    row("history", "events in the history", 1_000_000, 1 << 31),
+    row("history", "events in the history", 4_000_000, 1 << 31),
     row("open-cases", "open cases", 100_000, 1 << 31),
     row(
         "graph-obligations",

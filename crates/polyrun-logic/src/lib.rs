@@ -47,7 +47,10 @@ pub mod tree {
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::graph::{Graph, LabelIx, Naming, Node, NodeIx, Obligation, Obligations, Shape};
+    pub use crate::graph::{
+        Agreement, Fork, Graph, LabelIx, Naming, Node, NodeIx, Obligation, Obligations, Reply,
+        Shape, Stops, members,
+    };
     pub use crate::search::{GoalIx, Premises, Proof, ProofStep, prove};
     pub use crate::symbolic::{Branches, Valuations};
     pub use crate::violation::Suffixes;

@@ -23,6 +23,8 @@ pub enum Assumption {
     Checkpoint(Action),
     /// The silent steps of a model, which the witness does not show, are confluent as the model promises.
     Confluent,
+    /// The actions of this set leave the state as it was.
+    Readonly(String),
 }
 
 impl fmt::Display for Assumption {
@@ -34,6 +36,7 @@ impl fmt::Display for Assumption {
             Assumption::Gap(gap) => gap.fmt(f),
             Assumption::Independent(pattern) => write!(f, "independent {pattern}"),
             Assumption::Checkpoint(action) => write!(f, "checkpoint {}", action.quoted()),
+            Assumption::Readonly(set) => write!(f, "readonly {set}"),
             Assumption::Confluent => f.write_str("silent steps are confluent"),
         }
     }

@@ -15,7 +15,7 @@ use crate::{Assumption, Certificate, CertificateError, Claim, Derivation, Fault,
 
 const FORMAT: &str = "polyrun-certificate";
 /// Version 2 adds `gaps`, lists them and the silent actions in `assumes`, and has quantifiers, definitions
-/// the ends of runs, and merges. Version 3 adds `confluent`.
+/// the ends of runs, and merges. Version 3 adds `confluent`, and the declaration `readonly`.
 const VERSIONS: [u64; 3] = [1, 2, 3];
 
 #[derive(Serialize, Deserialize)]
@@ -253,7 +253,12 @@ impl Serialize for Certificate {
                 .flatten()
                 .all(Action::is_serialised_plainly);
         let versions = self.assumptions().iter().map(first_version);
-        let version = versions.fold(if is_first_language { 1 } else { 2 }, u64::max);
+        let language = match (self.declarations().has_reads(), is_first_language) {
+            (true, _) => 3,
+            (false, false) => 2,
+            (false, true) => 1,
+        };
+        let version = versions.fold(language, u64::max);
         let record = Record {
             format: FORMAT.to_owned(),
             version,

@@ -47,6 +47,8 @@ pub struct Merge {
     pub(crate) checkpoint: Option<Action>,
     #[serde(rename = "reordered")]
     pub(crate) is_reordered: bool,
+    #[serde(rename = "reads", skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) skips_reads: bool,
 }
 
 impl Merge {
@@ -68,5 +70,10 @@ impl Merge {
     /// Whether independent actions come in another order before the two.
     pub fn is_reordered(&self) -> bool {
         self.is_reordered
+    }
+
+    /// Whether read-only actions had to be left out to compare the two.
+    pub fn skips_reads(&self) -> bool {
+        self.skips_reads
     }
 }

@@ -123,6 +123,8 @@ impl Evidence {
                 Assumption::Deterministic(action) => {
                     if let Some(set) = declarations.why_deterministic(action) {
                         used.insert(format!("deterministic {set}"));
+                    } else if let Some(set) = declarations.why_readonly(action) {
+                        used.insert(format!("readonly {set}"));
                     }
                 }
                 Assumption::Checkpoint(action) => {

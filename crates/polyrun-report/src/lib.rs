@@ -20,17 +20,20 @@ pub use listed::ListedViolation;
 pub use model::ModelVerdict;
 pub use polyrun_core::Origin;
 pub use render::history_to_dot;
-pub use report::{PropertyReport, Report};
+pub use report::{ComparedFork, PropertyReport, Report};
 pub use stop::Stop;
 pub use verdict::Verdict;
 pub use verdicts::Verdicts;
 pub use violation::Violation;
-pub use warning::Warning;
+pub use warning::{Idleness, Warning};
 pub use window::Window;
 
 /// The machinery that polyrun's own crates share. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod engine {
     pub use crate::conformance::Deviations;
-    pub use crate::render::{clipped, count, escaped, page_start, trace_text};
+    pub use crate::render::{
+        Marked, clipped, count, differing_parts, escaped, page_start, trace_text,
+    };
+    pub use crate::warning::Cure;
 }

@@ -3,6 +3,7 @@
 use polyrun_core::engine::HashSet;
 use polyrun_core::{Action, Gap};
 use polyrun_logic::{Formula, Property};
+use polyrun_proof::driver::Comparisons;
 use serde::{Deserialize, Serialize};
 
 use crate::{Evidence, ListedViolation, Stop, Verdict, Warning};
@@ -17,7 +18,30 @@ pub struct PropertyReport {
     pub(crate) tally: Option<Tally>,
     /// The states at which it could fork, and how many of them were visited more than once.
     pub(crate) fork_states: Option<(u64, u64)>,
+    pub(crate) forks: Vec<ComparedFork>,
     pub(crate) violations: Option<Vec<ListedViolation>>,
+}
+
+/// A fork of a property, and at how many states it was really compared.
+///
+/// It serialises with the fields `fork` and `compared_states`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ComparedFork {
+    fork: Option<String>,
+    compared_states: u64,
+}
+
+impl ComparedFork {
+    /// The fork as the specification writes it, if the formula has a text.
+    pub fn text(&self) -> Option<&str> {
+        self.fork.as_deref()
+    }
+
+    /// How many states were left at least twice by actions that its sides could match, for the same values of the
+    /// variables that are bound outside it. If none was, the runs could not have violated it.
+    pub fn compared_states(&self) -> u64 {
+        self.compared_states
+    }
 }
 
 /// Of so many `runs`, how many prove a verdict alone.
@@ -37,6 +61,7 @@ impl PropertyReport {
             is_approximate: false,
             tally: None,
             fork_states: None,
+            forks: Vec::new(),
             violations: None,
         }
     }
@@ -50,6 +75,7 @@ impl PropertyReport {
             is_approximate: false,
             tally: None,
             fork_states: None,
+            forks: Vec::new(),
             violations: None,
         }
     }
@@ -87,9 +113,14 @@ impl PropertyReport {
         self.fork_states.map(|(states, _)| states)
     }
 
-    /// How many of [those](Self::fork_states) were visited more than once. Only there were runs compared.
+    /// How many of [those](Self::fork_states) were visited more than once.
     pub fn revisited_fork_states(&self) -> Option<u64> {
         self.fork_states.map(|(_, revisited)| revisited)
+    }
+
+    /// Each of its forks, where [those states](Self::fork_states) were counted.
+    pub fn forks(&self) -> &[ComparedFork] {
+        &self.forks
     }
 
     /// Whether only a weaker formula was monitored, so that some violations can never be found.
@@ -100,7 +131,7 @@ impl PropertyReport {
 
 /// The verdicts of a verifier, with counts and warnings.
 ///
-/// It prints as the plain report, without the warnings. It serialises as its [brief](Self::brief),
+/// It prints as the plain report, followed by the warnings. It serialises as its [brief](Self::brief),
 /// and with the proofs and the other details that it takes to read it back.
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -139,9 +170,15 @@ impl Report {
         self.totals.has_store = has_store;
     }
 
-    /// Notes that the property at `position` could fork at so many `states`, of which some were `revisited`.
-    pub fn set_fork_states(&mut self, position: usize, states: u64, revisited: u64) {
-        self.properties[position].fork_states = Some((states, revisited));
+    /// Notes how much was compared for the property at `position`.
+    pub fn set_comparisons(&mut self, position: usize, comparisons: &Comparisons) {
+        let property = &mut self.properties[position];
+        property.fork_states = Some((comparisons.states, comparisons.revisited));
+        let forks = comparisons.forks.iter().map(|fork| ComparedFork {
+            fork: fork.text.clone(),
+            compared_states: fork.compared,
+        });
+        property.forks = forks.collect();
     }
 
     /// The report in which every verdict also assumes `gap`.
@@ -233,10 +270,10 @@ impl Report {
     /// such a test could never fail.
     #[track_caller]
     pub fn assert_no_violation(&self) {
+        assert!(!self.is_violated(), "{self}");
         for warning in &self.warnings {
             eprintln!("warning: {warning}");
         }
-        assert!(!self.is_violated(), "{self}");
         assert!(
             !self.warnings.contains(&Warning::NoEvents),
             "no events were observed, so nothing was checked"

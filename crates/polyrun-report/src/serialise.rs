@@ -12,8 +12,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::report::{Tally, Totals};
 use crate::{
-    Evidence, ListedViolation, ModelVerdict, PropertyReport, Report, Stop, Verdict, Violation,
-    Warning, Window,
+    ComparedFork, Evidence, ListedViolation, ModelVerdict, PropertyReport, Report, Stop, Verdict,
+    Violation, Warning, Window,
 };
 
 const MISMATCH: &str = "the verdict is not the one that its evidence proves";
@@ -77,6 +77,8 @@ struct PropertyBrief<'a> {
     fork_states: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     revisited_fork_states: Option<u64>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    forks: &'a [ComparedFork],
     #[serde(skip_serializing_if = "Option::is_none")]
     violations: Option<&'a [ListedViolation]>,
     /// In place of the witness, if the verdict is uncertified.
@@ -116,6 +118,8 @@ struct PropertyRecord {
     approximate: bool,
     fork_states: Option<u64>,
     revisited_fork_states: Option<u64>,
+    #[serde(default)]
+    forks: Vec<ComparedFork>,
     violations: Option<Vec<ListedViolation>>,
     details: PropertyDetails,
 }
@@ -137,6 +141,7 @@ impl PropertyReport {
             violations: self.violations(),
             fork_states: self.fork_states(),
             revisited_fork_states: self.revisited_fork_states(),
+            forks: &self.forks,
             window: None,
         };
         if let Some(window) = self.verdict.window() {
@@ -221,6 +226,7 @@ impl<'de> Deserialize<'de> for PropertyReport {
             is_approximate: record.approximate,
             violations: record.violations,
             fork_states: record.fork_states.zip(record.revisited_fork_states),
+            forks: record.forks,
             tally,
         })
     }

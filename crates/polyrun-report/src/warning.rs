@@ -87,7 +87,7 @@ pub enum Warning {
         values: [Vec<String>; 2],
     },
     /// Each side of a disjunction was seen, but hardly any state twice.
-    #[error("property `{property}`: runs were hardly compared: each side of its `||` was seen, at {states} states, but {revisited} of those were visited more than once{}", cure(.independent, .fresh))]
+    #[error("property `{property}`: runs were hardly compared: each side of its `||` was seen, at {states} states, but {revisited} of those were visited more than once{}", cure(.independent, .fresh, .readonly))]
     #[non_exhaustive]
     HardlyCompared {
         /// The property.
@@ -100,6 +100,53 @@ pub enum Warning {
         independent: Vec<String>,
         /// Patterns that mark the arguments which never repeat.
         fresh: Vec<String>,
+        /// Patterns of the actions that look like reads, and keep runs apart.
+        #[serde(default)]
+        readonly: Vec<String>,
+    },
+    /// A fork of a property was not compared at any state, so the runs could not have violated it.
+    #[error("property `{property}`: nothing was compared{}: {cause}{}", at_fork(.fork), advice(.independent, .fresh, .readonly))]
+    #[non_exhaustive]
+    NothingCompared {
+        /// The property.
+        property: String,
+        /// The fork as the specification writes it, if the formula has a text.
+        fork: Option<String>,
+        /// The likeliest cause.
+        cause: Idleness,
+        /// Patterns of the actions whose order varies.
+        independent: Vec<String>,
+        /// Patterns that mark the arguments which never repeat.
+        fresh: Vec<String>,
+        /// Patterns of the actions that look like reads, and keep runs apart.
+        readonly: Vec<String>,
+    },
+    /// Actions are declared independent, but no two of their orders ever met, since what looks like reads lies between.
+    #[error("property `{property}`: runs with independent actions in different orders never met{}", advice(&[], &[], .readonly))]
+    #[non_exhaustive]
+    KeptApartByReads {
+        /// The property.
+        property: String,
+        /// Patterns of those actions.
+        readonly: Vec<String>,
+    },
+    /// A proof needs an action to be read-only, and the runs suggest that it changes what comes after it.
+    #[error("property `{property}`: the runs suggest that `{}` changes the state, since the answers go with what was read before; if that is meant, it is not `readonly`, and the verdict is false", Printable(format_args!("{:.200}", .action.to_string())).to_string())]
+    #[non_exhaustive]
+    DoubtfulRead {
+        /// The property.
+        property: String,
+        /// The action.
+        action: Action,
+    },
+    /// A property says that some run must show an action of a set, and none does.
+    #[error("property `{property}`: no run shows `{}`", Printable(.actions))]
+    #[non_exhaustive]
+    NeverShown {
+        /// The property.
+        property: String,
+        /// The set.
+        actions: String,
     },
     /// This property needs the end of a run, and no run is known to be whole.
     #[error(
@@ -191,6 +238,33 @@ pub enum Warning {
     Log(polyrun_logs::LogWarning),
 }
 
+/// Why a fork was not compared at any state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Idleness {
+    /// No run did what leads to it.
+    #[error("the fork is never reached")]
+    NeverReached,
+    /// No action that its sides wait for occurred where it stands.
+    #[error("its sides never occur where it stands")]
+    SidesNeverOccur,
+    /// No state was left twice by such actions, for the same values.
+    #[error("no two runs met, and no state was asked the same thing twice")]
+    NoRunsMet,
+}
+
+/// Patterns that, if declared, would let runs be compared.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Cure {
+    /// Those for `independent`.
+    pub independent: Vec<String>,
+    /// Those for `fresh`.
+    pub fresh: Vec<String>,
+    /// Those for `readonly`.
+    pub readonly: Vec<String>,
+}
+
 impl Warning {
     /// The place in the specification that it is about, if there is one.
     pub fn place(&self) -> Option<&Excerpt> {
@@ -256,20 +330,46 @@ impl Warning {
         }
     }
 
-    pub fn hardly_compared(
-        property: &str,
-        states: u64,
-        revisited: u64,
-        independent: Vec<String>,
-        fresh: Vec<String>,
-    ) -> Self {
+    pub fn hardly_compared(property: &str, states: u64, revisited: u64, cure: Cure) -> Self {
         Warning::HardlyCompared {
             property: property.to_owned(),
             states,
             revisited,
-            independent,
-            fresh,
+            independent: cure.independent,
+            fresh: cure.fresh,
+            readonly: cure.readonly,
         }
+    }
+
+    pub fn nothing_compared(
+        property: &str,
+        fork: Option<String>,
+        cause: Idleness,
+        cure: Cure,
+    ) -> Self {
+        Warning::NothingCompared {
+            property: property.to_owned(),
+            fork,
+            cause,
+            independent: cure.independent,
+            fresh: cure.fresh,
+            readonly: cure.readonly,
+        }
+    }
+
+    pub fn kept_apart_by_reads(property: &str, readonly: Vec<String>) -> Self {
+        let property = property.to_owned();
+        Warning::KeptApartByReads { property, readonly }
+    }
+
+    pub fn doubtful_read(property: &str, action: Action) -> Self {
+        let property = property.to_owned();
+        Warning::DoubtfulRead { property, action }
+    }
+
+    pub fn never_shown(property: &str, actions: String) -> Self {
+        let property = property.to_owned();
+        Warning::NeverShown { property, actions }
     }
 
     pub fn unused_column(property: &str, column: &str, values: [Vec<String>; 2]) -> Self {
@@ -290,24 +390,48 @@ impl Warning {
     }
 }
 
-fn cure(independent: &[String], fresh: &[String]) -> String {
-    let mut cure = String::new();
-    if !independent.is_empty() {
-        let patterns = Printable(independent.join(", "));
-        cure += &format!(
-            ". The order of some actions varies: if it never matters, declare `independent {patterns};`"
-        );
+/// A sentence for each declaration, which says what must be true of the system.
+fn advice(independent: &[String], fresh: &[String], readonly: &[String]) -> String {
+    let mut advice = String::new();
+    for (patterns, keyword, condition) in [
+        (
+            independent,
+            "independent",
+            "The order of some actions varies: if it never matters",
+        ),
+        (
+            fresh,
+            "fresh",
+            "Some arguments never repeat: if they are mere names, so that the system would do the same under any others",
+        ),
+        (
+            readonly,
+            "readonly",
+            "Some actions look like reads: if they always leave the state as it was",
+        ),
+    ] {
+        if !patterns.is_empty() {
+            let patterns = Printable(patterns.join(", "));
+            advice += &format!(". {condition}, declare `{keyword} {patterns};`");
+        }
     }
-    if !fresh.is_empty() {
-        let patterns = Printable(fresh.join(", "));
-        cure += &format!(
-            ". Some arguments never repeat: if they are mere names, declare `fresh {patterns};`, and if they decide nothing, drop them"
-        );
+    advice
+}
+
+fn cure(independent: &[String], fresh: &[String], readonly: &[String]) -> String {
+    match advice(independent, fresh, readonly) {
+        advice if advice.is_empty() => {
+            ". No two runs met there: if some action always leads to the same state, declare it a `checkpoint`".to_owned()
+        }
+        advice => advice,
     }
-    if cure.is_empty() {
-        cure += ". If some action always leads to the same state, declare it a `checkpoint`";
+}
+
+fn at_fork(fork: &Option<String>) -> String {
+    match fork {
+        Some(text) => format!(" at `{}`", Printable(format_args!("{text:.200}"))),
+        None => String::new(),
     }
-    cure
 }
 
 fn suggest(suggestion: &Option<Action>) -> String {

@@ -13,8 +13,9 @@ pub use explain::Inspection;
 pub use explain::check;
 pub use polyrun_advice::PropertyCheck;
 pub use polyrun_report::{
-    ConformanceReport, Deviation, Evidence, ListedViolation, ModelVerdict, Origin, PropertyReport,
-    Report, Stop, Verdict, Verdicts, Violation, Warning, Window, history_to_dot,
+    ComparedFork, ConformanceReport, Deviation, Evidence, Idleness, ListedViolation, ModelVerdict,
+    Origin, PropertyReport, Report, Stop, Verdict, Verdicts, Violation, Warning, Window,
+    history_to_dot,
 };
 #[cfg(feature = "sqlite")]
 pub use polyrun_store::{Store, StoreError, StoreErrorKind, StoreSummary};

@@ -57,10 +57,10 @@ pub use polyrun_runtime::Program;
 #[doc(hidden)]
 pub use polyrun_runtime::derive as __derive;
 pub use polyrun_runtime::{
-    Error, Event, Evidence, ListedViolation, LiveRun, LiveVerifier, Observation, Options, Origin,
-    PropertyCheck, PropertyReport, Report, Run, Stop, Symbol, TrialError, Trials, Verdict,
-    Verifier, Violation, Warning, Window, assert_no_violation, assert_repeatable, check,
-    history_to_dot,
+    ComparedFork, Error, Event, Evidence, Idleness, ListedViolation, LiveRun, LiveVerifier,
+    Observation, Options, Origin, PropertyCheck, PropertyReport, Report, Run, Stop, Symbol,
+    TrialError, Trials, Verdict, Verifier, Violation, Warning, Window, assert_no_violation,
+    assert_repeatable, check, history_to_dot,
 };
 
 #[cfg(feature = "logs")]

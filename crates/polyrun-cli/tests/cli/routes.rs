@@ -248,6 +248,7 @@ fn compare_stored(job: &Job, whole: &Answer, folder: &Folder) {
         "violating_runs",
         "satisfying_runs",
         "revisited_fork_states",
+        "forks",
         "warnings",
     ];
     let read = Answer::of(&reader.report(), &[]);
@@ -275,9 +276,9 @@ fn compare_watch(job: &Job, whole: &Answer, folder: &Folder, options: &str, tall
         let mut report = Answer::of_json(lines[0].clone(), false);
         let mut whole = whole.without(&[]);
         for answer in [&mut report, &mut whole] {
-            answer.drop_warnings("hardly compared");
+            answer.drop_warnings("compared");
         }
-        let counts = ["traces", "fork_states", "revisited_fork_states"];
+        let counts = ["traces", "fork_states", "revisited_fork_states", "forks"];
         return compare_live(
             job,
             &whole.without(&counts),

@@ -28,7 +28,7 @@ pub enum Kind {
     Silent,
 }
 
-/// Which actions are deterministic, internal, silent, independent or checkpoints, and which arguments are
+/// Which actions are deterministic, internal, silent, independent, checkpoints or read-only, and which arguments are
 /// fresh names.
 ///
 /// An undeclared action is external and not deterministic. `silent` wins over `internal`.
@@ -50,6 +50,7 @@ pub struct Declarations {
     fresh: IndexSet<Atom>,
     independent: Independent,
     checkpoints: Declared,
+    reads: Declared,
 }
 
 impl Declarations {
@@ -114,6 +115,16 @@ impl Declarations {
         self
     }
 
+    /// Declares that each of these actions leaves the state as it was, so that it keeps no runs apart. It is then
+    /// deterministic too. This wins over `independent`, and `checkpoint` wins over this.
+    ///
+    /// This is an assumption about the system. If it is false, verdicts can be false alarms.
+    #[must_use]
+    pub fn readonly(mut self, actions: &ActionSet) -> Self {
+        self.reads.add(actions);
+        self
+    }
+
     /// These declarations together with `other`.
     #[must_use]
     pub fn union(mut self, other: &Declarations) -> Self {
@@ -129,6 +140,7 @@ impl Declarations {
             .unmarked
             .add(&other.independent.unmarked.all());
         self.checkpoints.add(&other.checkpoints.all());
+        self.reads.add(&other.reads.all());
         self
     }
 
@@ -144,9 +156,10 @@ impl Declarations {
         }
     }
 
-    /// Whether `action` is declared deterministic.
+    /// Whether `action` is declared deterministic, or read-only.
     pub fn is_deterministic(&self, action: &Action) -> bool {
         self.deterministic.find(action).is_some()
+            || self.reads.find(action).is_some()
             || (!self.deterministic_if.is_empty()
                 && !self.has_fresh_arguments(action)
                 && self.deterministic_if.hold_of(action))
@@ -197,7 +210,30 @@ impl Declarations {
 
     /// Whether runs may be taken to meet where their prefixes differ.
     pub fn has_merges(&self) -> bool {
-        self.has_checkpoints() || !self.independent.is_empty()
+        self.has_checkpoints() || self.has_reads() || self.has_independent()
+    }
+
+    /// Whether any action is declared independent.
+    pub fn has_independent(&self) -> bool {
+        !self.independent.is_empty()
+    }
+
+    /// Whether any action is declared read-only.
+    pub fn has_reads(&self) -> bool {
+        !self.reads.is_empty()
+    }
+
+    /// The actions declared read-only.
+    pub fn read_actions(&self) -> ActionSet {
+        self.reads.all()
+    }
+
+    /// The declaration that makes `action` read-only. An event of it that brings in a fresh name is an ordinary step
+    /// all the same.
+    pub fn why_readonly(&self, action: &Action) -> Option<&ActionSet> {
+        self.reads
+            .find(action)
+            .filter(|_| self.why_checkpoint(action).is_none())
     }
 
     /// Whether any checkpoint is declared.
@@ -219,6 +255,9 @@ impl Declarations {
 
     /// The lanes of `action`; none if it is not independent, and so belongs to all.
     pub fn lanes(&self, action: &Action) -> SmallVec<[Lane; 1]> {
+        if self.reads.find(action).is_some() {
+            return SmallVec::new();
+        }
         self.independent.lanes(action)
     }
 
@@ -227,13 +266,14 @@ impl Declarations {
         self.independent.reasons(action)
     }
 
-    /// The declarations without those that a model ignores: `fresh`, `independent` and `checkpoint`.
+    /// The declarations without those that a model ignores: `fresh`, `independent`, `checkpoint` and `readonly`.
     #[must_use]
     pub fn for_a_model(self) -> Self {
         Declarations {
             fresh: IndexSet::default(),
             independent: Independent::default(),
             checkpoints: Declared::default(),
+            reads: Declared::default(),
             ..self
         }
     }
@@ -262,13 +302,14 @@ impl Declarations {
         self.fresh.iter().any(|pattern| pattern.may_match(action))
     }
 
-    /// The declarations that say which actions are deterministic, internal, silent or checkpoints.
+    /// The declarations that say which actions are deterministic, internal, silent, checkpoints or read-only.
     pub fn sets(&self) -> impl Iterator<Item = &ActionSet> {
         self.deterministic
             .sets()
             .chain(self.internal.sets())
             .chain(self.silent.sets())
             .chain(self.checkpoints.sets())
+            .chain(self.reads.sets())
     }
 
     /// Every pattern that a declaration names.
@@ -313,6 +354,7 @@ impl Declarations {
             .deterministic
             .sets()
             .chain(self.internal.sets())
+            .chain(self.reads.sets())
             .any(unknowable)
         {
             return Err(DataError::FreshComparison);
@@ -343,7 +385,8 @@ impl fmt::Display for Declarations {
         line(f, "silent", self.silent.sets())?;
         line(f, "fresh", &self.fresh)?;
         line(f, "independent", self.independent.written())?;
-        line(f, "checkpoint", self.checkpoints.sets())
+        line(f, "checkpoint", self.checkpoints.sets())?;
+        line(f, "readonly", self.reads.sets())
     }
 }
 

@@ -41,6 +41,12 @@ impl Renaming {
         self.originals.is_empty()
     }
 
+    /// How many numbers it has given out.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.originals.len()
+    }
+
     /// The original values, in order of first occurrence.
     pub fn originals(&self) -> Box<[Value]> {
         self.originals.iter().cloned().collect()

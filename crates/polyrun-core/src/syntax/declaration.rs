@@ -28,6 +28,8 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
             Declarations::silent
         } else if self.cursor.eat("checkpoint") {
             Declarations::checkpoint
+        } else if self.eat_readonly() {
+            Declarations::readonly
         } else if self.cursor.eat("independent") {
             self.independent_actions(declarations)?;
             return Ok(true);
@@ -41,6 +43,23 @@ impl<K: From<SyntaxErrorKind>> Reader<'_, K> {
         let actions = self.declared_set()?;
         *declarations = declare(mem::take(declarations), &actions);
         Ok(true)
+    }
+
+    /// Reads the word `readonly`, unless it is an action with which a CCS term starts.
+    fn eat_readonly(&mut self) -> bool {
+        let start = self.cursor.offset();
+        if !self.cursor.eat("readonly") {
+            return false;
+        }
+
+        let has_arguments = self.cursor.source()[start..]
+            .trim_start()
+            .starts_with("readonly(");
+        if has_arguments || self.cursor.at(".") {
+            self.cursor.rewind(start);
+            return false;
+        }
+        true
     }
 
     /// Reads sets of actions separated by commas.

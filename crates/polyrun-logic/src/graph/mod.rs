@@ -13,6 +13,7 @@
 //! - Every cycle passes a fixed point, and a call points to a fixed point.
 //! - No call that changes a parameter lies on a cycle without a modality.
 
+mod agreement;
 mod checkpoints;
 mod hubs;
 mod labels;
@@ -34,6 +35,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::syntax::{Application, Fixpoint, Modality, Quantifier};
 use crate::{LogicError, LogicErrorKind};
+pub use agreement::{Agreement, Fork, Reply, Stops, members};
 use labels::LabelIndex;
 pub use obligations::{Obligation, Obligations, Shape};
 pub use probe::Naming;
@@ -301,6 +303,13 @@ impl Graph {
     /// An error that marks the operator of `node`.
     pub fn error(&self, kind: impl Into<LogicErrorKind>, node: NodeIx) -> LogicError {
         Diagnostic::new(kind.into()).at(&self.source, self.span(node))
+    }
+
+    /// The part of the specification that `node` comes from, if the formula has a text.
+    pub fn text_of(&self, node: NodeIx) -> Option<String> {
+        let span = self.span(node);
+        let text = self.source.get(span.range())?;
+        (!text.is_empty()).then(|| Vec::from_iter(text.split_whitespace()).join(" "))
     }
 
     pub(crate) fn span(&self, node: NodeIx) -> Span {

@@ -41,6 +41,7 @@ impl Graph {
         let keeping = [
             declarations.deterministic_actions(),
             declarations.checkpoint_actions(),
+            declarations.read_actions(),
         ]
         .map(|set| set.alternatives());
         let transformation = Transformation {

@@ -130,7 +130,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The user's definition of `name`, or else the named pattern.
-    pub(super) fn defined(&self, name: &str) -> Option<Arc<Definition>> {
+    pub(crate) fn defined(&self, name: &str) -> Option<Arc<Definition>> {
         match self.definitions.get(name) {
             None if !self.is_reading_patterns && !self.is_mcrl2() => {
                 NAMED_PATTERNS.get(name).cloned()

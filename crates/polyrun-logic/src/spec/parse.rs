@@ -26,7 +26,10 @@ impl Spec {
         let mut names = HashMap::default();
 
         while !parser.cursor().is_at_end() {
-            if !parser.reader.declaration(&mut declarations)? && !parser.definition()? {
+            // A specification may have a definition of this name, from before it was a keyword.
+            let is_defined = parser.cursor().at("readonly") && parser.defined("readonly").is_some();
+            let is_declaration = !is_defined && parser.reader.declaration(&mut declarations)?;
+            if !is_declaration && !parser.definition()? {
                 properties.push(parser.property(&mut names)?);
             }
             parser.cursor().end_statement()?;

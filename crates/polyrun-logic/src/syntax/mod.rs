@@ -75,6 +75,23 @@ impl Formula {
             .has(&|form| matches!(form, Form::Val(_) | Form::Quantified(..) | Form::Named(..)))
     }
 
+    /// The sets of actions of which it says, with `sometimes`, that some run must show one.
+    #[doc(hidden)]
+    pub fn wanted_sometimes(&self) -> Vec<String> {
+        let mut wanted = Vec::new();
+        Tree::clone(&self.tree).rewrite(&mut |tree| {
+            if let Form::Named(application, _) = &tree.form
+                && application.name() == "sometimes"
+                && application.is_named_pattern()
+                && !application.is_negated()
+            {
+                let sets = application.arguments().iter().cloned();
+                wanted.extend(sets.map(|set| polyrun_core::ActionSet::resolved(set).to_string()));
+            }
+        });
+        wanted
+    }
+
     /// Whether it names the end of a run.
     pub fn needs_end(&self) -> bool {
         let mut found = false;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use polyrun_core::{ActionSet, Declarations, Limits};
-use polyrun_logic::engine::{Graph, Node};
+use polyrun_logic::engine::{Agreement, Graph, Node};
 use polyrun_logic::{Formula, LogicError};
 
 use super::lazy::State;
@@ -40,6 +40,8 @@ struct Parts {
     engine: Engine,
     /// If the formula has data, and can be sliced.
     plan: Option<Arc<Plan>>,
+    /// If the formula has data, and only asks for agreement: that shape, and the monitor that does without the data.
+    agreement: Option<(Arc<Agreement>, Automaton)>,
 }
 
 /// The two ways to run a monitor, with what each has worked out from the formula alone.
@@ -108,7 +110,15 @@ impl Automaton {
             .has_data()
             .then(|| Plan::new(&graph, declarations))
             .flatten();
+        let agreement = graph
+            .has_data()
+            .then(|| graph.agreement(declarations))
+            .flatten();
         Automaton(Arc::new(Parts {
+            agreement: agreement.map(|agreement| {
+                let monitor = Automaton::of_graph(graph.without_data(), declarations, limits);
+                (Arc::new(agreement), monitor)
+            }),
             plan: plan.map(Arc::new),
             graph: Arc::new(graph),
             declarations: declarations.clone(),
@@ -135,6 +145,13 @@ impl Automaton {
     #[doc(hidden)]
     pub fn is_sliced(&self) -> bool {
         self.plan().is_some()
+    }
+
+    /// If the formula has data and only asks each state to agree with itself: that shape, and a monitor without data
+    /// that reaches `no` wherever this one does.
+    #[doc(hidden)]
+    pub fn agreement(&self) -> Option<&(Arc<Agreement>, Automaton)> {
+        self.0.agreement.as_ref()
     }
 
     /// The first state of its DFA, if it has no data.

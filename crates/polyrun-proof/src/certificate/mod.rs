@@ -258,7 +258,7 @@ impl Certificate {
         self.skipped.get(trace).copied().unwrap_or(0)
     }
 
-    /// Where the proof takes the traces to meet, by `independent` or `checkpoint`, as the checker found it.
+    /// Where the proof takes the traces to meet, by `independent`, `checkpoint` or `readonly`, as the checker found it.
     pub fn merges(&self) -> &[Merge] {
         &self.merges
     }

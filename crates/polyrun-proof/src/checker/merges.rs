@@ -6,7 +6,9 @@
 //!
 //! 1. both come after the same checkpoint, or after none;
 //! 2. every action since then is deterministic; and
-//! 3. those actions are the same, in an order that differs only among independent ones.
+//! 3. but for reads, those actions are the same, in an order that differs only among independent ones.
+//!
+//! Two points of one run are also one state if only reads lie between them, whatever came before.
 //!
 //! No graph is built: each jump is established from the two traces and the declarations alone.
 //!
@@ -16,7 +18,7 @@
 use std::collections::VecDeque;
 
 use polyrun_core::engine::{HashMap, HashSet, IndexSet, Lane, Renaming};
-use polyrun_core::{Action, Declarations, Diagnostic, Kind, Limit, Limits};
+use polyrun_core::{Action, ActionSet, Declarations, Diagnostic, Kind, Limit, Limits};
 use polyrun_logic::LogicError;
 
 use super::{Failure, Findings, Runs, is_named_by};
@@ -27,6 +29,8 @@ struct Trace<'a> {
     renamed: Vec<Action>,
     /// The same actions, as the run showed them.
     shown: Vec<&'a Action>,
+    /// For each event that leaves the state as it was, the declaration that says so.
+    reads: Vec<Option<&'a ActionSet>>,
     /// The lengths of the prefixes that end in a checkpoint, in order.
     checkpoints: Vec<usize>,
     /// How many of its first actions are deterministic.
@@ -36,7 +40,7 @@ struct Trace<'a> {
 }
 
 impl<'a> Trace<'a> {
-    fn new(run: &'a [Action], is_excerpt: bool, declarations: &Declarations) -> Self {
+    fn new(run: &'a [Action], is_excerpt: bool, declarations: &'a Declarations) -> Self {
         let shown: Vec<&Action> = run
             .iter()
             .filter(|action| declarations.kind(action) != Kind::Silent)
@@ -44,12 +48,19 @@ impl<'a> Trace<'a> {
         let mut renaming = Renaming::default();
         let mut renamed = Vec::with_capacity(shown.len());
         let mut checkpoints = Vec::new();
+        let mut reads = Vec::with_capacity(shown.len());
         for action in &shown {
-            renamed.push(
-                renaming
-                    .rename_since_checkpoint(declarations, action)
-                    .unwrap_or_else(|| (*action).clone()),
+            let names = renaming.count();
+            let traced = renaming.rename_since_checkpoint(declarations, action);
+            let traced = traced.unwrap_or_else(|| (*action).clone());
+
+            // An event that brings in a fresh name changes the numbers of the later ones.
+            reads.push(
+                declarations
+                    .why_readonly(&traced)
+                    .filter(|_| renaming.count() == names),
             );
+            renamed.push(traced);
             if declarations.why_checkpoint(action).is_some() {
                 checkpoints.push(renamed.len());
             }
@@ -62,6 +73,7 @@ impl<'a> Trace<'a> {
         Trace {
             renamed,
             shown,
+            reads,
             checkpoints,
             deterministic,
             is_excerpt,
@@ -85,6 +97,7 @@ pub(super) struct Merging<'a> {
     work: usize,
     deterministic: IndexSet<&'a Action>,
     independent: IndexSet<String>,
+    readonly: Vec<&'a ActionSet>,
     merges: Vec<Merge>,
 }
 
@@ -109,38 +122,94 @@ impl<'a> Merging<'a> {
             work: 0,
             deterministic: IndexSet::default(),
             independent: IndexSet::default(),
+            readonly: Vec::new(),
             merges: Vec::new(),
         }
     }
 
     /// Establishes that `from` and `to` are one state, and notes what that assumes.
     fn jump(&mut self, from: Position, to: Position) -> Result<(), Failure> {
-        let starts = self.compared_from(from, to)?;
-        let [one, other] = [from, to].map(|point| &self.traces[point.trace()]);
-        let ours = &one.renamed[starts[0]..from.events()];
-        let theirs = &other.renamed[starts[1]..to.events()];
-
-        self.work += ours.len() + theirs.len();
-        self.limits
-            .check(Limit::Work, self.work)
-            .map_err(|error| -> LogicError { Diagnostic::new(error.into()) })?;
-        if !ours
-            .iter()
-            .all(|action| self.declarations.is_deterministic(action))
-        {
-            return Err(Fault::NotOneState.into());
+        let between = from.events().min(to.events())..from.events().max(to.events());
+        let trace = &self.traces[from.trace()];
+        let reads = (from.trace() == to.trace()).then(|| trace.reads[between].iter().copied());
+        let length = reads
+            .clone()
+            .map_or(0, |reads| reads.map_while(|read| read).count());
+        self.spend(length)?;
+        if length == 0 || length < from.events().abs_diff(to.events()) {
+            return self.compare(from, to);
         }
-        let moved = moved_actions(ours, theirs, self.declarations).ok_or(Fault::NotOneState)?;
+
+        self.assume_reads(from.min(to), from.max(to).events());
+        self.merges.push(Merge {
+            from,
+            to,
+            checkpoint: None,
+            is_reordered: false,
+            skips_reads: true,
+        });
+        Ok(())
+    }
+
+    fn spend(&mut self, events: usize) -> Result<(), LogicError> {
+        self.work += events;
+        let checked = self.limits.check(Limit::Work, self.work);
+        checked.map_err(|error| Diagnostic::new(error.into()))
+    }
+
+    /// Notes that the reads from `start` on, up to so many `events` of its trace, are taken to be such.
+    fn assume_reads(&mut self, start: Position, events: usize) {
+        for set in self.traces[start.trace()].reads[start.events()..events]
+            .iter()
+            .flatten()
+        {
+            if !self.readonly.iter().any(|known| std::ptr::eq(*known, *set)) {
+                self.readonly.push(set);
+            }
+        }
+    }
+
+    /// Establishes that the same actions lead to `from` and to `to`.
+    fn compare(&mut self, from: Position, to: Position) -> Result<(), Failure> {
+        let starts = self.compared_from(from, to)?;
+        self.spend(from.events() - starts[0] + to.events() - starts[1])?;
+
+        // Reads are left out only if the two differ in them, since that is one more assumption.
+        let [one, other] = [from, to].map(|point| &self.traces[point.trace()]);
+        let compare = |skips_reads: bool| {
+            let is_step = |trace: &Trace<'_>, position: usize| {
+                !skips_reads || trace.reads[position].is_none()
+            };
+            let steps: Vec<usize> = (starts[0]..from.events())
+                .filter(|position| is_step(one, *position))
+                .collect();
+            let ours: Vec<&Action> = steps
+                .iter()
+                .map(|position| &one.renamed[*position])
+                .collect();
+            let theirs = (starts[1]..to.events()).filter(|position| is_step(other, *position));
+            let theirs: Vec<&Action> = theirs.map(|position| &other.renamed[position]).collect();
+
+            let is_deterministic = ours
+                .iter()
+                .all(|action| self.declarations.is_deterministic(action));
+            let moved =
+                moved_actions(&ours, &theirs, self.declarations).filter(|_| is_deterministic)?;
+            Some((skips_reads, steps, moved))
+        };
+        let found = compare(false).or_else(|| compare(true));
+        let (skips_reads, steps, moved) = found.ok_or(Fault::NotOneState)?;
 
         let checkpoint = starts[0]
             .checked_sub(1)
             .map(|position| one.renamed[position].clone());
-        if checkpoint.is_some() || !moved.is_empty() {
+        if checkpoint.is_some() || !moved.is_empty() || skips_reads {
             self.merges.push(Merge {
                 from,
                 to,
                 checkpoint,
                 is_reordered: !moved.is_empty(),
+                skips_reads,
             });
         }
         self.independent.extend(
@@ -149,7 +218,12 @@ impl<'a> Merging<'a> {
                 .flat_map(|action| self.declarations.why_independent(action)),
         );
         self.deterministic
-            .extend(&one.shown[starts[0]..from.events()]);
+            .extend(steps.iter().map(|position| one.shown[*position]));
+        if skips_reads {
+            for (point, start) in [from, to].into_iter().zip(starts) {
+                self.assume_reads(Position::new(point.trace(), start), point.events());
+            }
+        }
         Ok(())
     }
 
@@ -181,8 +255,8 @@ impl<'a> Merging<'a> {
 /// The actions that change places between `ours` and `theirs`; `None` unless the two have the same actions,
 /// and only independent ones do.
 fn moved_actions<'t>(
-    ours: &'t [Action],
-    theirs: &[Action],
+    ours: &[&'t Action],
+    theirs: &[&Action],
     declarations: &Declarations,
 ) -> Option<IndexSet<&'t Action>> {
     if ours == theirs {
@@ -195,13 +269,13 @@ fn moved_actions<'t>(
     // The n-th occurrence of an action in one is its n-th in the other.
     let mut occurrences: HashMap<&Action, VecDeque<usize>> = HashMap::default();
     for (position, action) in theirs.iter().enumerate() {
-        occurrences.entry(action).or_default().push_back(position);
+        occurrences.entry(*action).or_default().push_back(position);
     }
 
     let mut latest_in_lane: HashMap<Lane, usize> = HashMap::default();
     let mut moved = IndexSet::default();
     let mut furthest = 0;
-    for (position, action) in ours.iter().enumerate() {
+    for (position, action) in ours.iter().copied().enumerate() {
         let target = occurrences.get_mut(action)?.pop_front()?;
 
         // It stays if exactly the same events come before it in both.
@@ -256,10 +330,12 @@ impl Runs for Merging<'_> {
             return Err(Fault::NotOneState.into());
         }
         if !from.is_same_as(to) && self.established.insert((*from, to)) {
-            if from.events() == 0 {
-                return Err(Fault::NotOneState.into());
-            }
-            self.jump(*from, to)?;
+            let from = match from.events() {
+                0 if trace.is_excerpt => return Err(Fault::NotOneState.into()),
+                0 => Position::new(to.trace(), 0),
+                _ => *from,
+            };
+            self.jump(from, to)?;
         }
         Ok((action, to.next()))
     }
@@ -275,6 +351,11 @@ impl Runs for Merging<'_> {
             .collect();
         assumptions.extend(self.independent.into_iter().map(Assumption::Independent));
         assumptions.extend(checkpoints.into_iter().cloned().map(Assumption::Checkpoint));
+        assumptions.extend(
+            self.readonly
+                .iter()
+                .map(|set| Assumption::Readonly(set.to_string())),
+        );
         Findings {
             assumptions,
             merges: self.merges,

@@ -81,6 +81,25 @@ impl Knowledge {
             .map(|end| self.history.trace_to(end))
     }
 
+    /// Some of the runs that are kept, or their starts, with about so many `events` in all.
+    pub fn some_runs(&self, events: usize) -> Vec<Vec<Action>> {
+        self.history.some_runs(events)
+    }
+
+    /// Whether more than one run has started with each of `traces`. This takes time in the size of the history.
+    pub fn are_repeated(&self, traces: &[Vec<Action>]) -> bool {
+        let History { alphabet, trie, .. } = &self.history;
+        let visited_again = trie.visited_again();
+        traces.iter().all(|trace| {
+            let traced = alphabet.declarations().traced(trace);
+            let numbers: Option<Vec<ActionId>> =
+                traced.iter().map(|action| alphabet.find(action)).collect();
+            numbers
+                .and_then(|numbers| trie.find(&numbers))
+                .is_some_and(|node| visited_again[node.index()])
+        })
+    }
+
     /// The number of events in the trie.
     pub fn stored_events(&self) -> usize {
         self.history.trie.events()

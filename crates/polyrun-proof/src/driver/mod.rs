@@ -53,7 +53,7 @@ use polyrun_core::{Action, Kind, Limit, Origin};
 
 use crate::ProverError;
 pub use crate::error::Failure;
-pub use crate::history::Comparisons;
+pub use crate::history::{Comparisons, ForkComparisons};
 use crate::plan::{ClaimIx, Method, Wanted};
 pub use crate::plan::{Plan, PlanError, Precision, Provable};
 use crate::retention::Length;

@@ -57,6 +57,7 @@ pub(super) fn flush(driver: &mut Driver<'_>, run: &mut ActiveRun) {
 fn step(driver: &mut Driver<'_>, run: &mut ActiveRun, cursor: &mut GraphCursor) -> bool {
     let number = cursor.events() + 1;
     if let Some(ground) = &driver.cache.ground
+        && cursor.trace.events.len() < run.retention.budget(driver.plan.limits())
         && let Some(action) = run.trace.event(number, &ground.alphabet)
         && cursor.follow(&ground.steps, &ground.alphabet, &action)
     {
@@ -153,7 +154,7 @@ fn solve(driver: &mut Driver<'_>, run: &mut ActiveRun, cursor: &GraphCursor, fro
                     Ok(own::by_prefixes(claim, &witnessed).unwrap_or(witnessed))
                 }));
             }
-            solver.undo();
+            solver.undo(history);
         }
 
         match explained {

@@ -16,7 +16,7 @@ use polyrun_core::engine::{HashMap, NodeId, OriginIx, Renaming, Trie, reserve_ge
 use polyrun_core::{Action, Limit, LimitError, Origin};
 use polyrun_logic::engine::Graph;
 
-pub use comparisons::Comparisons;
+pub use comparisons::{Comparisons, ForkComparisons};
 pub(crate) use graph::{
     EdgeIx, Edges, GraphCursor, KnownStep, ObservedGraph, Recording, Room, View,
 };
@@ -165,6 +165,32 @@ impl History {
     pub(crate) fn recording(&self, number: usize) -> (&Recording, Origin) {
         let (recording, origin) = &self.graph.recordings[number];
         (recording, self.provenance.origin(*origin))
+    }
+
+    /// Some of the runs, or their starts, as they showed themselves, with about so many `events` in all.
+    pub(crate) fn some_runs(&self, events: usize) -> Vec<Vec<Action>> {
+        const MOST_RUNS: usize = 200;
+        let traces = self.trie.ends().map(|end| self.trace_to(end).0);
+        let recorded = self
+            .graph
+            .recordings
+            .iter()
+            .filter(|_| self.trie.is_empty());
+        let recorded =
+            recorded.map(|(run, _)| run.shown(run.events.len().min(events), &self.alphabet));
+
+        let mut runs = Vec::new();
+        let mut left = events;
+        for mut run in traces.chain(recorded).take(MOST_RUNS) {
+            // To compare takes two, so no one run gets all the room.
+            run.truncate(left.min(events / 2));
+            left -= run.len();
+            runs.push(run);
+            if left == 0 {
+                break;
+            }
+        }
+        runs
     }
 
     /// Counts a run that was the trace with this `end` in the trie, or that took this edge.

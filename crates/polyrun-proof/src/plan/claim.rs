@@ -132,12 +132,19 @@ impl PlannedClaim {
         }
     }
 
-    /// Whether one run could prove it. With checkpoints, a run can come to one state twice.
+    /// Whether one run could prove it. With checkpoints or reads, a run can come to one state twice.
     pub(crate) fn may_be_alone(&self) -> bool {
         *self.may_be_alone.get_or_init(|| {
-            let has_cycles =
-                self.method == Method::Graph && self.automaton.declarations().has_checkpoints();
-            has_cycles || self.automaton.graph().fewest_traces() <= 1
+            let declarations = self.automaton.declarations();
+            let has_cycles = self.method == Method::Graph
+                && (declarations.has_checkpoints() || declarations.has_reads());
+
+            // Without a cycle, one run leaves each state once, and so gives it one answer.
+            let needs_two_answers = self.automaton.agreement().is_some_and(|(agreement, _)| {
+                let mut forks = agreement.stops.iter().flat_map(|stop| &stop.fork);
+                forks.all(|fork| fork.is_symmetric)
+            });
+            has_cycles || (!needs_two_answers && self.automaton.graph().fewest_traces() <= 1)
         })
     }
 }

@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicUsize;
 
 use polyrun_core::{Declarations, Limits};
 use polyrun_logic::{LogicError, Property};
-use polyrun_monitor::Automaton;
+use polyrun_monitor::{Automaton, Policy};
 use polyrun_monitor::set::{MonitorSet, Purpose};
 
 use crate::Claim;
@@ -54,6 +54,33 @@ pub struct Plan {
     /// How many common actions the newest of the threads' copies has. No run has the number of a later one.
     pub(crate) common_actions: AtomicUsize,
     pub(crate) stack: Stack,
+}
+
+/// The monitors of `claims`, and the claim of each. Every claim is told the positions of its own.
+fn monitors_of(claims: &mut [PlannedClaim], policy: Policy) -> (MonitorSet, Vec<ClaimIx>) {
+    let mut monitors = Vec::new();
+    let mut owners = Vec::new();
+    for (position, claim) in claims.iter_mut().enumerate() {
+        let mut add = |automaton: &Automaton, purpose: Purpose| {
+            monitors.push((automaton.clone(), purpose));
+            owners.push(ClaimIx::new(position));
+            owners.len() - 1
+        };
+        claim.monitor = match (claim.method, claim.automaton.agreement()) {
+            (Method::Alone, _) => Some(add(&claim.automaton, Purpose::Verdict)),
+            // The solver for agreement reads the values itself, so its monitor need only say where to look.
+            (Method::Trie, Some((_, without_data))) if policy == Policy::All => {
+                Some(add(without_data, Purpose::Comparison))
+            }
+            (Method::Trie, _) => Some(add(&claim.automaton, Purpose::Comparison)),
+            (Method::Graph, _) => None,
+        };
+        claim.fallback = claim
+            .fallback_automaton
+            .as_ref()
+            .map(|part| add(part, Purpose::Verdict));
+    }
+    (MonitorSet::new(monitors), owners)
 }
 
 impl Plan {
@@ -117,29 +144,12 @@ impl Plan {
         declarations: &Declarations,
         limits: &Limits,
     ) -> Plan {
-        let mut monitors = Vec::new();
-        let mut owners = Vec::new();
-        let mut on_graph = Vec::new();
-        for (position, claim) in claims.iter_mut().enumerate() {
-            let mut add = |automaton: &Automaton, purpose: Purpose| {
-                monitors.push((automaton.clone(), purpose));
-                owners.push(ClaimIx::new(position));
-                owners.len() - 1
-            };
-            match claim.method {
-                Method::Alone => claim.monitor = Some(add(&claim.automaton, Purpose::Verdict)),
-                Method::Trie => claim.monitor = Some(add(&claim.automaton, Purpose::Comparison)),
-                Method::Graph => on_graph.push(ClaimIx::new(position)),
-            }
-            claim.fallback = claim
-                .fallback_automaton
-                .as_ref()
-                .map(|part| add(part, Purpose::Verdict));
-        }
-
+        let on_graph = (0..claims.len()).filter(|position| claims[*position].method == Method::Graph);
+        let on_graph = on_graph.map(ClaimIx::new).collect();
+        let (monitors, owners) = monitors_of(&mut claims, Policy::All);
         Plan {
             claims,
-            monitors: MonitorSet::new(monitors),
+            monitors,
             owners,
             on_graph,
             precisions: Vec::new(),
@@ -147,6 +157,14 @@ impl Plan {
             limits: *limits,
             common_actions: AtomicUsize::new(0),
             stack: Stack::Callers,
+        }
+    }
+
+    /// Suits the plan to runs that are kept by `policy`. This must come before its first run. Without it, the policy
+    /// `First` may choose a prefix on which only the values keep the formula from failing.
+    pub fn prepare_for(&mut self, policy: Policy) {
+        if policy != Policy::All {
+            (self.monitors, self.owners) = monitors_of(&mut self.claims, policy);
         }
     }
 

@@ -5,6 +5,8 @@
 //! | on the [trie] | a [set of prefixes](sets) at each node | the [values for which each side of a fork has failed](answers) |
 //! | on the [graph] | the same sets, spread back along the edges | the same answers, with obligations tabled at each node |
 //!
+//! A formula with data that only asks each state to agree with itself has a [solver of its own](agreement) on both.
+//!
 //! Each solver can `add` what is new, `explain` a rejection, and `undo` the addition that led to it.
 //!
 //! A rejected history stays rejected, so that could only ever be news once. To find the next violation, the `no` or
@@ -12,6 +14,7 @@
 //! violation is then a rejection that needs nothing spent. After `x a` and `x b` under `[x]([a]ff || [b]ff)`, the
 //! `b` is spent: another `x b` is a violation again, and another `x a` is not.
 
+mod agreement;
 mod answers;
 mod graph;
 mod sets;

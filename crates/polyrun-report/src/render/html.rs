@@ -6,9 +6,11 @@ use polyrun_core::engine::HashSet;
 use polyrun_proof::Derivation;
 use polyrun_proof::engine::Line;
 
+use super::difference::Difference;
+use super::folding::folded;
 use super::listing::Side;
 use super::tree::Branch;
-use super::{action_texts, clipped, count, elision};
+use super::{clipped, count, elision};
 use crate::{Evidence, PropertyReport, Report};
 
 const HEAD: &str = concat!(
@@ -49,6 +51,9 @@ fn write_list(f: &mut fmt::Formatter<'_>, title: &str, items: &[impl Display]) -
 }
 
 fn write_witness(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Result {
+    if let Some(difference) = evidence.difference() {
+        write_difference(f, &difference)?;
+    }
     if evidence.merges().is_empty() {
         write_tree(f, evidence)?;
     } else {
@@ -58,6 +63,31 @@ fn write_witness(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Result
         writeln!(f, "<p>{}</p>", escaped(sentence))?;
     }
     writeln!(f, "<p>{}</p>", evidence.meaning())
+}
+
+fn write_difference(f: &mut fmt::Formatter<'_>, difference: &Difference) -> fmt::Result {
+    writeln!(
+        f,
+        "<p>{}</p>\n<table class=\"difference\">",
+        Difference::HEADING
+    )?;
+    for (title, text) in difference.facts() {
+        writeln!(
+            f,
+            "<tr><th>{title}</th><td colspan=\"2\">{}</td></tr>",
+            escaped(text)
+        )?;
+    }
+    for (answer, place) in &difference.answers {
+        let [before, differing, after] = answer.parts().map(escaped);
+        writeln!(
+            f,
+            "<tr><th>answer</th><td><code>{before}<mark>{differing}</mark>{after}</code></td>\
+             <td class=\"origin\">{}</td></tr>",
+            escaped(place)
+        )?;
+    }
+    writeln!(f, "</table>")
 }
 
 /// The runs side by side, with a mark where each meets another.
@@ -79,6 +109,7 @@ fn write_meetings(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Resul
         }
 
         let trace = &evidence.witness()[number];
+        let is_shown = evidence.shown_in(number);
         let mut start = 0;
         for end in evidence
             .meetings_in(number)
@@ -89,7 +120,7 @@ fn write_meetings(f: &mut fmt::Formatter<'_>, evidence: &Evidence) -> fmt::Resul
             if start > 0 {
                 write!(f, "<span class=\"meeting\">after event {passed}</span>")?;
             }
-            for action in action_texts(&trace[start..end]) {
+            for action in folded(&trace[start..end], &is_shown[start..end]) {
                 write!(f, "<code>{}</code>", escaped(action))?;
             }
             passed = passed.saturating_add((end - start) as u64);
@@ -317,7 +348,7 @@ fn write_property(
             f,
             "<p>{} {}</p>",
             property.caveat(),
-            property.comparisons().unwrap_or_default()
+            escaped(property.comparisons().join(" "))
         )?;
     }
     writeln!(f, "</section>")

@@ -2,7 +2,8 @@
 
 use polyrun_proof::{Claim, Merge, Position};
 
-use super::{clipped, count, elision, texts_around};
+use super::folding::folded;
+use super::{clipped, count, elision};
 use crate::Evidence;
 
 /// The most runs, and the most merges, that people are shown.
@@ -52,7 +53,7 @@ impl Evidence {
             .enumerate()
             .take(MOST_SHOWN)
         {
-            let mut actions = texts_around(trace, &self.meetings_in(number));
+            let mut actions = folded(trace, &self.shown_in(number));
             if let skipped @ 1.. = self.certificate().skipped(number) {
                 actions.insert(0, elision(skipped));
             }
@@ -72,17 +73,30 @@ impl Evidence {
     }
 
     fn point_text(&self, point: Position) -> String {
-        let event = self.number_at(point);
+        let place = match self.number_at(point) {
+            0 => "at the start".to_owned(),
+            event => format!("after event {event}"),
+        };
         match self.witness().len() {
-            1 => format!("after event {event}"),
-            _ => format!("run {} after event {event}", point.trace() + 1),
+            1 => place,
+            _ => format!("run {} {place}", point.trace() + 1),
         }
     }
 
     /// Why the two points of `merge` are one state.
     pub(super) fn reason(&self, merge: &Merge) -> String {
+        let but_for_reads = if merge.skips_reads() {
+            ", but for reads"
+        } else {
+            ""
+        };
         let Some(checkpoint) = merge.checkpoint() else {
-            return "the same independent actions, in another order".to_owned();
+            let same = if merge.is_reordered() {
+                "the same independent actions, in another order"
+            } else {
+                "the same actions"
+            };
+            return format!("{same}{but_for_reads}");
         };
         let is_just_before = |point: Position| {
             self.witness()[point.trace()].get(point.events().wrapping_sub(1)) == Some(checkpoint)
@@ -92,7 +106,10 @@ impl Evidence {
             (false, false) => ", and then the same actions",
             (false, true) => "",
         };
-        format!("the checkpoint `{}`{since}", clipped(checkpoint))
+        format!(
+            "the checkpoint `{}`{since}{but_for_reads}",
+            clipped(checkpoint)
+        )
     }
 
     /// A sentence for each merge.

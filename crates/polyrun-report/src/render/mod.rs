@@ -1,9 +1,12 @@
 //! Reports and pictures. Users' text is escaped for each medium, and long stretches are elided.
 
 mod conformance;
+mod difference;
 mod dot;
+mod folding;
 mod html;
 mod listing;
+mod marked;
 mod merges;
 mod mermaid;
 mod model;
@@ -20,6 +23,7 @@ use polyrun_proof::engine::{Line, elide, elide_around};
 
 pub use dot::history_to_dot;
 pub use html::{escaped, page_start};
+pub use marked::{Marked, differing_parts};
 
 /// `1 run`, `2 runs`.
 pub fn count(number: u64, noun: &str) -> String {

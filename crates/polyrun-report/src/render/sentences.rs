@@ -46,6 +46,7 @@ pub(super) fn assumed(assumptions: &[Assumption], runs: usize) -> Vec<String> {
     let mut silent = Vec::new();
     let mut independent = Vec::new();
     let mut checkpoints = Vec::new();
+    let mut readonly = Vec::new();
     let mut is_confluent = false;
     let mut others = Vec::new();
     for assumption in assumptions {
@@ -55,6 +56,7 @@ pub(super) fn assumed(assumptions: &[Assumption], runs: usize) -> Vec<String> {
             Assumption::Silent(set) => silent.push(set.as_str()),
             Assumption::Independent(pattern) => independent.push(pattern.as_str()),
             Assumption::Checkpoint(action) => checkpoints.push(action),
+            Assumption::Readonly(set) => readonly.push(set.as_str()),
             Assumption::Confluent => is_confluent = true,
             other => others.push(other),
         }
@@ -83,6 +85,10 @@ pub(super) fn assumed(assumptions: &[Assumption], runs: usize) -> Vec<String> {
         sentences.push(format!(
             "each of these always leads to one state, whatever came before: checkpoint {actions}"
         ));
+    }
+    if !readonly.is_empty() {
+        let sets = clipped(&readonly.join(", "));
+        sentences.push(format!("these leave the state as it was: readonly {sets}"));
     }
     if !fresh.is_empty() {
         let patterns = clipped(&fresh.join(", "));
@@ -138,14 +144,30 @@ impl PropertyReport {
         }
     }
 
-    /// How much of the runs could be compared.
-    pub(super) fn comparisons(&self) -> Option<String> {
-        let (states, revisited) = self.fork_states?;
+    /// How much of the runs could be compared, in all and at each fork.
+    pub(super) fn comparisons(&self) -> Vec<String> {
+        const MOST_FORKS: usize = 10;
+        let Some((states, revisited)) = self.fork_states else {
+            return Vec::new();
+        };
         let verb = if revisited == 1 { "was" } else { "were" };
-        Some(format!(
+        let mut sentences = vec![format!(
             "It could fork at {}, of which {revisited} {verb} visited more than once.",
             count(states, "state")
-        ))
+        )];
+
+        for (number, fork) in (1..).zip(self.forks.iter().take(MOST_FORKS)) {
+            let name = match fork.text() {
+                Some(text) => format!("`{}`", clipped(&format_args!("{text:.200}"))),
+                None => format!("Fork {number}"),
+            };
+            let states = count(fork.compared_states(), "state");
+            sentences.push(format!("{name} was compared at {states}."));
+        }
+        if let others @ 1.. = self.forks.len().saturating_sub(MOST_FORKS) {
+            sentences.push(format!("It has {}.", count(others as u64, "more fork")));
+        }
+        sentences
     }
 
     /// What an inconclusive verdict means.

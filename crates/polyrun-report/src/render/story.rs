@@ -6,6 +6,7 @@ use polyrun_core::Value;
 use polyrun_proof::engine::{Story, Use};
 use polyrun_proof::{Claim, Position};
 
+use super::folding::unfolded;
 use super::listing::last_line;
 use super::tree::Branch;
 use super::{clipped, texts_around};
@@ -66,9 +67,14 @@ fn use_text(used: &Use) -> String {
 
 impl Evidence {
     /// The actions of `branch`. A long run that is the whole witness is shortened around the events that matter.
+    /// What comes after a fork is what its runs do not share, and is shown whole.
     pub(super) fn texts_of(&self, branch: &Branch) -> Vec<String> {
         const SHORTENED: Range<usize> = 19..2_000_000;
         let actions = self.actions_of(branch);
+        if branch.level > 0 {
+            return unfolded(actions);
+        }
+
         let mut landmarks = Vec::new();
         if self.witness().len() == 1 && SHORTENED.contains(&actions.len()) {
             landmarks.extend(

@@ -101,6 +101,9 @@ impl fmt::Display for Evidence {
 
 impl Evidence {
     pub(super) fn write(&self, f: &mut fmt::Formatter<'_>, also_assumed: &[String]) -> fmt::Result {
+        if let Some(difference) = self.difference() {
+            write!(f, "{difference}")?;
+        }
         if self.merges().is_empty() {
             self.write_tree(f)?;
         } else {
@@ -214,18 +217,31 @@ impl fmt::Display for PropertyReport {
             Verdict::Uncertified(window) => window.fmt(f),
             Verdict::Inconclusive => {
                 write_wrapped(f, &self.caveat())?;
-                self.comparisons()
-                    .map_or(Ok(()), |sentence| writeln!(f, "  {sentence}"))
+                let mut sentences = self.comparisons().into_iter();
+                sentences.try_for_each(|sentence| writeln!(f, "  {sentence}"))
             }
         }
     }
 }
 
+impl Report {
+    /// The plain report alone, for a program that shows the warnings in a place of its own.
+    pub fn without_warnings(&self) -> impl fmt::Display + '_ {
+        fmt::from_fn(move |f| {
+            for property in &self.properties {
+                writeln!(f, "{property}")?;
+            }
+            writeln!(f, "{}", self.summary())
+        })
+    }
+}
+
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for property in &self.properties {
-            writeln!(f, "{property}")?;
+        write!(f, "{}", self.without_warnings())?;
+        for warning in &self.warnings {
+            writeln!(f, "warning: {warning}")?;
         }
-        writeln!(f, "{}", self.summary())
+        Ok(())
     }
 }

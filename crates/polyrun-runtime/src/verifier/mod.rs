@@ -114,7 +114,8 @@ impl Verifier {
     ) -> Result<Verifier, Error> {
         vocabulary::check(properties, declarations, options)?;
         let plan = Plan::new(properties, declarations, options.precision, &options.limits);
-        let plan = plan.map_err(|error| Error::of_plan(properties, error))?;
+        let mut plan = plan.map_err(|error| Error::of_plan(properties, error))?;
+        plan.prepare_for(options.policy);
 
         let mut verdicts = Verdicts::new(properties, &plan);
         verdicts.set_listing(options.lists_all);

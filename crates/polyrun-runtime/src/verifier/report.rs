@@ -1,6 +1,6 @@
 //! Makes a report of what a verifier has found out, with the advice that goes with it.
 
-use polyrun_advice::{Advice, MOST_WARNINGS, Occurred, doubts_about, hardly_compared};
+use polyrun_advice::{Advice, MOST_WARNINGS, Occurred, Undecided, doubts_about};
 use polyrun_core::Kind;
 use polyrun_monitor::Policy;
 use polyrun_proof::driver::Plan;
@@ -25,7 +25,7 @@ pub(super) fn report(results: &Results, plan: &Plan) -> Report {
         .with_warnings(uncompared)
 }
 
-/// Gives the undecided properties with `||` their counts of states, and a warning for each that was hardly
+/// Gives the undecided properties with `||` their counts of states, and warnings for those that were hardly
 /// ever compared.
 fn add_comparisons(results: &Results, plan: &Plan, report: &mut Report) -> Vec<Warning> {
     let mut warnings = Vec::new();
@@ -41,14 +41,23 @@ fn add_comparisons(results: &Results, plan: &Plan, report: &mut Report) -> Vec<W
         .comparisons(plan)
         .take(1 + COMPARISONS_BUDGET / cost);
     for (position, comparisons) in counted.flatten() {
-        report.set_fork_states(position, comparisons.states, comparisons.revisited);
-        let property = &report.properties()[position];
+        report.set_comparisons(position, &comparisons);
+        let undecided = Undecided {
+            plan,
+            knowledge: &results.knowledge,
+            position,
+            property: &report.properties()[position],
+            takes_declarations: results.setting.model.is_none(),
+            has_all_runs: plan.has_graph() || !results.setting.has_window(),
+        };
 
-        // Nothing can be declared of a model.
-        if results.setting.model.is_none() && warnings.len() < MOST_WARNINGS {
-            warnings.extend(hardly_compared(property.name(), &comparisons));
+        // Without any event, another warning says that nothing was checked.
+        let has_events = results.events > 0 || results.knowledge.stored_events() > 0;
+        if has_events && warnings.len() < MOST_WARNINGS {
+            warnings.extend(undecided.warnings(&comparisons));
         }
     }
+    warnings.truncate(MOST_WARNINGS);
     warnings
 }
 
@@ -99,6 +108,9 @@ fn advice(results: &Results, plan: &Plan) -> Vec<Warning> {
         warnings.push(Warning::NoEvents);
     }
     for (position, property) in undecided() {
+        for actions in property.formula().wanted_sometimes() {
+            warnings.push(Warning::never_shown(property.name(), actions));
+        }
         let departures = results.departures.get(&position);
         warnings.extend(
             departures
@@ -108,7 +120,9 @@ fn advice(results: &Results, plan: &Plan) -> Vec<Warning> {
 
     // What holds of a model was inferred, and not declared.
     if !is_model {
-        warnings.extend(properties.iter().flat_map(doubts_about));
+        for property in properties {
+            warnings.extend(doubts_about(property, &results.knowledge));
+        }
     }
     warnings
 }

@@ -53,6 +53,10 @@ impl Setting {
         }
     }
 
+    pub(super) fn has_window(&self) -> bool {
+        self.window.is_some()
+    }
+
     /// Whether whole runs are forgotten.
     pub(super) fn forgets(&self, has_store: bool) -> bool {
         self.may_forget && !has_store

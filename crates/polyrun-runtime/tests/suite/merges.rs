@@ -360,7 +360,7 @@ fn an_inconclusive_report_says_how_much_was_compared() {
         .contains("`fresh req(?), ack(?);`")
     );
     assert!(warnings(&["x y commit", "y x abort"]).contains("`independent x, y;`"));
-    assert_eq!(warnings(&["yes commit", "no abort"]), "");
+    assert!(warnings(&["yes commit", "no abort"]).contains("No two runs met"));
     assert_eq!(warnings(&["x y commit", "y x abort", "x y commit"]), "");
 }
 

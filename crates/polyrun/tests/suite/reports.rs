@@ -35,6 +35,7 @@ property q: inconclusive
   it.
 
 4 runs, 11 events
+warning: property `q` names `z`, which never occurred
 ";
     assert_eq!(
         feed(verifier, &traces(&["r x s more", "r x a", "r y", "r c"]))

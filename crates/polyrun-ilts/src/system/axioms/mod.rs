@@ -206,6 +206,7 @@ impl Axioms {
         declarations: &Declarations,
         describe: impl Fn(StateId) -> String,
     ) -> Result<(), AxiomError> {
+        let declarations = declarations.clone().for_a_model();
         for fork in &self.nondeterministic {
             if declarations.is_deterministic(fork.action()) {
                 return Err(AxiomError::Nondeterministic(fork.describe(describe)));

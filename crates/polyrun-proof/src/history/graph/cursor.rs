@@ -32,6 +32,8 @@ pub(crate) struct GraphCursor {
     pub(crate) taken: Option<EdgeIx>,
     pub(crate) trace: Recording,
     renaming: Renaming,
+    /// The numbers, from 0, of the events since its latest checkpoint that have brought in a fresh name.
+    namings: Vec<u64>,
     /// Its place among the graph's recordings, how long that must be, and the origin that it has there.
     pub(super) recording: Option<usize>,
     pub(super) needed: usize,
@@ -54,6 +56,7 @@ impl GraphCursor {
                 ..Recording::default()
             },
             renaming: Renaming::default(),
+            namings: Vec::new(),
             recording: None,
             needed: 0,
             noted: None,
@@ -106,7 +109,19 @@ impl GraphCursor {
         if !declarations.has_fresh() {
             return None;
         }
-        self.renaming.rename_since_checkpoint(declarations, action)
+        let known = self.renaming.count();
+        let renamed = self.renaming.rename_since_checkpoint(declarations, action);
+        if self.renaming.count() > known && declarations.has_reads() {
+            self.namings.push(self.events() as u64);
+        }
+        renamed
+    }
+
+    /// Whether the event at this `position` of its trace has brought in a fresh name.
+    #[inline]
+    pub(super) fn brings_name(&self, position: usize) -> bool {
+        let number = self.trace.skipped + position as u64;
+        self.namings.binary_search(&number).is_ok()
     }
 
     /// Notes how the run showed its latest event.
@@ -122,6 +137,10 @@ impl GraphCursor {
         if self.trace.events.len() > self.window && self.is_after_checkpoint && self.needed == 0 {
             self.trace.skip_all_but(1);
             self.recording = None;
+        }
+        if self.is_after_checkpoint {
+            let current = self.events() as u64;
+            self.namings.retain(|number| *number == current);
         }
         self.trace.events.push(action);
         self.is_after_checkpoint = is_checkpoint;
@@ -149,6 +168,7 @@ impl GraphCursor {
         );
         self.trace.skip_all_but(0);
         self.trace.skipped += more;
+        self.namings.clear();
         (self.at, self.left, self.own, self.taken, self.recording) = (None, None, None, None, None);
     }
 }

@@ -1,4 +1,4 @@
-//! The history as a graph, where `independent` or `checkpoint` says that different prefixes reach one state.
+//! The history as a graph, where `independent`, `checkpoint` or `readonly` says that different prefixes reach one state.
 //!
 //! Under `independent v(?); checkpoint idle`, the runs `v(a) v(b) commit idle` and `v(b) v(a) abort` give:
 //!
@@ -15,9 +15,12 @@
 //! run has a *private* chain. A run that only repeats a chain, or the start of one, adds nothing: it follows
 //! that chain, and gets a copy of its own at the first step that is new.
 //!
+//! A read is a loop. In a private chain, two runs with other reads have not repeated each other, so after each read
+//! there a run looks for its next step under an *alias*, which is a node without edges.
+//!
 //! # Invariants
 //! - A shared node has at most one edge for each action that is deterministic or a checkpoint.
-//! - A private node has one edge in and at most one out, and a whole chain is sighted in one stretch of one
+//! - But for loops, a private node has one edge in and at most one out, and a whole chain is sighted in one stretch of one
 //!   recording.
 //! - `index` has each edge of a shared node with more than [`FEW`]. For each start of a chain, it has the
 //!   last edge of the first chain that started so, under the node that it has for the start before.
@@ -28,6 +31,7 @@ mod edges;
 mod interleavings;
 mod recording;
 
+use fixedbitset::FixedBitSet;
 use polyrun_core::Action;
 use polyrun_core::alphabet::{ActionId, Alphabet, AlphabetError};
 use polyrun_core::engine::{HashMap, IndexSet, Lane, NodeId, OriginIx};
@@ -56,6 +60,8 @@ pub(crate) enum Room {
 enum Role {
     Checkpoint,
     Nondeterministic,
+    /// It leaves the state as it was, unless it brings in a fresh name.
+    Read,
     /// It is deterministic, and in these lanes; in all, if there are none.
     Step(SmallVec<[LaneIx; 2]>),
 }
@@ -91,6 +97,10 @@ pub(crate) struct ObservedGraph {
     pub(crate) edges: Edges,
     facts: Vec<Facts>,
     index: HashMap<(NodeId, ActionId), EdgeIx>,
+    /// Those of the reads that `index` has for a private node.
+    aliases: HashMap<EdgeIx, NodeId>,
+    /// The edges that a run has followed after they were added, but for those that whole runs take in lanes.
+    retaken: FixedBitSet,
     roles: Vec<Role>,
     lanes: IndexSet<Lane>,
     words: Words,
@@ -107,6 +117,8 @@ impl Default for ObservedGraph {
             edges: Edges::new(),
             facts: vec![Facts::default()],
             index: HashMap::default(),
+            aliases: HashMap::default(),
+            retaken: FixedBitSet::new(),
             roles: Vec::new(),
             lanes: IndexSet::default(),
             words: Words::new(),
@@ -168,7 +180,8 @@ impl ObservedGraph {
         }
         cursor.push(action, self.roles[action.index()] == Role::Checkpoint);
 
-        let Some(from) = cursor.at else {
+        // Reads add no edge, but a witness needs them, so they count against the budget too.
+        let Some(from) = cursor.at.filter(|_| cursor.trace.events.len() <= budget) else {
             return self.resume(cursor, action);
         };
         let is_private = self.is_private_step(from, action);
@@ -178,7 +191,10 @@ impl ObservedGraph {
 
         let known = self.find(from, action);
         let (edge, to) = match known {
-            Some(edge) if cursor.own.is_none() => (edge, self.edges.get(edge).to),
+            Some(edge) if cursor.own.is_none() => {
+                self.retaken.grow_and_insert(edge.index());
+                (edge, self.follow(edge))
+            }
             _ if self.size() >= budget => return self.resume(cursor, action),
             _ if is_private => self.add_private(cursor, from, action),
             _ => self.add_shared(cursor, from, action),
@@ -203,11 +219,11 @@ impl ObservedGraph {
     /// The step along `edge`, with the node and the action that it is for, if to take it again would change nothing
     /// in the graph.
     pub(crate) fn known_step(&self, edge: EdgeIx) -> Option<((NodeId, ActionId), KnownStep)> {
-        let edges::Edge {
-            from, action, to, ..
-        } = *self.edges.get(edge);
-        let is_counted =
-            self.is_visited_again(to) && (from != NodeId::ROOT || self.is_visited_again(from));
+        let edges::Edge { from, action, .. } = *self.edges.get(edge);
+        let to = self.follow(edge);
+        let is_counted = self.retaken.contains(edge.index())
+            && self.is_visited_again(to)
+            && (from != NodeId::ROOT || self.is_visited_again(from));
         let step = KnownStep {
             edge,
             to,
@@ -224,6 +240,8 @@ impl ObservedGraph {
             let action = alphabet.action(id);
             let role = if declarations.why_checkpoint(action).is_some() {
                 Role::Checkpoint
+            } else if declarations.why_readonly(action).is_some() {
+                Role::Read
             } else if alphabet.is_deterministic(id) {
                 let lanes = declarations.lanes(action).into_iter();
                 Role::Step(
@@ -267,6 +285,40 @@ impl ObservedGraph {
         self.edges
             .outgoing(from)
             .find(|edge| self.edges.get(*edge).action == action)
+    }
+
+    /// The node under which a run that has [found](Self::find) `edge` looks for its next step.
+    #[inline]
+    pub(crate) fn follow(&self, edge: EdgeIx) -> NodeId {
+        let edges::Edge { from, to, .. } = *self.edges.get(edge);
+        if from == to && self.is_private(to) {
+            return self.aliases[&edge];
+        }
+        to
+    }
+
+    /// Whether one state has done `edge` more than once.
+    pub(crate) fn is_retaken(&self, edge: EdgeIx) -> bool {
+        let edges::Edge {
+            from, action, to, ..
+        } = *self.edges.get(edge);
+        let may_be_unmarked = self.roles[action.index()].only_lane().is_some();
+        !self.is_private(from)
+            && (self.retaken.contains(edge.index())
+                || (may_be_unmarked && self.is_visited_again(from) && self.is_visited_again(to)))
+    }
+
+    /// Whether two orders of independent actions have led to one state.
+    pub(crate) fn has_reorderings(&self) -> bool {
+        let nodes = (0..self.facts.len()).map(NodeId::new);
+        let mut interleaved = nodes.filter(|node| self.facts[node.index()].interleaving.is_some());
+        interleaved.any(|node| {
+            let mut steps = self
+                .edges
+                .incoming(node)
+                .filter(|edge| self.edges.get(*edge).from != node);
+            steps.nth(1).is_some()
+        })
     }
 
     pub(crate) fn is_private(&self, node: NodeId) -> bool {
@@ -340,6 +392,7 @@ impl ObservedGraph {
     ) -> (EdgeIx, NodeId) {
         let to = match &self.roles[action.index()] {
             Role::Checkpoint => self.checkpoint_node(action),
+            Role::Read if !cursor.brings_name(cursor.trace.events.len() - 1) => from,
             Role::Step(lanes) if !lanes.is_empty() => {
                 let mut interleaving = self.interleaving_at(from);
                 for lane in lanes {
@@ -376,10 +429,8 @@ impl ObservedGraph {
         for position in first..=latest {
             let to = match self.roles[cursor.trace.events[position].index()] {
                 Role::Checkpoint => self.checkpoint_node(action),
-                _ => self.add_node(Facts {
-                    is_private: true,
-                    ..Facts::default()
-                }),
+                Role::Read if !cursor.brings_name(position) => end,
+                _ => self.add_private_node(),
             };
             edge = Some(self.add_edge(cursor, end, position, to));
             end = to;
@@ -388,7 +439,18 @@ impl ObservedGraph {
 
         let edge = edge.expect("the latest event is part of the chain");
         let followed = *self.index.entry((from, action)).or_insert(edge);
-        (edge, self.edges.get(followed).to)
+        if followed == edge && self.edges.get(edge).from == end && self.is_private(end) {
+            let alias = self.add_private_node();
+            self.aliases.insert(edge, alias);
+        }
+        (edge, self.follow(followed))
+    }
+
+    fn add_private_node(&mut self) -> NodeId {
+        self.add_node(Facts {
+            is_private: true,
+            ..Facts::default()
+        })
     }
 
     /// Adds an edge for the event at `position` of the cursor's trace.

@@ -9,6 +9,7 @@ use polyrun_monitor::engine::Classes;
 
 use crate::Derivation;
 use crate::history::{EdgeIx, Edges, View};
+use crate::solver::agreement::{OnGraph, Outcome};
 use crate::solver::answers::Tabling;
 use crate::solver::sets::Sets;
 use crate::solver::stored::Stuck;
@@ -22,6 +23,8 @@ enum Method {
 #[derive(Debug)]
 pub(super) struct Engine {
     method: Method,
+    /// While this is set, it does all the work, and `method` has taken in nothing.
+    agreement: Option<Box<OnGraph>>,
     /// How many edges it has taken in; `None` before the first update.
     taken: Option<usize>,
     pub(super) spent: HashSet<EdgeIx>,
@@ -44,6 +47,9 @@ impl Engine {
         };
         Ok(Engine {
             method,
+            agreement: automaton
+                .agreement()
+                .map(|(agreement, _)| Box::new(OnGraph::new(automaton, agreement))),
             taken: None,
             spent: HashSet::default(),
             stuck: None,
@@ -65,8 +71,24 @@ impl Engine {
     /// Takes in the edges before the number `visible`, and says whether that makes the root reject.
     #[inline]
     pub(super) fn catch_up(&mut self, edges: &Edges, visible: usize, alphabet: &Alphabet) -> bool {
-        let before = self.taken.replace(visible);
+        let mut before = self.taken.replace(visible);
+        if let Some(agreement) = &mut self.agreement {
+            let mut outcomes = (before.unwrap_or(0)..visible).map(|number| {
+                let view = View {
+                    edges,
+                    visible: number + 1,
+                    spent: &self.spent,
+                };
+                agreement.add(EdgeIx::new(number), view, alphabet)
+            });
+            match outcomes.find(|outcome| *outcome != Outcome::Agreed) {
+                Some(Outcome::Undecided) => (self.agreement, before) = (None, None),
+                outcome => return outcome.is_some(),
+            }
+        }
+
         let new = (before.unwrap_or(0)..visible).map(EdgeIx::new);
+        let new = new.filter(|edge| before.is_some() || !self.spent.contains(edge));
         let view = View {
             edges,
             visible,
@@ -94,6 +116,23 @@ impl Engine {
             visible,
             spent: &self.spent,
         };
+        match self
+            .agreement
+            .as_mut()
+            .map(|agreement| agreement.add(edge, view, alphabet))
+        {
+            Some(Outcome::Undecided) => {
+                // The general solver first gets all the other edges, so that this one alone can be taken back.
+                (self.agreement, self.taken) = (None, None);
+                self.spent.insert(edge);
+                let rejects = self.catch_up(edges, visible, alphabet);
+                debug_assert!(!rejects, "no two of those edges disagree");
+                return self.attempt(edge, edges, alphabet);
+            }
+            Some(outcome) => return outcome == Outcome::Rejected,
+            None => {}
+        }
+
         match &mut self.method {
             Method::Sets(sets, classes) => {
                 classes.catch_up(alphabet);
@@ -106,8 +145,11 @@ impl Engine {
     }
 
     /// Takes back the latest attempt, which was of `edge`, and does not count that edge from now on.
-    pub(super) fn spend(&mut self, edge: EdgeIx) {
+    pub(super) fn spend(&mut self, edge: EdgeIx, edges: &Edges) {
         self.spent.insert(edge);
+        if let Some(agreement) = &mut self.agreement {
+            return agreement.undo(edges);
+        }
         match &mut self.method {
             Method::Tabling(tabling) => tabling.undo(),
             Method::Sets(sets, _) => sets.undo(),
@@ -116,6 +158,9 @@ impl Engine {
 
     /// The root rejects. The positions of the steps are the sightings of their edges.
     pub(super) fn derive(&self, edges: &Edges, alphabet: &Alphabet) -> Derivation {
+        if let Some(agreement) = &self.agreement {
+            return agreement.derivation.clone().expect("the root rejects");
+        }
         let view = View {
             edges,
             visible: self.taken.unwrap_or(0),

@@ -89,7 +89,7 @@ impl GraphSolver {
         let known = self.engine.taken().unwrap_or(0);
         for edge in (known..edges.count()).map(EdgeIx::new) {
             if Some(edge) != cursor.taken && self.engine.attempt(edge, edges, alphabet) {
-                self.engine.spend(edge);
+                self.engine.spend(edge, edges);
             }
         }
 
@@ -112,10 +112,10 @@ impl GraphSolver {
     }
 
     /// Takes back what has made the root reject.
-    pub(crate) fn undo(&mut self) {
+    pub(crate) fn undo(&mut self, history: &History) {
         match self.cause.take() {
             Some(Cause::Start) => self.is_hopeless = true,
-            Some(Cause::Edge(edge)) => self.engine.spend(edge),
+            Some(Cause::Edge(edge)) => self.engine.spend(edge, &history.graph.edges),
             // It is not known which edge to spend, so the next event takes them all in again, one by one.
             Some(Cause::Edges) => {
                 self.engine = Engine::within(&self.automaton, self.allowance)

@@ -38,6 +38,8 @@ pub(super) struct Candidate<'a> {
     pub(super) taken: Vec<Option<EdgeIx>>,
     /// For each prefix, its node in the graph, if that is shared.
     nodes: Vec<Option<NodeId>>,
+    /// For each event, whether it leaves the state as it was.
+    is_loop: Vec<bool>,
 }
 
 impl<'a> Candidate<'a> {
@@ -55,12 +57,17 @@ impl<'a> Candidate<'a> {
             edges: Vec::new(),
             taken: Vec::new(),
             nodes: vec![at],
+            is_loop: Vec::new(),
         };
         for (position, action) in recording.events.iter().enumerate() {
             let edge = at.and_then(|from| graph.find(from, *action));
             at = edge
-                .map(|edge| graph.edges.get(edge).to)
+                .map(|edge| graph.follow(edge))
                 .or_else(|| graph.after_checkpoint(*action));
+            let step = edge.map(|edge| graph.edges.get(edge));
+            candidate
+                .is_loop
+                .push(step.is_some_and(|step| step.from == step.to));
             candidate.taken.push(edge);
             candidate
                 .edges
@@ -137,8 +144,11 @@ impl Search<'_> {
             Meeting::Everywhere => HashMap::default(),
         };
         let mut edges = Edges::new();
-        let mut of_node: HashMap<NodeId, NodeId> = HashMap::default();
-        let mut of_group: HashMap<Position, NodeId> = HashMap::default();
+        let mut of_node: HashMap<NodeId, NodeId> =
+            HashMap::from_iter([(NodeId::ROOT, NodeId::ROOT)]);
+        let starts = groups.iter().filter(|(point, _)| point.events() == 0);
+        let mut of_group: HashMap<Position, NodeId> =
+            starts.map(|(_, group)| (*group, NodeId::ROOT)).collect();
         let mut seen: HashSet<EdgeIx> = HashSet::default();
 
         for run in runs {
@@ -151,6 +161,7 @@ impl Search<'_> {
                     (Meeting::Everywhere, Some(node), _) => {
                         *of_node.entry(node).or_insert_with(|| edges.add_node())
                     }
+                    (Meeting::Everywhere, None, _) if candidate.is_loop[events] => from,
                     (_, _, Some(group)) => {
                         *of_group.entry(*group).or_insert_with(|| edges.add_node())
                     }

@@ -10,6 +10,7 @@ use polyrun_logic::LogicError;
 use polyrun_monitor::engine::{Classes, Failure};
 use polyrun_monitor::{Automaton, RunState};
 
+use super::agreement::{OnTrie, Scan};
 use super::answers::Places;
 use super::sets::Sets;
 use super::stored::{Stored, Witnessed};
@@ -27,6 +28,7 @@ pub(crate) struct Nos {
     failures: VecDeque<Failure>,
     /// The depths, in order, at which its `no` is spent.
     spent: Vec<usize>,
+    scan: Option<Scan>,
 }
 
 impl Nos {
@@ -68,17 +70,25 @@ impl Nos {
 #[derive(Debug)]
 pub(crate) struct TrieSolver {
     automaton: Automaton,
-    classes: Classes,
-    engine: Engine,
+    method: Method,
     has_spent: bool,
+}
+
+#[derive(Debug)]
+enum Method {
+    General(Engine, Classes),
+    Agreement(Box<OnTrie>),
 }
 
 impl TrieSolver {
     pub(crate) fn new(automaton: &Automaton) -> TrieSolver {
+        let method = match automaton.agreement() {
+            Some((agreement, _)) => Method::Agreement(Box::new(OnTrie::new(automaton, agreement))),
+            None => Method::General(Engine::new(automaton), Classes::new(automaton.graph())),
+        };
         TrieSolver {
             automaton: automaton.clone(),
-            classes: Classes::new(automaton.graph()),
-            engine: Engine::new(automaton),
+            method,
             has_spent: false,
         }
     }
@@ -112,12 +122,13 @@ impl TrieSolver {
             spent: &nos.spent,
         };
 
-        let completing = match (&mut self.engine, monitor.and_then(RunState::parametric)) {
-            (Engine::Sets(sets), _) => {
-                self.classes.cover(stored.alphabet, stored.trace);
-                first_rejection(sets, &self.classes, stored, self.has_spent)
+        let completing = match (&mut self.method, monitor.and_then(RunState::parametric)) {
+            (Method::Agreement(agreement), _) => agreement.add(stored, &mut nos.scan),
+            (Method::General(Engine::Sets(sets), classes), _) => {
+                classes.cover(stored.alphabet, stored.trace);
+                first_rejection(sets, classes, stored, self.has_spent)
             }
-            (Engine::Answers(answers), Some(run)) => {
+            (Method::General(Engine::Answers(answers), _), Some(run)) => {
                 nos.failures.extend(run.take_failures());
                 let places = Places {
                     node: &|depth| stored.path.node(depth),
@@ -136,7 +147,7 @@ impl TrieSolver {
                     }
                 }
             }
-            (Engine::Answers(_), None) => {
+            (Method::General(Engine::Answers(_), _), None) => {
                 unreachable!("a monitor with data that has reached `no` has a state")
             }
         };
@@ -149,10 +160,13 @@ impl TrieSolver {
 
     /// Takes back the `no` at `depth`, which has just completed a violation, and spends it.
     pub(crate) fn undo(&mut self, depth: usize, nos: &mut Nos, monitor: Option<&mut RunState>) {
-        match (&mut self.engine, monitor.and_then(RunState::parametric)) {
-            (Engine::Sets(sets), _) => sets.undo(),
-            (Engine::Answers(answers), Some(run)) => answers.undo(run.trail()),
-            (Engine::Answers(_), None) => unreachable!("the monitor has had a state since `add`"),
+        match (&mut self.method, monitor.and_then(RunState::parametric)) {
+            (Method::Agreement(agreement), _) => agreement.undo(),
+            (Method::General(Engine::Sets(sets), _), _) => sets.undo(),
+            (Method::General(Engine::Answers(answers), _), Some(run)) => answers.undo(run.trail()),
+            (Method::General(Engine::Answers(_), _), None) => {
+                unreachable!("the monitor has had a state since `add`")
+            }
         }
         nos.spent.push(depth);
         self.has_spent = true;
@@ -165,20 +179,19 @@ impl TrieSolver {
         thesis: &Thesis,
     ) -> Result<Witnessed, ProverError> {
         let History { alphabet, trie, .. } = history;
-        let mut explanation = self
-            .engine
-            .derive(&self.automaton, &self.classes, alphabet, trie)?;
+        let explanation = match &mut self.method {
+            Method::Agreement(agreement) => agreement.explanation.take().expect("the root rejects"),
+            Method::General(engine, classes) => {
+                let explanation = engine.derive(&self.automaton, classes, alphabet, trie)?;
 
-        // Without what was spent, a smaller witness might be that of an earlier violation.
-        if !self.has_spent {
-            explanation = witness::minimise(
-                explanation,
-                &self.automaton,
-                &mut self.classes,
-                alphabet,
-                trie,
-            )?;
-        }
+                // Without what was spent, a smaller witness might be that of an earlier violation.
+                if self.has_spent {
+                    explanation
+                } else {
+                    witness::minimise(explanation, &self.automaton, classes, alphabet, trie)?
+                }
+            }
+        };
 
         let (witness, origins) = explanation
             .ends

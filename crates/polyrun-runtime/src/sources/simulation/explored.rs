@@ -34,7 +34,8 @@ impl Explored {
             view.declared.clone().union(&view.own)
         } else {
             view.declared.clone()
-        };
+        }
+        .for_a_model();
         let mut labels = lts.labels().iter();
         let claims_determinism = labels
             .clone()

@@ -60,6 +60,8 @@ struct Explorer<'a, S: Ilts> {
     limits: &'a Limits,
     /// A finite subject is in memory already, so the limit `states` does not apply to it.
     most_states: usize,
+    /// A step that is made on the fly takes more time and memory than one that is looked up.
+    step_cost: usize,
     states: Numbered<State<S::State>>,
     labels: Numbered<Label>,
     /// Why some state was not entered.
@@ -72,13 +74,15 @@ impl<'a, S: Ilts> Explorer<'a, S> {
     fn new(system: &'a Subject<'a, S>, limits: &'a Limits) -> Self {
         let mut states = Numbered::default();
         states.add(system.initial());
+        let (most_states, step_cost) = match system {
+            Subject::Finite(_) => (usize::MAX, COST),
+            Subject::OnTheFly(..) => (limits.get(Limit::States), 8 * COST),
+        };
         Explorer {
             stepper: Stepper::new(system, limits),
             limits,
-            most_states: match system {
-                Subject::Finite(_) => usize::MAX,
-                Subject::OnTheFly(..) => limits.get(Limit::States),
-            },
+            most_states,
+            step_cost,
             states,
             labels: Numbered::default(),
             skipped: None,
@@ -92,7 +96,7 @@ impl<'a, S: Ilts> Explorer<'a, S> {
         if let Steps::Unknown(cause) = self.stepper.successors(state, &mut steps)? {
             self.skipped = Some(cause);
         }
-        self.stepper.spend(COST * (1 + steps.len()))?;
+        self.stepper.spend(self.step_cost * (1 + steps.len()))?;
 
         // As in an exploration, a state that is entered within the limit has all its steps.
         let known = self.states.len();

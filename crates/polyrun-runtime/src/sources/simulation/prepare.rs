@@ -107,7 +107,7 @@ impl<'a, S: Ilts> Prepared<'a, S> {
             axioms,
             inferred: inferred.clone(),
             promised: if keeps_promises && has_only_tau {
-                view.own.clone()
+                view.own.clone().for_a_model()
             } else {
                 Declarations::new()
             },
