@@ -32,6 +32,8 @@ pub(crate) enum Failure {
     #[error(transparent)]
     Log(#[from] polyrun::logs::LogError),
     #[error(transparent)]
+    Diff(#[from] polyrun::diff::DiffError),
+    #[error(transparent)]
     Store(#[from] polyrun::store::StoreError),
     #[error(transparent)]
     Ccs(#[from] polyrun::ccs::CcsError),

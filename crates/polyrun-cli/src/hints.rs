@@ -7,12 +7,13 @@ use std::path::Path;
 
 use polyrun::actor::ActorErrorKind;
 use polyrun::ccs::CcsErrorKind;
+use polyrun::diff::{DiffError, DiffReport, Difference, NoiseKind, WayKind};
 use polyrun::errors::{
     Diagnostic, LimitError, LogicError, LogicErrorKind, Printable, SyntaxErrorKind,
 };
 use polyrun::logs::{Format, LogError, LogErrorKind, LogWarning, Setting};
 use polyrun::model::{AutErrorKind, AxiomError};
-use polyrun::proof::CertificateError;
+use polyrun::proof::{CertificateError, ProverError};
 use polyrun::store::StoreErrorKind;
 use polyrun::{Error, Warning};
 
@@ -71,6 +72,7 @@ pub(crate) fn for_failure(failure: &Failure) -> Option<String> {
     match failure {
         Failure::Verifier(error) => for_verifier(error),
         Failure::Log(error) => for_file(error),
+        Failure::Diff(error) => for_diff(error),
         Failure::Store(error) => for_store(error.kind()),
         Failure::Certificate(_, error) => for_certificate(error),
         Failure::Spec(error) => code_fence(error).or_else(|| for_logic(error)),
@@ -110,9 +112,43 @@ fn for_verifier(error: &Error) -> Option<String> {
         Error::Unproved(cause) => for_certificate(cause),
         Error::Store(cause) => for_store(cause.kind()),
         Error::Log(cause) => for_file(cause),
+        Error::Diff(cause) => for_diff(cause),
         Error::Output { cause, .. } | Error::OutputFormat(cause) => for_log(cause),
         _ => None,
     }
+}
+
+fn for_diff(error: &DiffError) -> Option<String> {
+    match error {
+        DiffError::Log(cause) => for_file(cause),
+        DiffError::Engine(ProverError::Limit(cause)) => raise_limit(cause),
+        _ => None,
+    }
+}
+
+pub(crate) fn for_differences(report: &DiffReport) -> Vec<String> {
+    let mut hints = Vec::new();
+    for noise in report.noise() {
+        let pattern = noise.pattern();
+        hints.push(match noise.kind() {
+            NoiseKind::Time => format!("what differs looks like a time; if it may differ, give --ignore '{pattern}'"),
+            NoiseKind::Address => {
+                format!("what differs looks like an address; if only its identity counts, give --fresh '{pattern}'")
+            }
+            _ => format!("what differs looks like an id; if only its identity counts, give --fresh '{pattern}'"),
+        });
+    }
+
+    let is_missing = |difference: &Difference| {
+        difference
+            .ways()
+            .iter()
+            .any(|way| way.kind() == WayKind::Missing)
+    };
+    if report.differences().len() > 1 && report.differences().iter().all(is_missing) {
+        hints.push("cases are matched by name; if the names may differ, pick others with --case, or give --one-run".to_owned());
+    }
+    hints
 }
 
 fn for_logic(error: &LogicError) -> Option<String> {

@@ -97,6 +97,21 @@ fn read_declaration(
     outcome
 }
 
+/// The `lists` of actions that were given to `flag`. Each is written as a declaration writes it.
+pub(crate) fn action_sets(
+    flag: &str,
+    lists: &[String],
+    limits: &Limits,
+) -> Result<Vec<ActionSet>, Failure> {
+    let mut sets = Vec::new();
+    for list in lists {
+        let declared =
+            read_declaration("silent", list, limits).map_err(|error| error.in_file(flag))?;
+        sets.push(declared.silent_actions());
+    }
+    Ok(sets)
+}
+
 impl Declare {
     pub(crate) fn reading(&self) -> Reading {
         if self.strong {
@@ -220,16 +235,7 @@ impl Extraction {
         if let Some(format) = format {
             options = options.format(format.into());
         }
-        let mut ends = Vec::new();
-        for list in &self.end_at {
-            // A list of actions is written as a declaration writes it.
-            let declared = read_declaration("silent", list, limits);
-            ends.push(
-                declared
-                    .map_err(|error| error.in_file("--end-at"))?
-                    .silent_actions(),
-            );
-        }
+        let ends = action_sets("--end-at", &self.end_at, limits)?;
         if !ends.is_empty() {
             options = options.end_at(&ActionSet::union(ends));
         }

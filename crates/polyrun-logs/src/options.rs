@@ -148,6 +148,7 @@ pub struct LogOptions {
     /// If there are any, each action is replaced by one whose arguments are these columns.
     pub(crate) extras: Vec<String>,
     pub(crate) holding: Holding,
+    pub(crate) is_text: bool,
     pub(crate) bytes_read: Option<Arc<AtomicU64>>,
     pub(crate) encoding: Option<String>,
     pub(crate) limits: Limits,
@@ -289,12 +290,9 @@ impl LogOptions {
 
     /// The first of the settings that names a column.
     pub(crate) fn setting_with_columns(&self) -> Option<Setting> {
-        Setting::ALL.into_iter().find(|setting| match setting {
-            Setting::Case => !self.case.is_empty(),
-            Setting::Action => !self.action.is_empty(),
-            Setting::Fields => !self.fields.is_empty(),
-            Setting::Order => !self.order.keys().is_empty(),
-        })
+        Setting::ALL
+            .into_iter()
+            .find(|setting| self.names(*setting))
     }
 
     /// Takes each file for one run, whatever its cases.
@@ -350,5 +348,41 @@ impl LogOptions {
         static CORES: LazyLock<usize> =
             LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
         self.threads.unwrap_or_else(|| *CORES)
+    }
+}
+
+#[doc(hidden)]
+impl LogOptions {
+    /// Reads for a comparison of texts. A file of no known format is then lines, and a line or what a pattern takes of it
+    /// is a [verbatim](polyrun_core::Action::verbatim) action, which may be as long as a line.
+    pub fn as_text(mut self) -> Self {
+        let longest = self
+            .limits
+            .get(Limit::LineLength)
+            .max(self.limits.get(Limit::ActionLength));
+        self.limits = self.limits.with(Limit::ActionLength, longest as u64);
+        LogOptions {
+            is_text: true,
+            is_complete: false,
+            ..self
+        }
+    }
+
+    /// Whether `setting` names a column.
+    pub fn names(&self, setting: Setting) -> bool {
+        match setting {
+            Setting::Case => !self.case.is_empty(),
+            Setting::Action => !self.action.is_empty(),
+            Setting::Fields => !self.fields.is_empty(),
+            Setting::Order => !self.order.keys().is_empty(),
+        }
+    }
+
+    pub fn names_columns(&self) -> bool {
+        self.setting_with_columns().is_some()
+    }
+
+    pub fn limits_in_force(&self) -> &Limits {
+        &self.limits
     }
 }

@@ -133,6 +133,10 @@ pub enum Error {
     #[cfg(feature = "process")]
     #[error("{}", Printable(.0))]
     OutputFormat(Box<polyrun_logs::LogErrorKind>),
+    /// A program's output cannot be added to a comparison.
+    #[cfg(feature = "process")]
+    #[error(transparent)]
+    Diff(Box<polyrun_diff::DiffError>),
 }
 
 polyrun_core::debug_as_display!(Error);

@@ -40,6 +40,11 @@ pub fn observed() -> Vec<Value> {
     cases(include_str!("../conformance/observed.jsonl"))
 }
 
+/// The same with `readonly`.
+pub fn readonly() -> Vec<Value> {
+    cases(include_str!("../conformance/readonly.jsonl"))
+}
+
 /// Formulas with quantifiers, runs of deterministic actions, and the verdict.
 pub fn quantifiers() -> Vec<Value> {
     cases(include_str!("../conformance/quantifiers.jsonl"))

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use polyrun_core::{Action, Declarations};
+use polyrun_core::{Action, Declarations, Value};
 use polyrun_ilts::{Ilts, Label, Lts, LtsBuilder, StateId};
 use polyrun_logic::Truth;
 
@@ -42,6 +42,18 @@ fn orders(word: &[Action], declarations: &Declarations) -> BTreeSet<Vec<Action>>
     all
 }
 
+/// Whether the event at this `position` of a renamed `word` is declared a read, and has no name that is new there.
+fn is_read(word: &[Action], position: usize, declarations: &Declarations) -> bool {
+    let is_new = |value: &Value| {
+        matches!(value, Value::Name { .. })
+            && !word[..position]
+                .iter()
+                .any(|earlier| earlier.args().contains(value))
+    };
+    declarations.why_readonly(&word[position]).is_some()
+        && !word[position].args().iter().any(is_new)
+}
+
 /// The graph of `runs`, which have no silent action.
 pub fn graph(runs: &[Vec<Action>], declarations: &Declarations) -> Lts {
     let mut states = BTreeMap::from([(State::Shared(None, BTreeSet::from([Vec::new()])), 0)]);
@@ -58,7 +70,15 @@ pub fn graph(runs: &[Vec<Action>], declarations: &Declarations) -> Lts {
             let since =
                 declarations.traced(&run[latest.map_or(0, |position| position + 1)..length]);
             let action = since.last().unwrap_or(&run[length - 1]).clone();
+            let label = Label::new(action.clone(), declarations.kind(&action));
+            if !since.is_empty() && is_read(&since, since.len() - 1, declarations) {
+                builder.add(StateId::new(from), &label, StateId::new(from));
+                continue;
+            }
 
+            let steps =
+                (0..since.len()).filter(|position| !is_read(&since, *position, declarations));
+            let since: Vec<Action> = steps.map(|position| since[position].clone()).collect();
             let state = if since
                 .iter()
                 .all(|action| declarations.is_deterministic(action))
@@ -69,11 +89,7 @@ pub fn graph(runs: &[Vec<Action>], declarations: &Declarations) -> Lts {
             };
             let unused = states.len();
             let to = *states.entry(state).or_insert(unused);
-            builder.add(
-                StateId::new(from),
-                &Label::new(action.clone(), declarations.kind(&action)),
-                StateId::new(to),
-            );
+            builder.add(StateId::new(from), &label, StateId::new(to));
             from = to;
         }
     }
@@ -90,16 +106,21 @@ pub fn is_violated(text: &str, runs: &[Vec<Action>]) -> bool {
 }
 
 /// What is true of every [`system`], apart from [`MERGES`].
-pub const BASICS: &str = "deterministic a(..), b, i, out(_), req(_), ok(_), err(_); internal i, j; fresh req(?), ok(?), err(?);";
+pub const BASICS: &str = "deterministic a(..), b, i, out(_), req(_), ok(_), err(_), get(..), see(_); internal i, j; \
+     fresh req(?), ok(?), err(?), see(?);";
 
 /// The declarations that merge its runs.
-pub const MERGES: [&str; 3] = [
+pub const MERGES: [&str; 6] = [
+    "readonly get(..), see(_);",
+    "independent a(?, _); readonly get(..), see(_);",
+    "independent a(?, _); checkpoint k(_); readonly get(..), see(_);",
     "independent a(?, _);",
     "checkpoint k(_);",
     "independent a(?, _); checkpoint k(_);",
 ];
 
 /// A system with two lanes of one bit each, a bit that they share, and the id of an open request, 7 or 8.
+/// The actions `get` and `see` leave its state as it was.
 pub fn system(random: &mut Rng) -> Lts {
     const BITS: usize = 8;
     let lanes: Vec<usize> = (0..8).map(|_| random.usize(..2)).collect();
@@ -107,6 +128,7 @@ pub fn system(random: &mut Rng) -> Lts {
 
     // Some systems are mostly lanes, so that their runs meet without a checkpoint.
     let rarity = random.u8(1..4);
+    let has_reads = random.bool();
     let mut steps: Vec<(usize, String, usize)> = Vec::new();
     for bits in 0..BITS {
         let mut any_request = Vec::new();
@@ -130,6 +152,16 @@ pub fn system(random: &mut Rng) -> Lts {
         ] {
             any_request.push((label.to_owned(), random.usize(..BITS), percent / rarity));
         }
+        if has_reads {
+            for (key, answer) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                let is_right = bits >> key & 1 == answer;
+                any_request.push((
+                    format!("get({key},{answer})"),
+                    bits,
+                    if is_right { 90 } else { 25 },
+                ));
+            }
+        }
         any_request.retain(|(_, _, percent)| random.u8(..100) < *percent);
         let [asks, succeeds, fails, first, second] = [40, 90, 90, 70, 20]
             .map(|percent| (random.u8(..100) < percent / rarity).then(|| random.usize(..BITS)));
@@ -143,6 +175,9 @@ pub fn system(random: &mut Rng) -> Lts {
             );
             steps.extend(first.map(|_| (from, "k(0)".to_owned(), checkpoints[0])));
             steps.extend(second.map(|_| (from, "k(1)".to_owned(), checkpoints[1])));
+            if request > 0 && has_reads {
+                steps.extend([bits, from].map(|state| (state, format!("see({id})"), state)));
+            }
             if request > 0 {
                 steps.extend(asks.map(|to| (bits, format!("req({id})"), request * BITS + to)));
                 steps.extend(succeeds.map(|to| (from, format!("ok({id})"), to)));
@@ -176,6 +211,10 @@ pub fn runs(system: &Lts, random: &mut Rng) -> Vec<Vec<Action>> {
             let mut steps = Vec::new();
             system.successors(&state, &mut steps);
             random.shuffle(&mut steps);
+
+            // A read may come between any two of the planned steps.
+            let mut actions = steps.iter().map(|(label, _)| system.action(label));
+            run.extend(actions.find(|action| action.name() == Some("get") && random.u8(..8) == 0));
 
             let is_planned = |(label, _): &&(_, _)| {
                 start
@@ -220,7 +259,10 @@ pub fn formula(random: &mut Rng) -> String {
         "any.any.out(0)",
         "(!b)*.k(1)",
     ];
-    const WITH_DATA: [&str; 9] = [
+    const WITH_DATA: [&str; 12] = [
+        "(forall k. single(get(k,_)))",
+        "single(get(0,_))",
+        "[see(?x)]exclusive(req(x), out(_))",
         "single(out(_))",
         "single(a(0,_))",
         "[req(?x)]([ok(x)]ff || [err(x)]ff)",

@@ -32,7 +32,7 @@
 //!
 //! | feature | adds |
 //! | --- | --- |
-//! | `logs` | the module `logs`, `Verifier::add_log`, `Inspection` and `Watch` |
+//! | `logs` | the modules `logs` and `diff`, `Verifier::add_log`, `Inspection` and `Watch` |
 //! | `compression` | zstd, xz and bzip2 for logs, as well as gzip |
 //! | `process` | `Program`, which runs a command again and again |
 //! | `sqlite` | the module `store`, and `Verifier::attach` |
@@ -121,6 +121,8 @@ pub mod model {
 
 pub use polyrun_actor as actor;
 pub use polyrun_ccs as ccs;
+#[cfg(feature = "logs")]
+pub use polyrun_diff as diff;
 #[cfg(feature = "logs")]
 pub use polyrun_logs as logs;
 

@@ -19,7 +19,7 @@ pub(crate) use shared::{
 #[command(
     name = "polyrun",
     version,
-    after_help = "Exit status: 0 nothing violated, 1 a property violated (for `check`: monitorable neither way; for `conform`: a run that the model cannot do), 2 an error."
+    after_help = "Exit status: 0 nothing violated, 1 a property violated (for `check`: monitorable neither way; for `conform`: a run that the model cannot do; for `diff`: a difference), 2 an error."
 )]
 pub(crate) struct Cli {
     #[command(subcommand)]
@@ -52,6 +52,11 @@ pub(crate) enum Command {
     Watch(Watch),
     /// Run a program again and again; each line that it prints is an action
     Run(Run),
+    /// Say where executions of one thing first differ; it needs no specification
+    #[command(
+        override_usage = "polyrun diff [OPTIONS] <LOG> <LOG>...\n       polyrun diff [OPTIONS] -- <CMD>..."
+    )]
+    Diff(Diff),
     /// Monitor runs of a model
     #[command(override_usage = "polyrun simulate [OPTIONS] <SPEC | -e TEXT> <MODEL>")]
     Simulate(Simulate),
@@ -205,6 +210,43 @@ pub(crate) struct Run {
     pub(crate) monitoring: Monitoring,
     /// The program and its arguments; no shell is involved
     #[arg(last = true, required = true, value_name = "CMD", help_heading = None)]
+    pub(crate) command: Vec<OsString>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Diff {
+    /// The logs, each of one whole execution; `-` is standard input
+    #[arg(
+        value_name = "LOG",
+        required_unless_present = "command",
+        conflicts_with = "command"
+    )]
+    pub(crate) logs: Vec<PathBuf>,
+    /// Drop the text that this matches, such as times
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
+    pub(crate) ignore: Vec<String>,
+    /// The text that this matches is a name, such as an address: only which earlier name of its case it equals counts
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
+    pub(crate) fresh: Vec<String>,
+    /// Drop these actions
+    #[arg(long, value_name = "ACTIONS")]
+    pub(crate) silent: Vec<String>,
+    /// How often the program is run
+    #[arg(long, value_name = "N", default_value_t = 10, requires = "command")]
+    pub(crate) runs: u64,
+    /// Kill a run after this long: seconds, or a number with ms, s, m or h
+    #[arg(long, value_name = "TIME", value_parser = duration, requires = "command")]
+    pub(crate) timeout: Option<Duration>,
+    /// The format of the logs; by default the one that their names tell, or else `lines`
+    #[arg(long)]
+    pub(crate) format: Option<Format>,
+    /// Changes nothing: every execution is taken to be whole
+    #[arg(long, hide = true)]
+    pub(crate) complete: bool,
+    #[command(flatten)]
+    pub(crate) extraction: Extraction,
+    /// A program to compare with itself, and its arguments; no shell is involved
+    #[arg(last = true, value_name = "CMD", help_heading = None)]
     pub(crate) command: Vec<OsString>,
 }
 

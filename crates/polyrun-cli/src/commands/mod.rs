@@ -1,6 +1,7 @@
 //! The commands.
 
 mod check;
+mod diff;
 mod history;
 mod inspect;
 mod models;
@@ -22,6 +23,7 @@ pub(crate) fn execute(cli: Cli, limits: &Limits) -> Result<Outcome, Failure> {
         Command::Inspect(args) => inspect::inspect(args, limits, output),
         Command::Watch(args) => watch::watch(args, limits, output),
         Command::Run(args) => runs::run(args, limits, output),
+        Command::Diff(args) => diff::diff(args, limits, output),
         Command::Recheck { file } => recheck::recheck(file, limits, output),
         Command::Simulate(args) => models::simulate(args, limits, output),
         Command::Verify(args) => models::verify(args, limits, output),

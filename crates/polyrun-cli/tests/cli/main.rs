@@ -2,6 +2,7 @@
 
 mod commands;
 mod conform;
+mod diff;
 mod docs;
 mod failures;
 mod hints;

@@ -276,7 +276,8 @@ fn compare_watch(job: &Job, whole: &Answer, folder: &Folder, options: &str, tall
         let mut report = Answer::of_json(lines[0].clone(), false);
         let mut whole = whole.without(&[]);
         for answer in [&mut report, &mut whole] {
-            answer.drop_warnings("compared");
+            answer.drop_warnings("hardly compared");
+            answer.drop_warnings("nothing was compared");
         }
         let counts = ["traces", "fork_states", "revisited_fork_states", "forks"];
         return compare_live(

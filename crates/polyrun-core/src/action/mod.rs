@@ -68,6 +68,23 @@ impl Action {
         }
     }
 
+    /// An action that is only this text, which is not read as a label: `f(1, 2)` then differs from `f(1,2)`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn verbatim(text: &str) -> Self {
+        Self::from_parts(Head::Name("".into()), [Value::Text(text.into())])
+    }
+
+    /// The text of a [verbatim](Self::verbatim) action.
+    #[doc(hidden)]
+    #[inline]
+    pub fn as_verbatim(&self) -> Option<&str> {
+        match (self.name(), self.args()) {
+            (Some(""), [Value::Text(text)]) => Some(text),
+            _ => None,
+        }
+    }
+
     /// `address?payload`: the system receives a message.
     pub fn input(address: Value, payload: Value) -> Self {
         Self::from_parts(Head::Input, [address, payload])

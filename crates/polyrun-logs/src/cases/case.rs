@@ -137,6 +137,11 @@ impl PackedRun {
         outcome.map_err(|cause| LogError::new(&self.file, None, cause))?
     }
 
+    /// The number of its events.
+    pub fn length(&self) -> usize {
+        self.events.len()
+    }
+
     pub(crate) fn has_end(&self) -> bool {
         self.events.has_end()
     }
@@ -170,7 +175,11 @@ impl PackedRun {
 
             let part = parts.last_mut().expect("there is a first part");
             part.events.push(&action, line);
-            has_ended = ends.contains(actions.get(&action));
+            let action = actions.get(&action);
+            has_ended = match action.as_verbatim().filter(|_| actions.is_verbatim) {
+                Some(label) => ends.contains(&label.into()),
+                None => ends.contains(action),
+            };
             if has_ended {
                 part.push_end();
                 part.add_gap(Gap::new(self.file.clone(), GapKind::Whole));

@@ -113,6 +113,8 @@ pub(crate) struct Actions {
     limits: Limits,
     /// How many may get numbers before the others are spelled out.
     most_numbered: usize,
+    /// Whether a label is taken as text, and not read as a name with arguments.
+    pub(crate) is_verbatim: bool,
     by_label: HashMap<Box<str>, ActionIx>,
     /// By the text of a name and of its fields, each after a byte that no text has.
     by_cells: HashMap<Box<[u8]>, ActionIx>,
@@ -131,6 +133,7 @@ impl Actions {
         let mut actions = Actions {
             limits: options.limits,
             most_numbered: usize::MAX,
+            is_verbatim: false,
             by_label: HashMap::default(),
             by_cells: HashMap::default(),
             key: Vec::new(),
@@ -233,7 +236,12 @@ impl Actions {
     #[cold]
     fn of_new_label(&mut self, label: &str) -> Result<LogAction, LogErrorKind> {
         self.limits.check(Limit::ActionLength, label.len())?;
-        let action = self.add(Action::from(&*normalise(label)))?;
+        let read = if self.is_verbatim {
+            Action::verbatim
+        } else {
+            |label: &str| Action::from(label)
+        };
+        let action = self.add(read(&normalise(label)))?;
         if let LogAction::Numbered(number) = action
             && self.by_label.len() < MOST_LABELS
         {

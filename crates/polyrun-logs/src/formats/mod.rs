@@ -31,11 +31,13 @@ pub(crate) fn open<'a>(
 ) -> Result<Box<dyn Source + Send + 'a>, LogErrorKind> {
     context.file.layout.file = context.file.name.to_string();
     if let Some(pattern) = &context.options.pattern {
+        context.actions.is_verbatim = context.options.is_text && context.options.fields.is_empty();
         return Ok(Box::new(Lines::new(input, Groups::new(pattern, context)?)));
     }
 
     let format = choose(&mut input, context)?;
     context.file.layout.format = Some(format);
+    context.actions.is_verbatim = context.options.is_text && format == Format::Lines;
     set_columns(format, context)?;
 
     Ok(match format {
@@ -69,8 +71,19 @@ fn choose(input: &mut Input<'_>, context: &Context) -> Result<Format, LogErrorKi
         Some(_) => false,
     };
 
+    // Free text often looks a little like a table, or like runs. Compared as such, most of it would not be compared.
+    let is_free_text = context.options.is_text && !context.options.names_columns();
     match expected {
         Some(format) if !is_open => Ok(format),
+        None | Some(Format::Runs) if is_free_text => {
+            let start = input.start(|_| false)?;
+            let is_xml = start.trim_start().starts_with('<');
+            Ok(is_xml
+                .then(|| sniff::of_xml(&start))
+                .transpose()?
+                .flatten()
+                .unwrap_or(Format::Lines))
+        }
         _ => sniff::format_of(
             &input.start(|start| context.feed.is_some() && sniff::is_enough(start, expected))?,
             expected,

@@ -101,7 +101,7 @@ pub(super) fn format_of(start: &str, expected: Option<Format>) -> Result<Format,
     }
 }
 
-fn of_xml(start: &str) -> Result<Option<Format>, LogErrorKind> {
+pub(super) fn of_xml(start: &str) -> Result<Option<Format>, LogErrorKind> {
     static ROOT: LazyLock<Regex> = LazyLock::new(|| pattern(r"<(\w+:)?(log|testsuites?)[\s>/]"));
     if start.contains("<object-types") || (start.contains("<events>") && start.contains("omap")) {
         return Err(LogErrorKind::Foreign(Foreign::Ocel));

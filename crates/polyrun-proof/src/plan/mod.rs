@@ -8,8 +8,8 @@ use std::sync::atomic::AtomicUsize;
 
 use polyrun_core::{Declarations, Limits};
 use polyrun_logic::{LogicError, Property};
-use polyrun_monitor::{Automaton, Policy};
 use polyrun_monitor::set::{MonitorSet, Purpose};
+use polyrun_monitor::{Automaton, Policy};
 
 use crate::Claim;
 use crate::certificate::Thesis;
@@ -144,7 +144,8 @@ impl Plan {
         declarations: &Declarations,
         limits: &Limits,
     ) -> Plan {
-        let on_graph = (0..claims.len()).filter(|position| claims[*position].method == Method::Graph);
+        let on_graph =
+            (0..claims.len()).filter(|position| claims[*position].method == Method::Graph);
         let on_graph = on_graph.map(ClaimIx::new).collect();
         let (monitors, owners) = monitors_of(&mut claims, Policy::All);
         Plan {

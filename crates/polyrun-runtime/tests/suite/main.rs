@@ -2,6 +2,7 @@
 
 mod advice;
 mod against_models;
+mod agreement;
 mod bounds;
 mod budgets;
 mod certificates;
@@ -10,6 +11,7 @@ mod data;
 mod data_random;
 mod ends;
 mod helpers;
+mod idle;
 mod large;
 #[cfg(feature = "tracing")]
 mod layer;

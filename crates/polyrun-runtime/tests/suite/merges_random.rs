@@ -10,7 +10,7 @@ use polyrun_testkit::*;
 #[test]
 fn the_conformance_cases_by_the_reference_and_the_engines() {
     let tally = Tally::default();
-    for case in conformance::observed() {
+    for case in [conformance::observed(), conformance::readonly()].concat() {
         let text = format!(
             "{} {}",
             case["declarations"].as_str().unwrap(),
@@ -28,7 +28,7 @@ fn the_conformance_cases_by_the_reference_and_the_engines() {
             if let Some(evidence) = verdict.evidence() {
                 recheck(&json_of(&verdict)).unwrap();
                 assert!(
-                    case["needs_merging"] == false
+                    (case["needs_merging"] != true && case["needs_readonly"] != true)
                         || !evidence.certificate().merges().is_empty()
                         || evidence.witness().len() == 1,
                     "{case}"
@@ -75,7 +75,7 @@ fn check_evidence(text: &str, evidence: &Evidence, runs: &[Vec<Action>]) {
         recheck(&honest).unwrap().merges(),
         evidence.certificate().merges()
     );
-    for keyword in ["independent", "checkpoint"] {
+    for keyword in ["independent", "checkpoint", "readonly"] {
         let declarations = honest["declarations"]
             .as_str()
             .unwrap()
@@ -98,7 +98,7 @@ fn check_evidence(text: &str, evidence: &Evidence, runs: &[Vec<Action>]) {
 fn true_declarations_give_no_false_alarm_and_find_what_the_trie_misses() {
     let mut random = Rng::with_seed(15);
     let options = Options::new().approximate();
-    let tally = Tally::of(1500);
+    let tally = Tally::of(2500);
 
     for _ in tally.rounds() {
         let system = observed::system(&mut random);
@@ -127,6 +127,7 @@ fn true_declarations_give_no_false_alarm_and_find_what_the_trie_misses() {
                     match assumption {
                         Assumption::Independent(_) => tally.count("independent"),
                         Assumption::Checkpoint(_) => tally.count("checkpoint"),
+                        Assumption::Readonly(_) => tally.count("readonly"),
                         Assumption::Fresh(_) => tally.count("fresh"),
                         _ => {}
                     }
@@ -158,7 +159,7 @@ fn true_declarations_give_no_false_alarm_and_find_what_the_trie_misses() {
         ],
         40,
     );
-    tally.reached(&["independent", "checkpoint", "fresh"], 8);
+    tally.reached(&["independent", "checkpoint", "readonly", "fresh"], 8);
 }
 
 /// After each event, the verdict is that on the runs so far.

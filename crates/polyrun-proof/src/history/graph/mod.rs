@@ -220,6 +220,10 @@ impl ObservedGraph {
     /// in the graph.
     pub(crate) fn known_step(&self, edge: EdgeIx) -> Option<((NodeId, ActionId), KnownStep)> {
         let edges::Edge { from, action, .. } = *self.edges.get(edge);
+        if self.find(from, action) != Some(edge) {
+            return None;
+        }
+
         let to = self.follow(edge);
         let is_counted = self.retaken.contains(edge.index())
             && self.is_visited_again(to)
@@ -231,7 +235,7 @@ impl ObservedGraph {
             is_private: self.is_private_step(from, action),
             stays_private: self.is_private(to),
         };
-        (is_counted && self.find(from, action) == Some(edge)).then_some(((from, action), step))
+        is_counted.then_some(((from, action), step))
     }
 
     fn learn_roles(&mut self, alphabet: &Alphabet) {

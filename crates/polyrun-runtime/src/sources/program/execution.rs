@@ -46,6 +46,21 @@ impl Program {
         Error::Program(self.program.to_string_lossy().into_owned(), error)
     }
 
+    /// Starts the execution with this `number`, and gives its output. Before that ends, `fate` is set.
+    pub(super) fn start<'a>(
+        &self,
+        number: u64,
+        terms: Terms<'a>,
+        fate: &'a OnceLock<Fate>,
+    ) -> Result<Pipe<'a>, Error> {
+        let mut command = Command::new(&self.program);
+        command
+            .args(&self.arguments)
+            .env("POLYRUN_RUN", number.to_string());
+        let (running, chunks) = Running::start(command).map_err(|error| self.failed(error))?;
+        Ok(Pipe::new(running, chunks, terms, fate))
+    }
+
     /// Its group is dead afterwards.
     pub(super) fn execute(
         &self,
@@ -53,19 +68,13 @@ impl Program {
         reader: &OutputReader,
         terms: Terms<'_>,
     ) -> Result<Execution, Error> {
-        let mut command = Command::new(&self.program);
-        command
-            .args(&self.arguments)
-            .env("POLYRUN_RUN", number.to_string());
-        let (running, chunks) = Running::start(command).map_err(|error| self.failed(error))?;
-
         // A program that ended well needs no line end after its last line.
         let fate = OnceLock::new();
         let is_whole = || {
             fate.get()
                 .is_some_and(|fate: &Fate| fate.is_closed && fate.ending == Ending::Finished)
         };
-        let pipe = Pipe::new(running, chunks, terms, &fate);
+        let pipe = self.start(number, terms, &fate)?;
         let output = reader.read(number, pipe, is_whole);
         Ok(Execution {
             number,

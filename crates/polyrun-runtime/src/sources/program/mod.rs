@@ -2,6 +2,7 @@
 
 mod child;
 mod collector;
+mod compare;
 mod execution;
 mod pipe;
 mod pool;
