@@ -7,6 +7,7 @@ use peak_alloc::PeakAlloc;
 use polyrun::logs::{Log, LogOptions};
 use polyrun::{Action, Options, Origin, Value, Verifier};
 use polyrun_benches::Target::{self, AtMost};
+use polyrun_benches::answers::{self, JUDGES};
 use polyrun_benches::first_order::{EVENTS, Judge, WORKLOADS, Workload};
 use polyrun_benches::{
     CSV_ROWS, FORK, NO_TWO_IN_A_ROW, conformance, grown, random_run, spell, verifier, write_csv,
@@ -35,6 +36,33 @@ fn measure<T>(work: impl FnOnce() -> T) -> (T, Usage) {
 
 fn print_row(work: &str, unit: &str, figure: f64, target: Target) {
     println!("| {work} | {unit} | {} |", target.judge(figure));
+}
+
+fn same_answers() {
+    let answers = answers::answers();
+    let peak = |judge: answers::Judge| measure(|| assert!(!judge(&answers))).1.peak;
+    let by_hand = peak(answers::by_hand);
+
+    // Within the default limits, a fault at the last of a million keys must still be seen.
+    let distinct: Vec<answers::Answer> = (0..1_000_000).map(answers::answer).collect();
+    for (way, judge) in JUDGES {
+        let ours = peak(judge);
+        let unit = format!(
+            "{:.1} MB against {:.1} MB by hand",
+            ours / 1e6,
+            by_hand / 1e6
+        );
+        print_row(
+            &format!("same answers, {way}"),
+            &unit,
+            ours / by_hand,
+            AtMost(3.0),
+        );
+
+        let ((), usage) = measure(|| answers::assert_sees_a_fault(judge, &distinct));
+        let work = format!("1000000 distinct keys, {way}");
+        print_row(&work, "MB at the peak", usage.peak / 1e6, AtMost(2_000.0));
+    }
 }
 
 fn first_order() -> std::io::Result<()> {
@@ -233,6 +261,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
 
     println!("\n| memory | in | measured | target | |\n| --- | --- | --- | --- | --- |");
+    same_answers();
     first_order()?;
     short_runs()?;
     histories();

@@ -115,7 +115,7 @@ pub(crate) fn events(suite: &mut Suite) {
         suite.compare(&known, BARE, AtMost(most));
     }
 
-    // Six runs in seven come when the default budget is spent. Each is then replayed, to compare it with itself.
+    // Six runs in seven come when the default budget is spent. Each is then compared only with itself.
     let full = "live/a fork a run, past the budget of the history";
     suite.measure(full, RUNS * LENGTH, || {
         let live = shared_with(DECISION, &Options::new());

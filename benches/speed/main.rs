@@ -1,5 +1,6 @@
 //! Speed, as ratios to baselines that are measured in the same run. The table is printed at the end.
 
+mod answers;
 mod data;
 mod events;
 mod files;
@@ -20,6 +21,7 @@ type Group = (&'static str, fn(&mut Suite));
 
 const GROUPS: &[Group] = &[
     ("live", live::events),
+    ("answers", answers::typed),
     ("data", data::first_order),
     ("deadline", data::deadlines),
     ("event", events::per_event),

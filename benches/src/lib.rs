@@ -1,5 +1,6 @@
 //! The workloads that the speed and memory benchmarks share. All are generated from fixed seeds.
 
+pub mod answers;
 pub mod conformance;
 pub mod first_order;
 

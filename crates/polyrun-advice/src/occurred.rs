@@ -133,10 +133,10 @@ impl<'a> Occurred<'a> {
         let bounded = spellings
             .iter()
             .map(|other| own.most_likeness(other))
-            .zip(&self.all);
-        let mut hopeful: Vec<(f64, &&Action)> =
+            .zip(self.all.iter().copied());
+        let mut hopeful: Vec<(f64, &Action)> =
             bounded.filter(|(bound, _)| *bound >= CLOSE).collect();
-        hopeful.sort_by(|(one, _), (other, _)| other.total_cmp(one));
+        hopeful.sort_by(best_first);
 
         let mut close: Vec<(f64, &Action)> = Vec::new();
         for (_, action) in hopeful.into_iter().take(MOST_MEASURED) {
@@ -150,7 +150,7 @@ impl<'a> Occurred<'a> {
             }
         }
 
-        close.sort_by(|(one, _), (other, _)| other.total_cmp(one));
+        close.sort_by(best_first);
         close
             .into_iter()
             .take(MOST_TRIED)
@@ -215,4 +215,9 @@ fn all_values<'a>(actions: &[&'a Action]) -> HashSet<&'a Value> {
         argument.walk(&mut |value| _ = all.insert(value));
     }
     all
+}
+
+/// Orders scored actions. A tie goes by the actions, since the order in which they are kept depends on the route.
+fn best_first(one: &(f64, &Action), other: &(f64, &Action)) -> std::cmp::Ordering {
+    other.0.total_cmp(&one.0).then_with(|| one.1.cmp(other.1))
 }

@@ -36,7 +36,7 @@ pub use warning::LogWarning;
 #[doc(hidden)]
 pub mod engine {
     pub use crate::cases::case::PackedRun;
-    pub use crate::cases::feed::{Batch, News, RunId};
-    pub use crate::events::actions::{ActionIx, LogAction};
+    pub use crate::cases::feed::{Batch, News, OwnGap, RunId};
+    pub use crate::events::number::{ActionIx, LogAction};
     pub use crate::output::{Output, OutputReader};
 }

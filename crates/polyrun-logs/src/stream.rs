@@ -9,11 +9,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use polyrun_core::Limit;
+use polyrun_core::{Gap, GapKind, Limit};
 
 use crate::bytes::Bytes;
 use crate::bytes::follow::{Follower, Following};
-use crate::cases::feed::{Batch, Feed};
+use crate::cases::feed::{Batch, Feed, OwnGap};
 use crate::error::{LogError, LogErrorKind};
 use crate::files::Files;
 use crate::options::{Holding, LogOptions};
@@ -29,8 +29,10 @@ const BATCHES_AHEAD: usize = 4;
 /// [`OpenCases`](polyrun_core::Limit::OpenCases).
 #[derive(Debug)]
 pub struct LogStream {
-    name: String,
+    name: Arc<str>,
     extraction: String,
+    /// What its runs end at, as it is written.
+    end_at: String,
     batches: Receiver<Batch>,
     following: Arc<Following>,
 }
@@ -93,8 +95,13 @@ impl LogStream {
         let (sender, batches) = mpsc::sync_channel(BATCHES_AHEAD);
         let feed = Feed::new(name, &options, sender, following.clone());
         let stream = LogStream {
-            name: name.to_owned(),
+            name: name.into(),
             extraction: options.extraction(),
+            end_at: options
+                .end_at
+                .as_ref()
+                .map(ToString::to_string)
+                .unwrap_or_default(),
             batches,
             following,
         };
@@ -110,13 +117,28 @@ impl LogStream {
 
 #[doc(hidden)]
 impl LogStream {
-    pub fn name(&self) -> &str {
+    pub fn name(&self) -> &Arc<str> {
         &self.name
     }
 
     /// As [`LogOptions::extraction`].
     pub fn extraction(&self) -> &str {
         &self.extraction
+    }
+
+    /// Says that the caller keeps the actions, so that many of them may get numbers.
+    pub fn keep_actions(&self) {
+        self.following.are_actions_kept.store(true, Relaxed);
+    }
+
+    /// What a run of this stream assumes with `gap`.
+    pub fn gap(&self, gap: &OwnGap) -> Gap {
+        let kind = match gap {
+            OwnGap::Restarted => GapKind::Restarted(self.end_at.clone()),
+            OwnGap::Whole => GapKind::Whole,
+            OwnGap::Other(gap) => return Gap::clone(gap),
+        };
+        Gap::new(self.name.clone(), kind)
     }
 
     /// The next batch; `None` if none came within `patience`.
@@ -146,7 +168,7 @@ fn pass_on_runs(files: &mut Files<'static>) -> Result<(), LogError> {
         let context = &mut files.context;
         let line = run.events.line;
         if let Some(feed) = &mut context.feed {
-            feed.add_run(&run, &context.actions)?;
+            feed.add_run(&run)?;
         }
 
         if is_last_in_hand {

@@ -8,8 +8,11 @@ use unicode_normalization::UnicodeNormalization;
 
 /// UTF-8, with each byte that is not valid read as Windows-1252.
 pub(crate) fn decode_leniently(bytes: &[u8]) -> Cow<'_, str> {
-    if let Ok(text) = str::from_utf8(bytes) {
-        return Cow::Borrowed(text);
+    // This check is several times as quick as the standard library's.
+    if let Some(text) =
+        encoding_rs::UTF_8.decode_without_bom_handling_and_without_replacement(bytes)
+    {
+        return text;
     }
 
     let mut text = String::with_capacity(bytes.len());
@@ -34,9 +37,12 @@ pub(crate) fn trim(text: &str) -> &str {
     if let [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] | [] = text.as_bytes() {
         return text;
     }
-    text.trim_matches(|c: char| {
-        c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}')
-    })
+    text.trim_matches(is_blank)
+}
+
+/// Whether [`trim`] takes `c` away.
+pub(crate) fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}')
 }
 
 /// Without the codes that colour text, or do anything else, on a terminal.

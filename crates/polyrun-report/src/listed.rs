@@ -17,10 +17,13 @@ pub struct ListedViolation {
 impl ListedViolation {
     /// Each of `sides` is a trace, its first run, and its number of runs.
     pub(crate) fn new(sides: impl IntoIterator<Item = (Vec<Action>, Origin, u64)>) -> Self {
+        // There may be millions, so none takes more room than it needs.
+        let sides = sides.into_iter();
+        let (count, _) = sides.size_hint();
         let mut listed = ListedViolation {
-            witness: Vec::new(),
-            origins: Vec::new(),
-            runs: Vec::new(),
+            witness: Vec::with_capacity(count),
+            origins: Vec::with_capacity(count),
+            runs: Vec::with_capacity(count),
         };
         for (trace, origin, runs) in sides {
             let events = trace.iter().filter(|action| !action.is_end()).count();

@@ -14,8 +14,19 @@ use crate::{Evidence, ListedViolation, PropertyReport, Report, Verdict, Violatio
 #[derive(Debug, Default)]
 struct List {
     alone: Vec<ListedViolation>,
-    /// By the state at which the runs fork.
-    forks: IndexMap<usize, IndexMap<SideId, Side>>,
+    /// The sides of all the forks, each under the state at which its runs fork. Most forks have only two.
+    sides: IndexMap<(usize, SideId), Side>,
+}
+
+impl List {
+    /// The sides of each fork, in the order in which they were found.
+    fn forks(&self) -> impl Iterator<Item = Vec<&Side>> {
+        let mut forks: IndexMap<usize, Vec<&Side>> = IndexMap::default();
+        for ((state, _), side) in &self.sides {
+            forks.entry(*state).or_default().push(side);
+        }
+        forks.into_values()
+    }
 }
 
 /// Turns the findings of a [driver](polyrun_proof::driver) into verdicts and reports, for a tool of your own.
@@ -174,9 +185,8 @@ impl Verdicts {
                 ..
             } => {
                 let list = self.lists.as_mut()?.entry(property).or_default();
-                let fork = list.forks.entry(state).or_default();
                 for side in sides {
-                    fork.entry(side.id).or_insert(side);
+                    list.sides.entry((state, side.id)).or_insert(side);
                 }
             }
             _ => {}
@@ -215,7 +225,7 @@ impl Verdicts {
         }
 
         if let Some(lists) = &self.lists {
-            let has_forks = lists.values().any(|list| !list.forks.is_empty());
+            let has_forks = lists.values().any(|list| !list.sides.is_empty());
             let visitors = has_forks.then(|| knowledge.visitors());
             let counted = |side: &Side| {
                 let runs = visitors.as_ref().map_or(1, |visitors| visitors(side.id));
@@ -227,10 +237,10 @@ impl Verdicts {
                 let Some(list) = lists.get(&position) else {
                     continue;
                 };
-                for sides in list.forks.values() {
-                    violations.push(ListedViolation::new(sides.values().map(counted)));
+                for sides in list.forks() {
+                    violations.push(ListedViolation::new(sides.into_iter().map(counted)));
                 }
-                violations.sort_by_key(|fork| Reverse(fork.runs().iter().sum::<u64>()));
+                violations.sort_by_cached_key(|fork| Reverse(fork.runs().iter().sum::<u64>()));
                 violations.splice(..0, list.alone.iter().cloned());
             }
         }

@@ -90,7 +90,7 @@ impl PropertyCheck {
             MinTraces::DependsOnMerges => {
                 return writeln!(
                     f,
-                    "  Runs are compared wherever `independent` or `checkpoint` says that they meet.\n  After a checkpoint, one run can be compared with itself."
+                    "  Runs are compared wherever `independent`, `checkpoint` or `readonly` lets them meet.\n  After a checkpoint or a read, one run can be compared with itself."
                 );
             }
             MinTraces::OutOfBudget(cause) => {

@@ -53,10 +53,12 @@ pub trait Parts {
 pub type Views<'a> = SmallVec<[View<'a>; 4]>;
 
 impl Parts for Views<'_> {
+    #[inline]
     fn count(&self) -> usize {
         self.len()
     }
 
+    #[inline]
     fn each(&self, visit: &mut dyn FnMut(View<'_>)) {
         for view in self {
             visit(view.clone());
@@ -130,10 +132,7 @@ impl<'a> View<'a> {
             View::Int(number) => hasher.write_i64(*number),
             View::Bool(truth) => hasher.write_u8(u8::from(*truth)),
             View::Text(text) => text.hash(hasher),
-            View::Compound(form, parts) => {
-                (form, parts.count()).hash(hasher);
-                parts.each(&mut |part| part.feed(hasher));
-            }
+            View::Compound(form, parts) => feed_parts(*form, *parts, hasher),
             View::Owned(value) => feed(value, hasher),
         }
     }
@@ -159,6 +158,13 @@ fn are(parts: &dyn Parts, values: &[Value]) -> bool {
     are_equal && rest.next().is_none()
 }
 
+/// The recursion stands apart, so that the usual argument is hashed in the caller's registers.
+#[inline(never)]
+fn feed_parts(form: Form<'_>, parts: &dyn Parts, hasher: &mut impl Hasher) {
+    (form, parts.count()).hash(hasher);
+    parts.each(&mut |part| part.feed(hasher));
+}
+
 /// What [`View::feed`] does, for a value.
 #[inline]
 fn feed(value: &Value, hasher: &mut impl Hasher) {
@@ -166,21 +172,32 @@ fn feed(value: &Value, hasher: &mut impl Hasher) {
         Value::Int(number) => hasher.write_i64(*number),
         Value::Bool(truth) => hasher.write_u8(u8::from(*truth)),
         Value::Text(text) => text.hash(hasher),
+        Value::Name(number) | Value::Unseen(number) => hasher.write_u32(*number),
+        Value::Compound(..) | Value::Opaque(_) => feed_nested(value, hasher),
+    }
+}
+
+#[inline(never)]
+fn feed_nested(value: &Value, hasher: &mut impl Hasher) {
+    match value {
         Value::Compound(constructor, parts) => {
             (Form::of(constructor), parts.len()).hash(hasher);
             for part in parts.iter() {
                 feed(part, hasher);
             }
         }
-        Value::Name(number) | Value::Unseen(number) => hasher.write_u32(*number),
         Value::Opaque(original) => feed(original, hasher),
+        flat => feed(flat, hasher),
     }
 }
 
 #[inline]
 fn hasher_of(head: &Head) -> impl Hasher + use<> {
     let mut hasher = FixedState::default().build_hasher();
-    head.hash(&mut hasher);
+    match head {
+        Head::Name(name) => hasher.write(name.as_bytes()),
+        other => std::mem::discriminant(other).hash(&mut hasher),
+    }
     hasher
 }
 

@@ -48,7 +48,11 @@ pub struct Alphabet {
 
 impl Alphabet {
     /// The number of actions that are common.
-    pub const COMMON: usize = 1 << 10;
+    pub const COMMON: usize = 1 << 18;
+
+    /// The number of actions that get their numbers at first sight, whether or not a history keeps them. Any later
+    /// one may never come again.
+    pub const EARLY: usize = 1 << 10;
 
     /// An empty alphabet.
     pub fn new(declarations: Declarations, limits: &Limits) -> Self {
@@ -124,25 +128,25 @@ impl Alphabet {
         Ok(())
     }
 
-    /// Whether `action` would be common if it were added now.
+    /// Whether `action` would be [early](Self::EARLY) if it were added now.
     #[inline]
-    pub fn has_common_room(&self, action: &Action) -> bool {
+    pub fn has_early_room(&self, action: &Action) -> bool {
         // Actions with arguments may be ever new, so they leave room for those without.
         let room = if action.args().is_empty() {
-            Self::COMMON
+            Self::EARLY
         } else {
-            Self::COMMON / 4 * 3
+            Self::EARLY / 4 * 3
         };
         self.actions.len() < room
     }
 
-    /// The number of an [admitted](Self::admit) action, if it is common or can become so. Such a number only saves
-    /// time, so it does not count against the limit `actions`.
+    /// The number of an [admitted](Self::admit) action, if it is common or can be early. An early number only
+    /// saves time, so it does not count against the limit `actions`.
     pub fn intern_common(&mut self, action: &Action) -> Option<ActionId> {
         match self.find(action) {
             Some(id) => (id.index() < Self::COMMON).then_some(id),
             None => self
-                .has_common_room(action)
+                .has_early_room(action)
                 .then(|| self.push(action.clone())),
         }
     }
@@ -151,8 +155,17 @@ impl Alphabet {
     #[inline]
     pub fn copy_common(&mut self, original: &Alphabet) {
         for position in self.actions.len()..original.actions.len().min(Self::COMMON) {
-            // With an action of its own, a thread does not contend with others for one count of references.
-            self.push(original.actions[position].unshared());
+            // With an action of its own, a thread does not contend with others for one count of references. The later
+            // ones are too many to be copied, and each of them is seldom in two threads' hands at once.
+            let action = &original.actions[position];
+            let traits = original.traits[position];
+            self.is_all_deterministic &= traits.is_deterministic;
+            self.traits.push(traits);
+            self.actions.add(if position < Self::EARLY {
+                action.unshared()
+            } else {
+                action.clone()
+            });
         }
     }
 

@@ -22,6 +22,8 @@ pub(crate) struct Following {
     pub(crate) rotations: AtomicU64,
     /// Once nobody listens, the file ends.
     pub(crate) is_abandoned: AtomicBool,
+    /// Whether the listener keeps the actions, so that a number for each costs little more memory.
+    pub(crate) are_actions_kept: AtomicBool,
 }
 
 pub(crate) struct Follower {

@@ -1,19 +1,18 @@
 //! Text in chunks: valid UTF-8 with plain line ends, within the limits on size.
 //!
 //! # Invariants
-//! - The buffer is valid UTF-8 and has no `\r`. What cannot be decoded yet is held back.
-//! - `counted <= position <= buffer.len()`.
+//! - The buffer has no `\r`. What cannot be decoded yet is held back.
+//! - `counted <= position <= buffer.len()`. A reader takes either bytes or text, and so finds whole characters.
 
 use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 
-use encoding_rs::Encoding;
 use polyrun_core::{Limit, Limits};
 
 use crate::bytes::Bytes;
 use crate::bytes::encoding::{decoded, read_some};
 use crate::error::LogErrorKind;
-use crate::text::{decode_leniently, trim};
+use crate::text::{decode_leniently, is_blank, trim};
 
 pub(crate) const CHUNK: usize = 64 << 10;
 
@@ -24,6 +23,8 @@ pub(crate) struct Line<'l> {
     pub(crate) text: &'l str,
     /// Only the last line may lack its end.
     pub(crate) is_ended: bool,
+    /// Whether the input has had a code for a terminal so far.
+    pub(crate) may_have_colours: bool,
 }
 
 /// Text that has not been consumed yet.
@@ -51,8 +52,11 @@ pub(crate) struct Input<'a> {
     limits: Limits,
     /// What was read but not yet decoded: part of a character, or a `\r`.
     held: Vec<u8>,
-    buffer: Vec<u8>,
+    buffer: String,
     position: usize,
+    /// While the position is before this place in the buffer, a whole line that is not blank lies ahead.
+    ready: usize,
+    has_escapes: bool,
     /// The bytes before the buffer, and before the start of the current record.
     passed: usize,
     record_start: usize,
@@ -76,8 +80,10 @@ impl<'a> Input<'a> {
             source: decoded(source, encoding)?,
             limits: *limits,
             held: Vec::new(),
-            buffer: Vec::new(),
+            buffer: String::new(),
             position: 0,
+            ready: 0,
+            has_escapes: false,
             passed: 0,
             record_start: 0,
             counted: 0,
@@ -101,22 +107,19 @@ impl<'a> Input<'a> {
 
     /// The start of the text, to tell its format by: a chunk; or of a stream, as much as has come by the time
     /// that it `is_enough`.
-    pub(crate) fn start(
-        &mut self,
-        is_enough: impl Fn(&str) -> bool,
-    ) -> Result<Cow<'_, str>, LogErrorKind> {
-        while self.buffer.len() < CHUNK
-            && !is_enough(&String::from_utf8_lossy(&self.buffer))
-            && !self.append()?
-        {}
-        Ok(String::from_utf8_lossy(&self.buffer))
+    pub(crate) fn start(&mut self, is_enough: impl Fn(&str) -> bool) -> Result<&str, LogErrorKind> {
+        while self.buffer.len() < CHUNK && !is_enough(&self.buffer) && !self.append()? {}
+        Ok(&self.buffer)
     }
 
     /// The line of the next byte.
+    #[inline]
     pub(crate) fn line(&mut self) -> u64 {
-        let uncounted = &self.buffer[self.counted..self.position];
-        self.lines += memchr::memchr_iter(b'\n', uncounted).count() as u64;
-        self.counted = self.position;
+        if self.counted < self.position {
+            let uncounted = &self.buffer.as_bytes()[self.counted..self.position];
+            self.lines += memchr::memchr_iter(b'\n', uncounted).count() as u64;
+            self.counted = self.position;
+        }
         self.lines + 1
     }
 
@@ -130,48 +133,23 @@ impl<'a> Input<'a> {
             self.passed + self.position - self.record_start,
         )?;
 
-        let start = self.buffer.len();
-        self.buffer.append(&mut self.held);
-        let length = read_some(&mut self.source, &mut self.buffer, CHUNK)
-            .inspect_err(|_| self.buffer.truncate(start))?;
-        self.limits
-            .check(Limit::InputSize, self.passed + self.buffer.len())?;
+        let length = read_some(&mut self.source, &mut self.held, CHUNK)?;
+        let size = self.passed + self.buffer.len() + self.held.len();
+        self.limits.check(Limit::InputSize, size)?;
 
         let has_ended = length == 0;
-        if !has_ended {
-            let undecided = undecided_tail(&self.buffer[start..]);
-            self.held = self.buffer.split_off(self.buffer.len() - undecided);
-        }
-        self.repair_encoding(start);
-        self.unify_line_ends(start);
+        let undecided = if has_ended {
+            0
+        } else {
+            undecided_tail(&self.held)
+        };
+        let decided = self.held.len() - undecided;
+        let text = decode_leniently(&self.held[..decided]);
+        self.saw_windows_1252 |= matches!(text, Cow::Owned(_));
+        self.has_escapes |= memchr::memchr(0x1b, text.as_bytes()).is_some();
+        push_with_plain_line_ends(&mut self.buffer, &text);
+        self.held.drain(..decided);
         Ok(has_ended)
-    }
-
-    fn repair_encoding(&mut self, start: usize) {
-        if Encoding::utf8_valid_up_to(&self.buffer[start..]) < self.buffer.len() - start {
-            self.saw_windows_1252 = true;
-            let raw = self.buffer.split_off(start);
-            self.buffer
-                .extend_from_slice(decode_leniently(&raw).as_bytes());
-        }
-    }
-
-    /// Turns `\r\n` and a lone `\r` into `\n`.
-    fn unify_line_ends(&mut self, start: usize) {
-        if memchr::memchr(b'\r', &self.buffer[start..]).is_none() {
-            return;
-        }
-
-        let raw = self.buffer.split_off(start);
-        let mut from = 0;
-        for end in memchr::memchr_iter(b'\r', &raw) {
-            self.buffer.extend_from_slice(&raw[from..end]);
-            if raw.get(end + 1) != Some(&b'\n') {
-                self.buffer.push(b'\n');
-            }
-            from = end + 1;
-        }
-        self.buffer.extend_from_slice(&raw[from..]);
     }
 
     /// At least the next `length` bytes, or all that can be read, without consuming them.
@@ -181,7 +159,7 @@ impl<'a> Input<'a> {
         let mut has_ended = false;
         while self.buffer.len() < length && !has_ended {
             match self.append() {
-                Err(LogErrorKind::Io(error)) if is_new && self.buffer.contains(&b'\n') => {
+                Err(LogErrorKind::Io(error)) if is_new && self.buffer.contains('\n') => {
                     self.failure = Some(error);
                     break;
                 }
@@ -189,13 +167,12 @@ impl<'a> Input<'a> {
             }
         }
 
-        if has_ended && !self.buffer.ends_with(b"\n") {
-            self.buffer.push(b'\n');
+        if has_ended && !self.buffer.ends_with('\n') {
+            self.buffer.push('\n');
             self.has_added_end = true;
         }
-        let text = str::from_utf8(&self.buffer).map_err(|_| LogErrorKind::Binary)?;
         Ok(Ahead {
-            text,
+            text: &self.buffer,
             is_all: has_ended,
             has_added_end: self.has_added_end,
         })
@@ -204,7 +181,7 @@ impl<'a> Input<'a> {
     /// What has been read and not consumed.
     #[inline]
     pub(crate) fn buffered(&self) -> &[u8] {
-        &self.buffer[self.position..]
+        &self.buffer.as_bytes()[self.position..]
     }
 
     /// Consumes `length` bytes that have been looked at.
@@ -227,38 +204,35 @@ impl<'a> Input<'a> {
         self.line();
         self.passed += self.position;
         self.buffer.drain(..self.position);
-        self.position = 0;
-        self.counted = 0;
+        (self.position, self.counted, self.ready) = (0, 0, 0);
     }
 
     /// Whether [`next_line`](Self::next_line) is sure not to wait for the source.
-    pub(crate) fn has_line_ready(&self) -> bool {
-        let rest = &self.buffer[self.position..];
-        memchr::memchr(b'\n', rest)
-            .is_some_and(|end| rest[..end].iter().any(u8::is_ascii_alphanumeric))
+    #[inline]
+    pub(crate) fn has_line_ready(&mut self) -> bool {
+        if self.position >= self.ready {
+            let rest = &self.buffer[self.position..];
+            let lines = &rest[..rest.rfind('\n').unwrap_or(0)];
+            self.ready = self.position + lines.trim_end_matches(is_blank).len();
+        }
+        self.position < self.ready
     }
 
     /// Reads the next line that is not blank.
+    #[inline]
     pub(crate) fn next_line<'l>(
         &mut self,
         line: &'l mut String,
     ) -> Result<Option<Line<'l>>, LogErrorKind> {
         loop {
-            let blanks = self
-                .fill_buf()?
-                .iter()
-                .take_while(|byte| **byte == b'\n')
-                .count();
-            self.consume(blanks);
             self.start_record();
-
             let number = self.line();
             line.clear();
-            if self.read_line(line)? == 0 {
+            let is_ended = self.read_to_line_end(line)?;
+            if line.is_empty() {
                 return Ok(None);
             }
 
-            let is_ended = line.ends_with('\n');
             let length = line.len() - usize::from(is_ended);
             self.limits.check(Limit::LineLength, length)?;
             if !trim(&line[..length]).is_empty() {
@@ -266,10 +240,43 @@ impl<'a> Input<'a> {
                     number,
                     text: trim(&line[..length]),
                     is_ended,
+                    may_have_colours: self.has_escapes,
                 }));
             }
         }
     }
+
+    /// Appends the rest of the current line to `line`, and says whether it has an end. All the earlier line ends have
+    /// been counted.
+    #[inline]
+    fn read_to_line_end(&mut self, line: &mut String) -> io::Result<bool> {
+        while !self.fill_buf()?.is_empty() {
+            let rest = &self.buffer[self.position..];
+            let end = memchr::memchr(b'\n', rest.as_bytes());
+            let length = end.map_or(rest.len(), |end| end + 1);
+            line.push_str(&rest[..length]);
+            self.position += length;
+            self.counted = self.position;
+            if end.is_some() {
+                self.lines += 1;
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Appends `text`, with each `\r\n` and each lone `\r` as `\n`.
+fn push_with_plain_line_ends(buffer: &mut String, text: &str) {
+    let mut from = 0;
+    for end in memchr::memchr_iter(b'\r', text.as_bytes()) {
+        buffer.push_str(&text[from..end]);
+        from = end + 1;
+        if !text[from..].starts_with('\n') {
+            buffer.push('\n');
+        }
+    }
+    buffer.push_str(&text[from..]);
 }
 
 /// How many of the last bytes may mean something else once more follow: a `\r`, or a character
@@ -294,7 +301,7 @@ impl BufRead for Input<'_> {
         if self.position == self.buffer.len() {
             self.refill()?;
         }
-        Ok(&self.buffer[self.position..])
+        Ok(self.buffered())
     }
 
     #[inline]

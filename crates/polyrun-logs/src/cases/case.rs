@@ -1,5 +1,6 @@
 //! The events of one case, and the run that they become.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use polyrun_core::{ActionSet, Gap, GapKind, Limit, Limits, Origin};
@@ -7,7 +8,8 @@ use polyrun_core::{ActionSet, Gap, GapKind, Limit, Limits, Origin};
 use super::order::{Clock, Place, Time, Timeline};
 use super::packed::Events;
 use crate::error::{LogError, LogErrorKind};
-use crate::events::actions::{Actions, LogAction};
+use crate::events::actions::Actions;
+use crate::events::number::LogAction;
 
 /// Stands between the parts of a case's name, where no cell has it.
 pub(crate) const PART_SEPARATOR: &str = "\u{1f}";
@@ -63,7 +65,8 @@ impl Case {
             position: self.events.len() as u32,
             is_repeat: self.events.push(&action, line),
         };
-        self.timeline.add(place, time, clock, || shown(name))
+        self.timeline
+            .add(place, time, clock, || shown(name).into_owned())
     }
 
     /// The run, in order. It has the `gaps` of its `file`, and those of its own order.
@@ -88,7 +91,7 @@ impl Case {
             events: self.events,
             renumbering: None,
             file: file.clone(),
-            case: (!name.is_empty()).then_some(name),
+            case: (!name.is_empty()).then(|| name.into_owned()),
             gaps: gaps.clone(),
             is_broken_off: false,
         };
@@ -212,10 +215,10 @@ impl PackedRun {
 }
 
 /// The name of a case as reports show it.
-pub(crate) fn shown(name: &str) -> String {
+pub(crate) fn shown(name: &str) -> Cow<'_, str> {
     if name.contains(PART_SEPARATOR) {
-        name.replace(PART_SEPARATOR, ", ")
+        name.replace(PART_SEPARATOR, ", ").into()
     } else {
-        name.to_owned()
+        name.into()
     }
 }

@@ -11,9 +11,10 @@ use crate::cases::omissions::Omissions;
 use crate::cases::open::Cases;
 use crate::cases::order::{Clock, Time};
 use crate::error::{LogError, LogErrorKind};
-use crate::events::actions::{Actions, Cell, LogAction};
+use crate::events::actions::{Actions, Cell};
 use crate::events::columns::{Columns, Grouping, Strictness};
 use crate::events::layout::Layout;
+use crate::events::number::LogAction;
 use crate::options::LogOptions;
 use crate::text::normalise;
 use crate::warning::LogWarning;
@@ -258,7 +259,7 @@ impl Context {
         let file = &mut self.file;
         file.has_events = true;
         if let Some(feed) = &mut self.feed {
-            return feed.add_event(name, self.actions.take(action), time, &mut file.clock, line);
+            return feed.add_event(name, (action, &self.actions), time, &mut file.clock, line);
         }
         file.cases.push(
             (&file.name, name),
@@ -345,7 +346,7 @@ impl Context {
 
         feed.is_settled = true;
         let gaps = unread.map_or_else(|| self.file.gaps(), |line| self.file.gaps_before(line));
-        if !feed.send(gaps, self.file.warnings(), None) {
+        if !feed.send(&mut self.actions, gaps, self.file.warnings(), None) {
             return Err(LogErrorKind::Io(std::io::ErrorKind::BrokenPipe.into()));
         }
         Ok(())
@@ -371,6 +372,6 @@ impl Context {
         };
 
         let warnings = [self.file.warnings(), self.actions.similar()].concat();
-        feed.send(gaps, warnings, Some(outcome));
+        feed.send(&mut self.actions, gaps, warnings, Some(outcome));
     }
 }

@@ -7,8 +7,9 @@
 use polyrun_core::GapKind;
 
 use crate::error::LogErrorKind;
-use crate::events::actions::{Cell, LogAction};
+use crate::events::actions::Cell;
 use crate::events::columns::{Strictness, TimeColumns};
+use crate::events::number::LogAction;
 use crate::events::time::{Form, Parser, Stamp, Way, Ways};
 
 /// The time of an event. `day` is the cell of a column of dates beside it, or empty.

@@ -13,7 +13,7 @@ use polyrun_core::engine::leb128;
 use polyrun_core::{Action, Value};
 use smallvec::SmallVec;
 
-use crate::events::actions::{ActionIx, LogAction};
+use crate::events::number::{ActionIx, LogAction};
 
 /// A name, the number of its arguments, and those.
 const TERM: u64 = 0;

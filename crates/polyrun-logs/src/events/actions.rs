@@ -6,46 +6,19 @@ use std::sync::Arc;
 use polyrun_core::engine::view::{Term, View, Views};
 use polyrun_core::engine::{HashMap, Numbered};
 use polyrun_core::tree::Head;
-use polyrun_core::{Action, Limit, Limits, Value, index_type};
+use polyrun_core::{Action, Limit, Limits, Value};
 use smallvec::SmallVec;
 
 use crate::error::LogErrorKind;
 use crate::events::columns::{Role, Wanted};
+use crate::events::number::{ActionIx, LogAction};
+use crate::events::spellings::Spellings;
 use crate::options::{Holding, LogOptions};
 use crate::text::{normalise, skeleton, trim};
 use crate::warning::LogWarning;
 
-index_type!(
-    /// The number of an action in a log.
-    pub ActionIx
-);
-
-/// An action as a log holds it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum LogAction {
-    /// It is one of the log's [actions](crate::Log::actions).
-    Numbered(ActionIx),
-    /// It has no number. An end never has one.
-    Spelled(Action),
-}
-
-impl LogAction {
-    /// The action, if `numbered` are the actions of its log.
-    #[inline]
-    pub fn among<'a>(&'a self, numbered: &'a [Action]) -> &'a Action {
-        match self {
-            LogAction::Numbered(number) => &numbered[number.index()],
-            LogAction::Spelled(action) => action,
-        }
-    }
-}
-
 /// The actions that get numbers where they need not all get one.
 const MOST_NUMBERED: usize = 1 << 14;
-
-/// The labels that are remembered as they are spelled. Where there are more, most come only once, and a table that
-/// stays in the processor's cache is the cheapest to miss.
-const MOST_LABELS: usize = 1 << 15;
 
 /// One column of one event.
 #[derive(Clone, Debug, Default)]
@@ -102,9 +75,9 @@ type Positions = SmallVec<[usize; 4]>;
 /// The value of a cell that has no type.
 #[inline]
 pub(crate) fn view_of(text: &str) -> View<'_> {
-    match normalise(text) {
-        Cow::Borrowed(text) => View::of_cell(text),
-        Cow::Owned(text) => View::Owned(Value::from_cell(&text)),
+    match View::of_cell(text) {
+        View::Text(text) if !text.is_ascii() => View::Owned(Value::from_cell(&normalise(text))),
+        view => view,
     }
 }
 
@@ -115,9 +88,9 @@ pub(crate) struct Actions {
     most_numbered: usize,
     /// Whether a label is taken as text, and not read as a name with arguments.
     pub(crate) is_verbatim: bool,
-    by_label: HashMap<Box<str>, ActionIx>,
+    by_label: Spellings,
     /// By the text of a name and of its fields, each after a byte that no text has.
-    by_cells: HashMap<Box<[u8]>, ActionIx>,
+    by_cells: Spellings,
     key: Vec<u8>,
     actions: Numbered<Action>,
     /// How often an action without arguments has been spelled out.
@@ -134,8 +107,8 @@ impl Actions {
             limits: options.limits,
             most_numbered: usize::MAX,
             is_verbatim: false,
-            by_label: HashMap::default(),
-            by_cells: HashMap::default(),
+            by_label: Spellings::default(),
+            by_cells: Spellings::default(),
             key: Vec::new(),
             actions: Numbered::default(),
             spelled_words: 0,
@@ -147,10 +120,15 @@ impl Actions {
     }
 
     pub(crate) fn hold(&mut self, holding: Holding) {
-        self.most_numbered = match holding {
-            Holding::Numbered => usize::MAX,
-            Holding::Spooled => MOST_NUMBERED.min(self.limits.get(Limit::Actions)),
-        };
+        match holding {
+            Holding::Numbered => self.most_numbered = usize::MAX,
+            Holding::Spooled => self.number_up_to(MOST_NUMBERED),
+        }
+    }
+
+    /// Spells out the new actions once so many have numbers.
+    pub(crate) fn number_up_to(&mut self, most: usize) {
+        self.most_numbered = most.min(self.limits.get(Limit::Actions));
     }
 
     #[inline]
@@ -183,13 +161,18 @@ impl Actions {
 
     #[inline]
     pub(crate) fn add(&mut self, action: Action) -> Result<LogAction, LogErrorKind> {
+        match self.actions.number_of(&action) {
+            Some(position) => Ok(LogAction::Numbered(ActionIx::new(position))),
+            None => self.add_new(action),
+        }
+    }
+
+    #[inline]
+    fn add_new(&mut self, action: Action) -> Result<LogAction, LogErrorKind> {
         action.check_length(&self.limits)?;
         if self.actions.len() < self.most_numbered {
             let position = self.actions.add(action);
             self.limits.check(Limit::Actions, self.actions.len())?;
-            return Ok(LogAction::Numbered(ActionIx::new(position)));
-        }
-        if let Some(position) = self.actions.number_of(&action) {
             return Ok(LogAction::Numbered(ActionIx::new(position)));
         }
         self.spelled_words += u64::from(action.args().is_empty());
@@ -198,8 +181,8 @@ impl Actions {
 
     #[inline]
     pub(crate) fn of_label(&mut self, label: &str) -> Result<LogAction, LogErrorKind> {
-        match self.by_label.get(label) {
-            Some(action) => Ok(LogAction::Numbered(*action)),
+        match self.by_label.find(label.as_bytes()) {
+            Some(action) => Ok(action),
             None => self.of_new_label(label),
         }
     }
@@ -215,22 +198,12 @@ impl Actions {
             self.key.push(u8::MAX);
             self.key.extend_from_slice(cell.as_bytes());
         }
-        self.by_cells
-            .get(self.key.as_slice())
-            .copied()
-            .map(LogAction::Numbered)
+        self.by_cells.find(&self.key)
     }
 
     /// Notes what has come of the cells that were last asked about.
     pub(crate) fn remember_cells(&mut self, action: &LogAction) {
-        const MOST: usize = 1 << 16;
-        const LONGEST: usize = 256;
-        if let LogAction::Numbered(number) = action
-            && self.by_cells.len() < MOST
-            && self.key.len() <= LONGEST
-        {
-            self.by_cells.insert(self.key.as_slice().into(), *number);
-        }
+        self.by_cells.remember(&self.key, action);
     }
 
     #[cold]
@@ -242,11 +215,7 @@ impl Actions {
             |label: &str| Action::from(label)
         };
         let action = self.add(read(&normalise(label)))?;
-        if let LogAction::Numbered(number) = action
-            && self.by_label.len() < MOST_LABELS
-        {
-            self.by_label.insert(label.into(), number);
-        }
+        self.by_label.remember(label.as_bytes(), &action);
         Ok(action)
     }
 
@@ -314,13 +283,22 @@ impl Actions {
             }
         };
 
-        // An action that is known is found without being built.
-        let term = Term::with_head(&usual.head, &arguments);
-        if let Some(position) = self.actions.number_of(&term) {
-            return Ok(Some(LogAction::Numbered(ActionIx::new(position))));
+        let head = usual.head.clone();
+        self.of_term(&head, &arguments).map(Some)
+    }
+
+    /// The action with this `head`, and at least one argument. One that is known is found without being built.
+    #[inline]
+    pub(crate) fn of_term(
+        &mut self,
+        head: &Head,
+        arguments: &Views<'_>,
+    ) -> Result<LogAction, LogErrorKind> {
+        let term = Term::with_head(head, arguments);
+        match self.actions.number_of(&term) {
+            Some(position) => Ok(LogAction::Numbered(ActionIx::new(position))),
+            None => self.add_new(term.build()),
         }
-        let action = term.build();
-        self.add(action).map(Some)
     }
 
     /// Takes in the actions of a file that was read apart, and gives what each of its numbers is here. If reading

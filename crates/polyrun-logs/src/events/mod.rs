@@ -3,4 +3,6 @@
 pub(crate) mod actions;
 pub(crate) mod columns;
 pub(crate) mod layout;
+pub(crate) mod number;
+pub(crate) mod spellings;
 pub(crate) mod time;

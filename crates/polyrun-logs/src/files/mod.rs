@@ -25,9 +25,9 @@ use crate::cases::case::{PackedRun, shown};
 use crate::cases::context::{Context, Reading};
 use crate::cases::omissions::Omissions;
 use crate::error::{LogError, LogErrorKind};
-use crate::events::actions::LogAction;
 use crate::events::columns::Grouping;
 use crate::events::layout::Layout;
+use crate::events::number::LogAction;
 use crate::formats::{self, Source};
 use crate::options::LogOptions;
 use crate::warning::LogWarning;
@@ -396,7 +396,7 @@ impl<'a> Files<'a> {
         }
         self.is_holding = true;
 
-        let Some(name) = self.names.all.replace(shown(name)) else {
+        let Some(name) = self.names.all.replace(shown(name).into_owned()) else {
             return;
         };
         if self.names.repeated.is_empty() {

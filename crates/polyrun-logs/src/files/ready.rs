@@ -9,7 +9,7 @@ use crate::cases::case::PackedRun;
 use crate::cases::open::{Cases, Closed};
 use crate::cases::order::Clock;
 use crate::error::LogError;
-use crate::events::actions::LogAction;
+use crate::events::number::LogAction;
 
 /// The cases of one file. Each only becomes a run when its turn comes, as a run takes much more room.
 struct Batch {

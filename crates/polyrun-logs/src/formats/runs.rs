@@ -7,7 +7,7 @@ use super::source::{Found, LineFormat, is_comment};
 use crate::cases::case::Case;
 use crate::cases::context::Context;
 use crate::error::LogErrorKind;
-use crate::events::actions::LogAction;
+use crate::events::number::LogAction;
 
 #[derive(Debug)]
 pub(super) struct Runs;

@@ -116,9 +116,17 @@ impl<F: LineFormat> Source for Lines<'_, F> {
             // If no line before it was an event, the file is more likely in another format.
             if !line.is_ended && context.file.has_events && self.format.is_cut(line.text) {
                 context.file.omissions.cut_line = Some(line.number);
-            } else if let Some(run) = self.format.read_coloured(line.text, line.number, context)? {
+                continue;
+            }
+
+            let found = if line.may_have_colours {
+                self.format.read_coloured(line.text, line.number, context)?
+            } else {
+                self.format.read(line.text, line.number, context)?
+            };
+            if found.is_some() {
                 context.file.has_events = true;
-                return Ok(Some(run));
+                return Ok(found);
             }
         }
     }

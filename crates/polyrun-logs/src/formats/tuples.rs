@@ -1,7 +1,9 @@
 //! Rows without a header, each a name and then its arguments, as first-order monitors read them.
 
-use polyrun_core::engine::view::View;
-use polyrun_core::{Action, Limit};
+use polyrun_core::Limit;
+use polyrun_core::engine::view::Views;
+use polyrun_core::tree::Head;
+use smallvec::SmallVec;
 
 use super::source::{Found, LineFormat, is_comment};
 use super::table::Splitter;
@@ -9,6 +11,7 @@ use crate::cases::context::Context;
 use crate::cases::order::Time;
 use crate::error::LogErrorKind;
 use crate::events::actions::view_of;
+use crate::events::spellings::Spellings;
 use crate::text::{normalise, trim};
 
 #[derive(Debug, Default)]
@@ -20,6 +23,7 @@ pub(super) struct Tuples {
     is_open: bool,
     /// The number of empty columns before the names, as the first row has them.
     margin: Option<usize>,
+    rows: Spellings,
 }
 
 impl LineFormat for Tuples {
@@ -35,6 +39,14 @@ impl LineFormat for Tuples {
             return Ok(None);
         }
 
+        if !self.is_open
+            && let Some(action) = self.rows.find(line.as_bytes())
+        {
+            context.file_action("", action, Time::NONE, number)?;
+            return Ok(None);
+        }
+
+        let is_one_line = !self.is_open;
         let mut comma = None;
         let after_name = || {
             line.strip_prefix('"')
@@ -52,7 +64,8 @@ impl LineFormat for Tuples {
         if !self.is_open {
             self.row.clear();
         }
-        self.row.extend([line, "\n"]);
+        self.row.push_str(line);
+        self.row.push('\n');
         context
             .options
             .limits
@@ -64,30 +77,34 @@ impl LineFormat for Tuples {
         };
 
         // A spreadsheet pads short rows.
-        let cell = |position: usize| normalise(trim(record.cell(position)));
-        let Some(last) =
-            (0..record.len()).rfind(|position| !trim(record.cell(*position)).is_empty())
-        else {
+        let mut cells: SmallVec<[&str; 8]> = SmallVec::new();
+        for position in 0..record.len() {
+            cells.push(trim(record.cell(position)));
+        }
+        let Some(last) = cells.iter().rposition(|cell| !cell.is_empty()) else {
             return Ok(None);
         };
-        let first = *self.margin.get_or_insert_with(|| {
-            (0..last)
-                .take_while(|position| cell(*position).is_empty())
-                .count()
-        });
-        let name = cell(first);
-        if name.is_empty() || (0..first).any(|position| !cell(position).is_empty()) {
+        let first = cells.iter().take_while(|cell| cell.is_empty()).count();
+        if *self.margin.get_or_insert(first) != first {
             return Err(LogErrorKind::NoAction);
         }
 
+        let name = normalise(cells[first]);
         let action = if first == last {
             context.actions.of_label(&name)?
         } else {
-            let arguments = (first + 1..=last).map(|position| view_of(trim(record.cell(position))));
+            let mut arguments = Views::new();
+            for cell in &cells[first + 1..=last] {
+                arguments.push(view_of(cell));
+            }
             context
                 .actions
-                .add(Action::new(&name, arguments.map(View::into_value)))?
+                .of_term(&Head::Name((*name).into()), &arguments)?
         };
+        // A line without any separator means the same whichever the file turns out to have.
+        if is_one_line {
+            self.rows.remember(line.as_bytes(), &action);
+        }
         context.file_action("", action, Time::NONE, number)?;
         Ok(None)
     }

@@ -35,8 +35,8 @@ struct Column([AtomicI32; ROWS]);
 
 #[repr(align(128))]
 pub(super) struct JointDfa {
-    /// One for each common action.
-    columns: [OnceLock<Box<Column>>; Alphabet::COMMON],
+    /// One for each early action.
+    columns: [OnceLock<Box<Column>>; Alphabet::EARLY],
     automata: Box<[Automaton]>,
     /// For each row, the state of each monitor.
     parts: Box<[OnceLock<Arc<[State]>>]>,
@@ -56,7 +56,7 @@ impl JointDfa {
         }
 
         let joint = Box::new(JointDfa {
-            columns: [const { OnceLock::new() }; Alphabet::COMMON],
+            columns: [const { OnceLock::new() }; Alphabet::EARLY],
             automata,
             parts: (0..ROWS).map(|_| OnceLock::new()).collect(),
             rows: Mutex::default(),

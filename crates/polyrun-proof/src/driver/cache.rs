@@ -8,11 +8,11 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use polyrun_core::alphabet::{ActionId, Alphabet};
-use polyrun_core::engine::{HashMap, NodeId, Path, Trie};
+use polyrun_core::engine::{NodeId, Path, Trie};
 use polyrun_core::{Limit, Limits};
 use polyrun_monitor::set::{SetCache, Signal};
 
-use crate::history::KnownStep;
+use crate::history::{KnownStep, KnownSteps};
 use crate::plan::Plan;
 
 /// What a thread keeps between the calls of a [`Driver`](super::Driver). It goes with one plan and one knowledge.
@@ -34,7 +34,7 @@ impl DriverCache {
             alphabet: Alphabet::new(plan.declarations().clone(), plan.limits()),
             trie: Trie::default(),
             path: Path::default(),
-            steps: HashMap::default(),
+            steps: KnownSteps::default(),
         };
         DriverCache {
             ground: Some(Box::new(ground)),
@@ -61,7 +61,7 @@ pub(super) struct KnownGround {
     /// Its nodes are its own, and not those of the history.
     trie: Trie,
     path: Path,
-    pub(super) steps: HashMap<(NodeId, ActionId), KnownStep>,
+    pub(super) steps: KnownSteps,
 }
 
 impl KnownGround {
@@ -108,7 +108,8 @@ impl KnownGround {
         limits: &Limits,
     ) {
         const BYTES_A_STEP: usize = 40;
-        if BYTES_A_STEP * self.steps.len() < limits.get(Limit::Cache) {
+        let is_common = from.1.index() < Alphabet::COMMON;
+        if is_common && BYTES_A_STEP * self.steps.len() < limits.get(Limit::Cache) {
             self.steps.insert(from, step);
         }
     }

@@ -293,7 +293,9 @@ fn cut(driver: &mut Driver<'_>, run: &mut ActiveRun) {
 
     (run.is_whole, run.is_compared) = (false, false);
     run.in_trie = TrieCursor::default();
-    run.trace.renaming.close();
+    if driver.plan.declarations().has_fresh() {
+        run.trace.renaming.close();
+    }
     for claim in driver
         .plan
         .claims()

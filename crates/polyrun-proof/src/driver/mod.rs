@@ -248,10 +248,15 @@ impl<'a> Driver<'a> {
         }
         if let Some(ground) = &self.cache.ground {
             let known = ground.alphabet.find(action);
-            if known.is_some() || !ground.alphabet.has_common_room(action) {
-                return Ok(known);
-            }
-            let id = self.knowledge().history.alphabet.intern_common(action);
+            let has_room = ground.alphabet.actions().len() < Alphabet::COMMON;
+            let id = match known {
+                Some(_) => return Ok(known),
+                None if ground.alphabet.has_early_room(action) => {
+                    self.knowledge().history.alphabet.intern_common(action)
+                }
+                None if has_room && self.plan.has_graph() => on_graph::number(self, run, action),
+                None => return Ok(None),
+            };
             // This copies the new action.
             self.knowledge();
             return Ok(id);

@@ -1,5 +1,7 @@
 //! Takes a run through the observed graph, and gives the solvers its new edges.
 
+use polyrun_core::Action;
+use polyrun_core::alphabet::{ActionId, Alphabet};
 use polyrun_core::engine::NodeId;
 
 use super::finding::{Finding, Proof, Shortfall};
@@ -21,6 +23,32 @@ fn judged(plan: &Plan, reporting: Reporting) -> impl Iterator<Item = ClaimIx> {
         )
     };
     plan.on_graph.iter().copied().filter(is_judged)
+}
+
+/// A common number for the next event of `run`, if the graph is about to give its `action` one. A run that has spelled
+/// out one event spells out all the later ones, so a long run must not wait for the flush to get it.
+pub(super) fn number(
+    driver: &mut Driver<'_>,
+    run: &ActiveRun,
+    action: &Action,
+) -> Option<ActionId> {
+    let plan = driver.plan;
+    let is_lost = run
+        .in_graph
+        .as_ref()
+        .is_some_and(|cursor| cursor.at.is_none());
+    let is_wanted = !run.has_missed_graph && judged(plan, run.reporting).next().is_some();
+    if is_lost || !is_wanted || plan.declarations().has_fresh() {
+        return None;
+    }
+
+    let history = &mut driver.knowledge().history;
+    if history.graph.size() >= run.retention.budget(plan.limits()) {
+        return None;
+    }
+    // The flush meets a limit again, and reports it.
+    let id = history.alphabet.intern(action).ok()?;
+    (id.index() < Alphabet::COMMON).then_some(id)
 }
 
 pub(super) fn flush(driver: &mut Driver<'_>, run: &mut ActiveRun) {
@@ -55,15 +83,21 @@ pub(super) fn flush(driver: &mut Driver<'_>, run: &mut ActiveRun) {
 /// Takes the next event, and says whether the graph could.
 #[inline]
 fn step(driver: &mut Driver<'_>, run: &mut ActiveRun, cursor: &mut GraphCursor) -> bool {
-    let number = cursor.events() + 1;
     if let Some(ground) = &driver.cache.ground
         && cursor.trace.events.len() < run.retention.budget(driver.plan.limits())
-        && let Some(action) = run.trace.event(number, &ground.alphabet)
-        && cursor.follow(&ground.steps, &ground.alphabet, &action)
+        && cursor.follow(&ground.steps, &ground.alphabet, &run.trace)
     {
         return true;
     }
+    step_on_new_ground(driver, run, cursor)
+}
 
+fn step_on_new_ground(
+    driver: &mut Driver<'_>,
+    run: &mut ActiveRun,
+    cursor: &mut GraphCursor,
+) -> bool {
+    let number = cursor.events() + 1;
     let from = cursor.at.unwrap_or(NodeId::ROOT);
     if !walk(driver, run, cursor, number) {
         return false;

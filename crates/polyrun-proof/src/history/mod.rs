@@ -18,7 +18,7 @@ use polyrun_logic::engine::Graph;
 
 pub use comparisons::{Comparisons, ForkComparisons};
 pub(crate) use graph::{
-    EdgeIx, Edges, GraphCursor, KnownStep, ObservedGraph, Recording, Room, View,
+    EdgeIx, Edges, GraphCursor, KnownStep, KnownSteps, ObservedGraph, Recording, Room, View,
 };
 use provenance::Provenance;
 pub(crate) use trace::Trace;
@@ -129,13 +129,23 @@ impl History {
             self.graph.step_through(cursor, &self.alphabet, numbered);
         }
 
-        // The graph numbers fresh names anew after each checkpoint, so it takes each action as it was shown.
+        let has_fresh = self.alphabet.declarations().has_fresh();
         let mut outcome = Ok(Room::Enough);
         for number in cursor.events() + 1..=length {
-            let action = trace
-                .event(number, &self.alphabet)
-                .expect("the event is kept");
-            match self.graph.step(cursor, &mut self.alphabet, &action, budget) {
+            // The graph numbers fresh names anew after each checkpoint, so it then takes each action as it was shown.
+            let stepped = match trace.action_number(number) {
+                Some(id) if !has_fresh => {
+                    Ok(self
+                        .graph
+                        .step_by_number(cursor, &self.alphabet, id, budget))
+                }
+                _ => {
+                    let action = trace.event(number, &self.alphabet);
+                    let action = action.expect("the event is kept");
+                    self.graph.step(cursor, &mut self.alphabet, &action, budget)
+                }
+            };
+            match stepped {
                 Ok(Room::Enough) => {}
                 other => outcome = other,
             }

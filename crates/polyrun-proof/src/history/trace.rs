@@ -89,6 +89,12 @@ impl Trace {
         self.shown(number.checked_sub(1)?..number, alphabet).next()
     }
 
+    /// The number of the action of the event with this `number`, from 1, if the event is kept as one.
+    #[inline]
+    pub(crate) fn action_number(&self, number: usize) -> Option<ActionId> {
+        self.numbered.get(number - 1 - self.dropped).copied()
+    }
+
     /// Drops all but the latest `window` events.
     pub(crate) fn drop_all_but(&mut self, window: usize) {
         let excess = self.kept().saturating_sub(window);

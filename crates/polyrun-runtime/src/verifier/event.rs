@@ -59,6 +59,9 @@ enum Holding<'a> {
 pub(crate) enum Form<'a> {
     Label(&'a str),
     Action(&'a Action),
+    /// An action of a source that will show it again, with a place for the number that it gets.
+    #[cfg(feature = "logs")]
+    Remembered(&'a Action, &'a std::cell::Cell<Option<ActionId>>),
     Symbol(Symbol),
     /// A variant, and its arguments.
     Derived(&'static Variant, &'a dyn Parts),
@@ -120,6 +123,8 @@ impl fmt::Debug for Observation<'_> {
         match form {
             Form::Label(label) => label.fmt(f),
             Form::Action(action) => action.fmt(f),
+            #[cfg(feature = "logs")]
+            Form::Remembered(action, _) => action.fmt(f),
             Form::Symbol(symbol) => symbol.fmt(f),
             Form::Derived(variant, arguments) => variant.build(*arguments).fmt(f),
         }

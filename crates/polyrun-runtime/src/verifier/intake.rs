@@ -69,6 +69,11 @@ impl Intake {
         }
         match form {
             Form::Action(action) => self.push_action(driver, run, action).map(drop),
+            #[cfg(feature = "logs")]
+            Form::Remembered(action, number) => {
+                number.set(self.push_action(driver, run, action)?.or(number.get()));
+                Ok(())
+            }
             Form::Label(label) => self.push_label(driver, run, label),
             Form::Symbol(symbol) => match symbols.action_of(symbol) {
                 Some(action) => self.push_action(driver, run, action).map(drop),
@@ -159,10 +164,10 @@ impl Intake {
         // An action that is renamed or dropped is not in the alphabet as it comes. One that is there may only have been
         // interned, so a sampler must still see it.
         let term = Term::new(variant, arguments);
-        if self.sampler.is_none()
-            && let Some(id) = driver.alphabet().find(&term)
-        {
-            return driver.push_number(run, id).map_err(Error::of_refusal);
+        if let Some(id) = driver.alphabet().find(&term) {
+            driver.push_number(run, id).map_err(Error::of_refusal)?;
+            self.sample(driver.alphabet().action(id));
+            return Ok(());
         }
 
         let action = match self.terms.get(&term) {

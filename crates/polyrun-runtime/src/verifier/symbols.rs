@@ -79,6 +79,8 @@ impl Symbols {
                 let entry = self.variants.0.get(variant.number())?.load(Acquire);
                 (entry > 0).then(|| ActionId::new(entry as usize - 1))
             }
+            #[cfg(feature = "logs")]
+            Form::Remembered(_, number) => number.get(),
             Form::Label(_) | Form::Action(_) => None,
         }
     }

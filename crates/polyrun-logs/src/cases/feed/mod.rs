@@ -4,38 +4,56 @@
 //! - A run is opened before its events, and gets none after it is closed.
 //! - A name whose case was given up opens no run again.
 
+mod ends;
 mod given_up;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::SyncSender;
 
+use polyrun_core::alphabet::Alphabet;
 use polyrun_core::engine::IndexMap;
-use polyrun_core::{Action, ActionSet, Gap, GapKind, Limit};
+use polyrun_core::{Action, Gap, GapKind, Limit};
+use smol_str::SmolStr;
 
 use crate::bytes::follow::Following;
 use crate::cases::case::{PackedRun, shown};
 use crate::cases::order::{Clock, Doubt, Place, Time, Timeline};
 use crate::error::{LogError, LogErrorKind};
 use crate::events::actions::Actions;
+use crate::events::number::LogAction;
 use crate::options::LogOptions;
 use crate::text::is_same_case;
 use crate::warning::LogWarning;
+use ends::Ends;
 use given_up::GivenUp;
 
 /// A run of a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RunId(u64);
 
+/// A gap that one run of a stream has. The usual ones are not built for each run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum OwnGap {
+    /// Some run has met its end before this one started.
+    Restarted,
+    /// The run is taken to be whole.
+    Whole,
+    /// Any other.
+    Other(Box<Gap>),
+}
+
 /// What a stream has to tell.
 #[derive(Debug)]
 pub enum News {
     /// A run starts, in this case, on this line.
-    Opened(RunId, Option<String>, u64),
+    Opened(RunId, Option<SmolStr>, u64),
     /// A run has a gap of its own, from its next event on.
-    Gap(RunId, Box<Gap>),
-    /// A run does an action, on this line. Its end has the line of its last event.
-    Event(RunId, Action, u64),
+    Gap(RunId, OwnGap),
+    /// A run does an action, on this line.
+    Event(RunId, LogAction, u64),
+    /// A run is whole. This is the line of its last event.
+    Ended(RunId, u64),
     /// A run gets no more events.
     Closed(RunId),
     /// Something that should be said at once.
@@ -45,6 +63,8 @@ pub enum News {
 /// All that was read before the source had to be waited for.
 #[derive(Debug)]
 pub struct Batch {
+    /// The actions that have got the next numbers since the batch before.
+    pub numbered: Vec<Action>,
     /// What happened, in order.
     pub news: Vec<News>,
     /// The gaps that all the runs have by now.
@@ -62,18 +82,15 @@ struct OpenCase {
     doubt: Option<Doubt>,
     length: u32,
     /// If that had a time.
-    last_action: Option<Action>,
+    last_action: Option<LogAction>,
     last_line: u64,
 }
 
 impl OpenCase {
-    /// Closes it as a whole run of the stream `name`.
-    fn complete(&self, name: &Arc<str>, news: &mut Vec<News>) {
-        news.push(News::Gap(
-            self.run,
-            Box::new(Gap::new(name.clone(), GapKind::Whole)),
-        ));
-        news.push(News::Event(self.run, Action::end(0), self.last_line));
+    /// Closes it as a whole run.
+    fn complete(&self, news: &mut Vec<News>) {
+        news.push(News::Gap(self.run, OwnGap::Whole));
+        news.push(News::Ended(self.run, self.last_line));
         news.push(News::Closed(self.run));
     }
 }
@@ -87,12 +104,14 @@ pub(crate) struct Feed {
     /// Whether every wanted column has been seen. Until then the actions may be misread.
     pub(crate) is_settled: bool,
 
-    open: IndexMap<Box<str>, OpenCase>,
+    open: IndexMap<SmolStr, OpenCase>,
     most_open: usize,
     runs: u64,
-    end_at: Option<ActionSet>,
-    /// Once a run has met its end: what each later one assumes.
-    restarted: Option<Gap>,
+    end_at: Option<Ends>,
+    /// Whether some run has met its end.
+    has_restarted: bool,
+    /// How many of the numbered actions have been sent.
+    announced: usize,
     given_up: GivenUp,
     events_given_up: u64,
 }
@@ -113,8 +132,9 @@ impl Feed {
             open: IndexMap::default(),
             most_open: options.limits.get(Limit::OpenCases).max(1),
             runs: 0,
-            end_at: options.end_at.clone(),
-            restarted: None,
+            end_at: options.end_at.clone().map(Ends::new),
+            has_restarted: false,
+            announced: 0,
             given_up: GivenUp::default(),
             events_given_up: 0,
         }
@@ -124,7 +144,7 @@ impl Feed {
     pub(crate) fn add_event(
         &mut self,
         name: &str,
-        action: Action,
+        (action, actions): (LogAction, &Actions),
         time: Time<'_>,
         clock: &mut Clock,
         line: u64,
@@ -148,7 +168,8 @@ impl Feed {
             position: case.length,
             is_repeat: case.last_action.as_ref() == Some(&action),
         };
-        case.timeline.add(place, time, clock, || shown(name))?;
+        case.timeline
+            .add(place, time, clock, || shown(name).into_owned())?;
         case.length = case.length.saturating_add(1);
         case.last_action =
             (!matches!(time, Time::Checked { text: "", .. })).then(|| action.clone());
@@ -158,28 +179,32 @@ impl Feed {
             && case.doubt.replace(doubt) != Some(doubt)
         {
             let gap = Gap::new(self.name.clone(), doubt.of_case(&shown(name)));
-            self.news.push(News::Gap(case.run, Box::new(gap)));
+            self.news
+                .push(News::Gap(case.run, OwnGap::Other(Box::new(gap))));
         }
-        let ends = self.end_at.as_ref().filter(|ends| ends.contains(&action));
+        let is_last = self
+            .end_at
+            .as_mut()
+            .is_some_and(|ends| ends.contains(&action, actions));
         self.news.push(News::Event(case.run, action, line));
 
-        if let Some(ends) = ends {
-            case.complete(&self.name, &mut self.news);
+        if is_last {
+            case.complete(&mut self.news);
             self.open.swap_remove_index(position);
-            let restarted = || Gap::new(self.name.clone(), GapKind::Restarted(ends.to_string()));
-            self.restarted.get_or_insert_with(restarted);
+            self.has_restarted = true;
         }
         Ok(())
     }
 
     /// Takes a run whose events stand together.
-    pub(crate) fn add_run(&mut self, run: &PackedRun, actions: &Actions) -> Result<(), LogError> {
-        let id = self.open_run(run.case.clone(), run.events.line);
+    pub(crate) fn add_run(&mut self, run: &PackedRun) -> Result<(), LogError> {
+        let id = self.open_run(run.case.as_deref().map(SmolStr::new), run.events.line);
         for gap in run.gaps.iter() {
-            self.news.push(News::Gap(id, Box::new(gap.clone())));
+            self.news
+                .push(News::Gap(id, OwnGap::Other(Box::new(gap.clone()))));
         }
         run.each_event::<LogError>(|action, line| {
-            self.news.push(News::Event(id, actions.take(action), line));
+            self.news.push(News::Event(id, action, line));
             Ok(())
         })?;
         self.news.push(News::Closed(id));
@@ -189,11 +214,11 @@ impl Feed {
     /// Takes the cases that are open at the end of the stream to be whole.
     pub(crate) fn complete_open_cases(&mut self) {
         for (_, case) in self.open.drain(..) {
-            case.complete(&self.name, &mut self.news);
+            case.complete(&mut self.news);
         }
     }
 
-    fn open_run(&mut self, case: Option<String>, line: u64) -> RunId {
+    fn open_run(&mut self, case: Option<SmolStr>, line: u64) -> RunId {
         self.runs += 1;
         let run = RunId(self.runs);
         self.news.push(News::Opened(run, case, line));
@@ -209,9 +234,9 @@ impl Feed {
             self.give_up_quietest();
         }
 
-        let run = self.open_run((!name.is_empty()).then(|| shown(name)), line);
-        if let Some(gap) = &self.restarted {
-            self.news.push(News::Gap(run, Box::new(gap.clone())));
+        let run = self.open_run((!name.is_empty()).then(|| shown(name).into()), line);
+        if self.has_restarted {
+            self.news.push(News::Gap(run, OwnGap::Restarted));
         }
         let case = OpenCase {
             run,
@@ -249,6 +274,7 @@ impl Feed {
     /// Sends the news, unless they may be misread, and says whether anybody still listens.
     pub(crate) fn send(
         &mut self,
+        actions: &mut Actions,
         mut gaps: Vec<Gap>,
         mut warnings: Vec<LogWarning>,
         end: Option<Result<(), LogError>>,
@@ -266,8 +292,15 @@ impl Feed {
         } else {
             Vec::new()
         };
+        let numbered = actions.all()[self.announced..].to_vec();
+        self.announced = actions.all().len();
+        if self.following.are_actions_kept.load(Relaxed) {
+            actions.number_up_to(Alphabet::COMMON);
+        }
+
         self.sender
             .send(Batch {
+                numbered,
                 news,
                 gaps,
                 warnings,

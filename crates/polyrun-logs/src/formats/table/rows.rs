@@ -8,8 +8,9 @@ use super::records::Record;
 use crate::cases::context::{Context, Filed};
 use crate::cases::order::Time;
 use crate::error::LogErrorKind;
-use crate::events::actions::{Cell, LogAction};
+use crate::events::actions::Cell;
 use crate::events::columns::{Role, Wanted};
+use crate::events::number::LogAction;
 use crate::text::{normalise, trim};
 
 /// Where the cells are, if the case and the action are one column each, and there are no sort keys.

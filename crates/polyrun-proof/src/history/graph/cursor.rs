@@ -7,6 +7,7 @@ use polyrun_core::{Action, Declarations};
 use super::edges::EdgeIx;
 use super::recording::Recording;
 use crate::history::provenance::Noted;
+use crate::history::trace::Trace;
 
 /// All that a run needs to follow an edge without looking at the graph.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +19,9 @@ pub(crate) struct KnownStep {
     pub(super) is_private: bool,
     pub(super) stays_private: bool,
 }
+
+/// Known steps, by the nodes and the actions that they are for.
+pub(crate) type KnownSteps = HashMap<(NodeId, ActionId), KnownStep>;
 
 /// The way of one run through an [`ObservedGraph`](super::ObservedGraph).
 #[derive(Debug)]
@@ -71,31 +75,43 @@ impl GraphCursor {
         self.trace.skipped as usize + self.trace.events.len()
     }
 
-    /// Takes `action`, as the run showed it, if it is one of the `known` steps. Says whether it was.
+    /// Takes the next event of `run` if it is one of the `known` steps. Says whether it was.
     #[inline]
-    pub(crate) fn follow(
-        &mut self,
-        known: &HashMap<(NodeId, ActionId), KnownStep>,
-        alphabet: &Alphabet,
-        action: &Action,
-    ) -> bool {
+    pub(crate) fn follow(&mut self, known: &KnownSteps, alphabet: &Alphabet, run: &Trace) -> bool {
+        let number = self.events() + 1;
+        if let Some(id) = run.action_number(number)
+            && !alphabet.declarations().has_fresh()
+        {
+            return self.follow_number(known, id);
+        }
+
+        let action = run.event(number, alphabet).expect("the event is kept");
+        if self.at.is_none() || self.own.is_some() {
+            return false;
+        }
+        let renamed = self.rename(alphabet.declarations(), &action);
+        let id = alphabet.find(renamed.as_ref().unwrap_or(&action));
+        let is_known = id.is_some_and(|id| self.follow_number(known, id));
+        if is_known && renamed.is_some() {
+            self.note_original(&action);
+        }
+        is_known
+    }
+
+    #[inline]
+    fn follow_number(&mut self, known: &KnownSteps, action: ActionId) -> bool {
         let Some(from) = self.at.filter(|_| self.own.is_none()) else {
             return false;
         };
-        let renamed = self.rename(alphabet.declarations(), action);
-        let id = alphabet.find(renamed.as_ref().unwrap_or(action));
-        let Some((id, step)) = id.and_then(|id| Some((id, known.get(&(from, id))?))) else {
+        let Some(step) = known.get(&(from, action)) else {
             return false;
         };
 
-        self.push(id, step.is_checkpoint);
+        self.push(action, step.is_checkpoint);
         if step.is_private {
             self.leave_shared_nodes(from);
         }
         self.arrive(step.edge, step.to, step.stays_private);
-        if renamed.is_some() {
-            self.note_original(action);
-        }
         true
     }
 

@@ -39,7 +39,7 @@ use smallvec::SmallVec;
 
 use super::provenance::Noted;
 use crate::Position;
-pub(crate) use cursor::{GraphCursor, KnownStep};
+pub(crate) use cursor::{GraphCursor, KnownStep, KnownSteps};
 pub(crate) use edges::{EdgeIx, Edges, View};
 use interleavings::{Interleaving, Interleavings, LaneIx, Words};
 pub(crate) use recording::Recording;
@@ -168,7 +168,7 @@ impl ObservedGraph {
 
     /// The same for an action without fresh names.
     #[inline]
-    fn step_by_number(
+    pub(super) fn step_by_number(
         &mut self,
         cursor: &mut GraphCursor,
         alphabet: &Alphabet,

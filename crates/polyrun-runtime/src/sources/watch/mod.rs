@@ -1,17 +1,21 @@
 //! Runs from a log that is still being written.
 
+mod actions;
+mod gaps;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use polyrun_core::engine::{IndexMap, IndexSet};
-use polyrun_core::{Action, Gap};
 use polyrun_logs::LogStream;
 use polyrun_logs::engine::{News, RunId};
 
 use crate::error::Deferred;
 use crate::verifier::{self, Form};
 use crate::{Error, LiveRun, LiveVerifier, Origin, Report, Stop, Warning};
+use actions::Actions;
+use gaps::{RunGaps, StreamGaps};
 
 /// How often a silent stream is left, to look at the interrupt and the store.
 const PATIENCE: Duration = Duration::from_millis(50);
@@ -89,7 +93,10 @@ impl Watch {
         mut on_notice: impl FnMut(Notice<'_>),
     ) -> Result<Report, Error> {
         // The runs that end wait for the store, which is written from time to time.
-        let earlier = live.with_results(|results, _| {
+        let earlier = live.with_results(|results, plan| {
+            if plan.needs_history() && !plan.declarations().has_fresh() {
+                self.stream.keep_actions();
+            }
             results
                 .setting
                 .extractions
@@ -103,8 +110,7 @@ impl Watch {
             live,
             on_notice: &mut on_notice,
             open: IndexMap::default(),
-            gaps: Arc::default(),
-            revision: 0,
+            gaps: StreamGaps::default(),
             noticed: earlier,
             log_warnings: Vec::new(),
             failed: IndexSet::default(),
@@ -134,24 +140,7 @@ impl Watch {
 
 struct OpenRun {
     run: LiveRun,
-    own_gaps: Vec<Gap>,
-    /// That of the stream's gaps which the run has; `None` if it lacks one of its own.
-    revision: Option<u64>,
-}
-
-impl OpenRun {
-    /// Gives the run its own gaps, and this `revision` of those that are `shared` by all the runs of its stream.
-    #[inline]
-    fn update_gaps(&mut self, shared: &Arc<[Gap]>, revision: u64) {
-        if self.revision.replace(revision) == Some(revision) {
-            return;
-        }
-        if self.own_gaps.is_empty() {
-            return self.run.set_gaps(shared.clone());
-        }
-        let gaps: IndexSet<&Gap> = shared.iter().chain(&self.own_gaps).collect();
-        self.run.set_gaps(gaps.into_iter().cloned().collect());
-    }
+    gaps: RunGaps,
 }
 
 struct Session<'a> {
@@ -159,10 +148,7 @@ struct Session<'a> {
     live: &'a LiveVerifier,
     on_notice: &'a mut dyn FnMut(Notice<'_>),
     open: IndexMap<RunId, OpenRun>,
-    /// Those that all the runs have.
-    gaps: Arc<[Gap]>,
-    /// It grows whenever those change.
-    revision: u64,
+    gaps: StreamGaps,
     /// The warnings that have been passed on, or were there before the watch.
     noticed: Vec<Warning>,
     log_warnings: Vec<Warning>,
@@ -174,6 +160,7 @@ struct Session<'a> {
 impl Session<'_> {
     /// Why it stopped; `None` if the stream ended.
     fn follow(&mut self) -> Result<Option<Stop>, Error> {
+        let mut actions = Actions::new();
         let mut synced = Instant::now();
         while !self.has_its_verdict() {
             if self.watch.interrupt.load(Relaxed) {
@@ -188,11 +175,10 @@ impl Session<'_> {
             let Some(batch) = self.watch.stream.next_batch(PATIENCE)? else {
                 continue;
             };
-            if *self.gaps != batch.gaps {
-                (self.gaps, self.revision) = (batch.gaps.into(), self.revision + 1);
-            }
+            self.gaps.set(batch.gaps);
+            actions.extend(batch.numbered);
             self.log_warnings = batch.warnings.into_iter().map(Warning::Log).collect();
-            let is_stopped = self.take_all(batch.news)?;
+            let is_stopped = self.take_all(batch.news, &actions)?;
             self.notice_budgets();
 
             if let (Some(end), false) = (batch.end, is_stopped) {
@@ -209,27 +195,23 @@ impl Session<'_> {
     }
 
     /// Says whether it stopped at a violation.
-    fn take_all(&mut self, news: Vec<News>) -> Result<bool, Error> {
-        // Another core has written the actions. Touching them all in one go lets this one fetch many at once.
-        for news in &news {
-            if let News::Event(_, action, _) = news {
-                std::hint::black_box((
-                    action.is_end(),
-                    action.args().last().map(std::mem::discriminant),
-                ));
-            }
-        }
+    fn take_all(&mut self, news: Vec<News>, actions: &Actions) -> Result<bool, Error> {
+        actions.warm(&news);
         for news in news {
             match news {
-                News::Opened(id, case, line) => self.open(id, case, line),
+                News::Opened(id, case, line) => self.open(id, case.as_deref(), line),
                 News::Gap(id, gap) => {
                     if let Some(open) = self.open.get_mut(&id) {
-                        open.own_gaps.push(*gap);
-                        open.revision = None;
+                        open.gaps.add(gap);
                     }
                 }
                 News::Event(id, action, line) => {
-                    if self.observe(id, action, line)? && !self.watch.keeps_going {
+                    if self.observe(id, actions.form_of(&action), line)? {
+                        return Ok(true);
+                    }
+                }
+                News::Ended(id, line) => {
+                    if self.observe(id, actions.end(), line)? {
                         return Ok(true);
                     }
                 }
@@ -246,43 +228,43 @@ impl Session<'_> {
         Ok(false)
     }
 
-    fn open(&mut self, id: RunId, case: Option<String>, line: u64) {
+    fn open(&mut self, id: RunId, case: Option<&str>, line: u64) {
         let mut origin = Origin::new()
-            .with_source(self.watch.stream.name())
+            .with_shared_source(self.watch.stream.name().clone())
             .with_line(line);
         if let Some(case) = case {
             origin = origin.with_case(case);
         }
         let open = OpenRun {
             run: self.live.open_run_from(origin),
-            own_gaps: Vec::new(),
-            revision: Some(0),
+            gaps: RunGaps::new(),
         };
         self.open.insert(id, open);
     }
 
-    /// Says whether the event completed a violation.
-    fn observe(&mut self, id: RunId, action: Action, line: u64) -> Result<bool, Error> {
+    /// Says whether the watch stops at the event, since that has completed a violation.
+    fn observe(&mut self, id: RunId, form: Form<'_>, line: u64) -> Result<bool, Error> {
         let Some(open) = self.open.get_mut(&id) else {
             return Ok(false);
         };
-        open.update_gaps(&self.gaps, self.revision);
+        if let Some(gaps) = self.gaps.changed(&mut open.gaps, &self.watch.stream) {
+            open.run.set_gaps(gaps);
+        }
 
         let mut news = Vec::new();
-        let outcome = open
-            .run
-            .advance(Form::Action(&action), Some(line), &mut news);
+        let outcome = open.run.advance(form, Some(line), &mut news);
         self.live.deliver(&news);
         if outcome.is_err() {
             self.tolerate(outcome)?;
         }
-        Ok(news
-            .iter()
-            .any(|news| matches!(news, verifier::News::Violation(_))))
+        let is_violation = |news: &verifier::News| matches!(news, verifier::News::Violation(_));
+        Ok(!self.watch.keeps_going && news.iter().any(is_violation))
     }
 
     fn close(&mut self, mut open: OpenRun) -> Result<(), Error> {
-        open.update_gaps(&self.gaps, self.revision);
+        if let Some(gaps) = self.gaps.changed(&mut open.gaps, &self.watch.stream) {
+            open.run.set_gaps(gaps);
+        }
         self.tolerate(open.run.finish().map(drop))
     }
 
