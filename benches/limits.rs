@@ -58,7 +58,7 @@ const JOBS: [Job; 5] = [
     },
     Job {
         name: "2 million obligations with a fork",
-        spec: "deterministic any; [any*.open(?x).(!close(x))*]([p(x)]ff || [q(x)]ff)",
+        spec: "deterministic any; [any*.open(?x).(!close(x))*]([p(x).p(x)]ff || [q(x)]ff)",
         format: Format::Lines,
         write: |file| opens(file, 2_000_001),
         limit: Some("`obligations`"),
