@@ -4,6 +4,7 @@
 pub mod derive;
 mod error;
 mod explain;
+pub mod seeds;
 mod sources;
 mod verifier;
 
@@ -30,4 +31,6 @@ pub use sources::testing::{TrialError, Trials, assert_no_violation, assert_repea
 pub use sources::tracing::{Occurrence, Record, RunLayer, SharedVerifier};
 #[cfg(feature = "logs")]
 pub use sources::watch::{Notice, Watch};
-pub use verifier::{Event, LiveRun, LiveVerifier, Observation, Options, Run, Symbol, Verifier};
+pub use verifier::{
+    Event, LiveRun, LiveVerifier, Observation, Options, Run, RunHandle, Symbol, Verifier,
+};

@@ -39,7 +39,13 @@
 //! | `stateright` | `model::Stateright`, which makes a model of that crate a system |
 //! | `tracing` | the module `tracing`, a layer for which a span is a run |
 
-#[cfg(all(doctest, feature = "process", feature = "sqlite", feature = "tracing"))]
+#[cfg(all(
+    doctest,
+    feature = "explore",
+    feature = "process",
+    feature = "sqlite",
+    feature = "tracing"
+))]
 mod doctests;
 #[cfg(feature = "stateright")]
 mod stateright;
@@ -58,8 +64,8 @@ pub use polyrun_runtime::Program;
 pub use polyrun_runtime::derive as __derive;
 pub use polyrun_runtime::{
     ComparedFork, Error, Event, Evidence, Idleness, ListedViolation, LiveRun, LiveVerifier,
-    Observation, Options, Origin, PropertyCheck, PropertyReport, Report, Run, Stop, Symbol,
-    TrialError, Trials, Verdict, Verifier, Violation, Warning, Window, assert_no_violation,
+    Observation, Options, Origin, PropertyCheck, PropertyReport, Report, Run, RunHandle, Stop,
+    Symbol, TrialError, Trials, Verdict, Verifier, Violation, Warning, Window, assert_no_violation,
     assert_repeatable, check, history_to_dot,
 };
 
@@ -75,6 +81,7 @@ pub mod errors {
         SyntaxErrorKind,
     };
     pub use polyrun_logic::{LogicError, LogicErrorKind};
+    pub use polyrun_runtime::seeds::SeedError;
 }
 
 /// Compiled monitors that anyone can step; monitors as terms, their bounds, and the paper's rules.
@@ -123,6 +130,8 @@ pub use polyrun_actor as actor;
 pub use polyrun_ccs as ccs;
 #[cfg(feature = "logs")]
 pub use polyrun_diff as diff;
+#[cfg(feature = "explore")]
+pub use polyrun_explore as explore;
 #[cfg(feature = "logs")]
 pub use polyrun_logs as logs;
 

@@ -15,8 +15,15 @@ use super::view::{Form, Parts, View};
 /// | `bool` | itself |
 /// | a string, `char`, `f32`, `f64` | text; a float that is a whole number is an integer |
 /// | `Option` | `none`, or `some(x)` |
-/// | a tuple | `{a, b}` |
-/// | a slice, an array, `Vec` | `[a, b]` |
+/// | `Result` | `ok(x)`, or `err(e)` |
+/// | a tuple, `()` | `{a, b}`, `{}` |
+/// | a slice, an array, `Vec`, `VecDeque`, `LinkedList` | `[a, b]` |
+/// | a set, `BinaryHeap` | a sorted list |
+/// | a map | a sorted list of `{key, value}` |
+/// | a reference, a smart pointer, a cell, `NonZero`, `Wrapping`, `Saturating`, `Reverse` | what is in it |
+/// | `Duration` | its nanoseconds |
+/// | a path, an address, `Ordering`, `io::ErrorKind` | text |
+/// | `a..b`, `a..=b`, `Bound` | `range(a, b)`, `range_inclusive(a, b)`; `included(a)`, `excluded(a)` or `unbounded` |
 ///
 /// Things that differ should have different values, or an action that carries them may not be deterministic.
 pub trait ToValue {
@@ -78,12 +85,13 @@ converted!(char, String, &String, Box<str>, Cow<'_, str>);
 viewed!([] bool, |truth| View::Bool(*truth));
 viewed!([] str, |text| View::Text(text));
 viewed!([] String, |text| View::Text(text));
-viewed!([] Cow<'_, str>, |text| View::Text(text));
 viewed!([] char, |letter| View::Owned(Value::from(&*letter.encode_utf8(&mut [0; 4]))));
 viewed!([] f32, |number| View::Owned(Value::from_cell(&number.to_string())));
 viewed!([] f64, |number| View::Owned(Value::from_cell(&number.to_string())));
 viewed!([] Value, |value| View::Owned(value.clone()));
 viewed!([T: ToValue + ?Sized] &T, |inner| T::view(inner));
+viewed!([T: ToValue + ?Sized] &mut T, |inner| T::view(inner));
+viewed!([T: ToValue + ToOwned + ?Sized] Cow<'_, T>, |inner| T::view(inner));
 viewed!([T: ToValue + ?Sized] Box<T>, |inner| T::view(inner));
 viewed!([T: ToValue + ?Sized] Rc<T>, |inner| T::view(inner));
 viewed!([T: ToValue + ?Sized] Arc<T>, |inner| T::view(inner));

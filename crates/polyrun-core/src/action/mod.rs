@@ -6,6 +6,7 @@ mod arguments;
 mod convert;
 mod head;
 mod number;
+mod standard;
 mod value;
 pub mod view;
 

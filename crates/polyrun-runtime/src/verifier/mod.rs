@@ -5,12 +5,14 @@
 
 mod event;
 mod feeder;
+mod handle;
 mod intake;
 mod live;
 mod options;
 mod report;
 mod results;
 mod run;
+mod seeded;
 mod setting;
 #[cfg(feature = "sqlite")]
 mod stored;
@@ -29,6 +31,7 @@ use crate::{Error, PropertyReport, Report, Stop, Verdict};
 pub(crate) use event::Form;
 pub use event::{Event, Observation, Symbol};
 pub(crate) use feeder::Feeder;
+pub use handle::RunHandle;
 use intake::Intake;
 #[cfg(feature = "tracing")]
 pub(crate) use live::lock;
@@ -38,6 +41,7 @@ pub use options::Options;
 pub(crate) use results::News;
 use results::Results;
 pub use run::Run;
+pub(crate) use seeded::Seeded;
 pub(crate) use setting::ModelSetting;
 use setting::Setting;
 use symbols::Symbols;

@@ -5,6 +5,8 @@ use polyrun_proof::driver::ActiveRun;
 
 use super::event::Event;
 use super::feeder::Feeder;
+use super::handle::{Inbox, RunHandle, Sent};
+use super::seeded::Seeded;
 use crate::{Error, Origin, Verdict};
 
 /// A run in progress. One that is dropped without [`finish`](Self::finish) is forgotten.
@@ -16,6 +18,9 @@ use crate::{Error, Origin, Verdict};
 pub struct Run<'a> {
     feeder: Feeder<'a>,
     run: Box<ActiveRun>,
+    /// It is set once a handle has been made.
+    inbox: Option<Inbox>,
+    seeded: Option<Seeded>,
 }
 
 impl<'a> Run<'a> {
@@ -24,7 +29,46 @@ impl<'a> Run<'a> {
         Run {
             run: feeder.open(Origin::new()),
             feeder,
+            inbox: None,
+            seeded: None,
         }
+    }
+
+    pub(crate) fn with_seeds(self, seeded: Seeded) -> Self {
+        Run {
+            seeded: Some(seeded),
+            ..self
+        }
+    }
+
+    /// The seed from which a run of [`Trials`](crate::Trials) should make its inputs. Several runs get the same one. Any
+    /// other run has 0.
+    pub fn seed(&self) -> u64 {
+        self.seeded.as_ref().map_or(0, Seeded::seed)
+    }
+
+    /// A seed for what should differ between the runs of one [`seed`](Self::seed), such as a scheduler.
+    pub fn schedule_seed(&self) -> u64 {
+        self.seeded.as_ref().map_or(0, Seeded::schedule_seed)
+    }
+
+    /// How to repeat the run, if it has used its seeds.
+    pub(crate) fn replay(&self) -> Option<String> {
+        self.seeded.as_ref()?.replay()
+    }
+
+    /// A handle through which threads and tasks can observe events of this run.
+    pub fn handle(&mut self) -> RunHandle {
+        self.inbox.get_or_insert_with(Inbox::new).handle()
+    }
+
+    /// Takes in the events of its handles, which come before any later one of its own.
+    #[cold]
+    fn collect(&mut self, take: fn(&Inbox) -> Vec<Sent>) -> Result<(), Error> {
+        for sent in self.inbox.as_ref().map(take).unwrap_or_default() {
+            self.feeder.push(&mut self.run, sent.form())?;
+        }
+        Ok(())
     }
 
     /// Says where the run comes from, for reports.
@@ -40,6 +84,9 @@ impl<'a> Run<'a> {
     /// still be finished.
     #[inline]
     pub fn observe(&mut self, event: impl Event) -> Result<(), Error> {
+        if self.inbox.is_some() {
+            self.collect(Inbox::take)?;
+        }
         let (feeder, run) = (&mut self.feeder, &mut self.run);
         event.observation().with(
             #[inline(always)]
@@ -79,6 +126,9 @@ impl<'a> Run<'a> {
     /// # Errors
     /// If a guard cannot be evaluated, or a monitor passes a limit.
     pub fn is_watching(&mut self) -> Result<bool, Error> {
+        if self.inbox.is_some() {
+            self.collect(Inbox::take)?;
+        }
         self.feeder.is_watching(&mut self.run)
     }
 
@@ -96,6 +146,15 @@ impl<'a> Run<'a> {
     /// If a guard cannot be evaluated, a limit is passed, or the store fails. What the run has proved
     /// until then stands: see [`Verifier::verdict`](crate::Verifier::verdict).
     pub fn finish(mut self) -> Result<Verdict, Error> {
-        self.feeder.close(self.run)
+        if let Some(replay) = self.replay() {
+            self.run.change_origin(|origin| origin.with_case(replay));
+        }
+        let collected = if self.inbox.is_some() {
+            self.collect(Inbox::close)
+        } else {
+            Ok(())
+        };
+        let verdict = self.feeder.close(self.run)?;
+        collected.map(|()| verdict)
     }
 }

@@ -1,13 +1,16 @@
 //! Repeats something in a test until its runs prove a violation.
 
+mod error;
 mod repeatable;
+mod series;
 mod trials;
 
 use polyrun_logic::Spec;
 
 use crate::{Error, Report, Run, Stop, Verifier};
+pub use error::TrialError;
 pub use repeatable::assert_repeatable;
-pub use trials::{TrialError, Trials};
+pub use trials::Trials;
 
 impl Verifier {
     /// Calls `body` with a new run up to `times` times, and stops early once every property has its verdict.

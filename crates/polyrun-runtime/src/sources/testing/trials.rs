@@ -2,15 +2,20 @@
 
 use polyrun_logic::Spec;
 
-use crate::{Error, Event, Options, Report, Run, Stop, Verifier, Warning};
-
-/// What the body of a test may fail with. `?` makes one of any error.
-type AnyError = Box<dyn std::error::Error>;
+use super::error::{AnyError, TrialError};
+use super::series::{Seeds, Series};
+use crate::seeds::Seed;
+use crate::{Event, Options, Report, Run, Verifier, Warning};
 
 /// For tests: repeats a closure, each call of which is one run, until the runs violate a specification.
 ///
 /// Each [`check`](Self::check) starts with an empty history. So its outcome depends on that closure alone, and
 /// a tool such as proptest can shrink the closure's input.
+///
+/// This is the way to test threads and tasks, which report through a run's [handle](Run::handle). Make the inputs of a
+/// run from its [seed](Run::seed): each seed is [repeated](Self::repeats), so that runs differ only in their schedules. A
+/// report then names the seed of each run, and `POLYRUN_REPLAY=SEED,SEED` tries those first. For a type whose calls
+/// come one at a time, the explorer generates and shrinks the runs too.
 ///
 /// ```
 /// use polyrun_runtime::Trials;
@@ -30,39 +35,10 @@ pub struct Trials {
     spec: Spec,
     options: Options,
     runs: u64,
+    repeats: u64,
+    seed: Option<Seed>,
+    replayed: Vec<Seed>,
     denies_warnings: bool,
-}
-
-/// Why [`Trials`] failed.
-#[derive(thiserror::Error)]
-#[non_exhaustive]
-pub enum TrialError {
-    /// The runs violate a property.
-    #[error("{0}")]
-    Violated(Box<Report>),
-    /// There is this warning, and warnings are denied; or no event was observed at all.
-    #[error("the check cannot be trusted: {0}")]
-    Warning(Box<Warning>),
-    /// The closure failed.
-    #[error("run {run} failed: {cause}")]
-    #[non_exhaustive]
-    Body {
-        /// The run, counted from 1.
-        run: u64,
-        /// Its error.
-        cause: AnyError,
-    },
-    /// The specification cannot be monitored, or a run cannot be recorded.
-    #[error(transparent)]
-    Verifier(Box<Error>),
-}
-
-polyrun_core::debug_as_display!(TrialError);
-
-impl From<Error> for TrialError {
-    fn from(error: Error) -> Self {
-        TrialError::Verifier(Box::new(error))
-    }
 }
 
 impl Trials {
@@ -72,6 +48,9 @@ impl Trials {
             spec: spec.clone(),
             options: Options::new(),
             runs: 100,
+            repeats: 10,
+            seed: None,
+            replayed: Vec::new(),
             denies_warnings: false,
         }
     }
@@ -79,6 +58,28 @@ impl Trials {
     /// The most runs.
     pub fn runs(self, runs: u64) -> Self {
         Trials { runs, ..self }
+    }
+
+    /// How many runs in a row get the same [seed](Run::seed). The default is 10.
+    pub fn repeats(self, runs: u64) -> Self {
+        Trials {
+            repeats: runs.max(1),
+            ..self
+        }
+    }
+
+    /// Gives the runs the same seeds at each check. Without this, each check has others.
+    pub fn seed(self, seed: u64) -> Self {
+        Trials {
+            seed: Some(Seed::new(seed)),
+            ..self
+        }
+    }
+
+    /// First repeats the runs that have this `seed`, as the variable `POLYRUN_REPLAY` does.
+    pub fn replay(mut self, seed: u64) -> Self {
+        self.replayed.push(Seed::new(seed));
+        self
     }
 
     /// The options of the verifier. The types that [`events`](Self::events) has named stay.
@@ -113,20 +114,53 @@ impl Trials {
         &self,
         mut body: impl FnMut(&mut Run<'_>) -> Result<(), AnyError>,
     ) -> Result<Report, TrialError> {
-        let mut verifier = Verifier::with_options(&self.spec, &self.options)?;
+        let mut series = self.series()?;
         let mut outcome = Ok(());
-        for number in 1..=self.runs {
-            if verifier.is_decided() || outcome.is_err() {
-                break;
-            }
-
-            let mut run = verifier.start_run();
-            let done = body(&mut run).map_err(|cause| TrialError::Body { run: number, cause });
-            let finished = run.finish().map_err(TrialError::from);
-            outcome = done.and(finished).map(drop);
+        while outcome.is_ok()
+            && let Some(mut trial) = series.start()
+        {
+            let done = body(&mut trial.run);
+            outcome = trial.end(done);
         }
+        self.judge(series.report(), outcome)
+    }
 
-        let report = verifier.end_loop(Stop::Runs);
+    /// [`check`](Self::check) for an `async` closure. It only awaits that, and so runs on any runtime.
+    ///
+    /// # Errors
+    /// As [`check`](Self::check).
+    pub async fn check_async(
+        &self,
+        mut body: impl AsyncFnMut(&mut Run<'_>) -> Result<(), AnyError>,
+    ) -> Result<Report, TrialError> {
+        let mut series = self.series()?;
+        let mut outcome = Ok(());
+        while outcome.is_ok()
+            && let Some(mut trial) = series.start()
+        {
+            let done = body(&mut trial.run).await;
+            outcome = trial.end(done);
+        }
+        self.judge(series.report(), outcome)
+    }
+
+    fn series(&self) -> Result<Series, TrialError> {
+        let mut replayed = Seed::to_replay().map_err(TrialError::Replay)?;
+        replayed.extend(&self.replayed);
+        let seeds = Seeds {
+            replayed,
+            base: self.seed.unwrap_or_else(Seed::random),
+            runs: self.runs,
+            repeats: self.repeats,
+        };
+        Ok(Series::new(
+            Verifier::with_options(&self.spec, &self.options)?,
+            seeds,
+        ))
+    }
+
+    /// What a check ends in, whose last trial has had this `outcome`.
+    fn judge(&self, report: Report, outcome: Result<(), TrialError>) -> Result<Report, TrialError> {
         if report.is_violated() {
             return Err(TrialError::Violated(Box::new(report)));
         }
@@ -155,12 +189,28 @@ impl Trials {
     /// With the full report if a property is violated, and on any other failure.
     #[track_caller]
     pub fn assert(&self, body: impl FnMut(&mut Run<'_>) -> Result<(), AnyError>) -> Report {
-        let report = match self.check(body) {
-            Ok(report) => report,
-            Err(TrialError::Violated(report)) => *report,
-            Err(error) => panic!("{error}"),
-        };
-        report.assert_no_violation();
-        report
+        passed(self.check(body))
     }
+
+    /// [`assert`](Self::assert) for an `async` closure.
+    ///
+    /// # Panics
+    /// As [`assert`](Self::assert).
+    pub async fn assert_async(
+        &self,
+        body: impl AsyncFnMut(&mut Run<'_>) -> Result<(), AnyError>,
+    ) -> Report {
+        passed(self.check_async(body).await)
+    }
+}
+
+#[track_caller]
+fn passed(outcome: Result<Report, TrialError>) -> Report {
+    let report = match outcome {
+        Ok(report) => report,
+        Err(TrialError::Violated(report)) => *report,
+        Err(error) => panic!("{error}"),
+    };
+    report.assert_no_violation();
+    report
 }

@@ -19,7 +19,6 @@ use polyrun_core::History;
 use super::results::News;
 use super::{Verifier, report};
 use crate::{Origin, Report, Verdict, Violation, Warning};
-#[cfg(feature = "tracing")]
 pub(crate) use callbacks::lock;
 pub use run::LiveRun;
 use shared::Shared;

@@ -1,0 +1,37 @@
+//! Whether two runs have answered one step alike.
+
+use crate::player::Played;
+use crate::system::Operation;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Comparison {
+    Equal,
+    /// The answers could not have differed, or `==` cannot tell.
+    Void,
+    Allowed,
+    Different,
+}
+
+pub(super) fn compare<S>(
+    operation: &Operation<'_, S>,
+    first: &Played<'_>,
+    second: &Played<'_>,
+) -> Comparison {
+    let (Some(one), Some(other), true) = (&first.answer, &second.answer, operation.has_answers)
+    else {
+        return Comparison::Void;
+    };
+    let renamed = other.with_keys_of(one, operation.answer_handles.as_deref());
+    if renamed.as_ref() == Some(&one.value) {
+        return Comparison::Equal;
+    }
+    if !one.value.is_comparable() && !other.value.is_comparable() {
+        return Comparison::Void;
+    }
+    match &operation.allowance {
+        Some(allows) if allows(&one.value, renamed.as_ref().unwrap_or(&other.value)) => {
+            Comparison::Allowed
+        }
+        _ => Comparison::Different,
+    }
+}
