@@ -115,10 +115,11 @@ pub(crate) fn events(suite: &mut Suite) {
         suite.compare(&known, BARE, AtMost(most));
     }
 
-    // Six runs in seven come when the default budget is spent. Each is then compared only with itself.
+    // Six runs in seven come when the budget is spent. Each is then compared only with itself.
     let full = "live/a fork a run, past the budget of the history";
+    let limits = Limits::default().with(Limit::History, (RUNS * LENGTH / 7) as u64);
     suite.measure(full, RUNS * LENGTH, || {
-        let live = shared_with(DECISION, &Options::new());
+        let live = shared_with(DECISION, &Options::new().limits(&limits));
         time(|| observe(&live, &runs))
     });
     suite.compare(full, BARE, AtMost(4.0));

@@ -3,6 +3,7 @@
 mod answers;
 mod data;
 mod events;
+mod explorer;
 mod files;
 mod growth;
 mod live;
@@ -22,6 +23,7 @@ type Group = (&'static str, fn(&mut Suite));
 const GROUPS: &[Group] = &[
     ("live", live::events),
     ("answers", answers::typed),
+    ("explorer", explorer::own_cost),
     ("data", data::first_order),
     ("deadline", data::deadlines),
     ("event", events::per_event),

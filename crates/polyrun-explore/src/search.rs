@@ -26,7 +26,7 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub(crate) const USUAL: Budget = Budget {
-        runs: Some(4_000),
+        runs: Some(2_000),
         time: Some(Duration::from_secs(10)),
     };
 }

@@ -6,6 +6,9 @@ struct Readme;
 #[doc = include_str!("../../../docs/embedding.md")]
 struct Embedding;
 
+#[doc = include_str!("../../../docs/explorer.md")]
+struct Explorer;
+
 #[doc = include_str!("../../../docs/systems.md")]
 struct Systems;
 

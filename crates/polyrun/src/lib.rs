@@ -18,7 +18,8 @@
 //!
 //! | to | start at |
 //! | --- | --- |
-//! | test your own code | [`assert_repeatable`], [`Trials`], [`Event`](derive@Event) |
+//! | test a type against itself, with generated runs | `explore`, with the feature of that name |
+//! | test threads and tasks, or runs of your own making | [`Trials`], [`Event`](derive@Event), [`assert_repeatable`] |
 //! | collect runs yourself | [`Verifier`] |
 //! | watch many runs as they happen | [`LiveVerifier`] |
 //! | build a tool of your own | [`monitor::Automaton`], [`proof::Prover`], [`driver`] |
@@ -32,6 +33,7 @@
 //!
 //! | feature | adds |
 //! | --- | --- |
+//! | `explore` | the explorer, and proptest for its inputs |
 //! | `logs` | the modules `logs` and `diff`, `Verifier::add_log`, `Inspection` and `Watch` |
 //! | `compression` | zstd, xz and bzip2 for logs, as well as gzip |
 //! | `process` | `Program`, which runs a command again and again |

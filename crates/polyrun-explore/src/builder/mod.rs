@@ -116,7 +116,8 @@ impl<'a, S, M> Explorer<'a, S, (), M> {
 }
 
 impl<S, L, M> Explorer<'_, S, L, M> {
-    /// Stops after about so many runs. Without this or [`time`](Self::time), it stops after 4,000 runs or 10 seconds.
+    /// Generates so many runs, each of which one or more others try to meet. Without this or [`time`](Self::time), it
+    /// stops after 2,000 runs or 10 seconds.
     pub fn runs(mut self, runs: u64) -> Self {
         self.settings.budget.get_or_insert_default().runs = Some(runs);
         self

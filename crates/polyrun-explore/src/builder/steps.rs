@@ -127,7 +127,21 @@ pub(super) fn stream<'a, S, W: Sequence>(
 
 impl<'a, S, L, M> Explorer<'a, S, L, M> {
     /// The explorer with `operation` as its latest step, which has the types `N`.
-    pub(super) fn add<N>(mut self, operation: Operation<'a, S>) -> Explorer<'a, S, N, M> {
+    pub(super) fn add<N>(mut self, mut operation: Operation<'a, S>) -> Explorer<'a, S, N, M> {
+        // Closures have no names, and a report must still tell them apart.
+        let is_taken = |name: &str| {
+            self.system
+                .operations
+                .iter()
+                .any(|other| other.name == name)
+        };
+        let numbered = (2..).map(|number| format!("{}_{number}", operation.name));
+        let mut names = std::iter::once(operation.name.clone()).chain(numbered);
+        let name = names.find(|name| !is_taken(name)).unwrap_or_default();
+        if matches!(operation.role, Role::Input | Role::Batch | Role::Stream) {
+            operation.name = name;
+        }
+
         let role = operation.role;
         let position = self.system.add(operation);
         match role {

@@ -1,6 +1,7 @@
 //! Chooses the ways by which second runs are to meet a first.
 
 mod shortcuts;
+mod subject;
 
 use fastrand::Rng;
 
@@ -98,8 +99,17 @@ impl Approaches {
 
 /// An approach to one of many meetings. A stale cache shows at once and may be gone after the next input, so most second
 /// runs stop soon, which leaves steps for all the meetings. Other hidden state shows only later, so some go on.
-fn brief<S>(system: &System<'_, S>, first: &First<'_, S>, (meeting, way): (usize, Way), random: &mut Rng) -> Approach {
-    let queries = system.operations.iter().filter(|operation| operation.role == Role::Query).count();
+fn brief<S>(
+    system: &System<'_, S>,
+    first: &First<'_, S>,
+    (meeting, way): (usize, Way),
+    random: &mut Rng,
+) -> Approach {
+    let queries = system
+        .operations
+        .iter()
+        .filter(|operation| operation.role == Role::Query)
+        .count();
 
     // A way of steps is seldom found, and has cost as many as it has.
     let (chances, paid) = match &way {
@@ -111,7 +121,11 @@ fn brief<S>(system: &System<'_, S>, first: &First<'_, S>, (meeting, way): (usize
         1..=3 => 4 * (1 + queries) + paid,
         _ => queries.max(1),
     };
-    Approach { meeting, way, horizon }
+    Approach {
+        meeting,
+        way,
+        horizon,
+    }
 }
 
 /// Some steps of the operation `read`, for the second run to omit.

@@ -3,13 +3,10 @@
 //! It goes through the meetings of the first run in their order. A way that has met the first run is the start of the
 //! next one, so that the two runs come to share as little of their history as can be. A wrong guess only costs steps.
 
-use std::hash::BuildHasher;
-
 use fastrand::Rng;
-use foldhash::fast::FixedState;
 
+use super::subject::subject;
 use crate::handles::StepId;
-use crate::player::Played;
 use crate::system::System;
 use crate::trial::First;
 
@@ -25,24 +22,6 @@ pub(super) struct Shortcuts {
     guesses: Vec<Vec<StepId>>,
     /// How many more may fail. Early meetings come first, since ways to them are cheap.
     patience: usize,
-}
-
-/// What an input is about, as `7` is of `Insert(7, "a")` and of `Remove(7)`: its first handle, number or text. A
-/// `Pop` is about what it answers.
-fn subject(played: &Played<'_>) -> Option<u64> {
-    let argument = played.step.argument.as_ref()?;
-    let mut names = argument
-        .names
-        .iter()
-        .chain(played.answer.iter().flat_map(|answer| &answer.names));
-    if let Some(name) = names.next() {
-        return Some(FixedState::default().hash_one(name));
-    }
-
-    let printed = format!("{:?} {:?}", argument.value, played.answer.as_ref().map(|answer| &answer.value));
-    let start = printed.find(|c: char| c.is_ascii_digit() || c == '"')?;
-    let word = printed[start..].split([',', ')', ']', '}', ' ']).next();
-    Some(FixedState::default().hash_one(word))
 }
 
 impl Shortcuts {
@@ -103,7 +82,11 @@ impl Shortcuts {
             .extend((0..blind).filter_map(|_| varied(&self.way, random)));
 
         // The latest input may have overwritten those that are about the same thing, or undone them.
-        let latest = self.steps.iter().rfind(|(position, ..)| *position < self.position).copied();
+        let latest = self
+            .steps
+            .iter()
+            .rfind(|(position, ..)| *position < self.position)
+            .copied();
         if let Some((last, _, about @ Some(_))) = latest {
             self.propose(|position, subject| subject == about && position < last);
             if self
@@ -117,7 +100,11 @@ impl Shortcuts {
 
         // One that is about nothing, as the `Pop` of a queue may be, may have undone the oldest.
         if let (Some((last, _, None)), Some(oldest)) = (latest, self.way.first().copied()) {
-            let oldest = self.steps.iter().find(|(_, id, _)| *id == oldest).map(|(position, ..)| *position);
+            let oldest = self
+                .steps
+                .iter()
+                .find(|(_, id, _)| *id == oldest)
+                .map(|(position, ..)| *position);
             self.propose(|position, _| position == last || Some(position) == oldest);
         }
 

@@ -28,12 +28,12 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// The runs that were played.
+    /// The runs that were generated, without those that were played to meet them.
     pub fn runs(&self) -> u64 {
         self.runs
     }
 
-    /// The steps of all those runs: inputs, items, parts, queries and the others.
+    /// The steps of all the runs: inputs, items, parts, queries and the others.
     pub fn steps(&self) -> u64 {
         self.steps
     }

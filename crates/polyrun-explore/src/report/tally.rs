@@ -83,7 +83,6 @@ impl Tally {
     }
 
     fn count_run(&mut self, law: usize, steps: usize) {
-        self.runs += 1;
         self.steps += steps as u64;
         self.accounts[law].spent += 1 + steps as u64;
     }
@@ -95,6 +94,7 @@ impl Tally {
         record: &Record<'_>,
     ) {
         self.count_run(law, record.length());
+        self.runs += 1;
         self.accounts[law].pairs.trials += 1;
 
         for played in &record.played {

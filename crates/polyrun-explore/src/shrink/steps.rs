@@ -3,6 +3,8 @@
 use super::Shrinker;
 use crate::draw::Draw;
 use crate::handles::StepId;
+use crate::law::Ground;
+use crate::pair::{Pair, Way};
 use crate::player::Step;
 use crate::system::{Arguments, Role};
 
@@ -30,20 +32,44 @@ pub(super) async fn drop_stretches<S>(shrinker: &mut Shrinker<'_, '_, S>) {
     }
 }
 
-/// Drops two steps at once, such as a push and the pop that makes up for it.
+/// Drops two steps at once, such as a push and the pop that makes up for it. Under `state`, either may also go from
+/// the second run alone.
 pub(super) async fn drop_two<S>(shrinker: &mut Shrinker<'_, '_, S>) {
     let (mut one, mut other) = (1, 2);
     while (one + 2..=LONGEST_FOR_TWO).contains(&shrinker.pair().steps.len()) {
-        let pair = shrinker
-            .pair()
-            .without(|position| position == one || position == other);
-        if !shrinker.attempt_shorter(&pair).await {
+        let mut has_shrunk = false;
+        for pair in without_two(shrinker.pair(), [one, other]) {
+            has_shrunk = has_shrunk || shrinker.attempt_shorter(&pair).await;
+        }
+        if !has_shrunk {
             other += 1;
         }
         if other >= shrinker.pair().steps.len() {
             (one, other) = (one + 1, one + 2);
         }
     }
+}
+
+fn without_two(pair: &Pair, two: [usize; 2]) -> Vec<Pair> {
+    let mut pairs = vec![pair.without(|position| two.contains(&position))];
+    let (Way::Steps(way), Ground::State) = (&pair.way, pair.ground) else {
+        return pairs;
+    };
+
+    for omitted in [&two[..], &two[..1], &two[1..]] {
+        let is_omitted = |id: &StepId| {
+            omitted
+                .iter()
+                .any(|position| pair.steps[*position].id == *id)
+        };
+        let shorter: Vec<StepId> = way.iter().copied().filter(|id| !is_omitted(id)).collect();
+        if shorter.len() + omitted.len() == way.len() {
+            let rest =
+                pair.without(|position| two.contains(&position) && !omitted.contains(&position));
+            pairs.push(rest.with_way(Way::Steps(shorter)));
+        }
+    }
+    pairs
 }
 
 /// Ends the runs with a query that may see at once what took several more steps to show.

@@ -19,14 +19,19 @@ pub(super) async fn simplify<S>(shrinker: &mut Shrinker<'_, '_, S>) {
     let mut position = 0;
     while let Some(step) = shrinker.pair().steps.get(position) {
         let (earlier, gains) = (shrinker.best.clone(), shrinker.gains);
-        let old = step.argument.as_ref().map(|argument| format!("{:?}", argument.value));
+        let old = step
+            .argument
+            .as_ref()
+            .map(|argument| format!("{:?}", argument.value));
         let is_again = !step.draw.moves.is_empty();
         descend(shrinker, position).await;
 
         // A strategy never goes back below a value that has failed, although the other steps may have changed since. So
         // it starts anew in each round, and may then end higher than before.
         let step = shrinker.pair().steps.get(position);
-        let new = step.and_then(|step| step.argument.as_ref()).map(|argument| format!("{:?}", argument.value));
+        let new = step
+            .and_then(|step| step.argument.as_ref())
+            .map(|argument| format!("{:?}", argument.value));
         let size = |text: Option<String>| text.map(|text| (text.len(), text));
         if is_again && size(new) >= size(old) && shrinker.best.length() == earlier.length() {
             (shrinker.best, shrinker.gains) = (earlier, gains);
@@ -43,7 +48,11 @@ async fn descend<S>(shrinker: &mut Shrinker<'_, '_, S>, position: usize) {
         return;
     };
     let current = |shrinker: &Shrinker<'_, '_, S>| {
-        let step = shrinker.pair().steps.get(position).filter(|step| step.id == id)?;
+        let step = shrinker
+            .pair()
+            .steps
+            .get(position)
+            .filter(|step| step.id == id)?;
         Some(step.argument.as_ref()?.value.clone())
     };
 
@@ -54,8 +63,13 @@ async fn descend<S>(shrinker: &mut Shrinker<'_, '_, S>, position: usize) {
     {
         draw.moves.push(next);
         let new = tree.value();
-        let has_fault = new.is_same_input(&old) || replace(shrinker, position, &draw, (&new, None)).await;
-        next = if has_fault { Move::Simplify } else { Move::Complicate };
+        let has_fault =
+            new.is_same_input(&old) || replace(shrinker, position, &draw, (&new, None)).await;
+        next = if has_fault {
+            Move::Simplify
+        } else {
+            Move::Complicate
+        };
     }
 }
 

@@ -199,7 +199,7 @@ fn a_panic_is_shrunk_wherever_it_comes() {
     let in_step = pushes().query("check", |items| check(items)).check();
     let in_view = pushes().state(check).check();
     let in_draw = pushes()
-        .inputs(|items| Just(check(items)), |_, ()| ())
+        .inputs(|items| (check(items), Just(())).1, |_, ()| ())
         .check();
     let in_rebuild = pushes()
         .state(Vec::clone)

@@ -79,13 +79,13 @@ fn choose(input: &mut Input<'_>, context: &Context) -> Result<Format, LogErrorKi
             let start = input.start(|_| false)?;
             let is_xml = start.trim_start().starts_with('<');
             Ok(is_xml
-                .then(|| sniff::of_xml(&start))
+                .then(|| sniff::of_xml(start))
                 .transpose()?
                 .flatten()
                 .unwrap_or(Format::Lines))
         }
         _ => sniff::format_of(
-            &input.start(|start| context.feed.is_some() && sniff::is_enough(start, expected))?,
+            input.start(|start| context.feed.is_some() && sniff::is_enough(start, expected))?,
             expected,
         ),
     }

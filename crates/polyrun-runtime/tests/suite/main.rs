@@ -31,6 +31,7 @@ mod stack;
 mod store;
 #[cfg(feature = "logs")]
 mod streaming;
+mod trials;
 mod verifier;
 #[cfg(feature = "logs")]
 mod watch;
