@@ -1,12 +1,13 @@
 //! Whether two runs have answered one step alike.
 
+use crate::handles::Named;
 use crate::player::Played;
 use crate::system::Operation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Comparison {
     Equal,
-    /// The answers could not have differed, or `==` cannot tell.
+    /// The answers could not have differed, or it cannot be told whether they do.
     Void,
     Allowed,
     Different,
@@ -25,7 +26,13 @@ pub(super) fn compare<S>(
     if renamed.as_ref() == Some(&one.value) {
         return Comparison::Equal;
     }
-    if !one.value.is_comparable() && !other.value.is_comparable() {
+
+    // A handle that one run has no name for may be any of the other's.
+    let is_unnamed = |answer: &Named| answer.names.contains(&None);
+    let lacks_name = renamed.is_none()
+        && one.names.len() == other.names.len()
+        && (is_unnamed(one) || is_unnamed(other));
+    if lacks_name || (!one.value.is_comparable() && !other.value.is_comparable()) {
         return Comparison::Void;
     }
     match &operation.allowance {

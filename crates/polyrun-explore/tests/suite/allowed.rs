@@ -167,6 +167,39 @@ fn a_view_may_have_handles_and_a_rebuilt_system_gives_out_others() {
 }
 
 #[test]
+fn a_view_that_does_not_say_where_its_handles_are_raises_no_alarm_about_them() {
+    let summary = Explorer::new(Arena::default)
+        .inputs(Arena::ops, Arena::apply)
+        .handles(key_of_op, key_of_reply)
+        .query("first", |arena| {
+            arena
+                .entries()
+                .first()
+                .filter(|_| arena.keys().len() == 1)
+                .copied()
+        })
+        .handles(
+            |_| vec![],
+            |first| first.iter_mut().map(|(_, key)| key).collect(),
+        )
+        .state(|arena| Vec::from_iter(arena.keys().into_iter().map(|key| (key, arena.slots[key]))))
+        .rebuild(|entries| {
+            let mut slots = vec![None; entries.last().map_or(0, |(key, _)| key + 1)];
+            entries
+                .into_iter()
+                .for_each(|(key, value)| slots[key] = value);
+            Arena {
+                slots,
+                free: Vec::new(),
+            }
+        })
+        .seed(1)
+        .runs(500)
+        .check();
+    assert!(summary.unwrap().laws().all(|(_, pairs)| pairs > 5));
+}
+
+#[test]
 fn ties_may_be_broken_either_way_but_priorities_may_not() {
     // Of equal priorities, the item that lies last is popped; and reloading turns the items round.
     let explore = |allows_ties: bool, reload: fn(&mut Vec<(u8, u8)>)| {
