@@ -8,11 +8,18 @@ use fastrand::Rng;
 use super::subject::subject;
 use crate::handles::StepId;
 use crate::system::System;
-use crate::trial::First;
+use crate::trial::{First, Meeting};
+
+/// A step of the first run that is no read.
+#[derive(Clone, Copy)]
+struct Write {
+    position: usize,
+    id: StepId,
+    subject: Option<u64>,
+}
 
 pub(super) struct Shortcuts {
-    /// The steps of the first run that are no reads: the position of each, its number, and what it is about.
-    steps: Vec<(usize, StepId, Option<u64>)>,
+    writes: Vec<Write>,
     /// The next meeting to guess for.
     next: usize,
     /// The shortest way that is known to lead to the latest meeting, and the position of that.
@@ -26,15 +33,19 @@ pub(super) struct Shortcuts {
 
 impl Shortcuts {
     pub(super) fn new<S>(system: &System<'_, S>, first: &First<'_, S>) -> Shortcuts {
-        let mut steps = Vec::new();
+        let mut writes = Vec::new();
         for (position, played) in first.record.played.iter().enumerate().skip(1) {
             if !system.role(played.step.operation).is_read() {
-                steps.push((position, played.step.id, subject(played)));
+                writes.push(Write {
+                    position,
+                    id: played.step.id,
+                    subject: subject(played),
+                });
             }
         }
         Shortcuts {
-            patience: 4 + steps.len() / 3,
-            steps,
+            patience: 4 + writes.len() / 3,
+            writes,
             next: 0,
             way: Vec::new(),
             position: 1,
@@ -52,11 +63,11 @@ impl Shortcuts {
         self.patience = self.patience.checked_sub(1)?;
         while self.guesses.is_empty() {
             let meeting = first.meetings.get(self.next)?;
-            let new = self
-                .steps
-                .iter()
-                .filter(|(position, ..)| (self.position..meeting.position).contains(position));
-            self.way.extend(new.map(|(_, id, _)| *id));
+            for write in &self.writes {
+                if (self.position..meeting.position).contains(&write.position) {
+                    self.way.push(write.id);
+                }
+            }
             self.position = meeting.position;
             self.guess(system, first, random);
             self.next += 1;
@@ -81,53 +92,52 @@ impl Shortcuts {
         self.guesses
             .extend((0..blind).filter_map(|_| varied(&self.way, random)));
 
-        // The latest input may have overwritten those that are about the same thing, or undone them.
-        let latest = self
-            .steps
+        if let Some(latest) = self
+            .writes
             .iter()
-            .rfind(|(position, ..)| *position < self.position)
-            .copied();
-        if let Some((last, _, about @ Some(_))) = latest {
-            self.propose(|position, subject| subject == about && position < last);
-            if self
-                .steps
-                .iter()
-                .any(|(position, _, subject)| *subject == about && *position < last)
-            {
-                self.propose(|_, subject| subject == about);
-            }
-        }
-
-        // One that is about nothing, as the `Pop` of a queue may be, may have undone the oldest.
-        if let (Some((last, _, None)), Some(oldest)) = (latest, self.way.first().copied()) {
-            let oldest = self
-                .steps
-                .iter()
-                .find(|(_, id, _)| *id == oldest)
-                .map(|(position, ..)| *position);
-            self.propose(|position, _| position == last || Some(position) == oldest);
+            .rfind(|write| write.position < self.position)
+        {
+            self.guess_undone(*latest);
         }
 
         // All that has happened since the run last had this view was in vain.
-        let (earlier, lens) = (&first.meetings[..self.next], system.view_handles());
-        let view = first.meetings[self.next].view.as_ref();
-        let same = earlier.iter().rfind(|meeting| {
+        let Some(view) = &first.meetings[self.next].view else {
+            return;
+        };
+        let has_view = |meeting: &&Meeting<S>| {
             meeting
                 .view
                 .as_ref()
-                .zip(view)
-                .is_some_and(|(one, other)| one.is_like(other, lens))
-        });
-        if let Some(same) = same {
-            self.propose(|position, _| position >= same.position);
+                .is_some_and(|own| own.is_like(view, system.view_handles()))
+        };
+        if let Some(same) = first.meetings[..self.next].iter().rfind(has_view) {
+            self.propose(|write| write.position >= same.position);
         }
     }
 
-    /// Adds the guess that the steps which are `needless`, by their positions and subjects, can be left out.
-    fn propose(&mut self, needless: impl Fn(usize, Option<u64>) -> bool) {
+    /// Guesses which earlier steps the `latest` one has overwritten or undone.
+    fn guess_undone(&mut self, latest: Write) {
+        // One that is about nothing, as the `Pop` of a queue may be, may have undone the oldest.
+        if latest.subject.is_none() {
+            if let Some(oldest) = self.way.first().copied() {
+                self.propose(|write| write.id == latest.id || write.id == oldest);
+            }
+            return;
+        }
+
+        let is_related =
+            |write: &Write| write.subject == latest.subject && write.position < latest.position;
+        self.propose(is_related);
+        if self.writes.iter().any(is_related) {
+            self.propose(|write| write.subject == latest.subject);
+        }
+    }
+
+    /// Adds the guess that the steps which are `needless` can be left out.
+    fn propose(&mut self, needless: impl Fn(&Write) -> bool) {
         let is_needed = |id: &StepId| {
-            let step = self.steps.binary_search_by_key(id, |(_, own, _)| *own);
-            step.is_ok_and(|step| !needless(self.steps[step].0, self.steps[step].2))
+            let position = self.writes.binary_search_by_key(id, |write| write.id);
+            position.is_ok_and(|position| !needless(&self.writes[position]))
         };
         let guess: Vec<StepId> = self.way.iter().copied().filter(is_needed).collect();
         if guess.len() < self.way.len() && self.guesses.last() != Some(&guess) {

@@ -4,7 +4,7 @@
 //! the result is two runs that really met and differed.
 //!
 //! # Invariant
-//! The best suspect never gets longer. A round that changes nothing is the last.
+//! The best suspect never gets longer, except once, if it turns out to need no law. A round that changes nothing is the last.
 
 mod steps;
 mod values;
@@ -108,20 +108,17 @@ impl<'a, S> Shrinker<'_, 'a, S> {
             shown: 0,
             replays: 0,
         };
-        while rate.replays
-            < if rate.shown == rate.replays {
-                FEW_REPLAYS
-            } else {
-                MANY_REPLAYS
-            }
-        {
-            rate.shown += u32::from(self.show(self.pair(), Fallback::Skip).await.is_some());
+        loop {
+            let shown = self.show(self.pair(), Fallback::Skip).await;
+            rate.shown += u32::from(shown.is_some());
             rate.replays += 1;
-            if self.start.elapsed() > MOST_TIME {
-                break;
+
+            let is_flaky = rate.shown < rate.replays;
+            let wanted = if is_flaky { MANY_REPLAYS } else { FEW_REPLAYS };
+            if rate.replays == wanted || self.start.elapsed() > MOST_TIME {
+                return rate;
             }
         }
-        rate
     }
 
     /// Takes what comes of `pair` for the best, if that shows the fault in at most `longest` steps. Says whether it did.

@@ -18,26 +18,24 @@ const ARRANGEMENTS: usize = 4;
 pub(super) async fn simplify<S>(shrinker: &mut Shrinker<'_, '_, S>) {
     let mut position = 0;
     while let Some(step) = shrinker.pair().steps.get(position) {
-        let (earlier, gains) = (shrinker.best.clone(), shrinker.gains);
-        let old = step
-            .argument
-            .as_ref()
-            .map(|argument| format!("{:?}", argument.value));
         let is_again = !step.draw.moves.is_empty();
+        let (earlier, gains) = (shrinker.best.clone(), shrinker.gains);
         descend(shrinker, position).await;
 
         // A strategy never goes back below a value that has failed, although the other steps may have changed since. So
         // it starts anew in each round, and may then end higher than before.
-        let step = shrinker.pair().steps.get(position);
-        let new = step
-            .and_then(|step| step.argument.as_ref())
-            .map(|argument| format!("{:?}", argument.value));
-        let size = |text: Option<String>| text.map(|text| (text.len(), text));
-        if is_again && size(new) >= size(old) && shrinker.best.length() == earlier.length() {
+        let is_smaller = size(shrinker.pair(), position) < size(&earlier.pair, position);
+        if is_again && !is_smaller && shrinker.best.length() == earlier.length() {
             (shrinker.best, shrinker.gains) = (earlier, gains);
         }
         position += 1;
     }
+}
+
+/// How large the argument at `position` looks. Strategies do not say which of two values is simpler.
+fn size(pair: &Pair, position: usize) -> Option<(usize, String)> {
+    let text = format!("{:?}", pair.steps.get(position)?.argument.as_ref()?.value);
+    Some((text.len(), text))
 }
 
 /// Goes down the tree of the argument at `position`, from its top.
@@ -92,15 +90,8 @@ pub(super) async fn drop_items<S>(shrinker: &mut Shrinker<'_, '_, S>) {
             &whole.value,
             &[0..item, item + 1..pieces.length(&whole.value)],
         );
-        let draw = step.draw.clone();
-        if !replace(
-            shrinker,
-            position,
-            &draw,
-            (&rest, Some(Named::plain(rest.clone()))),
-        )
-        .await
-        {
+        let (draw, argument) = (step.draw.clone(), Some(Named::plain(rest.clone())));
+        if !replace(shrinker, position, &draw, (&rest, argument)).await {
             item += 1;
         }
     }
