@@ -157,6 +157,11 @@ impl Answer {
         self.report["properties"].as_array().unwrap()
     }
 
+    fn has_uncertified_verdict(&self) -> bool {
+        let mut properties = self.properties().iter();
+        properties.any(|property| property.get("window").is_some())
+    }
+
     fn has_full_history(&self) -> bool {
         self.report["warnings"].to_string().contains("`history`")
     }
@@ -319,6 +324,22 @@ fn every_route_gives_the_same_report() {
         if whole.has_failed {
             tally.count("failed");
             let live = by_live_runs(&job);
+
+            // Where only the certificate passes a limit, a live run gives its verdict without one.
+            if live.has_uncertified_verdict() {
+                tally.count("uncertified");
+                let limits = Vec::new();
+                let unlimited = Job { limits, ..job };
+                let unlimited = by_whole_runs(&unlimited, unlimited.verifier(), false);
+                for (live, expected) in live.properties().iter().zip(unlimited.properties()) {
+                    let is_missed = live["verdict"] == "inconclusive";
+                    assert!(
+                        is_missed || live["verdict"] == expected["verdict"],
+                        "{live}"
+                    );
+                }
+                continue;
+            }
             assert!(live.has_failed, "{job:?}");
             compare_live(&job, &whole, &live, &tally);
             continue;
