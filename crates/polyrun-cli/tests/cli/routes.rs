@@ -82,6 +82,16 @@ impl Job {
         self.limits.iter().fold(Limits::default(), set)
     }
 
+    /// Whether a live run on the graph has explained a violation by other events. It does that at the event, where a
+    /// whole run is taken at once, and may complete several.
+    fn has_other_witness(&self, whole: &[Value], live: &[Value]) -> bool {
+        let is_on_graph = observed::MERGES
+            .iter()
+            .any(|merges| self.text.contains(merges));
+        let mut pairs = whole.iter().zip(live);
+        is_on_graph && pairs.any(|(whole, live)| whole["witness"] != live["witness"])
+    }
+
     fn verifier(&self) -> Verifier {
         let options = Options::new().approximate().limits(&self.limits());
         Verifier::with_options(&spec(&self.text), &options).unwrap()
@@ -189,6 +199,9 @@ fn by_live_runs(job: &Job) -> Answer {
     Answer::of(&live.report(), &errors)
 }
 
+/// The fields of a property that say how it is violated.
+const EXPLANATION: [&str; 5] = ["witness", "origins", "merges", "assumes", "declarations"];
+
 /// What a live route may lack, given what the whole runs show.
 fn compare_live(job: &Job, whole: &Answer, live: &Answer, tally: &Tally) {
     // Past the budget, a violation may be missed, with a warning. It is never made up.
@@ -207,7 +220,13 @@ fn compare_live(job: &Job, whole: &Answer, live: &Answer, tally: &Tally) {
         let verdicts = |answer: &Answer| answer.without(&["warnings"]).report["properties"].clone();
         return assert_eq!(verdicts(live), verdicts(whole), "{job:?}");
     }
+    if job.has_other_witness(whole.properties(), live.properties()) {
+        tally.count("another witness");
+        let without = |answer: &Answer| answer.without(&EXPLANATION);
+        return assert_eq!(without(live), without(whole), "{job:?}");
+    }
     assert_eq!(live, whole, "{job:?}");
+    tally.count("same report");
 }
 
 fn compare_provers(job: &Job, whole: &Answer, tally: &Tally) {
@@ -298,7 +317,9 @@ fn compare_watch(job: &Job, whole: &Answer, folder: &Folder, options: &str, tall
             let is_violated = expected["verdict"] == "violated";
             assert_eq!(first.is_some(), is_violated, "{job:?}");
         }
-        if let Some(first) = first.filter(|_| job.limits.is_empty()) {
+        if let Some(first) = first.filter(|_| job.limits.is_empty())
+            && !job.has_other_witness(std::slice::from_ref(expected), std::slice::from_ref(first))
+        {
             for field in ["witness", "assumes", "declarations"] {
                 assert_eq!(first[field], expected[field], "{job:?}");
             }
@@ -369,4 +390,5 @@ fn every_route_gives_the_same_report() {
         40,
     );
     tally.reached(&["full history", "failed"], 10);
+    tally.reached(&["same report"], 400);
 }
