@@ -127,7 +127,7 @@ impl Answer {
     }
 
     fn of_json(mut report: Value, has_failed: bool) -> Answer {
-        // Only a log has files, lines and cases, and warnings about how it was read.
+        // Only a log or a program has files, lines and cases, and warnings about how it was read.
         for property in report["properties"].as_array_mut().unwrap() {
             for origin in property["origins"].as_array_mut().unwrap() {
                 *origin = json!([origin["run"], origin["event"]]);
@@ -138,6 +138,7 @@ impl Answer {
                 .as_str()
                 .unwrap()
                 .replace("l.runs, line", "run")
+                .replace("case POLYRUN_RUN=", "run ")
                 .into();
         }
         report["stopped"] = Value::Null;
