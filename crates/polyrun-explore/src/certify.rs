@@ -6,8 +6,8 @@
 //! deterministic any; checkpoint state(..);
 //! property same_answer = forall name, argument. [any*]single(answer(name, argument, _));
 //!
-//! new("()") step(apply, "Insert(1)") step(apply, "Remove(1)") state("()", "[]") answer(max, "()", "Some(1)")
-//! new("()")                                                   state("()", "[]") answer(max, "()", "None")
+//! step(new, "()") step(add, "1") step(remove, "1") state("[]") answer(max, "()", "Some(1)")
+//! step(new, "()")                                  state("[]") answer(max, "()", "None")
 //! ```
 //!
 //! The answer of an input stands in place of the input, since it belongs to the state before.
